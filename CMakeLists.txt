@@ -1,0 +1,38 @@
+cmake_minimum_required(VERSION 3.16)
+project(rmqsim VERSION 0.1.0 LANGUAGES C)
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" RMQSIM_IS_TOP_LEVEL)
+option(RMQSIM_TESTS "Build the tests, which need CUnit and Python 3" ${RMQSIM_IS_TOP_LEVEL})
+option(RMQSIM_WERROR "Treat warnings as errors" OFF)
+option(RMQSIM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+if(RMQSIM_IS_TOP_LEVEL)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+endif()
+
+# Fused multiply-adds would make random draws, and so fingerprints, depend on the compiler.
+add_compile_options(
+  -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
+  -Wno-missing-field-initializers -ffp-contract=off $<$<BOOL:${RMQSIM_WERROR}>:-Werror>)
+if(RMQSIM_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+find_package(ZLIB REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET libcjson)
+
+add_subdirectory(core)
+add_subdirectory(sim)
+if(RMQSIM_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,10 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c)
+add_library(rmq STATIC ${sources})
+add_library(rmq::rmq ALIAS rmq)
+target_include_directories(rmq PUBLIC include PRIVATE src)
+target_link_libraries(rmq PRIVATE PkgConfig::CJSON ZLIB::ZLIB)
+
+# For this project's own code: the simulated servers share the codecs, and tests look inside.
+add_library(rmq_internal INTERFACE)
+target_include_directories(rmq_internal INTERFACE src)
+target_link_libraries(rmq_internal INTERFACE rmq PkgConfig::CJSON ZLIB::ZLIB)

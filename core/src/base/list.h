@@ -1,0 +1,46 @@
+/* An intrusive doubly linked list. It owns nothing, and a zeroed list or link is ready for use. */
+#ifndef RMQ_BASE_LIST_H
+#define RMQ_BASE_LIST_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#define RMQ_OWNER(pointer, type, member)                                                           \
+    ((type *)(void *)((char *)(pointer)-offsetof(type, member)))
+#define RMQ_COUNT(array) (sizeof(array) / sizeof((array)[0]))
+
+typedef struct rmq_link {
+    struct rmq_link *next;
+    struct rmq_link *previous;
+} rmq_link;
+
+typedef struct rmq_list {
+    rmq_link *first;
+    rmq_link *last;
+    size_t count;
+} rmq_list;
+
+static inline void rmq_list_append(rmq_list *list, rmq_link *link) {
+    link->next = NULL;
+    link->previous = list->last;
+    *(list->last ? &list->last->next : &list->first) = link;
+    list->last = link;
+    list->count++;
+}
+
+static inline void rmq_list_remove(rmq_list *list, rmq_link *link) {
+    *(link == list->first ? &list->first : &link->previous->next) = link->next;
+    *(link->next ? &link->next->previous : &list->last) = link->previous;
+    list->count--;
+}
+
+/* Removes and returns the first link; NULL when there is none. */
+static inline rmq_link *rmq_list_take(rmq_list *list) {
+    rmq_link *link = list->first;
+    if (link) {
+        rmq_list_remove(list, link);
+    }
+    return link;
+}
+
+#endif

@@ -1,0 +1,46 @@
+/* A borrowed run of bytes, and conversions between it and numbers. */
+#ifndef RMQ_BASE_SPAN_H
+#define RMQ_BASE_SPAN_H
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
+
+typedef struct rmq_span {
+    const char *data; /* NULL stands for Java's null */
+    size_t size;
+} rmq_span;
+
+#define RMQ_SPAN(literal) ((rmq_span){(literal), sizeof(literal) - 1})
+
+/* Room for any int64_t in decimal. */
+typedef struct rmq_digits {
+    char text[24];
+} rmq_digits;
+
+static inline rmq_span rmq_span_of(const char *text) {
+    return (rmq_span){text, text ? strlen(text) : 0};
+}
+
+static inline bool rmq_span_equals(rmq_span a, rmq_span b) {
+    return a.size == b.size &&
+           (a.size == 0 || (a.data[0] == b.data[0] && memcmp(a.data, b.data, a.size) == 0));
+}
+
+static inline bool rmq_span_starts_with(rmq_span text, rmq_span prefix) {
+    return text.size >= prefix.size && rmq_span_equals((rmq_span){text.data, prefix.size}, prefix);
+}
+
+/* Returns what comes before `separator`, and leaves what follows it in `rest`. */
+rmq_span rmq_span_split(rmq_span *rest, char separator);
+
+/* The result points into `digits`, and is NUL-terminated. */
+rmq_span rmq_span_from_int(rmq_digits *digits, int64_t value);
+
+/* False unless the whole span is a decimal integer that fits. */
+bool rmq_span_to_int(rmq_span text, int64_t *value);
+
+/* Writes the low `digit_count` upper-case hex digits of `value`, with no terminator. */
+void rmq_write_hex(char *out, uint64_t value, size_t digit_count);
+
+#endif

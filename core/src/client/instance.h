@@ -1,0 +1,81 @@
+/* MQClientInstance: what the producers of one client id share. The runtime owns it. */
+#ifndef RMQ_CLIENT_INSTANCE_H
+#define RMQ_CLIENT_INSTANCE_H
+
+#include "client/lookup.h"
+#include "client/round.h"
+
+#define RMQ_INNER_GROUP "CLIENT_INNER_PRODUCER"
+
+struct rmq_instance;
+
+/* A producer's place in its instance. */
+typedef struct rmq_member {
+    rmq_link link;
+    rmq_span group;
+    uint32_t joined; /* how many had joined before it */
+} rmq_member;
+
+/* Only one heartbeat is under way at a time; whoever finds one skips theirs. */
+typedef struct rmq_heartbeat {
+    rmq_round round;
+    bool is_running;
+    void (*done)(struct rmq_instance *instance);
+    rmq_thread *thread;       /* for those that are not on the schedule */
+    rmq_endpoint **greetings; /* newly connected brokers that are still to get one */
+    size_t greeting_count;
+    size_t greeting_capacity;
+    bool is_greeting;
+    rmq_job greeting_job;
+} rmq_heartbeat;
+
+/* The route poll and the heartbeat share one thread, so either can hold up the other. */
+typedef struct rmq_schedule {
+    rmq_thread *thread;
+    rmq_timer timer;
+    int64_t poll_due_us;
+    int64_t heartbeat_due_us;
+    struct rmq_hashed *topics; /* of the poll under way */
+    size_t topic_count;
+    size_t topic_capacity;
+    size_t next_topic;
+    rmq_lookup lookup;
+    rmq_waiter waiter;
+} rmq_schedule;
+
+typedef struct rmq_instance {
+    rmq_resource resource;
+    rmq_link link; /* in the runtime's instances, while it runs */
+    rmq_runtime *runtime;
+    rmq_config config; /* that of the producer which created it */
+    char *client_id;
+    rmq_list members;
+    rmq_remoting remoting;
+    rmq_route_cache routes;
+    rmq_heartbeat heartbeat;
+    rmq_schedule schedule;
+} rmq_instance;
+
+/* The running instance for this configuration's client id, started if there is none; or NULL. */
+rmq_instance *rmq_instance_for(rmq_runtime *runtime, const rmq_config *config,
+                               const rmq_hooks *hooks);
+
+/* False when its group is taken. */
+bool rmq_instance_join(rmq_instance *instance, rmq_member *member);
+void rmq_instance_leave(rmq_instance *instance, rmq_member *member);
+void rmq_instance_stop_if_unused(rmq_instance *instance);
+
+/* What this member has been told of the topic; NULL for nothing yet. */
+static inline rmq_publish_info *rmq_member_view(const rmq_member *member, const rmq_topic *topic) {
+    return member->joined < topic->told_producers ? topic->info : NULL;
+}
+
+void rmq_schedule_start(rmq_instance *instance);
+
+/* To every known master. `done` is optional. */
+void rmq_heartbeat_all(rmq_instance *instance, rmq_thread *thread, void (*done)(rmq_instance *));
+
+/* For rmq_remoting.on_channel_active. */
+void rmq_heartbeat_greet(rmq_remoting *remoting, rmq_endpoint *endpoint);
+
+#endif

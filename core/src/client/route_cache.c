@@ -1,0 +1,223 @@
+#include "client/route_cache.h"
+
+#include "base/java.h"
+#include "wire/codes.h"
+
+static const rmq_allocator *allocator_of(const rmq_route_cache *cache) {
+    return &cache->remoting->runtime->allocator;
+}
+
+void rmq_route_cache_free(rmq_route_cache *cache) {
+    const rmq_allocator *allocator = allocator_of(cache);
+    for (rmq_link *link; (link = rmq_list_take(&cache->topics));) {
+        rmq_topic *topic = RMQ_OWNER(link, rmq_topic, link);
+        rmq_route_free(&topic->route, allocator);
+        rmq_buffer_free(&topic->route_body);
+        rmq_publish_info_release(topic->info);
+        rmq_free(allocator, topic);
+    }
+    for (size_t i = 0; i < cache->broker_capacity; i++) {
+        rmq_free(allocator, cache->brokers[i].all);
+    }
+    rmq_free(allocator, cache->brokers);
+}
+
+rmq_topic *rmq_route_cache_topic(rmq_route_cache *cache, rmq_span name) {
+    for (rmq_link *link = cache->topics.first; link; link = link->next) {
+        rmq_topic *known = RMQ_OWNER(link, rmq_topic, link);
+        if (rmq_span_equals(known->name, name)) {
+            return known;
+        }
+    }
+    rmq_topic *topic = rmq_new(allocator_of(cache), sizeof *topic + name.size + 1);
+    if (topic) {
+        topic->name = (rmq_span){memcpy(topic + 1, name.data, name.size), name.size};
+        topic->route_body.allocator = allocator_of(cache);
+        rmq_list_append(&cache->topics, &topic->link);
+    }
+    return topic;
+}
+
+static bool learn_address(rmq_route_cache *cache, const rmq_route_address *address,
+                          bool is_first_of_broker) {
+    const rmq_broker *broker =
+        rmq_broker_named(cache->remoting->runtime, rmq_span_of(address->broker));
+    rmq_endpoint *endpoint = rmq_endpoint_at(cache->remoting, rmq_span_of(address->address));
+    rmq_broker_addresses *brokers =
+        broker && endpoint ? rmq_grow(allocator_of(cache), cache->brokers, &cache->broker_capacity,
+                                      broker->key + 1, sizeof *brokers)
+                           : NULL;
+    if (!brokers) {
+        return false;
+    }
+    cache->brokers = brokers;
+    rmq_broker_addresses *known = &brokers[broker->key];
+    if (is_first_of_broker) {
+        known->count = 0;
+        known->master = NULL;
+    }
+    rmq_endpoint **all = rmq_grow(allocator_of(cache), known->all, &known->capacity,
+                                  known->count + 1, sizeof(rmq_endpoint *));
+    if (!all) {
+        return false;
+    }
+    known->all = all;
+    all[known->count++] = endpoint;
+    known->master = address->id == RMQ_MASTER_ID ? endpoint : known->master;
+    return true;
+}
+
+static bool learn_addresses(rmq_route_cache *cache, const rmq_route *route) {
+    for (size_t i = 0; i < route->address_count; i++) {
+        bool is_first =
+            i == 0 || strcmp(route->addresses[i - 1].broker, route->addresses[i].broker) != 0;
+        if (!learn_address(cache, &route->addresses[i], is_first)) {
+            return false;
+        }
+    }
+    size_t known = 0;
+    for (size_t i = 0; i < cache->broker_capacity; i++) {
+        known += cache->brokers[i].count > 0;
+    }
+    cache->most_brokers = known > cache->most_brokers ? known : cache->most_brokers;
+    return true;
+}
+
+/* Takes `route` over on success. */
+static bool publish(rmq_route_cache *cache, rmq_topic *topic, rmq_route *route) {
+    rmq_runtime *runtime = cache->remoting->runtime;
+    rmq_publish_info *info = learn_addresses(cache, route)
+                                 ? rmq_publish_info_create(runtime, topic->name.data, route)
+                                 : NULL;
+    if (!info) {
+        return false;
+    }
+    rmq_publish_info_release(topic->info);
+    rmq_route_free(&topic->route, allocator_of(cache));
+    topic->info = info;
+    topic->route = *route;
+    topic->told_producers = cache->producers_joined;
+    *route = (rmq_route){0};
+    rmq_emit(runtime, &(rmq_event){.kind = RMQ_EVENT_ROUTE_CHANGED,
+                                   .topic = topic->name.data,
+                                   .queues = info->queues,
+                                   .queue_count = info->queue_count});
+    return true;
+}
+
+static void keep(const rmq_route_cache *cache, const rmq_topic *topic) {
+    rmq_emit(cache->remoting->runtime, &(rmq_event){.kind = RMQ_EVENT_ROUTE_KEPT,
+                                                    .reason = RMQ_REASON_UNCHANGED,
+                                                    .topic = topic->name.data});
+}
+
+static void limit_queues(rmq_route *route, int64_t most) {
+    for (size_t i = 0; i < route->queues_count; i++) {
+        rmq_route_queues *queues = &route->queues[i];
+        queues->read_count = queues->read_count < most ? queues->read_count : (int32_t)most;
+        queues->write_count = queues->read_count;
+    }
+}
+
+static bool parse_and_compare(rmq_route_cache *cache, rmq_topic *topic, rmq_span body,
+                              int64_t default_queues, bool is_needed) {
+    rmq_route route;
+    if (!rmq_route_parse(body, &route, allocator_of(cache))) {
+        return false;
+    }
+    if (default_queues > 0) {
+        limit_queues(&route, default_queues);
+    }
+    bool is_taken = true;
+    if (is_needed || !rmq_route_equals(&route, &topic->route)) {
+        is_taken = publish(cache, topic, &route);
+    } else {
+        keep(cache, topic);
+    }
+    rmq_route_free(&route, allocator_of(cache));
+    rmq_buffer_clear(&topic->route_body);
+    if (is_taken && default_queues == 0) {
+        rmq_buffer_put(&topic->route_body, body);
+    }
+    return is_taken;
+}
+
+bool rmq_route_cache_update(rmq_route_cache *cache, rmq_topic *topic, rmq_span body,
+                            int64_t default_queues) {
+    /* isNeedUpdateTopicRouteInfo: an unchanged route is published anew if any producer lacks it. */
+    bool is_needed =
+        !rmq_publish_info_is_usable(topic->info) || topic->told_producers < cache->producers_joined;
+    if (!is_needed && default_queues == 0 && body.size > 0 &&
+        rmq_span_equals(body, rmq_buffer_span(&topic->route_body))) {
+        keep(cache, topic);
+    } else if (!parse_and_compare(cache, topic, body, default_queues, is_needed)) {
+        return false;
+    }
+    topic->confirmed_ms = cache->remoting->runtime->now_ms;
+    return true;
+}
+
+static bool is_in_a_route(const rmq_route_cache *cache, const rmq_endpoint *endpoint) {
+    for (rmq_link *link = cache->topics.first; link; link = link->next) {
+        const rmq_route *route = &RMQ_OWNER(link, rmq_topic, link)->route;
+        for (size_t i = 0; i < route->address_count; i++) {
+            if (strcmp(route->addresses[i].address, endpoint->address) == 0) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+void rmq_route_cache_clean(rmq_route_cache *cache) {
+    for (size_t key = 0; key < cache->broker_capacity; key++) {
+        rmq_broker_addresses *known = &cache->brokers[key];
+        size_t kept = 0;
+        for (size_t i = 0; i < known->count; i++) {
+            if (is_in_a_route(cache, known->all[i])) {
+                known->all[kept++] = known->all[i];
+            } else if (known->all[i] == known->master) {
+                known->master = NULL;
+            }
+        }
+        known->count = kept;
+    }
+}
+
+rmq_endpoint **rmq_route_cache_endpoints(const rmq_route_cache *cache, bool masters_only,
+                                         size_t *count) {
+    size_t total = 0;
+    for (size_t key = 0; key < cache->broker_capacity; key++) {
+        total += cache->brokers[key].count;
+    }
+    rmq_hashed *order = rmq_new(allocator_of(cache), total * sizeof *order);
+    rmq_endpoint **endpoints =
+        order ? rmq_new(allocator_of(cache), total * sizeof(rmq_endpoint *)) : NULL;
+    *count = 0;
+    for (size_t key = 0; endpoints && key < cache->broker_capacity; key++) {
+        const rmq_broker_addresses *known = &cache->brokers[key];
+        for (size_t i = 0; i < known->count; i++) {
+            if (!masters_only || known->all[i] == known->master) {
+                order[(*count)++] =
+                    (rmq_hashed){cache->remoting->runtime->brokers[key]->hash, known->all[i]};
+            }
+        }
+    }
+    rmq_java_hash_order(order, *count, rmq_java_concurrent_buckets(16, cache->most_brokers));
+    for (size_t i = 0; i < *count; i++) {
+        endpoints[i] = order[i].item;
+    }
+    rmq_free(allocator_of(cache), order);
+    return endpoints;
+}
+
+bool rmq_route_cache_knows(const rmq_route_cache *cache, const rmq_endpoint *endpoint) {
+    for (size_t key = 0; key < cache->broker_capacity; key++) {
+        for (size_t i = 0; i < cache->brokers[key].count; i++) {
+            if (cache->brokers[key].all[i] == endpoint) {
+                return true;
+            }
+        }
+    }
+    return false;
+}

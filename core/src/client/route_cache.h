@@ -1,0 +1,62 @@
+/* What a client instance knows of topics and broker addresses. It changes only under `lock`. */
+#ifndef RMQ_CLIENT_ROUTE_CACHE_H
+#define RMQ_CLIENT_ROUTE_CACHE_H
+
+#include "client/publish_info.h"
+#include "remoting/remoting.h"
+
+typedef struct rmq_topic {
+    rmq_link link;
+    rmq_span name; /* NUL-terminated */
+    rmq_route route;
+    rmq_buffer route_body;   /* the bytes that `route` was read from, to skip parsing them again */
+    rmq_publish_info *info;  /* NULL until a route has come */
+    uint32_t told_producers; /* those who joined before this count have been given `info` */
+    int64_t confirmed_ms;
+} rmq_topic;
+
+typedef struct rmq_broker_addresses {
+    rmq_endpoint *master;
+    rmq_endpoint **all; /* by broker id */
+    size_t count;
+    size_t capacity;
+} rmq_broker_addresses;
+
+typedef struct rmq_route_cache {
+    rmq_remoting *remoting;
+    rmq_semaphore lock;
+    rmq_list topics;
+    rmq_broker_addresses *brokers; /* by broker key */
+    size_t broker_capacity;
+    size_t most_brokers;
+    uint32_t producers_joined;
+} rmq_route_cache;
+
+void rmq_route_cache_free(rmq_route_cache *cache);
+
+/* Adds the topic, and so to the poll, if it is new. NULL when memory runs out. */
+rmq_topic *rmq_route_cache_topic(rmq_route_cache *cache, rmq_span name);
+
+/*
+ * Takes a NameServer's answer. `default_queues` is 0, or the most queues a broker may have when
+ * the route is that of the default topic. False when it is malformed or memory runs out.
+ */
+bool rmq_route_cache_update(rmq_route_cache *cache, rmq_topic *topic, rmq_span body,
+                            int64_t default_queues);
+
+/* findBrokerAddressInPublish; NULL when unknown. */
+static inline rmq_endpoint *rmq_route_cache_master(const rmq_route_cache *cache,
+                                                   const rmq_broker *broker) {
+    return broker->key < cache->broker_capacity ? cache->brokers[broker->key].master : NULL;
+}
+
+/* cleanOfflineBroker: forgets the addresses that no cached route has. */
+void rmq_route_cache_clean(rmq_route_cache *cache);
+
+/* Known addresses in Java's order, as an array that the caller frees; NULL without memory. */
+rmq_endpoint **rmq_route_cache_endpoints(const rmq_route_cache *cache, bool masters_only,
+                                         size_t *count);
+
+bool rmq_route_cache_knows(const rmq_route_cache *cache, const rmq_endpoint *endpoint);
+
+#endif

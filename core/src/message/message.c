@@ -1,0 +1,119 @@
+#include "message/message.h"
+
+#include <zlib.h>
+
+#include "base/java.h"
+
+/* Shared by a message and its clones. */
+typedef struct rmq_body {
+    size_t references;
+    char *compressed; /* NULL until a send needs it */
+    size_t compressed_size;
+    int compressed_level;
+    size_t size;
+    char bytes[];
+} rmq_body;
+
+static rmq_message *create_around(const char *topic, rmq_body *body,
+                                  const rmq_allocator *allocator) {
+    size_t topic_size = strlen(topic);
+    rmq_message *message = rmq_new(allocator, sizeof *message + topic_size + 1);
+    if (message) {
+        message->allocator = rmq_allocator_copy(allocator);
+        message->references = 1;
+        message->topic = (rmq_span){memcpy(message + 1, topic, topic_size), topic_size};
+        message->body = body;
+        body->references++;
+    }
+    return message;
+}
+
+rmq_message *rmq_message_create(const char *topic, const void *body, size_t body_size,
+                                const rmq_allocator *allocator) {
+    body_size = body ? body_size : 0;
+    rmq_body *copy = rmq_new(allocator, sizeof *copy + body_size);
+    rmq_message *message = copy ? create_around(topic ? topic : "", copy, allocator) : NULL;
+    if (!message) {
+        rmq_free(allocator, copy);
+        return NULL;
+    }
+    copy->size = body_size;
+    memcpy(copy->bytes, body ? body : "", body_size);
+    if (rmq_message_set_wait_store(message, true) != RMQ_OK) {
+        rmq_message_destroy(message);
+        return NULL;
+    }
+    return message;
+}
+
+rmq_message *rmq_message_clone(const rmq_message *message) {
+    rmq_message *clone = create_around(message->topic.data, message->body, &message->allocator);
+    if (!clone) {
+        return NULL;
+    }
+    clone->flag = message->flag;
+    for (size_t i = 0; i < message->property_count; i++) {
+        const rmq_property *property = &message->properties[i];
+        if (rmq_message_put_system_property(clone, property->name.data, property->value.data) !=
+            RMQ_OK) {
+            rmq_message_destroy(clone);
+            return NULL;
+        }
+    }
+    return clone;
+}
+
+void rmq_message_destroy(rmq_message *message) {
+    if (!message || --message->references > 0) {
+        return;
+    }
+    rmq_allocator allocator = message->allocator;
+    if (--message->body->references == 0) {
+        rmq_free(&allocator, message->body->compressed);
+        rmq_free(&allocator, message->body);
+    }
+    for (size_t i = 0; i < message->property_count; i++) {
+        rmq_free(&allocator, (void *)message->properties[i].name.data); /* holds the value too */
+    }
+    rmq_free(&allocator, message->properties);
+    rmq_free(&allocator, message);
+}
+
+rmq_status rmq_message_set_flag(rmq_message *message, int32_t flag) {
+    if (message->references > 1) {
+        return RMQ_ERR_BUSY;
+    }
+    message->flag = flag;
+    return RMQ_OK;
+}
+
+const char *rmq_message_topic(const rmq_message *message) {
+    return message->topic.data;
+}
+
+const void *rmq_message_body(const rmq_message *message, size_t *size) {
+    *size = message->body->size;
+    return message->body->bytes;
+}
+
+rmq_span rmq_message_bytes(const rmq_message *message) {
+    return (rmq_span){message->body->bytes, message->body->size};
+}
+
+rmq_span rmq_message_compressed(rmq_message *message, int level) {
+    rmq_body *body = message->body;
+    if (!body->compressed || body->compressed_level != level) {
+        uLongf size = compressBound(body->size);
+        char *compressed = rmq_resize(&message->allocator, NULL, size);
+        if (!compressed || compress2((Bytef *)compressed, &size, (const Bytef *)body->bytes,
+                                     body->size, level) != Z_OK) {
+            rmq_free(&message->allocator, compressed);
+            return (rmq_span){0};
+        }
+        rmq_free(&message->allocator, body->compressed);
+        body->compressed = compressed;
+        body->compressed_size = size;
+        body->compressed_level = level;
+    }
+    return (rmq_span){body->compressed, body->compressed_size};
+}

@@ -1,0 +1,53 @@
+/* A message as the core sees it. Counted references let sends share it without copying. */
+#ifndef RMQ_MESSAGE_MESSAGE_H
+#define RMQ_MESSAGE_MESSAGE_H
+
+#include "base/buffer.h"
+#include "rmq/message.h"
+
+enum { RMQ_MAX_PROPERTIES = 250 };
+
+typedef struct rmq_property {
+    rmq_span name; /* a message's own are NUL-terminated */
+    rmq_span value;
+    uint32_t hash; /* Java's, of the name */
+} rmq_property;
+
+struct rmq_message {
+    rmq_allocator allocator;
+    size_t references;
+    rmq_span topic; /* NUL-terminated */
+    int32_t flag;
+    struct rmq_body *body;
+    rmq_property *properties; /* in order of insertion */
+    size_t property_count;
+    size_t property_capacity;
+};
+
+/* rmq_message_destroy() gives the reference back. */
+static inline rmq_message *rmq_message_retain(rmq_message *message) {
+    message->references++;
+    return message;
+}
+
+rmq_span rmq_message_bytes(const rmq_message *message);
+
+/* Null when absent. */
+rmq_span rmq_message_find(const rmq_message *message, rmq_span name);
+
+/* The zlib form, kept for later sends; valid until the next call. Null when memory runs out. */
+rmq_span rmq_message_compressed(rmq_message *message, int level);
+
+/* What a send lays over the message's own properties. */
+typedef struct rmq_property_overlay {
+    rmq_span unique_key; /* these two replace the message's own, unless they are null */
+    rmq_span instance_id;
+    bool hides_reconsume_counts;
+    bool drops_last_separator;
+} rmq_property_overlay;
+
+/* Appends the property string, in the order of Java's HashMap. */
+void rmq_message_encode_properties(const rmq_message *message, const rmq_property_overlay *overlay,
+                                   rmq_buffer *out);
+
+#endif

@@ -1,0 +1,59 @@
+#include "producer/attempt.h"
+
+bool rmq_attempt_start(rmq_send *send, const rmq_attempt_plan *plan,
+                       const rmq_call_handlers *handlers) {
+    rmq_runtime *runtime = rmq_send_runtime(send);
+    rmq_link *spare = rmq_list_take(&runtime->spare_attempts);
+    rmq_attempt *attempt = spare ? RMQ_OWNER(spare, rmq_attempt, spare_link)
+                                 : rmq_resource_create(runtime, sizeof *attempt, NULL);
+    if (!attempt) {
+        return false;
+    }
+    send->state.references++;
+    attempt->send = send;
+    attempt->broker = plan->broker;
+    attempt->is_in_kernel = plan->is_in_kernel;
+    attempt->has_ended = false;
+    attempt->call.handlers = handlers;
+    attempt->call.remoting = &send->state.producer->instance->remoting;
+    attempt->call.thread = plan->thread;
+    attempt->call.endpoint = plan->endpoint;
+    attempt->call.mode = send->state.options.mode;
+    attempt->call.opaque = plan->opaque;
+    attempt->call.timeout_ms = plan->timeout_ms;
+    rmq_call_start(&attempt->call);
+    return true;
+}
+
+void rmq_attempt_release(rmq_call *call) {
+    rmq_attempt *attempt = rmq_attempt_of(call);
+    rmq_list_append(&call->remoting->runtime->spare_attempts, &attempt->spare_link);
+    rmq_send_release(attempt->send);
+}
+
+void rmq_attempt_on_written(rmq_call *call) {
+    const rmq_attempt *attempt = rmq_attempt_of(call);
+    rmq_send *send = attempt->send;
+    rmq_send_emit(send, attempt->broker,
+                  &(rmq_event){.kind = RMQ_EVENT_REQUEST_WRITTEN,
+                               .address = call->channel->endpoint->address,
+                               .message_id = rmq_send_message_id(send)});
+}
+
+void rmq_attempt_announce_start(const rmq_send *send, const rmq_broker *broker, int32_t queue_id,
+                                int64_t timeout_ms) {
+    rmq_send_emit(send, broker,
+                  &(rmq_event){.kind = RMQ_EVENT_ATTEMPT_STARTED,
+                               .queue_id = queue_id,
+                               .timeout_ms = timeout_ms});
+}
+
+void rmq_attempt_announce_end(const rmq_send *send, const rmq_broker *broker, int64_t begin_ms,
+                              rmq_error error) {
+    rmq_send_emit(
+        send, broker,
+        &(rmq_event){.kind = RMQ_EVENT_ATTEMPT_ENDED,
+                     .latency_ms = rmq_send_now_ms(send) - begin_ms,
+                     .error = error.exception ? &error : NULL,
+                     .status = error.exception ? RMQ_SEND_OK : send->state.result.status});
+}

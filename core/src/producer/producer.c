@@ -1,0 +1,148 @@
+/* A producer's life cycle. */
+#include "producer/producer.h"
+
+#include "message/validate.h"
+#include "wire/codes.h"
+
+enum { MIN_SEND_PERMITS = 10, MIN_BYTE_PERMITS = 1 << 20 };
+
+static void destroy(rmq_resource *resource) {
+    rmq_producer *producer = RMQ_OWNER(resource, rmq_producer, resource);
+    rmq_fault_table_free(&producer->faults);
+    rmq_buffer_free(&producer->group);
+    rmq_free(&producer->runtime->allocator, producer->detector.brokers);
+    rmq_free(&producer->runtime->allocator, producer->unregistering.endpoints);
+}
+
+static int64_t at_least(int64_t value, int64_t floor) {
+    return value > floor ? value : floor;
+}
+
+rmq_producer *rmq_producer_create(rmq_runtime *runtime, const char *group,
+                                  const rmq_config *config) {
+    if (config->release != runtime->release ||
+        config->latency_max_ms.count != config->not_available_ms.count) {
+        return NULL;
+    }
+    rmq_producer *producer = rmq_resource_create(runtime, sizeof *producer, destroy);
+    if (!producer) {
+        return NULL;
+    }
+    producer->runtime = runtime;
+    producer->config = *config;
+    producer->faults =
+        (rmq_fault_table){.runtime = runtime, .config = &producer->config, .producer = producer};
+    producer->send_permits.permits = at_least(config->back_pressure_sends, MIN_SEND_PERMITS);
+    producer->byte_permits.permits = at_least(config->back_pressure_bytes, MIN_BYTE_PERMITS);
+    producer->group.allocator = &runtime->allocator;
+    rmq_put_with_namespace(&producer->group, config->name_space, rmq_span_of(group));
+    producer->member.group = rmq_span_of(rmq_buffer_text(&producer->group));
+    producer->detector.thread = rmq_thread_create(runtime);
+    producer->unregistering.thread = rmq_thread_create(runtime);
+    size_t senders =
+        config->sender_threads ? (size_t)config->sender_threads : runtime->options.cpus;
+    bool is_whole = !producer->group.failed && producer->detector.thread &&
+                    producer->unregistering.thread &&
+                    rmq_executor_init(&producer->sender_executor, runtime, senders,
+                                      (size_t)config->sender_queue_capacity);
+    return is_whole ? producer : NULL;
+}
+
+void rmq_producer_set_hooks(rmq_producer *producer, const rmq_hooks *hooks) {
+    producer->hooks = *hooks;
+}
+
+static rmq_error start(rmq_producer *producer) {
+    if (producer->state != RMQ_CREATE_JUST) {
+        return rmq_refusal("the producer was started before");
+    }
+    producer->state = RMQ_START_FAILED;
+    rmq_error error = rmq_check_group(producer->runtime->release, producer->member.group);
+    if (error.exception) {
+        return error;
+    }
+    rmq_instance *instance =
+        rmq_instance_for(producer->runtime, &producer->config, &producer->hooks);
+    if (!instance) {
+        return rmq_out_of_memory();
+    }
+    if (!rmq_instance_join(instance, &producer->member)) {
+        producer->state = RMQ_CREATE_JUST;
+        return rmq_refusal("this client id already has a producer of that group");
+    }
+    producer->instance = instance;
+    producer->state = RMQ_RUNNING;
+    if (producer->config.detector) {
+        rmq_detector_start(producer);
+    }
+    rmq_heartbeat_all(instance, instance->heartbeat.thread, NULL);
+    return RMQ_NO_ERROR;
+}
+
+rmq_error rmq_producer_start(rmq_producer *producer, int64_t now_us) {
+    bool is_outermost = rmq_runtime_enter(producer->runtime, now_us);
+    rmq_error error = producer->runtime->is_dying ? rmq_refusal("the runtime is being destroyed")
+                                                  : start(producer);
+    rmq_runtime_leave(producer->runtime, is_outermost);
+    return error;
+}
+
+static void compose_unregister(rmq_round *round, rmq_frame *request, rmq_buffer *text) {
+    (void)text;
+    const rmq_producer *producer = RMQ_OWNER(round, rmq_producer, unregistering);
+    request->code = RMQ_REQUEST_UNREGISTER_CLIENT;
+    rmq_frame_put(request, RMQ_SPAN("producerGroup"), producer->member.group);
+    rmq_frame_put(request, RMQ_SPAN("clientID"), rmq_span_of(producer->instance->client_id));
+}
+
+static void report_stopped(rmq_job *job) {
+    rmq_producer *producer = RMQ_OWNER(job, rmq_producer, stopped_job);
+    producer->is_stopping = false;
+    if (producer->on_stopped) {
+        producer->on_stopped(producer->stopped_context);
+    }
+}
+
+static void on_unregistered(rmq_round *round) {
+    rmq_producer *producer = RMQ_OWNER(round, rmq_producer, unregistering);
+    producer->sender_executor.is_shut_down = true;
+    producer->state = RMQ_SHUTDOWN_ALREADY;
+    rmq_instance_stop_if_unused(producer->instance);
+    rmq_defer(producer->runtime, &producer->stopped_job, report_stopped);
+}
+
+static void unregister(rmq_producer *producer) {
+    rmq_round *round = &producer->unregistering;
+    rmq_instance_leave(producer->instance, &producer->member);
+    round->remoting = &producer->instance->remoting;
+    round->compose = compose_unregister;
+    round->done = on_unregistered;
+    round->endpoints = rmq_route_cache_endpoints(&producer->instance->routes, false, &round->count);
+    rmq_round_start(round);
+}
+
+rmq_status rmq_producer_shutdown(rmq_producer *producer, int64_t now_us,
+                                 void (*on_done)(void *context), void *context) {
+    if (producer->is_stopping || producer->runtime->is_dying) {
+        return RMQ_ERR_BUSY;
+    }
+    bool is_outermost = rmq_runtime_enter(producer->runtime, now_us);
+    producer->is_stopping = true;
+    producer->on_stopped = on_done;
+    producer->stopped_context = context;
+    if (producer->state == RMQ_RUNNING) {
+        unregister(producer);
+    } else {
+        rmq_defer(producer->runtime, &producer->stopped_job, report_stopped);
+    }
+    rmq_runtime_leave(producer->runtime, is_outermost);
+    return RMQ_OK;
+}
+
+rmq_service_state rmq_producer_state(const rmq_producer *producer) {
+    return producer->state;
+}
+
+const char *rmq_producer_client_id(const rmq_producer *producer) {
+    return producer->instance ? producer->instance->client_id : NULL;
+}

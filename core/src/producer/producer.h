@@ -1,0 +1,44 @@
+/* DefaultMQProducerImpl's own state. */
+#ifndef RMQ_PRODUCER_PRODUCER_H
+#define RMQ_PRODUCER_PRODUCER_H
+
+#include "client/instance.h"
+#include "producer/fault_table.h"
+
+typedef struct rmq_detector {
+    rmq_thread *thread;
+    rmq_timer timer;
+    int64_t due_us;
+    rmq_hashed *brokers; /* of the round under way */
+    size_t count;
+    size_t capacity;
+    size_t next;
+    rmq_call call;
+} rmq_detector;
+
+struct rmq_producer {
+    rmq_resource resource;
+    rmq_runtime *runtime;
+    rmq_config config;
+    rmq_hooks hooks;
+    rmq_service_state state;
+    rmq_buffer group; /* with the namespace */
+    rmq_instance *instance;
+    rmq_member member;
+    rmq_fault_table faults;
+    rmq_detector detector;
+    rmq_executor sender_executor;
+    rmq_semaphore send_permits; /* back-pressure */
+    rmq_semaphore byte_permits;
+
+    rmq_round unregistering;
+    bool is_stopping;
+    rmq_job stopped_job;
+    void (*on_stopped)(void *context);
+    void *stopped_context;
+};
+
+/* LatencyFaultToleranceImpl.startDetector. It stops by itself when the producer has shut down. */
+void rmq_detector_start(rmq_producer *producer);
+
+#endif

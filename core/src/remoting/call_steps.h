@@ -1,0 +1,30 @@
+/* The steps of a call that call.c, transmit.c and go_away.c share. */
+#ifndef RMQ_REMOTING_CALL_STEPS_H
+#define RMQ_REMOTING_CALL_STEPS_H
+
+#include "remoting/call.h"
+
+static inline const rmq_release *rmq_call_release(const rmq_call *call) {
+    return call->remoting->runtime->release;
+}
+
+static inline int64_t rmq_call_now_ms(const rmq_call *call) {
+    return call->remoting->runtime->now_ms;
+}
+
+/* Takes a permit if the call needs one, lists the request and writes it, on `call->writer`. */
+void rmq_call_transmit(rmq_call *call);
+
+/* The request is on its way, or `error` says why not. */
+void rmq_call_on_transmitted(rmq_call *call, rmq_error error);
+
+/* The response table's listener. */
+void rmq_call_on_outcome(void *listener, const rmq_outcome *outcome);
+
+/* Ends the exchange with a reply or an error. `thread` may be NULL. */
+void rmq_call_settle(rmq_call *call, rmq_thread *thread, rmq_error error, const rmq_frame *reply);
+
+/* Reconnects and sends again, or settles the call. */
+void rmq_call_on_go_away(rmq_call *call, rmq_thread *thread, const rmq_frame *reply);
+
+#endif

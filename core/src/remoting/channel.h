@@ -1,0 +1,56 @@
+/* One connection. It is freed when it is closed and its last reference is released. */
+#ifndef RMQ_REMOTING_CHANNEL_H
+#define RMQ_REMOTING_CHANNEL_H
+
+#include "remoting/remoting.h"
+#include "wire/frame_reader.h"
+
+typedef enum rmq_channel_state {
+    RMQ_CHANNEL_CONNECTING,
+    RMQ_CHANNEL_ACTIVE,
+    RMQ_CHANNEL_CLOSED
+} rmq_channel_state;
+
+struct rmq_channel {
+    rmq_link link;
+    rmq_remoting *remoting;
+    rmq_endpoint *endpoint;
+    void *socket;
+    rmq_channel_state state;
+    size_t references;
+    rmq_list connect_waiters;
+    rmq_timer timer; /* the connect timeout, and then the idle check */
+    int64_t last_used_us;
+    int64_t unflushed_oneways;
+    bool fails_pending;
+    rmq_job close_job;
+    rmq_frame_reader reader;
+};
+
+/*
+ * A reference to the endpoint's channel, which starts to connect if there is none. It can be closed
+ * already. NULL when memory runs out.
+ */
+rmq_channel *rmq_channel_to(rmq_remoting *remoting, rmq_endpoint *endpoint);
+
+static inline rmq_channel *rmq_channel_retain(rmq_channel *channel) {
+    channel->references++;
+    return channel;
+}
+
+void rmq_channel_release(rmq_channel *channel); /* takes NULL too */
+
+static inline bool rmq_channel_is_active(const rmq_channel *channel) {
+    return channel && channel->state == RMQ_CHANNEL_ACTIVE;
+}
+
+/* False when the host has no room for the bytes yet. */
+bool rmq_channel_write(rmq_channel *channel, rmq_span frame);
+
+/* A local close, which fails the channel's pending requests. Harmless on a closed channel. */
+void rmq_channel_close(rmq_channel *channel, rmq_reason reason);
+
+/* For the end of the runtime: ignores references. */
+void rmq_channel_free(rmq_channel *channel);
+
+#endif

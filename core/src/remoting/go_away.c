@@ -1,0 +1,88 @@
+/* NettyRemotingClient.invokeImpl: a draining broker's code 1500 gets one resend, on a new channel.
+ */
+#include "remoting/call_steps.h"
+#include "wire/codes.h"
+
+enum { RECONNECT_INTERVAL_MS = 60000 };
+
+static void pass_on_the_code(rmq_call *call, rmq_thread *thread) {
+    rmq_frame reply;
+    rmq_frame_init(&reply, RMQ_REPLY_GO_AWAY);
+    rmq_call_settle(call, thread, RMQ_NO_ERROR, &reply);
+}
+
+static void on_reconnected(rmq_waiter *waiter, rmq_wake how) {
+    (void)how;
+    rmq_call *call = RMQ_OWNER(waiter, rmq_call, dial.waiter);
+    rmq_channel *fresh = call->dial.channel;
+    call->dial.channel = NULL;
+    if (rmq_channel_is_active(fresh)) {
+        rmq_channel_release(call->channel);
+        call->channel = fresh;
+        call->left_ms -= rmq_call_now_ms(call) - call->connected_ms;
+        rmq_call_transmit(call);
+        return;
+    }
+    rmq_channel_release(fresh);
+    call->is_redialling = false;
+    if (rmq_call_release(call)->go_away == RMQ_GO_AWAY_BLOCKS) {
+        pass_on_the_code(call, call->writer);
+    } else {
+        rmq_call_settle(call, call->writer,
+                        rmq_throw(RMQ_CONNECT_EXCEPTION, "the reconnect after GO_AWAY failed"),
+                        NULL);
+    }
+}
+
+/* The old channel stays open for the replies that it still owes. */
+static void retire_channel(const rmq_call *call) {
+    rmq_endpoint *endpoint = call->channel->endpoint;
+    bool is_due = endpoint->channel == call->channel;
+    if (rmq_call_release(call)->go_away == RMQ_GO_AWAY_BLOCKS) {
+        is_due = endpoint->reconnected_ms == 0 ||
+                 rmq_call_now_ms(call) - endpoint->reconnected_ms > RECONNECT_INTERVAL_MS;
+    }
+    if (is_due) {
+        endpoint->channel = NULL;
+        endpoint->reconnected_ms = rmq_call_now_ms(call);
+    }
+}
+
+static void resend(rmq_call *call, rmq_thread *thread, rmq_channel *fresh) {
+    call->was_resent = true;
+    call->is_redialling = true;
+    call->writer = thread;
+    call->dial.channel = fresh;
+    if (fresh->state != RMQ_CHANNEL_CONNECTING) {
+        on_reconnected(&call->dial.waiter, RMQ_WOKEN);
+        return;
+    }
+    if (rmq_call_release(call)->go_away != RMQ_GO_AWAY_BLOCKS) {
+        call->writer = call->remoting->event_loop;
+        rmq_thread_finish_task(thread);
+    }
+    rmq_wait_uninterruptibly(&call->dial.waiter, call->writer, &fresh->connect_waiters,
+                             on_reconnected);
+}
+
+void rmq_call_on_go_away(rmq_call *call, rmq_thread *thread, const rmq_frame *reply) {
+    if (call->was_resent && rmq_call_release(call)->go_away == RMQ_GO_AWAY_RESENDS_ONCE) {
+        rmq_call_settle(call, thread,
+                        rmq_throw(RMQ_SEND_REQUEST_EXCEPTION, "the broker answered GO_AWAY twice"),
+                        NULL);
+        return;
+    }
+    if (call->was_resent || !thread) {
+        rmq_call_settle(call, thread, RMQ_NO_ERROR, reply);
+        return;
+    }
+    retire_channel(call);
+    call->opaque = rmq_next_opaque(call->remoting->runtime);
+    rmq_channel *fresh = rmq_channel_to(call->remoting, call->channel->endpoint);
+    if (!fresh || fresh == call->channel) {
+        rmq_channel_release(fresh);
+        rmq_call_settle(call, thread, RMQ_NO_ERROR, reply);
+    } else {
+        resend(call, thread, fresh);
+    }
+}

@@ -1,0 +1,253 @@
+#include "remoting/response_table.h"
+
+#include "base/java.h"
+#include "remoting/channel.h"
+
+/* The size of Java's table matters: it fixes the order in which expired requests are retried. */
+enum {
+    FIRST_BUCKET_COUNT = 512,
+    FIRST_SCAN_MS = 3000,
+    SCAN_PERIOD_MS = 1000,
+    SCAN_GRACE_MS = 1000
+};
+
+static rmq_runtime *runtime_of(const rmq_response_table *table) {
+    return table->remoting->runtime;
+}
+
+bool rmq_responses_init(rmq_response_table *table, rmq_remoting *remoting) {
+    table->remoting = remoting;
+    table->scratch.allocator = &remoting->runtime->allocator;
+    table->bucket_count = FIRST_BUCKET_COUNT;
+    table->buckets = rmq_new(table->scratch.allocator, FIRST_BUCKET_COUNT * sizeof(rmq_pending *));
+    return table->buckets != NULL;
+}
+
+void rmq_responses_start(rmq_response_table *table) {
+    const rmq_runtime *runtime = runtime_of(table);
+    table->first_scan_us =
+        rmq_after_ms(runtime, rmq_wheel_delay_ms(runtime->release, FIRST_SCAN_MS));
+}
+
+void rmq_responses_free(rmq_response_table *table) {
+    const rmq_allocator *allocator = table->scratch.allocator;
+    for (rmq_link *link;
+         (link = rmq_list_take(table->in_use.first ? &table->in_use : &table->spare));) {
+        rmq_buffer_free(&RMQ_OWNER(link, rmq_pending, link)->saved_reply);
+        rmq_free(allocator, link);
+    }
+    rmq_free(allocator, table->buckets);
+    rmq_buffer_free(&table->scratch);
+}
+
+/* The place that holds the entry for `opaque`, or the empty one at the end of its bucket. */
+static rmq_pending **place_of(const rmq_response_table *table, int32_t opaque) {
+    rmq_pending **place =
+        &table->buckets[rmq_java_spread((uint32_t)opaque) & (table->bucket_count - 1)];
+    while (*place && (*place)->opaque != opaque) {
+        place = &(*place)->next_in_bucket;
+    }
+    return place;
+}
+
+static rmq_pending *unlist(rmq_response_table *table, rmq_pending **place) {
+    rmq_pending *pending = *place;
+    *place = pending->next_in_bucket;
+    pending->next_in_bucket = NULL;
+    pending->is_listed = false;
+    table->count--;
+    return pending;
+}
+
+/* Without memory the buckets just stay longer. */
+static void double_buckets(rmq_response_table *table) {
+    rmq_pending **old = table->buckets;
+    size_t old_count = table->bucket_count;
+    rmq_pending **doubled =
+        rmq_new(table->scratch.allocator, 2 * old_count * sizeof(rmq_pending *));
+    if (!doubled) {
+        return;
+    }
+    table->buckets = doubled;
+    table->bucket_count = 2 * old_count;
+    for (size_t i = 0; i < old_count; i++) {
+        for (rmq_pending *pending; (pending = old[i]);) {
+            old[i] = pending->next_in_bucket;
+            pending->next_in_bucket = NULL;
+            *place_of(table, pending->opaque) = pending;
+        }
+    }
+    rmq_free(table->scratch.allocator, old);
+}
+
+static void release_permit(rmq_pending *pending) {
+    if (pending->holds_permit) {
+        pending->holds_permit = false;
+        rmq_semaphore_release(&pending->table->remoting->async_permits, 1);
+    }
+}
+
+static void recycle(rmq_pending *pending) {
+    rmq_channel_release(pending->channel);
+    rmq_list_remove(&pending->table->in_use, &pending->link);
+    rmq_list_append(&pending->table->spare, &pending->link);
+}
+
+static void announce(rmq_pending *pending, rmq_thread *thread) {
+    rmq_outcome outcome = {pending->reply, pending->failure, thread};
+    rmq_frame saved;
+    if (!outcome.reply && !outcome.failure) {
+        bool is_whole =
+            !pending->saved_reply.failed && rmq_frame_decode(rmq_buffer_span(&pending->saved_reply),
+                                                             &saved, &pending->table->scratch);
+        outcome = is_whole ? (rmq_outcome){.reply = &saved, .thread = thread}
+                           : (rmq_outcome){.failure = RMQ_OUT_OF_MEMORY_ERROR, .thread = thread};
+    }
+    release_permit(pending);
+    if (pending->listener) {
+        pending->on_outcome(pending->listener, &outcome);
+    } else if (thread) {
+        rmq_thread_finish_task(thread);
+    }
+    recycle(pending);
+}
+
+static void announce_on_callback_thread(rmq_task *task, rmq_thread *thread) {
+    announce(RMQ_OWNER(task, rmq_pending, task), thread);
+}
+
+static void dispatch(rmq_pending *pending) {
+    if (pending->has_callback) {
+        rmq_executor_submit(&pending->table->remoting->callback_executor, &pending->task,
+                            announce_on_callback_thread);
+    } else {
+        announce(pending, NULL);
+    }
+}
+
+/* Fails the requests of `channel` or, without one, those that have expired. */
+static void fail_requests(rmq_response_table *table, const rmq_channel *channel,
+                          rmq_exception failure) {
+    int64_t now_ms = runtime_of(table)->now_ms;
+    rmq_pending *failed = NULL; /* gathered first, since their listeners add requests */
+    rmq_pending **failed_end = &failed;
+    for (size_t i = 0; i < table->bucket_count && table->count > 0; i++) {
+        for (rmq_pending **place = &table->buckets[i]; *place;) {
+            if (channel ? (*place)->channel == channel
+                        : (*place)->has_callback && (*place)->expires_ms <= now_ms) {
+                *failed_end = unlist(table, place);
+                release_permit(*failed_end);
+                failed_end = &(*failed_end)->next_in_bucket;
+            } else {
+                place = &(*place)->next_in_bucket;
+            }
+        }
+    }
+    while (failed) {
+        rmq_pending *pending = failed;
+        failed = pending->next_in_bucket;
+        pending->failure = failure;
+        dispatch(pending);
+    }
+}
+
+void rmq_responses_fail_channel(rmq_response_table *table, const rmq_channel *channel) {
+    fail_requests(table, channel, RMQ_SEND_REQUEST_EXCEPTION);
+}
+
+static void schedule_scan(rmq_response_table *table);
+
+static void scan(rmq_timer *timer) {
+    rmq_response_table *table = RMQ_OWNER(timer, rmq_response_table, scan_timer);
+    fail_requests(table, NULL, RMQ_TIMEOUT_EXCEPTION);
+    if (table->count > 0) {
+        schedule_scan(table);
+    }
+}
+
+/* Java scans all the time. Keeping to its beat only while requests wait lets idle time pass freely.
+ */
+static void schedule_scan(rmq_response_table *table) {
+    rmq_runtime *runtime = runtime_of(table);
+    if (rmq_heap_is_armed(&table->scan_timer.node)) {
+        return;
+    }
+    int64_t period_us = rmq_wheel_delay_ms(runtime->release, SCAN_PERIOD_MS) * 1000;
+    int64_t passed_us = runtime->now_us - table->first_scan_us;
+    int64_t beats = passed_us < 0 ? 0 : passed_us / period_us + 1;
+    rmq_timer_start(runtime, &table->scan_timer, table->first_scan_us + beats * period_us, scan);
+}
+
+static rmq_pending *take_spare(rmq_response_table *table) {
+    rmq_link *spare = rmq_list_take(&table->spare);
+    rmq_pending *pending = spare ? RMQ_OWNER(spare, rmq_pending, link)
+                                 : rmq_new(table->scratch.allocator, sizeof *pending);
+    if (pending) {
+        pending->table = table;
+        pending->saved_reply.allocator = table->scratch.allocator;
+        rmq_list_append(&table->in_use, &pending->link);
+    }
+    return pending;
+}
+
+/* Java's put replaces an entry of the same opaque, whose permit and callback are lost for good. */
+static void displace(rmq_pending *pending) {
+    pending->holds_permit = false;
+    pending->failure = RMQ_NO_CALLBACK;
+    announce(pending, NULL);
+}
+
+rmq_pending *rmq_responses_add(rmq_response_table *table, rmq_channel *channel, int32_t opaque,
+                               int64_t timeout_ms, bool has_callback) {
+    rmq_pending *pending = take_spare(table);
+    if (!pending) {
+        return NULL;
+    }
+    if (*place_of(table, opaque)) {
+        displace(unlist(table, place_of(table, opaque)));
+    }
+    pending->next_in_bucket = NULL;
+    pending->opaque = opaque;
+    pending->channel = rmq_channel_retain(channel);
+    pending->expires_ms = runtime_of(table)->now_ms + timeout_ms + SCAN_GRACE_MS;
+    pending->is_listed = true;
+    pending->has_callback = has_callback;
+    pending->holds_permit = has_callback;
+    pending->failure = RMQ_NO_EXCEPTION;
+    pending->reply = NULL;
+    *place_of(table, opaque) = pending;
+    if (++table->count >= table->bucket_count / 4 * 3) {
+        double_buckets(table);
+    }
+    if (has_callback) {
+        schedule_scan(table);
+    }
+    return pending;
+}
+
+void rmq_responses_abandon(rmq_pending *pending) {
+    pending->listener = NULL;
+    if (pending->is_listed && !pending->has_callback) {
+        recycle(unlist(pending->table, place_of(pending->table, pending->opaque)));
+    }
+}
+
+bool rmq_responses_receive(rmq_response_table *table, rmq_span bytes) {
+    rmq_frame frame;
+    if (!rmq_frame_decode(bytes, &frame, &table->scratch)) {
+        return false;
+    }
+    rmq_pending **place = place_of(table, frame.opaque);
+    if (!(frame.flag & RMQ_FLAG_REPLY) || !*place) {
+        return true; /* a broker's own request, or a reply that came too late */
+    }
+    rmq_pending *pending = unlist(table, place);
+    if (pending->has_callback && rmq_executor_is_busy(&table->remoting->callback_executor)) {
+        rmq_buffer_clear(&pending->saved_reply);
+        rmq_buffer_put(&pending->saved_reply, bytes);
+    } else {
+        pending->reply = &frame;
+    }
+    dispatch(pending);
+    return true;
+}
