@@ -2,6 +2,7 @@
 #ifndef RMQ_RELEASE_H
 #define RMQ_RELEASE_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 typedef struct rmq_release rmq_release;
@@ -16,5 +17,9 @@ const rmq_release *rmq_release_find(const char *version);
 const rmq_release *rmq_release_at(size_t index);
 
 const char *rmq_release_name(const rmq_release *release);
+
+/* Whether the core has been compared, send for send, with the published jar of exactly `version`.
+ */
+bool rmq_release_is_verified(const char *version);
 
 #endif

@@ -99,6 +99,11 @@ const rmq_release *rmq_release_at(size_t index) {
     return index < RMQ_COUNT(RELEASES) ? &RELEASES[index] : NULL;
 }
 
+bool rmq_release_is_verified(const char *version) {
+    const rmq_release *release = rmq_release_find(version);
+    return release && release->is_verified && strcmp(release->name, version) == 0;
+}
+
 const char *rmq_release_name(const rmq_release *release) {
     return release->name;
 }

@@ -115,6 +115,7 @@ struct rmq_release {
 #define RMQ_DECLARE_SWITCH(switch_name) uint8_t switch_name;
     RMQ_RELEASE_SWITCHES(RMQ_DECLARE_SWITCH)
 #undef RMQ_DECLARE_SWITCH
+    bool is_verified; /* tests/conformance/oracle holds this release's answers */
 };
 
 #endif
