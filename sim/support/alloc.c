@@ -1,0 +1,45 @@
+#include "support/alloc.h"
+
+#include <stdio.h>
+
+#include "support/problem.h"
+
+void out_of_memory(void) {
+    (void)fputs("rmqsim: out of memory\n", stderr);
+    _Exit(STATUS_ENVIRONMENT);
+}
+
+static void *must_resize(void *context, void *block, size_t size) {
+    (void)context;
+    if (size == 0) {
+        free(block);
+        return NULL;
+    }
+    return must_have(realloc(block, size));
+}
+
+const rmq_allocator MUST_ALLOCATOR = {.resize = must_resize};
+
+void *must_allocate(size_t count, size_t item_size) {
+    return must_have(calloc(count ? count : 1, item_size));
+}
+
+char *must_copy_span(rmq_span text) {
+    return must_have(rmq_copy_text(NULL, text));
+}
+
+char *must_copy(const char *text) {
+    return must_copy_span(rmq_span_of(text));
+}
+
+void *vector_extend(void *items, size_t *count, size_t *capacity, size_t wanted, size_t item_size) {
+    if (!items || wanted > *capacity) {
+        *capacity = wanted > 2 * *capacity ? wanted + 3 : 2 * *capacity + 1;
+        items = must_have(realloc(items, *capacity * item_size));
+    }
+    if (wanted > *count) {
+        memset((char *)items + *count * item_size, 0, (wanted - *count) * item_size);
+        *count = wanted;
+    }
+    return items;
+}

@@ -1,0 +1,148 @@
+#include "support/text.h"
+
+#include <stdio.h>
+
+enum { MAX_COMPARED = 64, REPLACEMENT = 0xFFFD };
+
+void text_put_list(rmq_buffer *out, const char *format, va_list values) {
+    va_list again;
+    va_copy(again, values);
+    int size = vsnprintf(NULL, 0, format, again);
+    va_end(again);
+    if (size > 0) {
+        char *at = must_have(rmq_buffer_reserve(out, (size_t)size));
+        out->size += (size_t)vsnprintf(at, (size_t)size + 1, format, values);
+    }
+}
+
+void text_put(rmq_buffer *out, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    text_put_list(out, format, values);
+    va_end(values);
+}
+
+char *text_format(const char *format, ...) {
+    rmq_buffer out = EMPTY_BUFFER;
+    va_list values;
+    va_start(values, format);
+    text_put_list(&out, format, values);
+    va_end(values);
+    char *text = must_copy_span(rmq_buffer_span(&out));
+    rmq_buffer_free(&out);
+    return text;
+}
+
+static uint32_t next_character(const char **text) {
+    uint32_t first = (uint8_t) * (*text)++;
+    if (first < 0xC2 || first > 0xF4) {
+        return first < 0x80 ? first : REPLACEMENT;
+    }
+    unsigned following = 1U + (first >= 0xE0) + (first >= 0xF0);
+    uint32_t character = first & (0x3FU >> following);
+    for (; following > 0; following--) {
+        if (((uint8_t) * *text & 0xC0) != 0x80) {
+            return REPLACEMENT;
+        }
+        character = character << 6 | ((uint8_t) * (*text)++ & 0x3FU);
+    }
+    return character;
+}
+
+static bool is_within(uint32_t character, const uint32_t (*ranges)[2], size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        if (character >= ranges[i][0] && character <= ranges[i][1]) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void text_put_printable(rmq_buffer *out, const char *text) {
+    /* Controls, line separators, bidirectional overrides, and broken sequences. */
+    static const uint32_t STEERING[][2] = {
+        {0, 0x1F}, {0x7F, 0x9F}, {0x2028, 0x202E}, {0x2066, 0x2069}, {REPLACEMENT, REPLACEMENT}};
+    while (*text) {
+        const char *start = text;
+        bool steers = is_within(next_character(&text), STEERING, RMQ_COUNT(STEERING));
+        rmq_buffer_put(out, steers ? RMQ_SPAN("?") : (rmq_span){start, (size_t)(text - start)});
+    }
+}
+
+size_t text_width(const char *text) {
+    static const uint32_t WIDE[][2] = {{0x1100, 0x115F},  {0x2E80, 0xA4CF}, {0xAC00, 0xD7A3},
+                                       {0xF900, 0xFAFF},  {0xFE30, 0xFE6F}, {0xFF00, 0xFF60},
+                                       {0x1F300, 0x3FFFD}};
+    size_t width = 0;
+    while (*text) {
+        width += is_within(next_character(&text), WIDE, RMQ_COUNT(WIDE)) ? 2 : 1;
+    }
+    return width;
+}
+
+static int folded(char character) {
+    return character >= 'A' && character <= 'Z' ? character - 'A' + 'a' : character;
+}
+
+bool text_matches_loosely(const char *a, const char *b) {
+    for (;; a++, b++) {
+        a += strspn(a, "-_ ");
+        b += strspn(b, "-_ ");
+        if (!*a || folded(*a) != folded(*b)) {
+            return !*a && !*b;
+        }
+    }
+}
+
+static size_t least(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+/* Edits from one word to the other, with a swap of neighbours as one edit. */
+static size_t edit_distance(const char *a, size_t a_size, const char *b, size_t b_size) {
+    size_t cost[MAX_COMPARED + 1][MAX_COMPARED + 1];
+    for (size_t i = 0; i <= a_size; i++) {
+        for (size_t j = 0; j <= b_size; j++) {
+            if (i == 0 || j == 0) {
+                cost[i][j] = i + j;
+                continue;
+            }
+            size_t best = least(least(cost[i - 1][j], cost[i][j - 1]) + 1,
+                                cost[i - 1][j - 1] + (folded(a[i - 1]) != folded(b[j - 1])));
+            bool swapped = i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1];
+            cost[i][j] = swapped ? least(best, cost[i - 2][j - 2] + 1) : best;
+        }
+    }
+    return cost[a_size][b_size];
+}
+
+static void list_choice(suggestion *search, const char *candidate) {
+    size_t used = strlen(search->choices);
+    size_t room = sizeof search->choices - used;
+    int size = snprintf(search->choices + used, room, "%s%s", used ? ", " : "", candidate);
+    search->has_too_many |= (size_t)size >= room;
+}
+
+void suggestion_offer(suggestion *search, const char *candidate) {
+    list_choice(search, candidate);
+    size_t typed_size = least(strlen(search->typed), MAX_COMPARED);
+    size_t size = least(strlen(candidate), MAX_COMPARED);
+    size_t distance = edit_distance(search->typed, typed_size, candidate, size);
+    bool is_part = least(typed_size, size) >= 4 && (strstr(candidate, search->typed) != NULL ||
+                                                    strstr(search->typed, candidate) != NULL);
+    bool is_near = is_part || (distance <= 1 + typed_size / 4 && distance < typed_size);
+    if (is_near && (!search->best || distance < search->distance)) {
+        search->best = candidate;
+        search->distance = distance;
+    }
+}
+
+const char *suggestion_text(suggestion *search) {
+    search->text[0] = '\0';
+    if (search->best) {
+        (void)snprintf(search->text, sizeof search->text, "; did you mean `%s`?", search->best);
+    } else if (search->choices[0] && !search->has_too_many) {
+        (void)snprintf(search->text, sizeof search->text, "; use one of: %s", search->choices);
+    }
+    return search->text;
+}

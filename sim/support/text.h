@@ -1,0 +1,40 @@
+/* Building, comparing and showing UTF-8 text. Nothing here depends on the locale. */
+#ifndef SIM_SUPPORT_TEXT_H
+#define SIM_SUPPORT_TEXT_H
+
+#include <stdarg.h>
+
+#include "support/alloc.h"
+#include "support/problem.h"
+
+void text_put(rmq_buffer *out, const char *format, ...) PRINTF_LIKE(2);
+void text_put_list(rmq_buffer *out, const char *format, va_list values);
+
+/* The caller free()s the result. */
+char *text_format(const char *format, ...) PRINTF_LIKE(1);
+
+/* Appends a user's text with whatever would steer a terminal replaced by "?". */
+void text_put_printable(rmq_buffer *out, const char *text);
+
+/* Terminal columns: East Asian characters take two. */
+size_t text_width(const char *text);
+
+/* Equal but for ASCII letter case, "-", "_" and spaces. */
+bool text_matches_loosely(const char *a, const char *b);
+
+/* Finds the candidate nearest to a mistyped word. Set `typed`, and zero the rest. */
+typedef struct suggestion {
+    const char *typed;
+    const char *best; /* borrowed; NULL while nothing is near */
+    size_t distance;
+    char choices[400]; /* all candidates, as far as they fit */
+    bool has_too_many;
+    char text[512];
+} suggestion;
+
+void suggestion_offer(suggestion *search, const char *candidate);
+
+/* "; did you mean `x`?", else the candidates if they are few, else nothing. */
+const char *suggestion_text(suggestion *search);
+
+#endif
