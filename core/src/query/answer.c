@@ -94,6 +94,15 @@ static bool copy_body(rmq_draft *draft, const rmq_record *record, rmq_stored_mes
     return is_readable;
 }
 
+/* The count of properties when there is none of that name. */
+static size_t index_of(const rmq_stored_message *message, const char *name) {
+    size_t at = 0;
+    while (at < message->property_count && strcmp(message->properties[at].name, name) != 0) {
+        at++;
+    }
+    return at;
+}
+
 /* Cuts one copy of the property string into C strings. */
 static void copy_properties(rmq_draft *draft, rmq_span text, rmq_stored_message *message) {
     size_t most = 0;
@@ -109,7 +118,9 @@ static void copy_properties(rmq_draft *draft, rmq_span text, rmq_stored_message 
         if (value.data) {
             copy[name.data + name.size - copy] = '\0';
             copy[value.data + value.size - copy] = '\0';
-            properties[message->property_count++] = (rmq_stored_property){name.data, value.data};
+            size_t at = index_of(message, name.data); /* a later value replaces an earlier one */
+            properties[at] = (rmq_stored_property){name.data, value.data};
+            message->property_count += at == message->property_count;
         }
     }
 }
@@ -149,10 +160,6 @@ bool rmq_draft_add_message(rmq_draft *draft, const rmq_record *record, rmq_span 
 }
 
 const char *rmq_stored_message_property(const rmq_stored_message *message, const char *name) {
-    for (size_t i = 0; i < message->property_count; i++) {
-        if (strcmp(message->properties[i].name, name) == 0) {
-            return message->properties[i].value;
-        }
-    }
-    return NULL;
+    size_t at = index_of(message, name);
+    return at < message->property_count ? message->properties[at].value : NULL;
 }

@@ -2,8 +2,6 @@
 
 #include <zlib.h>
 
-#include "wire/payload.h"
-
 #define MAGIC UINT32_C(0xdaa320a7)
 #define MAGIC_OF_LONG_TOPIC UINT32_C(0xdaa320ab)
 
@@ -69,8 +67,19 @@ bool rmq_record_next(rmq_cursor *records, rmq_record *record) {
     return !fields.overran && (magic == MAGIC || magic == MAGIC_OF_LONG_TOPIC);
 }
 
-bool rmq_properties_have_key(rmq_span properties, rmq_span key) {
-    for (rmq_span keys = rmq_properties_get(properties, RMQ_SPAN("KEYS")); keys.data;) {
+rmq_span rmq_record_property(const rmq_record *record, rmq_span name) {
+    rmq_span found = {0};
+    for (rmq_span rest = record->properties; rest.data;) {
+        rmq_span value = rmq_span_split(&rest, '\2');
+        if (rmq_span_equals(rmq_span_split(&value, '\1'), name)) {
+            found = value;
+        }
+    }
+    return found;
+}
+
+bool rmq_record_has_key(const rmq_record *record, rmq_span key) {
+    for (rmq_span keys = rmq_record_property(record, RMQ_SPAN("KEYS")); keys.data;) {
         if (rmq_span_equals(rmq_span_split(&keys, ' '), key)) {
             return true;
         }

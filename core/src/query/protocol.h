@@ -39,8 +39,11 @@ void rmq_record_put(rmq_buffer *out, const rmq_record *record);
 /* False at the end of the records, and for a malformed one. */
 bool rmq_record_next(rmq_cursor *records, rmq_record *record);
 
-/* Whether `key` is one of the space-separated KEYS in a property string. */
-bool rmq_properties_have_key(rmq_span properties, rmq_span key);
+/* Null when absent. A broker appends a batch's properties to each member's, and the last counts. */
+rmq_span rmq_record_property(const rmq_record *record, rmq_span name);
+
+/* Whether `key` is one of the record's space-separated KEYS. */
+bool rmq_record_has_key(const rmq_record *record, rmq_span key);
 
 void rmq_offset_id_put(rmq_buffer *out, const rmq_record *record);
 

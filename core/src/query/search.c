@@ -1,6 +1,5 @@
 /* queryMessage, and viewMessage by UNIQ_KEY: every broker of the topic is asked at once. */
 #include "query/inquiry.h"
-#include "wire/payload.h"
 
 enum { LEG_TIMEOUT_MS = 3 * RMQ_QUERY_TIMEOUT_MS, SEARCH_TIMEOUT_MS = 4 * RMQ_QUERY_TIMEOUT_MS };
 
@@ -36,10 +35,10 @@ static void compose(rmq_call *call, rmq_frame *request, rmq_buffer *text) {
 static bool matches(const rmq_inquiry *inquiry, const rmq_record *record) {
     rmq_span key = rmq_span_of(inquiry->query.key);
     if (is_by_unique_key(inquiry)) {
-        return rmq_span_equals(rmq_properties_get(record->properties, RMQ_SPAN("UNIQ_KEY")), key);
+        return rmq_span_equals(rmq_record_property(record, RMQ_SPAN("UNIQ_KEY")), key);
     }
     return rmq_span_equals(record->topic, rmq_span_of(inquiry->query.topic)) &&
-           rmq_properties_have_key(record->properties, key);
+           rmq_record_has_key(record, key);
 }
 
 static void collect(rmq_inquiry *inquiry, rmq_span body) {
