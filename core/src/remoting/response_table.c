@@ -237,6 +237,8 @@ bool rmq_responses_receive(rmq_response_table *table, rmq_span bytes) {
     if (!rmq_frame_decode(bytes, &frame, &table->scratch)) {
         return false;
     }
+    /* RemotingCommand's constructor takes an id, even for a frame that brings its own. */
+    rmq_next_opaque(runtime_of(table));
     rmq_pending **place = place_of(table, frame.opaque);
     if (!(frame.flag & RMQ_FLAG_REPLY) || !*place) {
         return true; /* a broker's own request, or a reply that came too late */
