@@ -117,3 +117,10 @@ char *unit_read_file(const char *path, size_t *size) {
     }
     return bytes;
 }
+
+uint32_t unit_random(uint64_t *state, uint64_t bound) {
+    *state += 0x9E3779B97F4A7C15U; /* SplitMix64 */
+    uint64_t mixed = (*state ^ *state >> 30) * 0xBF58476D1CE4E5B9U;
+    mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EBU;
+    return (uint32_t)((mixed ^ mixed >> 31) % bound);
+}

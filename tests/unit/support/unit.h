@@ -39,6 +39,9 @@ __attribute__((format(printf, 1, 2))) void unit_note(const char *format, ...);
 /* The file's bytes and a NUL after them, which the caller frees. Ends the test if unreadable. */
 char *unit_read_file(const char *path, size_t *size);
 
+/* Repeatable draws for property tests: a number below `bound`. `state` starts as the seed. */
+uint32_t unit_random(uint64_t *state, uint64_t bound);
+
 /* What the macros expand to. */
 
 typedef struct unit_test {
