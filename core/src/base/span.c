@@ -34,10 +34,10 @@ bool rmq_span_to_int(rmq_span text, int64_t *value) {
         }
         magnitude = magnitude * 10 + (uint64_t)(text.data[i] - '0');
     }
-    if (magnitude > INT64_MAX) {
+    if (magnitude > (uint64_t)INT64_MAX + sign_size) {
         return false;
     }
-    *value = sign_size ? -(int64_t)magnitude : (int64_t)magnitude;
+    *value = (int64_t)(sign_size ? 0 - magnitude : magnitude);
     return true;
 }
 

@@ -1,8 +1,7 @@
 #include "message/message.h"
 
+#define ZLIB_CONST
 #include <zlib.h>
-
-#include "base/java.h"
 
 /* Shared by a message and its clones. */
 typedef struct rmq_body {
@@ -100,13 +99,38 @@ rmq_span rmq_message_bytes(const rmq_message *message) {
     return (rmq_span){message->body->bytes, message->body->size};
 }
 
+static void *allocate_for_zlib(void *allocator, uInt count, uInt item_size) {
+    return rmq_resize(allocator, NULL, (size_t)count * item_size);
+}
+
+static void free_for_zlib(void *allocator, void *block) {
+    rmq_free(allocator, block);
+}
+
+/* compress2(), through the message's allocator. Returns the size written, or 0 without memory. */
+static size_t deflate_body(rmq_message *message, int level, char *out, size_t room) {
+    z_stream stream = {.next_in = (const Bytef *)message->body->bytes,
+                       .avail_in = (uInt)message->body->size,
+                       .next_out = (Bytef *)out,
+                       .avail_out = (uInt)room,
+                       .zalloc = allocate_for_zlib,
+                       .zfree = free_for_zlib,
+                       .opaque = &message->allocator};
+    if (deflateInit(&stream, level) != Z_OK) {
+        return 0;
+    }
+    size_t size = deflate(&stream, Z_FINISH) == Z_STREAM_END ? stream.total_out : 0;
+    deflateEnd(&stream);
+    return size;
+}
+
 rmq_span rmq_message_compressed(rmq_message *message, int level) {
     rmq_body *body = message->body;
     if (!body->compressed || body->compressed_level != level) {
-        uLongf size = compressBound(body->size);
-        char *compressed = rmq_resize(&message->allocator, NULL, size);
-        if (!compressed || compress2((Bytef *)compressed, &size, (const Bytef *)body->bytes,
-                                     body->size, level) != Z_OK) {
+        size_t room = compressBound(body->size);
+        char *compressed = rmq_resize(&message->allocator, NULL, room);
+        size_t size = compressed ? deflate_body(message, level, compressed, room) : 0;
+        if (size == 0) {
             rmq_free(&message->allocator, compressed);
             return (rmq_span){0};
         }

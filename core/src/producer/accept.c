@@ -89,6 +89,11 @@ rmq_status rmq_producer_send_batch(rmq_producer *producer, rmq_thread *thread, i
         (options->mode == RMQ_ASYNC && !producer->runtime->release->has_async_batch)) {
         return RMQ_ERR_UNSUPPORTED;
     }
+    for (size_t i = 0; i < count; i++) {
+        if (!messages[i]) {
+            return RMQ_ERR_ARGUMENT;
+        }
+    }
     return count > 0 ? accept(producer, thread, now_us, messages, count, options)
                      : RMQ_ERR_ARGUMENT;
 }
