@@ -71,7 +71,7 @@ static bool write_frame(void *context, void *handle, const void *bytes, size_t s
     rmq_frame request;
     REQUIRE(socket && socket->channel && socket->is_connected);
     REQUIRE(rmq_frame_decode((rmq_span){bytes, size}, &request, &write_scratch));
-    written *entry = allocate(sizeof *entry + size);
+    written *entry = allocate(sizeof *entry + size + 1); /* so that a body reads as a string */
     entry->code = request.code;
     entry->size = size;
     memcpy(entry->bytes, bytes, size);

@@ -101,6 +101,7 @@ static void on_result(void *context, const rmq_result *result) {
     sent *send = context;
     send->result_count++;
     send->exception = result->error.exception;
+    send->code = result->error.code;
     if (send->exception) {
         snprintf(send->error_text, sizeof send->error_text, "%s", result->error.text);
     } else {

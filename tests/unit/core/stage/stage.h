@@ -56,6 +56,7 @@ typedef struct sent {
     int result_count;
     int return_count;
     rmq_exception exception;
+    int32_t code;
     rmq_send_status status;
     char error_text[256];
     char message_id[128];
