@@ -205,7 +205,6 @@ static bool check_keys_differ(parser *json, key_uses *keys) {
     return true;
 }
 
-/* NOLINTBEGIN(misc-no-recursion): JSON_MAX_DEPTH bounds it */
 static cJSON *parse_value(parser *json, int depth);
 
 static bool parse_member(parser *json, cJSON *container, key_uses *keys, int depth) {
@@ -266,7 +265,6 @@ static cJSON *parse_value(parser *json, int depth) {
     }
     return parse_container(json, depth + 1);
 }
-/* NOLINTEND(misc-no-recursion) */
 
 cJSON *json_parse_embedded(const char *name, const char *text, size_t *offset, problem *trouble) {
     parser json = {.name = name, .text = text, .at = text + *offset, .trouble = trouble};

@@ -9,7 +9,7 @@
 #include "support/alloc.h"
 #include "support/byte_source.h"
 
-enum { TEXT_MAX_LINE_BYTES = 16 * 1024 };
+enum { TEXT_MAX_LINE_BYTES = 64 * 1024 };
 
 /* `line` is NUL-terminated, and the visitor's to change until it returns. False stops the read. */
 typedef bool line_visitor(void *context, char *line, size_t size);
