@@ -1,0 +1,56 @@
+/* What one NameServer knows of the brokers: RouteInfoManager. A zeroed table is empty. */
+#ifndef SIM_CLUSTER_ROUTE_TABLE_H
+#define SIM_CLUSTER_ROUTE_TABLE_H
+
+#include "cluster/server.h"
+#include "cluster/topic_table.h"
+
+typedef struct live_broker {
+    int64_t id;
+    char *address;
+    session *channel; /* the one that it last registered over; not held */
+    int64_t registered_us;
+    uint64_t body_hash; /* stands for the data version, and spares parsing an unchanged body */
+} live_broker;
+
+/* A master and its slaves. Its topics last while any of them does. */
+typedef struct broker_group {
+    char *name;
+    char *cluster;
+    VECTOR(live_broker) members; /* by id */
+    topic_table topics;
+} broker_group;
+
+typedef struct route_table {
+    VECTOR(broker_group) groups;
+    /* Optional: a group's master has appeared or gone. */
+    void (*on_master_changed)(void *context, const char *broker, bool is_listed);
+    void *context;
+} route_table;
+
+typedef struct registration {
+    rmq_span name;
+    rmq_span cluster;
+    rmq_span address;
+    int64_t id;
+    rmq_span body;
+    session *channel;
+    int64_t now_us;
+} registration;
+
+void route_table_register(route_table *routes, const registration *news);
+
+/* Removes each broker that `is_gone` picks. */
+void route_table_remove(route_table *routes,
+                        bool (*is_gone)(const live_broker *member, const void *criterion),
+                        const void *criterion);
+
+void route_table_set_writable(route_table *routes, const char *broker, bool is_writable);
+
+/* Appends a TopicRouteData; false when no broker has the topic. `order_conf` may be NULL. */
+bool route_table_encode(const route_table *routes, rmq_span topic, const char *order_conf,
+                        bool quotes_ids, rmq_buffer *out);
+
+void route_table_clear(route_table *routes);
+
+#endif

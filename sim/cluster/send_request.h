@@ -1,0 +1,41 @@
+/* One send at a broker, from its arrival to its reply. */
+#ifndef SIM_CLUSTER_SEND_REQUEST_H
+#define SIM_CLUSTER_SEND_REQUEST_H
+
+#include "cluster/server.h"
+#include "cluster/topic_table.h"
+#include "wire/send_header.h"
+
+typedef struct send_request {
+    rmq_link link;
+    struct broker *at;
+    requester asker;
+    rmq_buffer copy; /* the spans point into it */
+    rmq_send_header header;
+    rmq_span body;
+    bool is_batch;
+    int64_t arrived_us;
+    task step;
+    /* Set by the checks */
+    stored_topic *topic;
+    int32_t queue_id;
+    /* Set by the store */
+    int64_t message_count;
+    int64_t queue_offset;
+    int64_t commit_log_offset;
+    int64_t stored_us;
+    int64_t replicated_us; /* when the slave's acknowledgement is due; NEVER_US while unknown */
+    bool awaits_flush;
+    bool awaits_slave;
+    int32_t code;
+} send_request;
+
+bool is_send_request(const rmq_frame *frame);
+
+/* Takes a copy of what the broker needs of the frame. `request->copy` is reused. */
+void send_request_read(send_request *request, const rmq_frame *frame);
+
+/* The UNIQ_KEY of the message, or of a batch's first. Null when it has none. */
+rmq_span send_request_unique_key(const send_request *request);
+
+#endif

@@ -1,0 +1,172 @@
+/* The commit log's part in a send: refusing it, appending it, and waiting until it is safe. */
+#include "cluster/broker_parts.h"
+#include "wire/codes.h"
+#include "wire/payload.h"
+
+/* What CommitLog.calMsgLength adds to the body, topic and properties. */
+enum { RECORD_OVERHEAD_BYTES = 91, MESSAGE_ID_DIGITS = 32 };
+
+bool store_is_page_cache_busy(const broker *node) {
+    return node->blocked.first &&
+           broker_now_us(node) - node->locked_us > node->settings->page_cache_busy_us;
+}
+
+/* DefaultMessageStore.checkStoreStatus */
+verdict store_check_entry(const send_request *request) {
+    const broker *node = request->at;
+    if (node->id != RMQ_MASTER_ID || node->knows_disk_is_full) {
+        return (verdict){RMQ_REPLY_SERVICE_NOT_AVAILABLE,
+                         "service not available now: the disk is full, or this is a slave"};
+    }
+    if (store_is_page_cache_busy(node)) {
+        return (verdict){node->settings->release.store_busy_code,
+                         "[PC_SYNCHRONIZED]broker busy, start flow control for a while"};
+    }
+    return (verdict){0};
+}
+
+verdict store_check_message(send_request *request) {
+    rmq_cursor batch = {request->body};
+    rmq_batch_member member;
+    request->message_count = !request->is_batch;
+    while (request->is_batch && rmq_batch_next(&batch, &member)) {
+        request->message_count++;
+    }
+    if (batch.overran || request->message_count == 0 ||
+        (int64_t)request->body.size > request->at->settings->max_message_bytes ||
+        request->header.values[RMQ_SEND_PROPERTIES].size > RMQ_MAX_PROPERTY_BYTES) {
+        return (verdict){RMQ_REPLY_MESSAGE_ILLEGAL,
+                         "the message is illegal: its body or properties are too long"};
+    }
+    return (verdict){0};
+}
+
+static int64_t record_bytes(const send_request *request, rmq_span body, rmq_span properties) {
+    return (int64_t)(RECORD_OVERHEAD_BYTES + body.size + request->topic->name_size +
+                     properties.size);
+}
+
+static bool waits_for_store(const send_request *request) {
+    rmq_span wait =
+        rmq_properties_get(request->header.values[RMQ_SEND_PROPERTIES], RMQ_SPAN("WAIT"));
+    return !wait.data || rmq_span_equals(wait, RMQ_SPAN("true"));
+}
+
+static void begin_waits(send_request *request) {
+    const broker_settings *settings = request->at->settings;
+    bool needs_slave = broker_waits_for_slave(settings);
+    bool waits = (needs_slave || settings->flush == SYNC_FLUSH) && waits_for_store(request);
+    request->awaits_flush = waits && settings->flush == SYNC_FLUSH;
+    request->awaits_slave = waits && needs_slave;
+    request->replicated_us = NEVER_US;
+    if (request->awaits_slave && !settings->release.counts_replicas &&
+        request->at->conditions.slaves_up == 0) {
+        request->awaits_slave = false;
+        request->code = RMQ_REPLY_SLAVE_NOT_AVAILABLE;
+    }
+}
+
+void store_append(send_request *request) {
+    broker *node = request->at;
+    stored_topic *topic = request->topic;
+    VECTOR_EXTEND(&topic->next_offsets, (size_t)request->queue_id + 1);
+    request->queue_offset = topic->next_offsets.items[request->queue_id];
+    topic->next_offsets.items[request->queue_id] += request->message_count;
+    request->commit_log_offset = node->store->commit_log_bytes;
+    node->store->commit_log_bytes +=
+        record_bytes(request, request->body, request->header.values[RMQ_SEND_PROPERTIES]) +
+        (request->message_count - 1) * record_bytes(request, (rmq_span){0}, (rmq_span){0});
+    request->stored_us = broker_now_us(node);
+    begin_waits(request);
+    if (node->observer.on_stored) {
+        node->observer.on_stored(node->observer.context, request);
+    }
+}
+
+static int64_t draw_replication_time_us(broker *node) {
+    const broker_settings *settings = node->settings;
+    int64_t needed = settings->release.counts_replicas ? settings->in_sync_replicas - 1 : 1;
+    int64_t at_us = broker_now_us(node);
+    for (rmq_link *link = node->conditions.slave_lags.first; link; link = link->next) {
+        const distribution *delay = RMQ_OWNER(link, slave_lag, link)->delay;
+        if (!delay) {
+            return NEVER_US;
+        }
+        at_us += distribution_draw_us(delay, &node->chance);
+    }
+    return node->conditions.slaves_up >= needed ? at_us : NEVER_US;
+}
+
+static int64_t await_flush(send_request *request) {
+    const broker *node = request->at;
+    int64_t deadline_us = request->stored_us + node->settings->flush_timeout_us;
+    bool is_stalled = node->conditions.flush_stalls > 0;
+    request->awaits_flush = is_stalled && broker_now_us(node) < deadline_us;
+    if (is_stalled && !request->awaits_flush && request->code == RMQ_REPLY_SUCCESS) {
+        request->code = RMQ_REPLY_FLUSH_DISK_TIMEOUT;
+    }
+    return request->awaits_flush ? deadline_us : NEVER_US;
+}
+
+/* The replica's status overrides the flush's: CommitLog.asyncPutMessage */
+static int64_t await_slave(send_request *request) {
+    broker *node = request->at;
+    const broker_settings *settings = node->settings;
+    int64_t deadline_us =
+        request->stored_us + (settings->release.has_slave_timeout ? settings->slave_timeout_us
+                                                                  : settings->flush_timeout_us);
+    if (request->replicated_us == NEVER_US) {
+        request->replicated_us = draw_replication_time_us(node);
+    }
+    int64_t end_us = earlier_us(request->replicated_us, deadline_us);
+    request->awaits_slave = broker_now_us(node) < end_us;
+    if (!request->awaits_slave && request->replicated_us > deadline_us) {
+        request->code = RMQ_REPLY_FLUSH_SLAVE_TIMEOUT;
+    }
+    return request->awaits_slave ? end_us : NEVER_US;
+}
+
+int64_t store_await(send_request *request) {
+    int64_t flush_us = request->awaits_flush ? await_flush(request) : NEVER_US;
+    return earlier_us(flush_us, request->awaits_slave ? await_slave(request) : NEVER_US);
+}
+
+/* A message id is the broker's address and the record's place in the commit log. */
+static void put_message_id(broker *node, int64_t commit_log_offset) {
+    const uint8_t *ip = node->service.self->ip;
+    char *digits = rmq_buffer_reserve(&node->text, MESSAGE_ID_DIGITS);
+    uint64_t host = (uint64_t)ip[0] << 24 | (uint64_t)ip[1] << 16 | (uint64_t)ip[2] << 8 | ip[3];
+    rmq_write_hex(digits, host << 32 | node->port, MESSAGE_ID_DIGITS / 2);
+    rmq_write_hex(digits + MESSAGE_ID_DIGITS / 2, (uint64_t)commit_log_offset,
+                  MESSAGE_ID_DIGITS / 2);
+    node->text.size += MESSAGE_ID_DIGITS;
+}
+
+static rmq_span message_ids(const send_request *request) {
+    broker *node = request->at;
+    int64_t offset = request->commit_log_offset;
+    rmq_cursor batch = {request->body};
+    rmq_batch_member member;
+    rmq_buffer_clear(&node->text);
+    put_message_id(node, offset);
+    for (int64_t i = 1; i < request->message_count && rmq_batch_next(&batch, &member); i++) {
+        offset += record_bytes(request, member.body, member.properties);
+        rmq_buffer_put_char(&node->text, ',');
+        put_message_id(node, offset);
+    }
+    return rmq_buffer_span(&node->text);
+}
+
+void store_reply(send_request *request) {
+    rmq_digits queue_id;
+    rmq_digits queue_offset;
+    rmq_frame reply;
+    rmq_frame_init(&reply, request->code);
+    rmq_frame_put(&reply, RMQ_SPAN("queueId"), rmq_span_from_int(&queue_id, request->queue_id));
+    rmq_frame_put(&reply, RMQ_SPAN("TRACE_ON"), RMQ_SPAN("true"));
+    rmq_frame_put(&reply, RMQ_SPAN("MSG_REGION"), RMQ_SPAN("DefaultRegion"));
+    rmq_frame_put(&reply, RMQ_SPAN("msgId"), message_ids(request));
+    rmq_frame_put(&reply, RMQ_SPAN("queueOffset"),
+                  rmq_span_from_int(&queue_offset, request->queue_offset));
+    server_reply(&request->asker, &reply);
+}

@@ -1,0 +1,31 @@
+/* A length of time that may vary. Plain data; a zeroed one is always 0. */
+#ifndef SIM_ENGINE_DISTRIBUTION_H
+#define SIM_ENGINE_DISTRIBUTION_H
+
+#include "engine/random.h"
+
+typedef enum distribution_shape {
+    SHAPE_FIXED,
+    SHAPE_UNIFORM,
+    SHAPE_LOG_NORMAL,
+    SHAPE_SAMPLES
+} distribution_shape;
+
+typedef struct distribution {
+    distribution_shape shape;
+    int64_t median_us;
+    int64_t min_us;
+    int64_t max_us;
+    double sigma;
+    const int64_t *samples_us; /* borrowed */
+    size_t sample_count;
+} distribution;
+
+distribution distribution_fixed(int64_t duration_us);
+distribution distribution_uniform(int64_t min_us, int64_t max_us);
+distribution distribution_log_normal(int64_t p50_us, int64_t p99_us); /* 0 < p50 <= p99 */
+distribution distribution_of_samples(const int64_t *ascending_us, size_t count);
+
+int64_t distribution_draw_us(const distribution *spread, random_stream *stream);
+
+#endif
