@@ -1,0 +1,50 @@
+#include "cli/scenario_input.h"
+
+#include <stdio.h>
+
+#include "report/expectations.h"
+#include "scenario/override.h"
+#include "support/json_file.h"
+
+static bool override_with(cJSON *source, const char *path, cJSON *value, problem *trouble) {
+    bool is_set = scenario_override(source, path, value, trouble);
+    cJSON_Delete(value);
+    return is_set;
+}
+
+static bool apply_options(cJSON *source, const arguments *given, problem *trouble) {
+    const char *client = arguments_get(given, "client");
+    int64_t seed = -1;
+    bool is_applied =
+        arguments_number(given, "seed", 0, MAX_SEED, &seed, trouble) &&
+        (seed < 0 || override_with(source, "seed", cJSON_CreateNumber((double)seed), trouble)) &&
+        (!client || override_with(source, "client", cJSON_CreateString(client), trouble));
+    const char *assignment;
+    for (size_t i = 0; is_applied && (assignment = arguments_nth(given, "set", i)); i++) {
+        is_applied = scenario_assign(source, assignment, trouble);
+    }
+    return is_applied;
+}
+
+scenario *scenario_from_arguments(const char *path, const arguments *given, problem *trouble) {
+    cJSON *source = json_file_read(path, trouble);
+    bool is_ready = source && (!cJSON_IsObject(source) || apply_options(source, given, trouble));
+    scenario *plan = is_ready ? scenario_load(source, path, trouble) : NULL;
+    cJSON_Delete(source);
+    if (plan && !expectations_check(plan, trouble)) {
+        scenario_free(plan);
+        return NULL;
+    }
+    return plan;
+}
+
+void announce_long_work(const scenario *plan, int64_t run_count) {
+    const double sends_per_minute = 30e6;
+    double sends = scenario_estimate_sends(plan) * (double)run_count;
+    double minutes = sends / sends_per_minute;
+    if (minutes >= 2) {
+        (void)fprintf(stderr, "rmqsim: about %.0f million sends; this will take roughly %.0f %s\n",
+                      sends / 1e6, minutes < 120 ? minutes : minutes / 60,
+                      minutes < 120 ? "minutes" : "hours");
+    }
+}

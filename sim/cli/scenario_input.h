@@ -1,0 +1,25 @@
+/* How commands get a scenario from a file and the options that change it. */
+#ifndef SIM_CLI_SCENARIO_INPUT_H
+#define SIM_CLI_SCENARIO_INPUT_H
+
+#include "cli/command.h"
+#include "scenario/scenario.h"
+
+/* Rows for a command's options. */
+#define SEED_OPTION                                                                                \
+    { "seed", "N", "use this seed in place of the scenario's" }
+#define CLIENT_OPTION                                                                              \
+    { "client", "RELEASE", "run every producer as this Java client, such as 5.3.3" }
+#define SET_OPTION                                                                                 \
+    { "set", "PATH=VALUE", "change a scenario key or a producer setting", true }
+
+/*
+ * Reads `path`, applies whichever of --set, --client and --seed were given, and checks the
+ * expectations' paths. NULL on failure; else the caller scenario_free()s it.
+ */
+scenario *scenario_from_arguments(const char *path, const arguments *given, problem *trouble);
+
+/* Says on standard error when `run_count` runs of the scenario will take long. */
+void announce_long_work(const scenario *plan, int64_t run_count);
+
+#endif

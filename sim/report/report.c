@@ -1,0 +1,99 @@
+#include "report/report.h"
+
+#include <inttypes.h>
+
+#include "report/expectations.h"
+#include "report/figures.h"
+#include "scenario/fault_kinds.h"
+#include "support/text.h"
+
+static bool any_target_waits_for_slave(const scenario *plan, const fault_spec *fault) {
+    for (size_t i = 0; i < fault->targets.count; i++) {
+        size_t broker = plan->nodes.items[fault->targets.items[i].node].index;
+        if (broker_waits_for_slave(&plan->brokers.items[broker].settings)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Why a fault changed nothing; NULL if it did. */
+static const char *why_idle(const scenario *plan, const fault_spec *fault,
+                            const fault_outcome *facts) {
+    bool is_of_slave = fault->kind == FAULT_SLAVE_DOWN || fault->kind == FAULT_SLAVE_LAG;
+    bool is_of_store =
+        is_of_slave || fault->kind == FAULT_STORE_STALL || fault->kind == FAULT_DISK_FULL;
+    if (facts->occurrences == 0) {
+        return "the run ended before it began";
+    }
+    if (is_of_slave && !any_target_waits_for_slave(plan, fault)) {
+        return "the master does not wait for a slave (see brokerRole and inSyncReplicas)";
+    }
+    return (is_of_store ? facts->attempts : facts->effects) == 0 ? "no traffic met it" : NULL;
+}
+
+static void add_warning(cJSON *warnings, const char *text) {
+    cJSON *warning = cJSON_CreateObject();
+    cJSON_AddStringToObject(warning, "text", text);
+    cJSON_AddItemToArray(warnings, warning);
+}
+
+static void add_warnings(cJSON *report, const outcome *result) {
+    const scenario *plan = result->plan;
+    cJSON *warnings = cJSON_AddArrayToObject(report, "warnings");
+    for (size_t i = 0; i < plan->warnings.count; i++) {
+        add_warning(warnings, plan->warnings.items[i]);
+    }
+    for (size_t i = 0; i < plan->faults.count; i++) {
+        const fault_spec *fault = &plan->faults.items[i];
+        const char *why = why_idle(plan, fault, &result->faults[i]);
+        if (why) {
+            char *text = text_format("faults.%zu: %s of %s never took effect: %s", i,
+                                     FAULT_TRAITS[fault->kind].name, fault->target_text, why);
+            add_warning(warnings, text);
+            free(text);
+        }
+    }
+}
+
+cJSON *report_build(const outcome *result, problem *trouble) {
+    const scenario *plan = result->plan;
+    if (result->broken_invariant[0]) {
+        problem_set(trouble, STATUS_INVARIANT_BROKE,
+                    "%s: an invariant broke under seed %" PRId64 ": %s. This is a bug in rmqsim",
+                    plan->file, result->seed, result->broken_invariant);
+        return NULL;
+    }
+    char *fingerprint = text_format("%016" PRIx64, result->fingerprint);
+    cJSON *report = cJSON_CreateObject();
+    cJSON_AddNumberToObject(report, "format", REPORT_FORMAT);
+    cJSON_AddStringToObject(report, "scenario", plan->name);
+    cJSON_AddNumberToObject(report, "seed", (double)result->seed);
+    cJSON *passed = cJSON_AddFalseToObject(report, "passed");
+    cJSON_AddStringToObject(report, "fingerprint", fingerprint);
+    free(fingerprint);
+    figures_add(report, result, 0);
+    problem own = {0};
+    passed->type = expectations_add(report, result, &own) ? cJSON_True : cJSON_False;
+    add_warnings(report, result);
+    if (own.status != STATUS_OK) {
+        problem_set(trouble, own.status, "%s", own.text);
+        cJSON_Delete(report);
+        return NULL;
+    }
+    return report;
+}
+
+/* cJSON indents with tabs, and puts one after each colon. A tab in a string is escaped. */
+void put_json(rmq_buffer *out, const cJSON *json) {
+    char *text = must_have(cJSON_Print(json));
+    for (const char *at = text; *at; at++) {
+        if (*at == '\t') {
+            rmq_buffer_put(out, rmq_span_of(at[-1] == ':' ? " " : "  "));
+        } else {
+            rmq_buffer_put_char(out, *at);
+        }
+    }
+    rmq_buffer_put_char(out, '\n');
+    cJSON_free(text);
+}

@@ -1,0 +1,22 @@
+/* The JSON report of a run, which every other view of it is made from. */
+#ifndef SIM_REPORT_REPORT_H
+#define SIM_REPORT_REPORT_H
+
+#include "run/outcome.h"
+
+enum { REPORT_FORMAT = 1 };
+
+/*
+ * The caller cJSON_Delete()s it. NULL comes with a problem: an invariant broke, or an expectation
+ * could not be measured.
+ */
+cJSON *report_build(const outcome *result, problem *trouble);
+
+static inline bool report_passed(const cJSON *report) {
+    return cJSON_IsTrue(cJSON_GetObjectItemCaseSensitive(report, "passed"));
+}
+
+/* Appends any JSON, indented and with a final newline. */
+void put_json(rmq_buffer *out, const cJSON *json);
+
+#endif

@@ -1,0 +1,19 @@
+/* What must hold in every run, whatever the scenario. A breach is a bug in rmqsim. */
+#ifndef SIM_RUN_INVARIANTS_H
+#define SIM_RUN_INVARIANTS_H
+
+#include "run/outcome.h"
+
+/* Set the first two fields and zero the rest. The first breach goes into the outcome. */
+typedef struct invariants {
+    outcome *result;
+    bool sees_brokers; /* false against a real cluster */
+    bool may_cross_replies;
+} invariants;
+
+void invariants_see(invariants *checks, const run_event *event);
+
+/* A send of a running process that has neither returned nor ended, long after it should have. */
+void invariants_report_pending(invariants *checks, const send_record *send, int64_t now_us);
+
+#endif
