@@ -68,7 +68,8 @@ static bool conclude(replay *plan) {
     if (!replay_set_clock(plan)) {
         return false;
     }
-    replay_count_failures(plan);
+    plan->outcome = replay_count_failures(plan, FROM_THE_START, plan->end_ms);
+    replay_measure_pace(plan);
     return true;
 }
 

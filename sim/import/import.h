@@ -10,6 +10,9 @@
 #include "support/alloc.h"
 #include "support/byte_source.h"
 
+#define LOWEST_RATE 0.01
+#define HIGHEST_RATE 1e6
+
 typedef enum import_input { IMPORT_LOG, IMPORT_ROUTE, IMPORT_CONFIG } import_input;
 
 /* What the user says. A zeroed field is left to the files, or to a default. Strings are borrowed.

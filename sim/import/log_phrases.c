@@ -50,7 +50,8 @@ static const phrase PHRASES[] = {
     /* Causes, on a record's first line or below it */
     {"wait response on the channel <", take_response_timeout, .symptom = SAW_NO_REPLY},
     {"wait response timeout ", take_response_timeout, .symptom = SAW_NO_REPLY},
-    {"wait response timeout, cost=", .symptom = SAW_NO_REPLY},
+    {"wait response timeout, cost=", .symptom = SAW_NO_REPLY, .mode = MODE_ASYNC,
+     WORDING_OF(CLUE_WORDING, 5, 3, 3)},
     {"connect to ", take_failed_connect},
     {"Connection refused", take_connect_cause, .code = SAW_REFUSAL},
     {"拒绝连接", take_connect_cause, .code = SAW_REFUSAL},
@@ -106,6 +107,7 @@ static const phrase PHRASES[] = {
     {"rocketmq-client-", take_jar},
     {"rocketmq-remoting-", take_jar},
     {"channel[addr=", WORDING_OF(CLUE_WORDING, 5, 3, 3)},
+    {"MQClientException: unknown reason", WORDING_OF(CLUE_WORDING, 5, 3, 3)},
     {"topicSynFlag", WORDING_OF(CLUE_LAYOUT, 4, 7, 1)},
     {"alibaba.rocketmq.", WORDING_OF(CLUE_RARE_WORDING, 4, 3, 0)},
     {"\" level=", .language = "Go"},

@@ -151,6 +151,7 @@ void take_failed_connect(log_reader *reader, const phrase *found, const char *re
     /* Only a lookup connects to a list of addresses, or to none. */
     if (is_ours && rest[rest[0] == '<'] == '[') {
         evidence_add_name_servers(reader->found, rest);
+        reader->record.marks |= is->witness ? 0 : MARK_SEND_LOOKUP;
     } else if (is_ours) {
         take_address(reader, found, rest);
     }

@@ -99,14 +99,24 @@ static void apply_rule(server_story *story, const episode_rule *rule) {
     }
 }
 
-/* A lookup that names no address has tried them all. */
+/* The caller hears only of the last broker, but a send gives up only after trying the other. */
+static bool was_refused_everywhere(const replay *plan, const sighting *seen) {
+    bool was_retried = plan->mode == MODE_ASYNC ? plan->config->release->async_retries_any_throw &&
+                                                      plan->config->async_retries > 0
+                                                : seen->is.attempt > 1;
+    return seen->is.witness == BY_CALLER && seen->is.broker && is_failed_connect(seen) &&
+           was_retried && plan->brokers.count == 2 && !plan->picks_queue;
+}
+
+/* Which NameServer a client starts with is random, so a send's failed lookup is laid on them all.
+ */
 static bool concerns(const server_story *story, const sighting *seen) {
     const replay *plan = story->plan;
     if (story->broker) {
-        return seen->is.broker == story->target.broker;
+        return seen->is.broker == story->target.broker || was_refused_everywhere(plan, seen);
     }
     return is_about_name_server(plan->found, seen) &&
-           (!seen->is.address ||
+           (!seen->is.address || is_about_send(seen) ||
             seen->is.address == plan->name_servers[story->target.name_server - 1]);
 }
 

@@ -9,7 +9,7 @@
 #include "release/config.h"
 #include "support/duration.h"
 
-enum { MAX_FAULTS = 200, MAX_NAME_SERVERS = 8, DEFAULT_QUEUES = 4 };
+enum { MAX_FAULTS = 200, MAX_NAME_SERVERS = 8, MAX_OVERSHOOTS = 20, DEFAULT_QUEUES = 4 };
 
 #define FROM_THE_START (-NEVER)
 
@@ -49,6 +49,13 @@ typedef struct replay_outcome {
     bool may_hide_failures;
 } replay_outcome;
 
+/* A stretch in which every send failed, so that the log shows their rate. */
+typedef struct replay_pace {
+    int64_t from_ms;
+    int64_t to_ms;
+    double rate; /* 0: there is none that differs from the general rate */
+} replay_pace;
+
 typedef struct replay {
     evidence *found;
     problem *trouble;
@@ -57,9 +64,10 @@ typedef struct replay {
     size_t seen_count;
     int64_t first_ms; /* of its trouble */
     int64_t last_ms;
-    int64_t started_ms;  /* the client's last start before it; else NEVER */
-    int64_t shutdown_ms; /* the client's shutdown soon after it; else NEVER */
-    int64_t blur_ms;     /* by how much a time can be off */
+    int64_t last_send_ms; /* of trouble with a send */
+    int64_t started_ms;   /* the client's last start before it; else NEVER */
+    int64_t shutdown_ms;  /* the client's shutdown soon after it; else NEVER */
+    int64_t blur_ms;      /* by how much a time can be off */
     bool has_dates;
     bool has_times;
     bool shows_routes;  /* a change of route would have been logged */
@@ -67,6 +75,7 @@ typedef struct replay {
 
     name_id topic;
     bool lacks_topic;
+    bool ends_unrouted;           /* the log ends before the client has a route */
     VECTOR(route_change) changes; /* of that topic, in order of time */
     VECTOR(replay_broker) brokers;
     name_id name_servers[MAX_NAME_SERVERS]; /* addresses */
@@ -77,16 +86,21 @@ typedef struct replay {
     cJSON *settings;
     send_mode mode;
     bool picks_queue;
+    name_id fixed_broker; /* where all of them went, if not by a selector */
     double rate;
     int threads;
+    int overshoots_ms[MAX_OVERSHOOTS]; /* of timeouts, where they decided on retries */
+    size_t overshoot_count;
     int cpus; /* 0 when unknown, or of no consequence */
 
     int64_t poll_ms;   /* the time of any one route poll; NEVER when none shows */
     int64_t origin_ms; /* the scenario's time 0 */
     int64_t sends_from_ms;
+    int64_t routeless_until_ms; /* from `sends_from_ms`, every send failed at its lookup */
     int64_t end_ms;
     VECTOR(replay_fault) faults;
     replay_outcome outcome;
+    replay_pace pace;
 } replay;
 
 #define EACH_SIGHTING(plan, each)                                                                  \
@@ -102,11 +116,14 @@ void replay_find_poll(replay *plan);
 void replay_find_outages(replay *plan);
 void replay_explain_routes(replay *plan);
 bool replay_set_clock(replay *plan);
-void replay_count_failures(replay *plan);
+void replay_measure_pace(replay *plan);
 void replay_write(replay *plan, rmq_buffer *scenario, rmq_buffer *summary);
 
 /* The first step: ties each sighting to its broker, and puts all logs on one clock. */
 void replay_tidy_evidence(evidence *found);
+
+/* Of the sends that began in the window. */
+replay_outcome replay_count_failures(const replay *plan, int64_t from_ms, int64_t to_ms);
 
 /* Applies a `config` key. */
 void replay_set(replay *plan, const char *name, const char *value);
@@ -128,6 +145,7 @@ static inline bool replay_owns(const replay *plan, const sighting *seen) {
 
 static inline bool is_about_name_server(const evidence *found, const sighting *seen) {
     return seen->is.witness == BY_LOOKUP || seen->is.witness == BY_SEND_LOOKUP ||
+           seen->is.is_of_lookup ||
            (!seen->is.broker && found->roles[seen->is.address].is_name_server);
 }
 
@@ -137,6 +155,10 @@ static inline bool is_failed_connect(const sighting *seen) {
 
 static inline bool is_hang(const sighting *seen) {
     return seen->is.symptom == SAW_NO_REPLY || seen->is.symptom == SAW_CONNECT_TIMEOUT;
+}
+
+static inline bool is_closed_port(const replay_fault *fault) {
+    return strcmp(fault->kind, "crash") == 0 || strcmp(fault->kind, "refuse") == 0;
 }
 
 static inline bool change_matters(const route_change *change) {

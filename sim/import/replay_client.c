@@ -5,7 +5,7 @@
 #include "import/replay.h"
 #include "import/scan.h"
 
-enum { VALUE_BYTES = 512, MAX_CPUS = 1024 };
+enum { VALUE_BYTES = 512, MAX_CPUS = 1024, ENOUGH_SAMPLES = 3, ROUND_MS = 100 };
 
 void replay_set(replay *plan, const char *name, const char *value) {
     const rmq_setting *setting = setting_named(name);
@@ -127,6 +127,7 @@ static void apply_stated_settings(replay *plan) {
 
 /* A first attempt is allowed the timeout, less the little time that has passed. */
 static void infer_timeout(replay *plan) {
+    int64_t samples = 0;
     int64_t allowed_ms = 0;
     int64_t budget_ms = 0;
     EACH_SIGHTING (plan, seen) {
@@ -135,9 +136,14 @@ static void infer_timeout(replay *plan) {
             int64_t before_ms = seen->spent_ms - seen->took_ms;
             allowed_ms = before_ms == 0 ? most(allowed_ms, seen->allowed_ms) : allowed_ms;
             budget_ms = most(budget_ms, before_ms + seen->allowed_ms);
+            samples += seen->count;
         }
     }
-    int64_t step_ms = allowed_ms >= 900 ? 100 : 10;
+    /* A lookup or a connect may have used up much of it, which leaves an odd number. */
+    if (samples < ENOUGH_SAMPLES && phase_of(-allowed_ms, ROUND_MS) > ROUND_MS / 10) {
+        return;
+    }
+    int64_t step_ms = allowed_ms >= 900 ? ROUND_MS : 10;
     allowed_ms = (allowed_ms + step_ms - 1) / step_ms * step_ms;
     const rmq_config *config = plan->config;
     if (allowed_ms == 0 || llabs(allowed_ms - config->request_cap_ms) < step_ms ||
@@ -158,6 +164,25 @@ static void infer_timeout(replay *plan) {
     if (config->release->has_request_cap && plan->mode == MODE_SYNC && allowed_ms < 3000) {
         evidence_note(plan->found, "Assumed: that limit was not sendMsgMaxTimeoutPerRequest, which "
                                    "logs the same and lets the send go on. --config settles it.");
+    }
+}
+
+/* A timeout that ends within its very millisecond is retried with no time left. */
+static void infer_overshoot(replay *plan) {
+    bool was_retried = false;
+    EACH_SIGHTING (plan, seen) {
+        int64_t late_ms = seen->took_ms - plan->config->send_timeout_ms;
+        if (seen->is.witness == BY_ATTEMPT && seen->is.symptom == SAW_NO_REPLY && late_ms >= 0 &&
+            late_ms < ROUND_MS && plan->overshoot_count < MAX_OVERSHOOTS) {
+            plan->overshoots_ms[plan->overshoot_count++] = (int)late_ms;
+            was_retried |= seen->is.is_followed;
+        }
+    }
+    if (was_retried) {
+        evidence_note(plan->found, "Seen: timeouts that ended on the dot, and were retried with no "
+                                   "time left. `timerOvershoot` holds how late each one ended.");
+    } else {
+        plan->overshoot_count = 0;
     }
 }
 
@@ -191,6 +216,7 @@ bool replay_choose_client(replay *plan) {
     choose_mode(plan);
     apply_stated_settings(plan);
     infer_timeout(plan);
+    infer_overshoot(plan);
     infer_retries(plan);
     if (plan->config->latency_max_ms.count != plan->config->not_available_ms.count) {
         return problem_set(plan->trouble, STATUS_BAD_INPUT,

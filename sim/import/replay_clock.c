@@ -76,7 +76,8 @@ static void set_end(replay *plan) {
     }
     plan->end_ms =
         plan->shutdown_ms <= last_ms + 2 * RUN_OUT_MS ? plan->shutdown_ms : last_ms + RUN_OUT_MS;
-    plan->end_ms = plan->lacks_topic ? plan->last_ms : plan->end_ms;
+    plan->end_ms =
+        plan->ends_unrouted || plan->lacks_topic ? plan->routeless_until_ms : plan->end_ms;
     if (plan->faults.count > MAX_FAULTS) {
         plan->end_ms = plan->faults.items[MAX_FAULTS].start_ms;
         plan->faults.count = MAX_FAULTS;
@@ -96,7 +97,7 @@ static void fit_faults(replay *plan) {
         fault->start_ms = least(most(fault->start_ms, soonest_ms), plan->end_ms - 1);
         if (is_event) {
             fault->end_ms = fault->start_ms;
-        } else if (plan->end_ms == plan->shutdown_ms &&
+        } else if ((plan->end_ms == plan->shutdown_ms || plan->ends_unrouted) &&
                    fault->end_ms >= plan->end_ms - MS_PER_SECOND) {
             fault->end_ms = NEVER;
         } else {

@@ -23,7 +23,8 @@ static rmq_exception end_of_attempts(const replay *plan, const sighting *last) {
         return RMQ_CLIENT_EXCEPTION;
     }
     bool used_all_time =
-        last->spent_ms >= config->send_timeout_ms || is->symptom == SAW_BUDGET_SPENT;
+        last->spent_ms >= config->send_timeout_ms || is->symptom == SAW_BUDGET_SPENT ||
+        (is->symptom == SAW_NO_REPLY && last->allowed_ms > 0 && config->request_cap_ms < 0);
     return used_all_time ? RMQ_TOO_MUCH_REQUEST_EXCEPTION : RMQ_NO_EXCEPTION;
 }
 
@@ -31,7 +32,7 @@ static bool is_down(const replay *plan, name_id broker, int64_t at_ms) {
     for (size_t i = 0; i < plan->faults.count; i++) {
         const replay_fault *fault = &plan->faults.items[i];
         if (fault->broker == broker && at_ms >= fault->start_ms && at_ms <= fault->end_ms &&
-            (strcmp(fault->kind, "crash") == 0 || strcmp(fault->kind, "refuse") == 0)) {
+            is_closed_port(fault)) {
             return true;
         }
     }
@@ -77,11 +78,12 @@ static void count_from_client(const replay *plan, const sighting *seen, replay_o
 }
 
 /* Every call that failed on a broker's connection, less the heartbeats, was a send. */
-static void count_chosen_queues(const replay *plan, replay_outcome *outcome) {
+static void count_chosen_queues(const replay *plan, int64_t from_ms, int64_t to_ms,
+                                replay_outcome *outcome) {
     int64_t connects[BY_CLIENT + 1] = {0};
     int64_t timeouts[BY_CLIENT + 1] = {0};
     EACH_SIGHTING (plan, seen) {
-        if (seen->is.broker && seen->at_ms <= plan->end_ms) {
+        if (seen->is.broker && seen->last_ms >= from_ms && seen->at_ms <= to_ms) {
             bool is_connect = is_failed_connect(seen) || seen->is.symptom == SAW_CONNECT_TIMEOUT;
             connects[seen->is.witness] += is_connect ? seen->count : 0;
             timeouts[seen->is.witness] += seen->is.symptom == SAW_NO_REPLY ? seen->count : 0;
@@ -106,12 +108,14 @@ static bool had_silent_failures(const replay *plan) {
     return unwritable >= plan->brokers.count;
 }
 
-void replay_count_failures(replay *plan) {
-    replay_outcome *outcome = &plan->outcome;
+replay_outcome replay_count_failures(const replay *plan, int64_t from_ms, int64_t to_ms) {
+    replay_outcome counted = {0};
+    replay_outcome *outcome = &counted;
     replay_outcome reported[2] = {0}; /* by the application, and by Spring on its way there */
     int64_t lookup_errors = 0;
     EACH_SIGHTING (plan, seen) {
-        if (!replay_owns(plan, seen) || !is_trouble(seen) || began_ms(seen) > plan->end_ms) {
+        if (!replay_owns(plan, seen) || !is_trouble(seen) || seen->last_ms < from_ms ||
+            began_ms(seen) > to_ms) {
             continue;
         }
         if (seen->is.symptom == SAW_STORE_STATUS) {
@@ -129,7 +133,7 @@ void replay_count_failures(replay *plan) {
         add_failures(outcome, RMQ_CLIENT_EXCEPTION, (lookup_errors + 1) / 2);
     }
     if (plan->picks_queue) {
-        count_chosen_queues(plan, outcome);
+        count_chosen_queues(plan, from_ms, to_ms, outcome);
     }
     outcome->may_hide_failures |= had_silent_failures(plan);
     const replay_outcome *fuller = &reported[reported[1].failed > reported[0].failed];
@@ -138,4 +142,5 @@ void replay_count_failures(replay *plan) {
         outcome->may_hide_failures = false;
         memcpy(outcome->by_exception, fuller->by_exception, sizeof outcome->by_exception);
     }
+    return counted;
 }

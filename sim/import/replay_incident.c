@@ -150,6 +150,9 @@ static void cut_out(replay *plan, incident chosen, int64_t to_ms) {
         if (seen->at_ms >= plan->first_ms) {
             plan->seen = plan->seen ? plan->seen : seen;
             plan->seen_count++;
+            plan->last_send_ms = is_about_send(seen) && is_trouble(seen)
+                                     ? most(plan->last_send_ms, seen->last_ms)
+                                     : plan->last_send_ms;
             plan->logs_attempts |= seen->is.witness == BY_ATTEMPT || seen->is.witness == BY_EXPIRY;
         }
     }

@@ -60,6 +60,8 @@ static void explain_change(replay *plan, const route_change *change) {
 static void start_without_route(replay *plan, int64_t first_ms, int64_t last_ms,
                                 bool was_told_none) {
     plan->sends_from_ms = first_ms;
+    plan->routeless_until_ms = last_ms;
+    plan->ends_unrouted = plan->changes.count == 0 && last_ms + MS_PER_SECOND >= plan->last_send_ms;
     for (size_t i = 0; i < plan->faults.count; i++) {
         replay_fault *fault = &plan->faults.items[i];
         if (fault->name_server && fault->start_ms <= first_ms + MS_PER_SECOND) {

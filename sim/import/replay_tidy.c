@@ -4,7 +4,13 @@
 #include "support/text.h"
 #include "wire/codes.h"
 
-enum { NAME_SERVER_PORT = 9876, AUTO_CREATE_MS = 2500, ROUTINE_LOOKUP_GAP_MS = 10000 };
+enum {
+    NAME_SERVER_PORT = 9876,
+    AUTO_CREATE_MS = 2500,
+    ROUTINE_LOOKUP_GAP_MS = 10000,
+    NO_TIME_MS = 20,
+    WIND_DOWN_MS = 3000
+};
 
 static void adopt_vip_addresses(evidence *found) {
     for (name_id id = 1; id <= found->addresses.count; id++) {
@@ -16,11 +22,17 @@ static void adopt_vip_addresses(evidence *found) {
         }
         char *main = text_format("%.*s:%d", (int)(strrchr(address, ':') - address), address,
                                  port + RMQ_VIP_PORT_OFFSET);
-        address_role owner = found->roles[names_find(&found->addresses, rmq_span_of(main))];
+        name_id main_id = names_find(&found->addresses, rmq_span_of(main));
         free(main);
-        if (owner.broker && !found->roles[id].is_master && !found->roles[id].is_slave) {
-            found->roles[id] = owner;
-            found->roles[id].is_vip = true;
+        address_role *own = &found->roles[id];
+        address_role *owner = &found->roles[main_id];
+        if (main_id && !owner->broker && !owner->is_name_server) {
+            owner->broker = own->broker;
+        }
+        if (owner->broker && !own->is_master && !own->is_slave &&
+            (!own->broker || own->broker == owner->broker)) {
+            *own = *owner;
+            own->is_vip = true;
         }
         found->roles[id].is_vip |= port == 10911 - RMQ_VIP_PORT_OFFSET;
     }
@@ -45,7 +57,6 @@ static void adopt_configured_addresses(evidence *found) {
 static void name_brokers(evidence *found) {
     sighting *all = found->seen.all.items;
     adopt_configured_addresses(found);
-    adopt_vip_addresses(found);
     for (size_t i = 0; i < found->seen.all.count; i++) {
         address_role *role = &found->roles[all[i].is.address];
         if (all[i].is.address && !role->broker) {
@@ -53,6 +64,7 @@ static void name_brokers(evidence *found) {
             role->is_name_server |= is_about_name_server(found, &all[i]);
         }
     }
+    adopt_vip_addresses(found);
     for (size_t i = 0; i < found->seen.all.count; i++) {
         const address_role *role = &found->roles[all[i].is.address];
         if (role->is_slave && !role->is_master && !is_about_send(&all[i])) {
@@ -144,6 +156,24 @@ static void excuse_created_topics(evidence *found) {
     free(is_missed);
 }
 
+/* Two kinds of error that say nothing about the server that they name. */
+static void excuse_own_errors(evidence *found) {
+    int64_t shutdown_ms = FROM_THE_START;
+    for (size_t i = 0; i < found->seen.all.count; i++) {
+        sighting *seen = &found->seen.all.items[i];
+        if (seen->is.symptom == SAW_SHUTDOWN || seen->is.symptom == SAW_START) {
+            shutdown_ms = seen->is.symptom == SAW_START ? FROM_THE_START : seen->at_ms;
+        }
+        bool had_no_time = seen->is.symptom == SAW_NO_REPLY && seen->is.witness == BY_ATTEMPT &&
+                           seen->is.attempt > 1 && seen->allowed_ms < NO_TIME_MS;
+        bool was_shut_down = is_trouble(seen) && !is_about_send(seen) &&
+                             seen->at_ms > shutdown_ms && seen->at_ms < shutdown_ms + WIND_DOWN_MS;
+        if (had_no_time || was_shut_down) {
+            seen->is.symptom = had_no_time ? SAW_BUDGET_SPENT : SAW_LOCAL_ERROR;
+        }
+    }
+}
+
 static int by_time(const void *left, const void *right) {
     const route_change *a = left;
     const route_change *b = right;
@@ -170,6 +200,7 @@ void replay_tidy_evidence(evidence *found) {
     }
     demote_routine_lookups(found);
     excuse_created_topics(found);
+    excuse_own_errors(found);
     if (found->seen.has_overflowed || found->has_lost_routes || found->brokers.has_overflowed ||
         found->addresses.has_overflowed || found->topics.has_overflowed) {
         evidence_note(found, "Left out: part of the log, which names too many different things. "

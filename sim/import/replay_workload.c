@@ -109,9 +109,9 @@ static void judge_queue_choice(replay *plan) {
     plan->picks_queue = plan->found->has_given_selector;
     if (plan->mode == MODE_SYNC && !is_loop_logged && (unwrapped > 0 || is_unexplained)) {
         plan->picks_queue = true;
-        evidence_note(plan->found,
-                      "Inferred: the application chose its queues, as calls failed and "
-                      "no retry was logged. Assumed: it spread them evenly.");
+        evidence_note(
+            plan->found,
+            "Inferred: the application chose its queues, as calls failed and no retry was logged.");
     }
 }
 

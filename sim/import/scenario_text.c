@@ -91,22 +91,58 @@ static void add_cluster(const replay *plan, cJSON *cluster) {
     add_topics(plan, cJSON_AddArrayToObject(cluster, "topics"));
 }
 
+static void add_workload(const replay *plan, replay_pace pace, cJSON *list) {
+    if (pace.from_ms >= pace.to_ms) {
+        return;
+    }
+    cJSON *workload = add_object(list);
+    cJSON_AddStringToObject(workload, "topic", topic_name(plan));
+    cJSON_AddStringToObject(workload, "mode", mode_name(plan->mode));
+    cJSON_AddNumberToObject(workload, "rate", pace.rate);
+    add_count(workload, "threads", plan->threads);
+    if (plan->fixed_broker) {
+        cJSON *queue = cJSON_AddObjectToObject(workload, "queue");
+        cJSON_AddStringToObject(queue, "broker", plan->found->brokers.texts[plan->fixed_broker]);
+        cJSON_AddNumberToObject(queue, "id", 0);
+    } else if (plan->picks_queue) {
+        cJSON_AddStringToObject(workload, "selector", "modulo");
+    }
+    if (pace.from_ms > plan->origin_ms) {
+        add_time(workload, "from", pace.from_ms - plan->origin_ms);
+    }
+    if (pace.to_ms < plan->end_ms) {
+        add_time(workload, "to", pace.to_ms - plan->origin_ms);
+    }
+}
+
+static cJSON *make_workloads(const replay *plan) {
+    cJSON *list = must_have(cJSON_CreateArray());
+    replay_pace usual = {most(plan->origin_ms, plan->sends_from_ms), plan->end_ms, plan->rate};
+    if (plan->pace.rate > 0) {
+        add_workload(plan, (replay_pace){usual.from_ms, plan->pace.from_ms, usual.rate}, list);
+        add_workload(plan, plan->pace, list);
+        usual.from_ms = plan->pace.to_ms;
+    }
+    add_workload(plan, usual, list);
+    if (cJSON_GetArraySize(list) > 1) {
+        return list;
+    }
+    cJSON *only = cJSON_DetachItemFromArray(list, 0);
+    cJSON_Delete(list);
+    return only;
+}
+
 static void add_producer(const replay *plan, cJSON *producer) {
     cJSON_AddStringToObject(producer, "name", own_node_name(plan, 0).text);
     cJSON_AddStringToObject(producer, "client", plan->client);
     add_count(producer, "cpus", plan->cpus);
+    if (plan->overshoot_count > 0) {
+        cJSON_AddItemToObject(
+            cJSON_AddObjectToObject(producer, "timerOvershoot"), "samples",
+            cJSON_CreateIntArray(plan->overshoots_ms, (int)plan->overshoot_count));
+    }
     cJSON_AddItemToObject(producer, "config", cJSON_Duplicate(plan->settings, true));
-    cJSON *workload = cJSON_AddObjectToObject(producer, "workload");
-    cJSON_AddStringToObject(workload, "topic", topic_name(plan));
-    cJSON_AddStringToObject(workload, "mode", mode_name(plan->mode));
-    cJSON_AddNumberToObject(workload, "rate", plan->rate);
-    add_count(workload, "threads", plan->threads);
-    if (plan->picks_queue) {
-        cJSON_AddStringToObject(workload, "selector", "modulo");
-    }
-    if (plan->sends_from_ms > plan->origin_ms) {
-        add_time(workload, "from", plan->sends_from_ms - plan->origin_ms);
-    }
+    cJSON_AddItemToObject(producer, "workload", make_workloads(plan));
 }
 
 static void add_fault(const replay *plan, const replay_fault *fault, cJSON *object) {

@@ -65,6 +65,8 @@ typedef struct sighting_kind {
     bool is_followed; /* by a further attempt of the same send */
     bool is_echo;     /* repeats another sighting's record, for a further broker */
     bool has_no_stack;
+    bool is_of_lookup; /* a caller's exception that came from the route lookup */
+    uint8_t spare;
     uint8_t slowness; /* the store's own: keeps quick and slow ones from being merged */
 } sighting_kind;
 

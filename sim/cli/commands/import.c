@@ -7,9 +7,6 @@
 #include "support/output_file.h"
 #include "support/text.h"
 
-#define LOWEST_RATE 0.01
-#define HIGHEST_RATE 1e6
-
 static bool read_rate(const arguments *given, double *rate, problem *trouble) {
     const char *text = arguments_get(given, "rate");
     return !text || (number_parse(text, rate) && *rate >= LOWEST_RATE && *rate <= HIGHEST_RATE) ||

@@ -1,0 +1,91 @@
+/*
+ * While every send fails, the log shows how many were made. That is often not the usual rate: a
+ * thread that retries and logs stack traces gets less done.
+ */
+#include <math.h>
+
+#include "import/replay.h"
+#include "wire/codes.h"
+
+enum { ENOUGH_SENDS = 20 };
+#define CLOSE_ENOUGH 0.1
+#define NEARLY_ALL 0.75
+
+static bool fails_every_send(const replay_fault *fault) {
+    bool is_error =
+        fault->code && !fault->count && fault->probability == 0 &&
+        (fault->code < RMQ_REPLY_FLUSH_DISK_TIMEOUT || fault->code > RMQ_REPLY_FLUSH_SLAVE_TIMEOUT);
+    return fault->broker && (is_error || is_closed_port(fault));
+}
+
+/* Until when the broker fails every send from that moment on. */
+static int64_t down_until_ms(const replay *plan, name_id broker, int64_t at_ms) {
+    int64_t until_ms = at_ms;
+    for (size_t i = 0; i < plan->faults.count; i++) {
+        const replay_fault *fault = &plan->faults.items[i];
+        if (fault->broker == broker && fault->start_ms <= until_ms && fails_every_send(fault)) {
+            until_ms = most(until_ms, fault->end_ms);
+        }
+    }
+    return until_ms;
+}
+
+static replay_pace longest_full_outage(const replay *plan) {
+    replay_pace longest = {0};
+    if (plan->sends_from_ms != FROM_THE_START) {
+        longest = (replay_pace){plan->sends_from_ms, plan->routeless_until_ms};
+    }
+    for (size_t i = 0; i < plan->faults.count; i++) {
+        replay_pace outage = {most(plan->faults.items[i].start_ms, plan->sends_from_ms),
+                              plan->end_ms};
+        for (size_t k = 0; k < plan->brokers.count && outage.to_ms > outage.from_ms; k++) {
+            route_entry entry = plan->brokers.items[k].at_start;
+            if (route_entry_takes_sends(entry)) {
+                outage.to_ms =
+                    least(outage.to_ms, down_until_ms(plan, entry.broker, outage.from_ms));
+            }
+        }
+        bool is_longer = outage.to_ms - outage.from_ms > longest.to_ms - longest.from_ms;
+        longest = is_longer && fails_every_send(&plan->faults.items[i]) ? outage : longest;
+    }
+    return longest;
+}
+
+static double failures_a_second(const replay *plan, int64_t from_ms, int64_t to_ms) {
+    int64_t failed = replay_count_failures(plan, from_ms, to_ms).failed;
+    return failed < ENOUGH_SENDS || to_ms - from_ms < MS_PER_SECOND
+               ? 0
+               : (double)(failed * MS_PER_SECOND) / (double)(to_ms - from_ms);
+}
+
+/* If one broker's outage failed nearly all sends to chosen queues, they were all for that broker.
+ */
+static void judge_spread(replay *plan) {
+    for (size_t i = 0; i < plan->faults.count && !plan->fixed_broker; i++) {
+        const replay_fault *fault = &plan->faults.items[i];
+        int64_t to_ms = least(fault->end_ms, plan->last_ms);
+        if (fails_every_send(fault) &&
+            failures_a_second(plan, fault->start_ms, to_ms) > NEARLY_ALL * plan->rate) {
+            plan->fixed_broker = fault->broker;
+        }
+    }
+    evidence_note(plan->found, plan->fixed_broker ? "Inferred: all sends went to one queue."
+                                                  : "Assumed: a selector spread the sends evenly.");
+}
+
+void replay_measure_pace(replay *plan) {
+    replay_pace pace = longest_full_outage(plan);
+    pace.from_ms = most(pace.from_ms, plan->origin_ms);
+    pace.to_ms = least(pace.to_ms, plan->end_ms);
+    double rate = failures_a_second(plan, pace.from_ms, pace.to_ms);
+    if (rate == 0 && plan->picks_queue) {
+        judge_spread(plan);
+    }
+    if (rate < 1 || rate > HIGHEST_RATE || fabs(rate - plan->rate) <= CLOSE_ENOUGH * plan->rate) {
+        return;
+    }
+    pace.rate = (double)(int64_t)(10 * rate + 0.5) / 10;
+    plan->pace = pace;
+    evidence_note(plan->found, "Seen: while every send failed, there were %.1f a second.",
+                  pace.rate);
+}
