@@ -73,19 +73,22 @@ void output_file_write(output_file *file, rmq_span bytes) {
     }
 }
 
+bool output_file_close(output_file *file, problem *trouble) {
+    if (file->stream && gzclose(file->stream) != Z_OK && !file->error_number) {
+        file->error_number = errno ? errno : EIO;
+    }
+    file->stream = NULL;
+    return !file->error_number || cannot_write(trouble, file->path, file->error_number);
+}
+
 bool output_file_commit(output_file *file, problem *trouble) {
     if (!file) {
         return true;
     }
-    int error_number = file->error_number;
-    if (gzclose(file->stream) != Z_OK && !error_number) {
-        error_number = errno ? errno : EIO;
+    bool is_written = output_file_close(file, trouble);
+    if (is_written && file->temporary_path && rename(file->temporary_path, file->final_path)) {
+        is_written = cannot_write(trouble, file->path, errno);
     }
-    file->stream = NULL;
-    if (!error_number && file->temporary_path && rename(file->temporary_path, file->final_path)) {
-        error_number = errno;
-    }
-    bool is_written = !error_number || cannot_write(trouble, file->path, error_number);
     output_file_discard(file);
     return is_written;
 }

@@ -16,6 +16,9 @@ output_file *output_file_open(const char *path, problem *trouble);
 /* A failure is remembered, and reported by the commit. */
 void output_file_write(output_file *file, rmq_span bytes);
 
+/* Ends the writing early, to learn whether it all fitted. The file still awaits its commit. */
+bool output_file_close(output_file *file, problem *trouble);
+
 /* Both free `file`, and accept NULL. Unless the commit succeeds, an earlier file stays intact. */
 bool output_file_commit(output_file *file, problem *trouble);
 void output_file_discard(output_file *file);

@@ -59,9 +59,11 @@ static bool is_within(uint32_t character, const uint32_t (*ranges)[2], size_t co
 }
 
 void text_put_printable(rmq_buffer *out, const char *text) {
-    /* Controls, line separators, bidirectional overrides, and broken sequences. */
-    static const uint32_t STEERING[][2] = {
-        {0, 0x1F}, {0x7F, 0x9F}, {0x2028, 0x202E}, {0x2066, 0x2069}, {REPLACEMENT, REPLACEMENT}};
+    /* Controls, line separators, bidirectional overrides, broken sequences, and what XML forbids.
+     */
+    static const uint32_t STEERING[][2] = {{0, 0x1F},        {0x7F, 0x9F},
+                                           {0x2028, 0x202E}, {0x2066, 0x2069},
+                                           {0xD800, 0xDFFF}, {REPLACEMENT, 0xFFFF}};
     while (*text) {
         const char *start = text;
         bool steers = is_within(next_character(&text), STEERING, RMQ_COUNT(STEERING));
@@ -69,15 +71,39 @@ void text_put_printable(rmq_buffer *out, const char *text) {
     }
 }
 
-size_t text_width(const char *text) {
+static size_t next_width(const char **text) {
     static const uint32_t WIDE[][2] = {{0x1100, 0x115F},  {0x2E80, 0xA4CF}, {0xAC00, 0xD7A3},
                                        {0xF900, 0xFAFF},  {0xFE30, 0xFE6F}, {0xFF00, 0xFF60},
                                        {0x1F300, 0x3FFFD}};
+    return is_within(next_character(text), WIDE, RMQ_COUNT(WIDE)) ? 2 : 1;
+}
+
+size_t text_width(const char *text) {
     size_t width = 0;
     while (*text) {
-        width += is_within(next_character(&text), WIDE, RMQ_COUNT(WIDE)) ? 2 : 1;
+        width += next_width(&text);
     }
     return width;
+}
+
+char *text_shortened(const char *text, size_t max_width) {
+    rmq_buffer printable = EMPTY_BUFFER;
+    text_put_printable(&printable, text);
+    const char *start = rmq_buffer_text(&printable);
+    const char *head_end = start;
+    size_t width = text_width(start);
+    size_t kept = 0;
+    while (width > max_width && kept + 2 < max_width / 2) {
+        kept += next_width(&head_end);
+    }
+    const char *tail = head_end;
+    while (width > max_width && *tail && kept + 3 + text_width(tail) > max_width) {
+        next_width(&tail);
+    }
+    char *shown =
+        text_format("%.*s%s%s", (int)(head_end - start), start, tail > head_end ? "..." : "", tail);
+    rmq_buffer_free(&printable);
+    return shown;
 }
 
 static int folded(char character) {

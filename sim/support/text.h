@@ -19,6 +19,9 @@ void text_put_printable(rmq_buffer *out, const char *text);
 /* Terminal columns: East Asian characters take two. */
 size_t text_width(const char *text);
 
+/* Printable, with its middle left out if it is wider than `max_width`. The caller free()s it. */
+char *text_shortened(const char *text, size_t max_width);
+
 /* Equal but for ASCII letter case, "-", "_" and spaces. */
 bool text_matches_loosely(const char *a, const char *b);
 

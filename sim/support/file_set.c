@@ -1,0 +1,39 @@
+#include "support/file_set.h"
+
+#include "support/text.h"
+
+void file_set_add(file_set *set, const char *folder, const char *name, rmq_span bytes) {
+    if (set->failure.status != STATUS_OK) {
+        return;
+    }
+    char *path = text_format("%s/%s", folder, name);
+    char *parent = must_copy_span((rmq_span){path, (size_t)(strrchr(path, '/') - path)});
+    output_file *file =
+        make_folder(parent, &set->failure) ? output_file_open(path, &set->failure) : NULL;
+    if (file) {
+        *VECTOR_ADD(&set->files) = file;
+        output_file_write(file, bytes);
+        output_file_close(file, &set->failure);
+    }
+    free(parent);
+    free(path);
+}
+
+bool file_set_commit(file_set *set, problem *trouble) {
+    for (size_t i = 0; i < set->files.count && set->failure.status == STATUS_OK; i++) {
+        output_file_commit(set->files.items[i], &set->failure);
+        set->files.items[i] = NULL;
+    }
+    bool is_written = set->failure.status == STATUS_OK ||
+                      problem_set(trouble, set->failure.status, "%s", set->failure.text);
+    file_set_discard(set);
+    return is_written;
+}
+
+void file_set_discard(file_set *set) {
+    for (size_t i = 0; i < set->files.count; i++) {
+        output_file_discard(set->files.items[i]);
+    }
+    free((void *)set->files.items);
+    *set = (file_set){0};
+}
