@@ -32,6 +32,7 @@ typedef struct command {
     const char *details;   /* the rest of its help: what to know, and examples */
     /* A problem that it sets is printed, and its status overrides the one returned. */
     exit_status (*run)(const arguments *given, problem *trouble);
+    const struct batch_steps *batch; /* for one that takes --shard; see cli/batch.h */
 } command;
 
 #define COMMAND(name) extern const command name##_command;

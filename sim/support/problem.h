@@ -11,7 +11,8 @@ typedef enum exit_status {
     STATUS_EXPECTATION_FAILED,
     STATUS_BAD_INPUT,
     STATUS_INVARIANT_BROKE,
-    STATUS_ENVIRONMENT
+    STATUS_ENVIRONMENT,
+    STATUS_INTERRUPTED = 130 /* as a shell reports Ctrl-C */
 } exit_status;
 
 /* Zero it first. It keeps the first problem set, which is the cause of any that follow. */
