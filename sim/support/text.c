@@ -40,13 +40,15 @@ static uint32_t next_character(const char **text) {
     }
     unsigned following = 1U + (first >= 0xE0) + (first >= 0xF0);
     uint32_t character = first & (0x3FU >> following);
+    uint32_t lowest = following == 3 ? 0x10000 : 0x80U << 4 * (following - 1);
     for (; following > 0; following--) {
         if (((uint8_t) * *text & 0xC0) != 0x80) {
             return REPLACEMENT;
         }
         character = character << 6 | ((uint8_t) * (*text)++ & 0x3FU);
     }
-    return character;
+    bool is_surrogate = character >= 0xD800 && character <= 0xDFFF;
+    return character < lowest || character > 0x10FFFF || is_surrogate ? REPLACEMENT : character;
 }
 
 static bool is_within(uint32_t character, const uint32_t (*ranges)[2], size_t count) {
