@@ -1,0 +1,16 @@
+# Each C file is a libFuzzer target. Other builds only compile them, so that they cannot rot.
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+if(NOT RMQSIM_FUZZ)
+  add_library(fuzz_targets OBJECT ${sources})
+  target_link_libraries(fuzz_targets PRIVATE rmqsim_lib)
+  return()
+endif()
+
+add_custom_target(fuzzers)
+foreach(source IN LISTS sources)
+  get_filename_component(name "${source}" NAME_WE)
+  add_executable(fuzz_${name} "${source}")
+  target_link_libraries(fuzz_${name} PRIVATE rmqsim_lib)
+  target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  add_dependencies(fuzzers fuzz_${name})
+endforeach()

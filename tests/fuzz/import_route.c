@@ -1,0 +1,7 @@
+/* What `import --route` reads. */
+#include "inputs.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    check_import(IMPORT_ROUTE, "fuzz.txt", span_of_input(data, size));
+    return 0;
+}

@@ -1,0 +1,58 @@
+/* Any small scenario that loads must run, keep its invariants, and give a report. */
+#include "inputs.h"
+#include "report/report.h"
+#include "run/world.h"
+
+enum { MAX_SENDS_PER_WORKLOAD = 400, MAX_WORK = 5000, MAX_LENGTH_US = 900 * US_PER_SECOND };
+
+/* Thins out the sends, so that a run takes milliseconds and still meets every fault. */
+static void thin_out(scenario *plan) {
+    int64_t gap_us = 1 + plan->duration_us / MAX_SENDS_PER_WORKLOAD;
+    double rate = (double)US_PER_SECOND / (double)gap_us;
+    for (size_t p = 0; p < plan->producers.count; p++) {
+        producer_spec *producer = &plan->producers.items[p];
+        for (size_t w = 0; w < producer->workloads.count; w++) {
+            workload_spec *workload = &producer->workloads.items[w];
+            workload->rate = workload->rate < rate ? workload->rate : rate;
+            workload->pause_us += workload->rate > 0 ? 0 : gap_us * workload->threads;
+        }
+    }
+}
+
+static bool is_small(const scenario *plan) {
+    double work = scenario_estimate_sends(plan);
+    for (size_t p = 0; p < plan->producers.count; p++) {
+        const producer_spec *producer = &plan->producers.items[p];
+        for (size_t w = 0; w < producer->workloads.count; w++) {
+            const workload_spec *workload = &producer->workloads.items[w];
+            work += (double)(producer->instances * workload->threads) +
+                    (double)((workload->batch + 1) * workload->body_bytes) / 16;
+        }
+    }
+    for (size_t i = 0; i < plan->faults.count; i++) {
+        const fault_spec *fault = &plan->faults.items[i];
+        work += fault->every_us ? (double)plan->duration_us / (double)fault->every_us : 0;
+    }
+    return work <= MAX_WORK && plan->duration_us <= MAX_LENGTH_US;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    problem trouble = {0};
+    scenario *plan = load_scenario(span_of_input(data, size), &trouble);
+    if (!plan) {
+        return 0;
+    }
+    thin_out(plan);
+    if (is_small(plan)) {
+        outcome *result = run_scenario(plan, plan->seed, NULL);
+        cJSON *report = report_build(result, &trouble);
+        if (trouble.status == STATUS_INVARIANT_BROKE) {
+            problem_print(&trouble);
+        }
+        check_verdict(report != NULL, &trouble);
+        cJSON_Delete(report);
+        outcome_free(result);
+    }
+    scenario_free(plan);
+    return 0;
+}
