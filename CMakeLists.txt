@@ -1,14 +1,19 @@
 cmake_minimum_required(VERSION 3.16)
-project(rmqsim VERSION 0.1.0 LANGUAGES C)
+project(rmqsim VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Simulator and test harness for RocketMQ producer failover")
 
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_EXTENSIONS OFF)
 
+# Inside another project, only the core library is built unless it asks for more.
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" RMQSIM_IS_TOP_LEVEL)
-option(RMQSIM_TESTS "Build the tests, which need CUnit and Python 3" ${RMQSIM_IS_TOP_LEVEL})
+option(RMQSIM_PROGRAM "Build and install the rmqsim program" ${RMQSIM_IS_TOP_LEVEL})
+option(RMQSIM_HOST "Build rmq::host, which needs libuv, even without the program" OFF)
+option(RMQSIM_TESTS "Build the tests, which need CUnit and Python 3" ${RMQSIM_PROGRAM})
 option(RMQSIM_WERROR "Treat warnings as errors" OFF)
 option(RMQSIM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(RMQSIM_FUZZ "Build the libFuzzer targets, which need clang, in place of the tests" OFF)
 
 if(RMQSIM_IS_TOP_LEVEL)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
@@ -21,18 +26,30 @@ endif()
 add_compile_options(
   -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
   -Wno-missing-field-initializers -ffp-contract=off $<$<BOOL:${RMQSIM_WERROR}>:-Werror>)
-if(RMQSIM_SANITIZE)
+if(RMQSIM_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+if(RMQSIM_SANITIZE OR RMQSIM_FUZZ)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+include(GNUInstallDirs)
 find_package(ZLIB REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET libcjson)
 
 add_subdirectory(core)
-add_subdirectory(sim)
-if(RMQSIM_TESTS)
+if(RMQSIM_PROGRAM)
+  add_subdirectory(sim)
+  include(sim/package/install.cmake)
+elseif(RMQSIM_HOST)
+  add_subdirectory(sim/net/host)
+endif()
+
+if(RMQSIM_FUZZ)
+  add_subdirectory(tests/fuzz)
+elseif(RMQSIM_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()

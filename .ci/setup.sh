@@ -100,11 +100,12 @@ build() {
     quietly cmake --build "$folder" --parallel "$jobs" --target "$target"
 }
 
-# Makes build/rmqsim. A new build folder leaves out the tests, and what only they need.
+# Makes build/rmqsim and its man page.
+# A new build folder leaves out the tests, and what only they need.
 build_program() {
     if [[ -e $top/build/build.ninja || -e $top/build/Makefile ]]; then
-        build build rmqsim
+        build build program
     else
-        build build rmqsim -DRMQSIM_TESTS=OFF
+        build build program -DRMQSIM_TESTS=OFF
     fi
 }

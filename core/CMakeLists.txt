@@ -1,8 +1,13 @@
+include(cmake/publish.cmake)
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c)
 add_library(rmq STATIC ${sources})
 add_library(rmq::rmq ALIAS rmq)
-target_include_directories(rmq PUBLIC include PRIVATE src)
+target_include_directories(rmq PRIVATE src)
 target_link_libraries(rmq PRIVATE PkgConfig::CJSON ZLIB::ZLIB)
+rmq_publish(rmq DESCRIPTION "RocketMQ's Java producer as a state machine without I/O"
+            REQUIRES "libcjson zlib")
+rmq_install_cmake_package()
 
 # For this project's own code: the simulated servers share the codecs, and tests look inside.
 add_library(rmq_internal INTERFACE)

@@ -1,0 +1,3 @@
+# `run` builds these from outside. Here they are only compiled, for the warnings and clang-tidy.
+add_library(package_consumer OBJECT consumer/own_host.c consumer/real_sockets.c)
+target_link_libraries(package_consumer PRIVATE rmq::host)

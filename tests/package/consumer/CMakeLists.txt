@@ -1,0 +1,22 @@
+# An outside project. With RMQ_GIT_URL it fetches the library; otherwise it finds the installed one.
+cmake_minimum_required(VERSION 3.16)
+project(consumer LANGUAGES C)
+
+option(WITH_HOST "Also link the producer on real sockets" OFF)
+if(RMQ_GIT_URL)
+  include(FetchContent)
+  set(RMQSIM_HOST ${WITH_HOST})
+  FetchContent_Declare(rmqsim GIT_REPOSITORY "${RMQ_GIT_URL}" GIT_TAG main)
+  FetchContent_MakeAvailable(rmqsim)
+elseif(WITH_HOST)
+  find_package(rmq 0.1 REQUIRED COMPONENTS host)
+else()
+  find_package(rmq 0.1 REQUIRED)
+endif()
+
+add_executable(own_host own_host.c)
+target_link_libraries(own_host PRIVATE rmq::rmq)
+if(WITH_HOST)
+  add_executable(real_sockets real_sockets.c)
+  target_link_libraries(real_sockets PRIVATE rmq::host)
+endif()
