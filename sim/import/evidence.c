@@ -72,7 +72,7 @@ void evidence_add_name_servers(evidence *found, const char *list) {
         name_id added = names_add(&found->addresses, address);
         found->roles[added].is_name_server = added != 0;
         list = address.data + address.size;
-        list += strspn(list, ";, ");
+        list = *list == ';' || *list == ',' ? list + 1 : NULL;
     }
 }
 

@@ -13,6 +13,7 @@
 static const phrase PHRASES[] = {
     /* Records about a send */
     {"sendKernelImpl exception, ", take_attempt, BY_ATTEMPT},
+    {"Broker: MessageQueue [", take_attempt, BY_ATTEMPT}, /* that line, its start cut off */
     {"async send msg by retry ", take_async_retry, BY_ASYNC_RETRY, .mode = MODE_ASYNC},
     {"remove timeout request, ", take_expiry, BY_EXPIRY, SAW_NO_REPLY, .ends_scan = true},
     {"asyncSend failed. destination:", TEMPLATE(MODE_ASYNC)},

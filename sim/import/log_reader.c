@@ -83,7 +83,8 @@ static bool take_line(void *context, char *line, size_t size) {
     const char *text = scan_past_spaces(line);
     log_time stamp;
     bool has_time = !is_stack_frame(text) && !is_cause(text) && !is_exception(text) &&
-                    log_time_find(text, &stamp);
+                    log_time_find(text, &stamp) &&
+                    (stamp.day_ms || !reader->file.has_dates || is_digit(*text));
     text = has_time ? past_collector_prefix(stamp.rest) : text;
     if (is_stack_frame(text)) {
         record->has_stack = true;

@@ -43,9 +43,9 @@ static void take_queue(log_reader *reader, const char *text) {
 void take_attempt(log_reader *reader, const phrase *found, const char *rest) {
     (void)found;
     log_record *record = &reader->record;
-    const char *id = scan_after(rest, "InvokeID: ");
+    const char *id = scan_after(reader->line.data, "InvokeID: ");
     record->send_id = id ? hash_bytes((rmq_span){id, strcspn(id, ",")}) : 0;
-    record->seen.took_ms = scan_count(scan_after(rest, "RT: "), MAX_WAIT_MS);
+    record->seen.took_ms = scan_count(scan_after(reader->line.data, "RT: "), MAX_WAIT_MS);
     take_queue(reader, rest);
 }
 

@@ -95,7 +95,8 @@ bool log_time_find(const char *line, log_time *found) {
         int hour = field(text, SHAPE, 'H');
         int minute = field(text, SHAPE, 'm');
         int second = field(text, SHAPE, 's');
-        if (hour < 24 && minute < 60 && second <= 60) {
+        bool is_hardware_address = has_shape(text, "HH:mm:ss:ss:");
+        if (!is_hardware_address && hour < 24 && minute < 60 && second <= 60) {
             found->second_ms = hour * MS_PER_HOUR + minute * MS_PER_MINUTE + second * MS_PER_SECOND;
             found->day_ms = text > line ? date_before(line, text - 1) : 0;
             found->rest = read_fraction(text + strlen(SHAPE), &found->millis);

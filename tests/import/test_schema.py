@@ -1,0 +1,203 @@
+"""scenario.schema.json and the loader must agree on what a scenario is."""
+
+import copy
+import json
+import re
+import unittest
+
+import jsonschema
+from harness import HERE, ROOT, rmqsim
+
+SCHEMA_FILE = ROOT / "scenarios" / "scenario.schema.json"
+SCHEMA = json.loads(SCHEMA_FILE.read_text(encoding="utf-8"))
+VALIDATOR = jsonschema.Draft7Validator(SCHEMA)
+DEFINITIONS = SCHEMA["definitions"]
+ABSENT = object()
+
+BASE = {
+    "duration": "1s",
+    "cluster": {
+        "nameServers": [{"name": "ns-1"}],
+        "brokers": [{"name": "a", "slaves": 1}],
+        "topics": [{"name": "t"}],
+        "network": {},
+    },
+    "producers": [{"name": "p", "client": "5.3.3", "config": {}, "workload": {"topic": "t"}}],
+    "faults": [{"at": 0, "kind": "respond", "target": "a", "code": 2}],
+    "expect": [{"that": "sends.failed == 0"}],
+}
+OBJECTS = {
+    "": SCHEMA,
+    "cluster.": DEFINITIONS["cluster"],
+    "cluster.network.": DEFINITIONS["cluster"]["properties"]["network"],
+    "cluster.nameServers.0.": DEFINITIONS["nameServer"]["then"],
+    "cluster.brokers.0.": DEFINITIONS["broker"]["then"],
+    "cluster.topics.0.": DEFINITIONS["topic"]["then"],
+    "producers.0.": DEFINITIONS["producer"],
+    "producers.0.config.": DEFINITIONS["config"],
+    "producers.0.workload.": DEFINITIONS["workload"],
+    "faults.0.": DEFINITIONS["fault"],
+    "expect.0.": DEFINITIONS["expectation"]["then"],
+}
+
+GOOD = [
+    ("$schema", "scenario.schema.json"),
+    ("duration", "10 s"),
+    ("duration", "1500"),
+    ("seed", "7"),
+    ("notes", ["seen", "assumed"]),
+    ("cluster.brokers", ["a", "订单"]),
+    ("cluster.brokers.0.latency", {"p50": "1ms", "p99": "5ms"}),
+    ("cluster.brokers.0.latency", {"min": 1, "max": "2ms"}),
+    ("cluster.brokers.0.latency", [1, "2ms"]),
+    ("cluster.brokers.0.brokerRole", "sync_master"),
+    ("cluster.topics", []),
+    ("producers.0.config.latencyMax", [50, 100, "550L", 1000, 2000, 3000, "15s"]),
+    ("producers.0.config.sendMsgMaxTimeoutPerRequest", -1),
+    ("producers.0.config.sendLatencyFaultEnable", "True"),
+    ("producers.0.workload", [{"topic": "t", "mode": "ASYNC", "rate": "5"}, {"topic": "t"}]),
+    ("producers.0.workload.keys", ["k"]),
+    ("faults.0.kind", "Respond"),
+    ("faults.0.code", "system_busy"),
+    ("faults.0.target", ["a"]),
+    ("expect", ["latencyMs.p99 < 1s"]),
+]
+BAD = [
+    *((key, ABSENT) for key in ("duration", "cluster", "cluster.brokers", "producers")),
+    *((f"faults.0.{key}", ABSENT) for key in ("at", "kind", "target", "code")),
+    *((f"{prefix}misspelt", 1) for prefix in OBJECTS),
+    ("producers.0.workload", ABSENT),
+    ("producers.0.workload.topic", ABSENT),
+    ("duration", 0),
+    ("duration", "0s"),
+    ("duration", "-5s"),
+    ("duration", "ten seconds"),
+    ("duration", "10 parsecs"),
+    ("seed", 1.5),
+    ("seed", None),
+    ("cluster.brokers", []),
+    ("cluster.brokers", [5]),
+    ("cluster.brokers.0.name", ""),
+    ("cluster.brokers.0.latency", {"p50": 1}),
+    ("cluster.brokers.0.latency", {"min": 1, "p99": 2}),
+    ("producers", []),
+    ("producers.0.client", "4.2.0"),
+    ("producers.0.client", 4.9),
+    ("producers.0.config.sendLatencyFaultEnable", "maybe"),
+    ("producers.0.config.latencyMax", []),
+    ("producers.0.workload.mode", "batch"),
+    ("producers.0.workload.arrivals", "even"),
+    ("producers.0.workload.rate", 0),
+    ("producers.0.workload", {"topic": "t", "rate": 1, "pause": 1}),
+    ("faults.0.kind", "explode"),
+    ("faults.0.code", "SYSTEM_BUZY"),
+    ("faults.0.target", []),
+    ("expect", ["sends.failed"]),
+    ("expect", ["sends.failed = 0"]),
+    ("expect", ["sends.failed == none"]),
+]
+FAULT_VALUES = {
+    "for": "1s",
+    "gap": "1s",
+    "peers": ["ns-1"],
+    "direction": "in",
+    "port": "main",
+    "add": 5,
+    "probability": 0.5,
+    "code": 2,
+    "count": 1,
+    "stage": "flush",
+    "topic": "t",
+    "queues": 2,
+    "perm": "R",
+}
+NEEDED = {"latency": "add", "loss": "probability", "respond": "code", "updateTopic": "queues"}
+
+
+def changed(path, value):
+    scenario = place = copy.deepcopy(BASE)
+    *parents, key = path.split(".")
+    for parent in parents:
+        place = place[int(parent) if parent.isdigit() else parent]
+    if value is ABSENT:
+        del place[key]
+    else:
+        place[key] = value
+    return scenario
+
+
+def loader_says(scenario):
+    status, out, err = rmqsim("check", "-", given=json.dumps(scenario).encode())
+    return status == 0, out + err
+
+
+class Schema(unittest.TestCase):
+    def assert_both(self, verdict, scenario):
+        loads, message = loader_says(scenario)
+        self.assertEqual((VALIDATOR.is_valid(scenario), loads), (verdict, verdict), message)
+
+    def test_is_a_schema(self):
+        jsonschema.Draft7Validator.check_schema(SCHEMA)
+
+    def test_shipped_scenarios_pass_both(self):
+        paths = sorted(set((ROOT / "scenarios").rglob("*.json")) - {SCHEMA_FILE})
+        self.assertTrue(paths)
+        for path in paths:
+            with self.subTest(path.name):
+                self.assert_both(True, json.loads(path.read_text(encoding="utf-8")))
+
+    def test_imported_scenarios_pass_both(self):
+        for path in sorted((HERE / "logs").glob("*.gz")):
+            with self.subTest(path.name):
+                self.assert_both(True, json.loads(rmqsim("import", "--log", path)[1]))
+
+    def test_other_spellings_pass_both(self):
+        for path, value in GOOD:
+            with self.subTest(path=path, value=value):
+                self.assert_both(True, changed(path, value))
+
+    def test_bad_scenarios_fail_both(self):
+        for path, value in BAD:
+            with self.subTest(path=path, value=value):
+                self.assert_both(False, changed(path, value))
+
+    def test_numbers_have_the_same_ranges(self):
+        for prefix, shape in OBJECTS.items():
+            for key, rule in shape["properties"].items():
+                if "minimum" not in rule or prefix + key == "faults.0.queues":
+                    continue
+                with self.subTest(prefix + key):
+                    self.assert_both(True, changed(prefix + key, rule["minimum"]))
+                    self.assert_both(False, changed(prefix + key, rule["minimum"] - 1))
+                    self.assert_both(False, changed(prefix + key, rule["maximum"] + 1))
+                    self.assert_both(True, changed(prefix + key, rule["maximum"]))
+
+    def test_each_fault_takes_the_same_keys(self):
+        for kind in DEFINITIONS["fault"]["properties"]["kind"]["anyOf"][0]["enum"]:
+            fault = {"at": 0, "kind": kind, "target": "p" if kind == "interrupt" else "a"}
+            if kind in NEEDED:
+                self.assert_both(False, changed("faults", [fault]))
+                fault[NEEDED[kind]] = FAULT_VALUES[NEEDED[kind]]
+            self.assert_both(True, changed("faults", [fault]))
+            for key, value in FAULT_VALUES.items():
+                with self.subTest(kind=kind, key=key):
+                    scenario = changed("faults", [{**fault, key: value}])
+                    self.assert_both(VALIDATOR.is_valid(scenario), scenario)
+
+    def test_the_loader_knows_every_key_of_the_schema(self):
+        for prefix, shape in OBJECTS.items():
+            for key in shape["properties"]:
+                with self.subTest(prefix + key):
+                    message = loader_says(changed(prefix + key, 1))[1]
+                    self.assertNotRegex(message, "unknown (key|setting)")
+
+    def test_the_schema_knows_every_key_kind_and_code_of_the_loader(self):
+        sources = [*(ROOT / "sim" / "scenario").glob("*.c"), ROOT / "core/src/release/config.c"]
+        code = "".join(path.read_text(encoding="utf-8") for path in sources)
+        tables = re.findall(
+            r"const (?:field|setting_row|fault_traits|reply_code) [^;(]*=[^;]*", code
+        )
+        words = set(re.findall(r'(?:[{(]|\{\w+, )"([$\w]+)"', "".join(tables)))
+        self.assertLessEqual({"sendMsgTimeout", "storeStall", "SYSTEM_BUSY", "rtt"}, words)
+        text = json.dumps(SCHEMA)
+        self.assertEqual({word for word in words if f'"{word}"' not in text}, set())
