@@ -6,6 +6,9 @@
 /* A call that returns at once still takes about this long, so a loop of them moves time on. */
 enum { SHORTEST_CALL_US = 20 };
 
+/* A sparse workload still starts about when it is told to. */
+enum { MAX_PHASE_US = 100000 };
+
 static const workload_spec *workload_of(const driver *work) {
     return work->messages->workload;
 }
@@ -46,7 +49,7 @@ static void send_after_pause(task *wake) {
 }
 
 static int64_t arrival_us(const driver *work) {
-    return (int64_t)(work->next_arrival_us + 0.5);
+    return (int64_t)work->next_arrival_us;
 }
 
 static void draw_next_arrival(driver *work) {
@@ -94,7 +97,10 @@ static void miss_arrivals_before(driver *work, int64_t until_us) {
     }
 }
 
-/* Even arrivals of several instances interleave, as those of separate machines would. */
+/*
+ * Even arrivals of several instances interleave, as those of separate machines would. Their phase
+ * is seeded: else a send would leave at the very microsecond of every fault set at a round time.
+ */
 static void begin_arrivals(driver *work, int64_t from_us) {
     const workload_spec *workload = workload_of(work);
     work->has_arrivals = true;
@@ -102,8 +108,10 @@ static void begin_arrivals(driver *work, int64_t from_us) {
     if (workload->arrivals == ARRIVALS_POISSON) {
         draw_next_arrival(work);
     } else {
-        work->next_arrival_us += (double)work->host->view.instance * US_PER_SECOND /
-                                 (workload->rate * (double)work->host->spec->instances);
+        double slot_us = US_PER_SECOND / (workload->rate * (double)work->host->spec->instances);
+        work->next_arrival_us += (double)work->host->view.instance * slot_us +
+                                 random_fraction(&work->arrival_gaps) *
+                                     (slot_us < MAX_PHASE_US ? slot_us : MAX_PHASE_US);
     }
 }
 

@@ -26,6 +26,7 @@ enum {
     MAX_SAMPLES = 100000,
     MAX_FAULTS = 10000,
     MAX_FAULT_REPEATS = 1000000,
+    MAX_SWITCH_REPEATS = 1000, /* each leaves a dead master behind */
     MAX_EXPECTATIONS = 1000,
     MAX_WINDOWS = 64
 };

@@ -166,10 +166,9 @@ static bool settle_schedule(reader *in, const cJSON *item, fault_spec *fault) {
                            "a fault repeats only once it has ended; give a `for` of at most %s",
                            duration_literal(fault->every_us).text);
     }
-    return !fault->every_us ||
-           (fault->until_us - fault->at_us) / fault->every_us <= MAX_FAULT_REPEATS ||
-           reader_fail(in, member(item, "every"), "it repeats more than %d times, the limit",
-                       MAX_FAULT_REPEATS);
+    int limit = fault->kind == FAULT_SWITCH_MASTER ? MAX_SWITCH_REPEATS : MAX_FAULT_REPEATS;
+    return !fault->every_us || (fault->until_us - fault->at_us) / fault->every_us <= limit ||
+           reader_fail(in, member(item, "every"), "it repeats more than %d times, the limit", limit);
 }
 
 static bool check_target(reader *in, const cJSON *item, const fault_spec *fault,
