@@ -2,6 +2,7 @@
 #include "inputs.h"
 #include "report/report.h"
 #include "run/world.h"
+#include "support/duration.h"
 
 enum { MAX_SENDS_PER_WORKLOAD = 400, MAX_WORK = 5000, MAX_LENGTH_US = 900 * US_PER_SECOND };
 
