@@ -4,6 +4,7 @@
 #include "wire/codes.h"
 
 static const int64_t UNREGISTER_TIMEOUT_US = 3 * US_PER_SECOND;
+static const int64_t REGISTRATION_US = 10 * US_PER_MS; /* about how long one takes */
 
 static void encode_request(const broker *node, int32_t code, int32_t flag, rmq_span body,
                            rmq_buffer *out) {
@@ -38,14 +39,14 @@ void registration_announce(broker *node, bool is_oneway) {
     }
 }
 
-/* A fixed rate: a broker that was frozen keeps its phase. */
+/* A fixed rate: a broker that was frozen makes up for each one missed, and keeps its phase. */
 static void register_periodically(task *registration) {
     broker *node = RMQ_OWNER(registration, broker, registration);
     registration_announce(node, false);
-    while (node->registration_due_us <= broker_now_us(node)) {
-        node->registration_due_us += node->settings->register_period_us;
-    }
-    task_start(node->service.self, registration, node->registration_due_us, register_periodically);
+    task_start(node->service.self, registration,
+               later_us(node->registration_due_us, broker_now_us(node) + REGISTRATION_US),
+               register_periodically);
+    node->registration_due_us += node->settings->register_period_us;
 }
 
 void registration_start(broker *node, int64_t second_after_us) {

@@ -1,0 +1,55 @@
+/* Bugs for the invariant checks to catch. The environment's PLANTED_BUG picks one. */
+#include "cluster/broker_parts.h"
+#include "release/config.h"
+#include "rmq/producer.h"
+
+// NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming):
+// the linker's names
+typedef rmq_status send_function(rmq_producer *producer, rmq_thread *thread, int64_t now_us,
+                                 rmq_message *message, const rmq_send_options *options);
+typedef rmq_producer *create_function(rmq_runtime *runtime, const char *group,
+                                      const rmq_config *config);
+send_function __real_rmq_producer_send, __wrap_rmq_producer_send;
+create_function __real_rmq_producer_create, __wrap_rmq_producer_create;
+void __real_store_append(send_request *request);
+void __wrap_store_append(send_request *request);
+
+static void (*callers_on_result)(void *context, const rmq_result *result);
+
+static bool is_planted(const char *bug) {
+    const char *chosen = getenv("PLANTED_BUG");
+    return chosen && strcmp(chosen, bug) == 0;
+}
+
+static void report_twice(void *context, const rmq_result *result) {
+    callers_on_result(context, result);
+    callers_on_result(context, result);
+}
+
+rmq_status __wrap_rmq_producer_send(rmq_producer *producer, rmq_thread *thread, int64_t now_us,
+                                    rmq_message *message, const rmq_send_options *options) {
+    rmq_send_options changed = *options;
+    callers_on_result = options->on_result;
+    if (is_planted("reports-twice")) {
+        changed.on_result = report_twice;
+    } else if (is_planted("never-reports")) {
+        changed.on_result = NULL;
+    } else if (is_planted("drops-the-call")) {
+        return RMQ_OK;
+    }
+    return __real_rmq_producer_send(producer, thread, now_us, message, &changed);
+}
+
+rmq_producer *__wrap_rmq_producer_create(rmq_runtime *runtime, const char *group,
+                                         const rmq_config *config) {
+    rmq_config changed = *config;
+    changed.sync_retries += is_planted("retries-once-more");
+    return __real_rmq_producer_create(runtime, group, &changed);
+}
+
+void __wrap_store_append(send_request *request) {
+    if (!is_planted("acknowledges-unstored")) {
+        __real_store_append(request);
+    }
+}
+// NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming)

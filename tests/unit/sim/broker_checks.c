@@ -1,0 +1,152 @@
+/* Requests that no workload makes, sent to a broker as frames over the virtual network. */
+#include "cluster/broker.h"
+#include "engine/network.h"
+#include "unit.h"
+#include "wire/codes.h"
+
+typedef struct bench {
+    sim_clock clock;
+    network_settings lan;
+    network net;
+    endpoint client;
+    endpoint host;
+    broker_settings settings;
+    topic_table store;
+    broker node;
+    connection *link;
+    rmq_buffer reply_bytes;
+    rmq_buffer scratch;
+    rmq_frame reply;
+    bool is_closed;
+} bench;
+
+static void on_connected(connection *link) {
+    (void)link;
+}
+
+static void on_received(connection *link, rmq_span bytes) {
+    bench *rig = link->owner;
+    rmq_buffer_clear(&rig->reply_bytes);
+    rmq_buffer_put(&rig->reply_bytes, bytes);
+    CHECK(rmq_frame_decode(rmq_buffer_span(&rig->reply_bytes), &rig->reply, &rig->scratch));
+}
+
+static void on_closed(connection *link, bool is_error) {
+    (void)is_error;
+    ((bench *)link->owner)->is_closed = true;
+}
+
+static void wait_us(bench *rig, int64_t length_us) {
+    clock_advance(&rig->clock, rig->clock.now_us + length_us);
+}
+
+static bench *start(const char *version, int64_t id) {
+    static const connection_handlers HANDLERS = {on_connected, on_received, NULL, on_closed};
+    bench *rig = must_allocate(1, sizeof *rig);
+    server_release release;
+    server_release_find(version, &release);
+    rig->settings = broker_default_settings(&release);
+    rig->settings.name = "broker-a";
+    rig->lan = (network_settings){distribution_fixed(100), 200000, 1 << 20};
+    rig->net = (network){&rig->clock, &rig->lan};
+    network_attach(&rig->net, &rig->client, "client", 0);
+    network_attach(&rig->net, &rig->host, "broker", 0);
+    broker_init(&rig->node, &rig->host.self, &rig->settings, &rig->store);
+    rig->node.id = id;
+    broker_boot(&rig->node);
+    rig->link = rig->client.self.sockets->connect(
+        &rig->client.self, process_address(&rig->host.self, BROKER_PORT).text);
+    *rig->link = (connection){&HANDLERS, rig};
+    wait_us(rig, 1000);
+    return rig;
+}
+
+static void stop(bench *rig) {
+    rig->client.self.sockets->close(rig->link);
+    broker_free(&rig->node);
+    network_free(&rig->net);
+    topic_table_free(&rig->store);
+    rmq_buffer_free(&rig->reply_bytes);
+    rmq_buffer_free(&rig->scratch);
+    free(rig);
+}
+
+/* Returns the reply's code. */
+static int32_t send_to(bench *rig, const char *topic, const char *queue_id, const char *tries) {
+    rmq_send_header header = {{[RMQ_SEND_TOPIC] = rmq_span_of(topic),
+                               [RMQ_SEND_DEFAULT_TOPIC] = RMQ_SPAN(RMQ_DEFAULT_TOPIC),
+                               [RMQ_SEND_DEFAULT_QUEUE_COUNT] = RMQ_SPAN("12"),
+                               [RMQ_SEND_QUEUE_ID] = rmq_span_of(queue_id),
+                               [RMQ_SEND_RECONSUME_TIMES] = rmq_span_of(tries)}};
+    rmq_frame request;
+    rmq_frame_init(&request, RMQ_REQUEST_SEND_V2);
+    rmq_send_header_write(&header, &request);
+    request.body = RMQ_SPAN("body");
+    rmq_buffer bytes = {0};
+    rmq_frame_encode(&request, &bytes);
+    rig->reply.code = -1;
+    rig->client.self.sockets->write(rig->link, rmq_buffer_span(&bytes));
+    rmq_buffer_free(&bytes);
+    wait_us(rig, 1000000);
+    return rig->reply.code;
+}
+
+static int64_t reply_number(const bench *rig, const char *name) {
+    return number_or(rmq_frame_get(&rig->reply, rmq_span_of(name)), -1);
+}
+
+TEST(offsets_count_in_each_queue) {
+    bench *rig = start("4.9.8", 0);
+    const char *queues[] = {"0", "1", "0"};
+    const int64_t offsets[] = {0, 0, 1};
+    for (size_t i = 0; i < RMQ_COUNT(queues); i++) {
+        CHECK_INT(send_to(rig, "orders", queues[i], "0"), 0);
+        CHECK_INT(reply_number(rig, "queueOffset"), offsets[i]);
+    }
+    stop(rig);
+}
+
+TEST(a_new_topic_has_no_more_queues_than_the_default_topic) {
+    bench *rig = start("4.9.8", 0);
+    CHECK_INT(send_to(rig, "orders", "7", "0"), 0);
+    CHECK_INT(send_to(rig, "orders", "8", "0"), RMQ_REPLY_SYSTEM_ERROR);
+    CHECK_INT(send_to(rig, "orders", "-1", "0"), 0);
+    CHECK(reply_number(rig, "queueId") >= 0 && reply_number(rig, "queueId") < 8);
+    stop(rig);
+}
+
+TEST(reserved_and_malformed_topics_are_refused) {
+    bench *rig = start("5.3.3", 0);
+    CHECK_INT(send_to(rig, "SCHEDULE_TOPIC_XXXX", "0", "0"), RMQ_REPLY_NO_PERMISSION);
+    CHECK_INT(send_to(rig, "two words", "0", "0"), RMQ_REPLY_INVALID_PARAMETER);
+    stop(rig);
+}
+
+TEST(a_retry_past_its_limit_goes_to_the_dead_letter_queue) {
+    bench *rig = start("4.9.8", 0);
+    CHECK_INT(send_to(rig, "%RETRY%billing", "0", "15"), 0);
+    CHECK(!topic_table_find(&rig->store, RMQ_SPAN("%DLQ%billing")));
+    CHECK_INT(send_to(rig, "%RETRY%billing", "0", "16"), 0);
+    const stored_topic *dead = topic_table_find(&rig->store, RMQ_SPAN("%DLQ%billing"));
+    CHECK(dead && dead->next_offsets.items[0] == 1);
+    stop(rig);
+}
+
+TEST(a_slave_refuses_in_its_releases_way) {
+    const char *versions[] = {"4.9.8", "5.3.3"};
+    const int32_t codes[] = {RMQ_REPLY_SERVICE_NOT_AVAILABLE, RMQ_REPLY_SYSTEM_BUSY};
+    for (size_t i = 0; i < RMQ_COUNT(versions); i++) {
+        bench *rig = start(versions[i], 1);
+        CHECK_INT(send_to(rig, "orders", "0", "0"), codes[i]);
+        stop(rig);
+    }
+}
+
+TEST(an_idle_connection_is_closed_after_two_minutes) {
+    bench *rig = start("4.9.8", 0);
+    wait_us(rig, 119000000);
+    CHECK(!rig->is_closed);
+    wait_us(rig, 2000000);
+    CHECK(rig->is_closed);
+    stop(rig);
+}

@@ -1,0 +1,67 @@
+#include <math.h>
+
+#include "engine/distribution.h"
+#include "run/histogram.h"
+#include "unit.h"
+
+enum { DRAWS = 200000 };
+
+static histogram draw_many(distribution spread) {
+    random_stream stream = random_stream_for(1, "node", 0, "test");
+    histogram values = {0};
+    for (int i = 0; i < DRAWS; i++) {
+        histogram_add(&values, distribution_draw_us(&spread, &stream));
+    }
+    return values;
+}
+
+TEST(log_and_exp_agree_with_libm) {
+    for (int i = -300; i <= 300; i++) {
+        double power = i * 0.137;
+        CHECK_NEAR(portable_exp(power) / exp(power), 1, 1e-10);
+        CHECK_NEAR(portable_log(exp(power)), power, 1e-10);
+    }
+}
+
+TEST(a_log_normal_has_the_percentiles_asked_for) {
+    histogram values = draw_many(distribution_log_normal(3500, 20000));
+    CHECK_NEAR((double)histogram_quantile_us(&values, 500), 3500, 60);
+    CHECK_NEAR((double)histogram_quantile_us(&values, 990), 20000, 500);
+    free(values.buckets.items);
+}
+
+TEST(a_uniform_reaches_both_ends) {
+    histogram values = draw_many(distribution_uniform(10, 20));
+    CHECK_INT(histogram_quantile_us(&values, 0), 10);
+    CHECK_INT(histogram_quantile_us(&values, 500), 15);
+    CHECK_INT(histogram_quantile_us(&values, 1000), 20);
+    free(values.buckets.items);
+}
+
+TEST(exponential_gaps_average_one) {
+    random_stream stream = {7};
+    double sum = 0;
+    for (int i = 0; i < DRAWS; i++) {
+        sum += random_exponential(&stream);
+    }
+    CHECK_NEAR(sum / DRAWS, 1, 0.01);
+}
+
+TEST(each_part_of_a_streams_name_matters) {
+    uint64_t state = random_stream_for(1, "a", 0, "x").state;
+    CHECK(state == random_stream_for(1, "a", 0, "x").state);
+    CHECK(state != random_stream_for(2, "a", 0, "x").state);
+    CHECK(state != random_stream_for(1, "b", 0, "x").state);
+    CHECK(state != random_stream_for(1, "a", 1, "x").state);
+    CHECK(state != random_stream_for(1, "a", 0, "y").state);
+}
+
+TEST(a_histogram_is_within_one_percent_at_any_size) {
+    for (int64_t value_us = 1; value_us < INT64_C(1) << 40; value_us = value_us * 3 + 1) {
+        histogram values = {0};
+        histogram_add(&values, value_us);
+        histogram_add(&values, value_us + value_us / 100 + 1);
+        CHECK_INT(histogram_quantile_us(&values, 500), value_us);
+        free(values.buckets.items);
+    }
+}
