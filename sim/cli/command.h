@@ -19,6 +19,7 @@ typedef struct given_option {
 
 /* The strings belong to argv. */
 typedef struct arguments {
+    const char *program; /* as it was called, for commands that are printed to be pasted */
     VECTOR(const char *) operands;
     VECTOR(given_option) options;
 } arguments;

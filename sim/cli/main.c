@@ -70,7 +70,8 @@ static const command *find_command(const char *name, problem *trouble) {
     return NULL;
 }
 
-static exit_status dispatch(char *const *words, rmq_buffer *out, problem *trouble) {
+static exit_status dispatch(const char *program, char *const *words, rmq_buffer *out,
+                            problem *trouble) {
     if (!words[0]) {
         problem_set(trouble, STATUS_BAD_INPUT, "a command is needed; see `rmqsim --help`");
         return STATUS_BAD_INPUT;
@@ -89,7 +90,7 @@ static exit_status dispatch(char *const *words, rmq_buffer *out, problem *troubl
         put_help(chosen, out);
         return STATUS_OK;
     }
-    arguments given = {0};
+    arguments given = {program};
     bool is_usable = chosen && arguments_parse(chosen, words + 1, &given, trouble);
     exit_status status = is_usable ? chosen->run(&given, trouble) : STATUS_BAD_INPUT;
     arguments_free(&given);
@@ -108,7 +109,7 @@ int main(int argc, char **argv) {
 
     problem trouble = {0};
     rmq_buffer out = EMPTY_BUFFER;
-    exit_status status = dispatch(argv + (argc > 0), &out, &trouble);
+    exit_status status = dispatch(argv[0], argv + (argc > 0), &out, &trouble);
     write_standard_output(rmq_buffer_span(&out), &trouble);
     rmq_buffer_free(&out);
     if (trouble.status != STATUS_OK) {

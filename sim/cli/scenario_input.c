@@ -1,10 +1,12 @@
 #include "cli/scenario_input.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 
 #include "report/expectations.h"
 #include "scenario/override.h"
 #include "support/json_file.h"
+#include "support/text.h"
 
 static bool override_with(cJSON *source, const char *path, cJSON *value, problem *trouble) {
     bool is_set = scenario_override(source, path, value, trouble);
@@ -36,6 +38,28 @@ scenario *scenario_from_arguments(const char *path, const arguments *given, prob
         return NULL;
     }
     return plan;
+}
+
+char *replay_command(const arguments *given, const char *verb, const char *path, int64_t seed) {
+    rmq_buffer line = EMPTY_BUFFER;
+    char *file = text_format("%s%s", path[0] == '-' && path[1] ? "./" : "", path);
+    text_put_shell_word(&line, given->program);
+    text_put_shell_word(&line, verb);
+    text_put_shell_word(&line, file);
+    if (seed >= 0) {
+        text_put(&line, " --seed %" PRId64, seed);
+    }
+    for (size_t i = 0; i < given->options.count; i++) {
+        const char *name = given->options.items[i].meaning->name;
+        if (strcmp(name, "client") == 0 || strcmp(name, "set") == 0) {
+            text_put(&line, " --%s", name);
+            text_put_shell_word(&line, given->options.items[i].value);
+        }
+    }
+    char *text = must_copy(rmq_buffer_text(&line) + 1);
+    rmq_buffer_free(&line);
+    free(file);
+    return text;
 }
 
 void announce_long_work(const scenario *plan, int64_t run_count) {

@@ -19,6 +19,12 @@
  */
 scenario *scenario_from_arguments(const char *path, const arguments *given, problem *trouble);
 
+/*
+ * The command line that gives `verb` the same scenario again, with the --client and --set that were
+ * given. A negative seed is left out. The caller free()s it.
+ */
+char *replay_command(const arguments *given, const char *verb, const char *path, int64_t seed);
+
 /* Says on standard error when `run_count` runs of the scenario will take long. */
 void announce_long_work(const scenario *plan, int64_t run_count);
 

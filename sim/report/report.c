@@ -56,12 +56,16 @@ static void add_warnings(cJSON *report, const outcome *result) {
     }
 }
 
+bool outcome_is_sound(const outcome *result, problem *trouble) {
+    return !result->broken_invariant[0] ||
+           problem_set(trouble, STATUS_INVARIANT_BROKE,
+                       "%s: an invariant broke under seed %" PRId64 ": %s. This is a bug in rmqsim",
+                       result->plan->file, result->seed, result->broken_invariant);
+}
+
 cJSON *report_build(const outcome *result, problem *trouble) {
     const scenario *plan = result->plan;
-    if (result->broken_invariant[0]) {
-        problem_set(trouble, STATUS_INVARIANT_BROKE,
-                    "%s: an invariant broke under seed %" PRId64 ": %s. This is a bug in rmqsim",
-                    plan->file, result->seed, result->broken_invariant);
+    if (!outcome_is_sound(result, trouble)) {
         return NULL;
     }
     char *fingerprint = text_format("%016" PRIx64, result->fingerprint);

@@ -6,6 +6,9 @@
 
 enum { REPORT_FORMAT = 1 };
 
+/* False, with a problem, if an invariant broke in the run. */
+bool outcome_is_sound(const outcome *result, problem *trouble);
+
 /*
  * The caller cJSON_Delete()s it. NULL comes with a problem: an invariant broke, or an expectation
  * could not be measured.

@@ -2,14 +2,14 @@
 #ifndef SIM_REPORT_TEXT_REPORT_H
 #define SIM_REPORT_TEXT_REPORT_H
 
-#include "report/story.h"
+#include "report/tables.h"
+#include "report/timeline.h"
 
-void text_report_put(rmq_buffer *out, const cJSON *report, const story *told);
+/* `course` is optional. */
+void text_report_put(rmq_buffer *out, const cJSON *report, const story *told,
+                     const timeline *course);
 
-/* One entry of a report's "expectations", with its window. The caller free()s it. */
-char *expectation_description(const cJSON *entry);
-
-/* Its measured value: a number, or "never". The caller free()s it. */
-char *expectation_measured(const cJSON *entry);
+/* A row of characters for each broker, with an axis and a key. */
+void text_timeline_put(rmq_buffer *out, const timeline *course, size_t max_lanes);
 
 #endif

@@ -34,6 +34,7 @@ send_record *ledger_open(ledger *book) {
     send_record *send =
         spare ? RMQ_OWNER(spare, send_record, link) : must_allocate(1, sizeof *send);
     *send = (send_record){.number = ++book->last_number,
+                          .slot = spare ? send->slot : book->open.count,
                           .broker = NO_INDEX,
                           .attempts = {send->attempts.items, 0, send->attempts.capacity}};
     rmq_list_append(&book->open, &send->link);

@@ -13,6 +13,7 @@ typedef struct attempt_record {
 /* One call of a send method. It keeps its address from EVENT_SEND_STARTED to EVENT_SEND_SETTLED. */
 typedef struct send_record {
     int64_t number; /* from 1, in order of starting */
+    size_t slot;    /* small, and its own until it has settled: an index for a listener's notes */
     size_t producer;
     int64_t instance;
     const workload_spec *workload;

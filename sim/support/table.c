@@ -42,9 +42,15 @@ void table_finish(table *columns, rmq_buffer *out) {
         if ((i + 1) % column_count == 0 || i + 1 == columns->cells.count) {
             end_row(out);
         }
-        free(cell);
     }
     free(widths);
+    table_free(columns);
+}
+
+void table_free(table *columns) {
+    for (size_t i = 0; i < columns->cells.count; i++) {
+        free(columns->cells.items[i]);
+    }
     free((void *)columns->cells.items);
     *columns = (table){.alignment = columns->alignment};
 }

@@ -19,4 +19,7 @@ void table_add_headings(table *columns, const char *headings);
 /* Appends the rows, indented by two, and frees the cells. */
 void table_finish(table *columns, rmq_buffer *out);
 
+/* Only frees the cells. */
+void table_free(table *columns);
+
 #endif

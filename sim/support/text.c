@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-enum { MAX_COMPARED = 64, REPLACEMENT = 0xFFFD };
+enum { MAX_COMPARED = 64, LINE_WIDTH = 100, REPLACEMENT = 0xFFFD };
 
 void text_put_list(rmq_buffer *out, const char *format, va_list values) {
     va_list again;
@@ -106,6 +106,51 @@ char *text_shortened(const char *text, size_t max_width) {
         text_format("%.*s%s%s", (int)(head_end - start), start, tail > head_end ? "..." : "", tail);
     rmq_buffer_free(&printable);
     return shown;
+}
+
+void text_put_wrapped(rmq_buffer *out, const char *label, const char *text) {
+    if (!*text) {
+        return;
+    }
+    size_t indent = text_width(label);
+    size_t column = indent;
+    text_put_printable(out, label);
+    for (rmq_span rest = rmq_span_of(text); rest.data;) {
+        char *word = must_copy_span(rmq_span_split(&rest, ' '));
+        size_t width = text_width(word);
+        if (column > indent && column + 1 + width > LINE_WIDTH) {
+            text_put(out, "\n%*s", (int)indent, "");
+            column = indent;
+        } else if (column > indent) {
+            text_put(out, " ");
+            column++;
+        }
+        text_put_printable(out, word);
+        column += width;
+        free(word);
+    }
+    text_put(out, "\n");
+}
+
+void text_put_shell_word(rmq_buffer *out, const char *word) {
+    static const char PLAIN[] =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789+,-./:=@_";
+    if (*word && !word[strspn(word, PLAIN)]) {
+        text_put(out, " %s", word);
+        return;
+    }
+    char *shown = text_shortened(word, SIZE_MAX);
+    bool is_printable = strcmp(shown, word) == 0;
+    free(shown);
+    text_put(out, is_printable ? " '" : " $'");
+    for (; *word; word++) {
+        if (!is_printable && !strchr(PLAIN, *word)) {
+            text_put(out, "\\%03o", (unsigned char)*word);
+        } else {
+            rmq_buffer_put(out, *word == '\'' ? RMQ_SPAN("'\\''") : (rmq_span){word, 1});
+        }
+    }
+    text_put(out, "'");
 }
 
 static int folded(char character) {

@@ -16,6 +16,13 @@ char *text_format(const char *format, ...) PRINTF_LIKE(1);
 /* Appends a user's text with whatever would steer a terminal replaced by "?". */
 void text_put_printable(rmq_buffer *out, const char *text);
 
+/* Appends printable lines that fit a terminal. The first starts with `label`; all align after it.
+ */
+void text_put_wrapped(rmq_buffer *out, const char *label, const char *text);
+
+/* Appends a space and the word, quoted if a shell would make anything else of it. */
+void text_put_shell_word(rmq_buffer *out, const char *word);
+
 /* Terminal columns: East Asian characters take two. */
 size_t text_width(const char *text);
 

@@ -9,6 +9,7 @@
 typedef struct outputs {
     run_listener *listeners;
     story told;
+    timeline course;
     output_file *sends_file;
     sends_csv sends;
     output_file *trace_file;
@@ -20,7 +21,8 @@ static bool open_outputs(outputs *to, const scenario *plan, const arguments *giv
     const char *sends_path = arguments_get(given, "sends");
     const char *trace_path = arguments_get(given, "trace");
     story_init(&to->told, plan, NULL);
-    to->listeners = arguments_get(given, "json") ? NULL : &to->told.listener;
+    timeline_init(&to->course, plan, false, &to->told.listener);
+    to->listeners = arguments_get(given, "json") ? NULL : &to->course.listener;
     if (sends_path && (to->sends_file = output_file_open(sends_path, trouble))) {
         sends_csv_init(&to->sends, plan, to->sends_file, to->listeners);
         to->listeners = &to->sends.listener;
@@ -42,6 +44,7 @@ static void close_outputs(outputs *to, bool has_run, problem *trouble) {
         }
     }
     sends_csv_free(&to->sends);
+    timeline_free(&to->course);
     story_free(&to->told);
 }
 
@@ -51,7 +54,7 @@ static void print_report(const cJSON *report, const outputs *to, const arguments
     if (arguments_get(given, "json")) {
         put_json(&out, report);
     } else {
-        text_report_put(&out, report, &to->told);
+        text_report_put(&out, report, &to->told, &to->course);
     }
     write_standard_output(rmq_buffer_span(&out), trouble);
     rmq_buffer_free(&out);
@@ -67,6 +70,7 @@ static exit_status run(const arguments *given, problem *trouble) {
     if (open_outputs(&to, plan, given, trouble)) {
         announce_long_work(plan, 1);
         result = run_scenario(plan, plan->seed, to.listeners);
+        timeline_finish(&to.course);
     }
     cJSON *report = result ? report_build(result, trouble) : NULL;
     if (report) {
