@@ -1,0 +1,96 @@
+#include "cli/batch.h"
+#include "cli/scenario_input.h"
+#include "explain/findings.h"
+#include "explain/send_story.h"
+#include "jobs/interrupt.h"
+#include "report/report.h"
+#include "run/world.h"
+#include "support/output_file.h"
+
+static cJSON *explain_send(const scenario *plan, int64_t number, problem *trouble) {
+    send_story told;
+    send_story_init(&told, plan, number);
+    outcome *result = run_scenario(plan, plan->seed, &told.listener);
+    cJSON *answer = outcome_is_sound(result, trouble) ? send_story_build(&told, trouble) : NULL;
+    outcome_free(result);
+    send_story_free(&told);
+    return answer;
+}
+
+static cJSON *explain_run(const scenario *plan, size_t workers, problem *trouble) {
+    inquest probe;
+    inquest_init(&probe, plan, NULL);
+    outcome *result = run_scenario(plan, plan->seed, &probe.listener);
+    inquest_finish(&probe);
+    cJSON *answer =
+        outcome_is_sound(result, trouble) ? findings_build(&probe, result, workers, trouble) : NULL;
+    outcome_free(result);
+    inquest_free(&probe);
+    return answer;
+}
+
+static void print_answer(const cJSON *answer, const scenario *plan, const arguments *given,
+                         problem *trouble) {
+    rmq_buffer out = EMPTY_BUFFER;
+    if (arguments_get(given, "json")) {
+        put_json(&out, answer);
+    } else if (arguments_get(given, "send")) {
+        send_story_put(&out, answer);
+    } else {
+        char *again = replay_command(given, "explain", given->operands.items[0],
+                                     arguments_get(given, "seed") ? plan->seed : -1);
+        findings_put(&out, answer, again);
+        free(again);
+    }
+    for (size_t i = 0; i < plan->warnings.count && !arguments_get(given, "json"); i++) {
+        text_put(&out, "%s", i ? "" : "\nWarnings\n");
+        text_put_wrapped(&out, "  ", plan->warnings.items[i]);
+    }
+    write_standard_output(rmq_buffer_span(&out), trouble);
+    rmq_buffer_free(&out);
+}
+
+static exit_status explain(const arguments *given, problem *trouble) {
+    int64_t number = 0;
+    size_t workers;
+    bool is_usable = arguments_number(given, "send", 1, MAX_SEED, &number, trouble) &&
+                     batch_workers(given, &workers, trouble);
+    scenario *plan =
+        is_usable ? scenario_from_arguments(given->operands.items[0], given, trouble) : NULL;
+    if (!plan) {
+        return trouble->status;
+    }
+    announce_long_work(plan, 1);
+    cJSON *answer =
+        number ? explain_send(plan, number, trouble)
+               : explain_run(plan, arguments_get(given, "no-remedies") ? 0 : workers, trouble);
+    if (answer) {
+        print_answer(answer, plan, given, trouble);
+    }
+    cJSON_Delete(answer);
+    scenario_free(plan);
+    return interrupt_has_happened() ? STATUS_INTERRUPTED : STATUS_OK;
+}
+
+static const option OPTIONS[] = {
+    {"send", "N", "tell the story of send N, counted from 1 as the rows of `run --sends` are"},
+    SEED_OPTION,
+    CLIENT_OPTION,
+    SET_OPTION,
+    {"no-remedies", NULL, "do not run the scenario again to try remedies"},
+    JOBS_OPTION,
+    {"json", NULL, "print the explanation as JSON"},
+    {0}};
+
+const command explain_command = {
+    "explain",
+    30,
+    "FILE",
+    "Say why sends failed, were not retried, or were duplicated or lost",
+    OPTIONS,
+    "Without --send, the harmed sends are grouped by cause. A remedy is offered only if running\n"
+    "the scenario again with it helped. Expectations are not judged here.\n\n"
+    "Examples:\n"
+    "  rmqsim explain scenarios/broker-pause.json\n"
+    "  rmqsim explain scenarios/broker-pause.json --send 200\n",
+    explain};

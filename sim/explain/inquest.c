@@ -1,0 +1,247 @@
+#include "explain/inquest.h"
+
+#include <stdio.h>
+
+enum { MAX_CAUSES = 1000 };
+
+static const mishap NO_MISHAP = {.broker = NO_INDEX, .fault = NO_INDEX};
+
+/* A mishap of the send that `event` is about, in what it has done since `since_us`. */
+static mishap mishap_of(const inquest *probe, const run_event *event, symptom seen, size_t broker,
+                        int64_t since_us, const char *detail) {
+    mishap found = {seen, 0, broker, NO_INDEX};
+    uint32_t kinds = detail && strstr(detail, "injected") ? FAULT_BIT(FAULT_RESPOND)
+                                                          : SYMPTOMS[seen].fault_kinds;
+    const suspect *blamed = suspects_pick(&probe->faults, kinds, event->producer, broker, since_us);
+    if (blamed) {
+        found.fault = blamed->fault;
+        found.fault_had_ended = blamed->span.to_us < since_us;
+    }
+    if (SYMPTOMS[seen].has_detail && detail) {
+        (void)snprintf(found.detail, sizeof found.detail, "%s", detail);
+    }
+    return found;
+}
+
+static void see_attempt_end(const inquest *probe, clues *known, const run_event *event) {
+    const rmq_event *ending = event->decision;
+    symptom seen = symptom_of_attempt(ending, known->was_written,
+                                      &probe->plan->producers.items[event->producer].config);
+    if (seen == SYMPTOM_NONE) {
+        return;
+    }
+    known->last = mishap_of(probe, event, seen, event->broker, known->attempt_us,
+                            ending->error ? ending->error->text : NULL);
+    known->last.code = !ending->error                ? (int32_t)ending->status
+                       : seen == SYMPTOM_ERROR_REPLY ? ending->error->code
+                                                     : 0;
+    if (!known->first.seen) {
+        known->first = known->last;
+    }
+}
+
+static void see_decision(const inquest *probe, clues *known, const run_event *event) {
+    const rmq_event *decision = event->decision;
+    switch (decision->kind) {
+    case RMQ_EVENT_ROUTE_HELD:
+        known->sought_route = true;
+        break;
+    case RMQ_EVENT_ATTEMPT_STARTED:
+        known->was_written = false;
+        known->attempt_us = event->at_us;
+        known->retried_without_time |= event->send->attempts.count > 1 && decision->timeout_ms <= 0;
+        break;
+    case RMQ_EVENT_REQUEST_WRITTEN:
+        known->was_written = true;
+        break;
+    case RMQ_EVENT_ATTEMPT_ENDED:
+        see_attempt_end(probe, known, event);
+        break;
+    case RMQ_EVENT_RETRY_ALLOWED:
+        known->allowed = known->allowed ? known->allowed : decision->reason;
+        break;
+    case RMQ_EVENT_RETRY_DENIED:
+        known->denied = known->denied ? known->denied : decision->reason;
+        break;
+    default:
+        break;
+    }
+}
+
+static size_t last_broker(const send_record *send) {
+    return send->attempts.count ? send->attempts.items[send->attempts.count - 1].broker : NO_INDEX;
+}
+
+static void see_result(inquest *probe, clues *known, const run_event *event) {
+    const send_record *send = event->send;
+    if (send->end_us - send->start_us > probe->slowest_us || !probe->slowest_send) {
+        probe->slowest_us = send->end_us - send->start_us;
+        probe->slowest_send = send->number;
+    }
+    if (send->attempts.count > 1 && !probe->first_retried_send) {
+        probe->first_retried_send = send->number;
+    }
+    if (send->exception == RMQ_NO_CALLBACK || (send->exception && !known->first.seen)) {
+        symptom seen = symptom_of_call(send, known->sought_route, event->text);
+        known->first = known->last =
+            mishap_of(probe, event, seen, last_broker(send), send->start_us, event->text);
+    } else if (!send->exception && !send_is_ok(send) && !known->first.seen) {
+        known->first = mishap_of(probe, event, SYMPTOM_STATUS, send->broker, send->start_us, NULL);
+        known->first.code = (int32_t)send->status;
+    }
+}
+
+static int kind_of_fault(const scenario *plan, size_t fault) {
+    return fault == NO_INDEX ? -1 : plan->faults.items[fault].kind;
+}
+
+static bool is_same_cause(const scenario *plan, const cause_key *a, const cause_key *b) {
+    return a->kind == b->kind && a->producer == b->producer && a->mode == b->mode &&
+           a->has_fixed_queue == b->has_fixed_queue && a->exception == b->exception &&
+           a->rule == b->rule && a->retried_without_time == b->retried_without_time &&
+           a->retried_same_broker == b->retried_same_broker && a->was_retried == b->was_retried &&
+           a->trigger.seen == b->trigger.seen && a->trigger.code == b->trigger.code &&
+           a->trigger.fault_had_ended == b->trigger.fault_had_ended &&
+           kind_of_fault(plan, a->trigger.fault) == kind_of_fault(plan, b->trigger.fault) &&
+           strcmp(a->trigger.detail, b->trigger.detail) == 0;
+}
+
+/* NULL when there is no room for another. */
+static cause *find_cause(inquest *probe, const cause_key *key, const send_record *send) {
+    for (size_t i = 0; i < probe->causes.count; i++) {
+        if (is_same_cause(probe->plan, &probe->causes.items[i].key, key)) {
+            return &probe->causes.items[i];
+        }
+    }
+    if (probe->causes.count == MAX_CAUSES) {
+        return NULL;
+    }
+    cause *added = VECTOR_ADD(&probe->causes);
+    *added = (cause){*key, .example = send->number, .span = {send->start_us, send->start_us},
+                     .is_at_broker = must_allocate(probe->plan->brokers.count, sizeof(bool))};
+    return added;
+}
+
+static bool stayed_at_one_broker(const send_record *send) {
+    size_t same = 0;
+    while (same < send->attempts.count && send->attempts.items[same].broker == last_broker(send)) {
+        same++;
+    }
+    return same > 1 && same == send->attempts.count;
+}
+
+static void count_harm(inquest *probe, const send_record *send, harm kind, const mishap *trigger,
+                       rmq_reason rule) {
+    const workload_spec *workload = send->workload;
+    cause_key key = {kind,
+                     send->producer,
+                     (rmq_send_mode)workload->mode,
+                     workload->selector || workload->queue.broker,
+                     kind == HARM_FAILED ? send->exception : RMQ_NO_EXCEPTION,
+                     *trigger,
+                     rule,
+                     probe->open.items[send->slot].retried_without_time,
+                     stayed_at_one_broker(send),
+                     send->attempts.count > 1};
+    probe->harmed[kind]++;
+    cause *group = find_cause(probe, &key, send);
+    if (!group) {
+        return;
+    }
+    group->sends++;
+    group->stored_sends += send->copies_stored > 0;
+    group->example = earlier_us(group->example, send->number);
+    group->span = (time_window){earlier_us(group->span.from_us, send->start_us),
+                                later_us(group->span.to_us, send->start_us)};
+    group->has_other_faults |= trigger->fault != group->key.trigger.fault;
+    if (trigger->broker != NO_INDEX) {
+        group->is_at_broker[trigger->broker] = true;
+    }
+}
+
+static mishap why_lost(const inquest *probe, const clues *known, const run_event *event) {
+    const send_record *send = event->send;
+    if (send->status == RMQ_SENT && known->refusal.seen) {
+        return known->refusal;
+    }
+    symptom seen = send->status != RMQ_SENT ? SYMPTOM_FALSE_SUCCESS
+                   : known->was_written     ? SYMPTOM_NEVER_ARRIVED
+                                            : SYMPTOM_NEVER_WRITTEN;
+    return mishap_of(probe, event, seen, last_broker(send), send->start_us, NULL);
+}
+
+static void settle(inquest *probe, const clues *known, const run_event *event) {
+    const send_record *send = event->send;
+    /* These rules turn on the last attempt; under the others, the first began the trouble. */
+    bool is_decided_by_last =
+        known->denied == RMQ_REASON_CODE_NOT_RETRYABLE || known->denied == RMQ_REASON_ASYNC_REPLY ||
+        known->denied == RMQ_REASON_INTERRUPTED || known->denied == RMQ_REASON_STATUS_ACCEPTED;
+    const mishap *decisive = is_decided_by_last ? &known->last : &known->first;
+    if (send->exception) {
+        count_harm(probe, send, HARM_FAILED, decisive, known->denied);
+    } else if (send->copies_stored == 0) {
+        mishap loss = why_lost(probe, known, event);
+        count_harm(probe, send, HARM_LOST, &loss, RMQ_REASON_NONE);
+    }
+    if (!send->exception && !send_is_ok(send)) {
+        count_harm(probe, send, HARM_NOT_STORE_OK,
+                   known->last.seen == SYMPTOM_STATUS ? &known->last : &known->first,
+                   known->denied);
+    }
+    if (send->copies_stored > 1) {
+        count_harm(probe, send, HARM_DUPLICATED, &known->first, known->allowed);
+    }
+}
+
+static void on_event(run_listener *self, const run_event *event) {
+    inquest *probe = RMQ_OWNER(self, inquest, listener);
+    const send_record *send = event->send;
+    if (!send || (probe->only_send && send->number != probe->only_send)) {
+        suspects_see(&probe->faults, event);
+        return;
+    }
+    if (event->kind == EVENT_SEND_STARTED) {
+        VECTOR_EXTEND(&probe->open, send->slot + 1);
+        probe->open.items[send->slot] = (clues){NO_MISHAP, NO_MISHAP, NO_MISHAP};
+    }
+    clues *known = &probe->open.items[send->slot];
+    if (event->kind == EVENT_DECISION) {
+        see_decision(probe, known, event);
+    } else if (event->kind == EVENT_REFUSED) {
+        known->refusal =
+            mishap_of(probe, event, SYMPTOM_DISCARDED, event->broker, send->start_us, event->text);
+        known->refusal.code = event->code;
+    } else if (event->kind == EVENT_SEND_ENDED) {
+        see_result(probe, known, event);
+    } else if (event->kind == EVENT_SEND_SETTLED) {
+        settle(probe, known, event);
+    }
+}
+
+void inquest_init(inquest *probe, const scenario *plan, run_listener *next) {
+    *probe = (inquest){{on_event, next}, plan, .faults = {plan}};
+}
+
+static int largest_first(const void *left, const void *right) {
+    const cause *a = left;
+    const cause *b = right;
+    int64_t order = a->sends != b->sends       ? b->sends - a->sends
+                    : a->example != b->example ? a->example - b->example
+                                               : (int64_t)a->key.kind - (int64_t)b->key.kind;
+    return (order > 0) - (order < 0);
+}
+
+void inquest_finish(inquest *probe) {
+    if (probe->causes.count > 1) {
+        qsort(probe->causes.items, probe->causes.count, sizeof(cause), largest_first);
+    }
+}
+
+void inquest_free(inquest *probe) {
+    for (size_t i = 0; i < probe->causes.count; i++) {
+        free(probe->causes.items[i].is_at_broker);
+    }
+    free(probe->causes.items);
+    free(probe->open.items);
+    free(probe->faults.recent.items);
+}

@@ -1,0 +1,33 @@
+/* The faults that are in force or ended lately, from which one is picked to account for a failure.
+ */
+#ifndef SIM_EXPLAIN_SUSPECTS_H
+#define SIM_EXPLAIN_SUSPECTS_H
+
+#include "run/run_event.h"
+
+#define FAULT_BIT(kind) (UINT32_C(1) << (kind))
+
+typedef struct suspect {
+    size_t fault;
+    time_window span; /* of its latest occurrence; it ends at NEVER_US while in force */
+} suspect;
+
+/* Set `plan` and zero the rest. The owner free()s `recent.items`. */
+typedef struct suspects {
+    const scenario *plan;
+    VECTOR(suspect) recent;
+} suspects;
+
+void suspects_see(suspects *known, const run_event *event);
+
+/* It strikes the broker or the producer. Any server counts when `broker` is NO_INDEX. */
+bool fault_concerns(const scenario *plan, const fault_spec *fault, size_t producer, size_t broker);
+
+/*
+ * Of the faults of those kinds that concern the two, the likeliest to have spoilt what began at
+ * `since_us`: one in force then, else one that began later, else the last to end. NULL for none.
+ */
+const suspect *suspects_pick(const suspects *known, uint32_t kinds, size_t producer, size_t broker,
+                             int64_t since_us);
+
+#endif
