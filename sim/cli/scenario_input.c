@@ -28,10 +28,18 @@ static bool apply_options(cJSON *source, const arguments *given, problem *troubl
     return is_applied;
 }
 
-scenario *scenario_from_arguments(const char *path, const arguments *given, problem *trouble) {
+cJSON *scenario_source_from_arguments(const char *path, const arguments *given, problem *trouble) {
     cJSON *source = json_file_read(path, trouble);
-    bool is_ready = source && (!cJSON_IsObject(source) || apply_options(source, given, trouble));
-    scenario *plan = is_ready ? scenario_load(source, path, trouble) : NULL;
+    if (cJSON_IsObject(source) && !apply_options(source, given, trouble)) {
+        cJSON_Delete(source);
+        return NULL;
+    }
+    return source;
+}
+
+scenario *scenario_from_arguments(const char *path, const arguments *given, problem *trouble) {
+    cJSON *source = scenario_source_from_arguments(path, given, trouble);
+    scenario *plan = source ? scenario_load(source, path, trouble) : NULL;
     cJSON_Delete(source);
     if (plan && !expectations_check(plan, trouble)) {
         scenario_free(plan);

@@ -19,6 +19,9 @@
  */
 scenario *scenario_from_arguments(const char *path, const arguments *given, problem *trouble);
 
+/* Its first two steps alone. NULL on failure; else the caller cJSON_Delete()s it. */
+cJSON *scenario_source_from_arguments(const char *path, const arguments *given, problem *trouble);
+
 /*
  * The command line that gives `verb` the same scenario again, with the --client and --set that were
  * given. A negative seed is left out. The caller free()s it.

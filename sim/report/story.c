@@ -46,7 +46,7 @@ static story_line *new_line(story *told, const run_event *event, size_t subject,
 
 static char *isolation_text(const scenario *plan, const run_event *event) {
     const rmq_event *decision = event->decision;
-    int64_t length_ms = decision->until_ms - SIMULATED_EPOCH_MS - event->at_us / US_PER_MS;
+    int64_t length_ms = decision->until_ms - (event->epoch_us + event->at_us) / US_PER_MS;
     short_text took = duration_text(decision->latency_ms * US_PER_MS);
     bool is_error = decision->reason == RMQ_REASON_ERROR;
     return text_format("%s isolates %s for %s, after %s%s", producer_name(plan, event->producer),

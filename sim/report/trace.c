@@ -35,20 +35,20 @@ static void add_number(cJSON *line, const char *key, int64_t value) {
     cJSON_AddItemToObjectCS(line, key, cJSON_CreateRaw(rmq_span_from_int(&digits, value).data));
 }
 
-static void add_wall_time(cJSON *line, const char *key, int64_t wall_ms) {
+static void add_wall_time(cJSON *line, const char *key, int64_t wall_ms, int64_t epoch_us) {
     if (wall_ms > 0) {
-        add_number(line, key, (wall_ms - SIMULATED_EPOCH_MS) * US_PER_MS);
+        add_number(line, key, wall_ms * US_PER_MS - epoch_us);
     }
 }
 
-static void add_decision(cJSON *line, const rmq_event *decision) {
+static void add_decision(cJSON *line, const rmq_event *decision, int64_t epoch_us) {
     rmq_event_kind kind = decision->kind;
     add_text(line, "reason", decision->reason ? rmq_reason_name(decision->reason) : NULL);
     add_text(line, "topic", decision->topic);
     add_text(line, "address", decision->address);
     add_text(line, "messageId", decision->message_id);
-    add_wall_time(line, "sinceUs", decision->since_ms);
-    add_wall_time(line, "untilUs", decision->until_ms);
+    add_wall_time(line, "sinceUs", decision->since_ms, epoch_us);
+    add_wall_time(line, "untilUs", decision->until_ms, epoch_us);
     if (kind == RMQ_EVENT_ROUTE_HELD || kind == RMQ_EVENT_ROUTE_CHANGED) {
         add_number(line, "queues", (int64_t)decision->queue_count);
     }
@@ -124,7 +124,7 @@ static void on_event(run_listener *self, const run_event *event) {
     add_text(line, "broker",
              event->broker == NO_INDEX ? NULL : broker_name(writer->plan, event->broker));
     if (event->decision) {
-        add_decision(line, event->decision);
+        add_decision(line, event->decision, event->epoch_us);
     }
     add_details(line, writer->plan, event);
     add_text(line, KINDS[event->kind].text_key, KINDS[event->kind].text_key ? event->text : NULL);

@@ -67,6 +67,7 @@ static void count_in_windows(const recorder *record, const run_event *event) {
 
 void recorder_publish(recorder *record, run_event *event) {
     event->at_us = record->clock->now_us;
+    event->epoch_us = record->clock->epoch_us;
     if (event->send) {
         event->producer = event->send->producer;
         event->instance = event->send->instance;

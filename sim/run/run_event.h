@@ -67,6 +67,7 @@ typedef struct run_event {
     int32_t code;
     int32_t queue_id;
     int64_t at_us;
+    int64_t epoch_us; /* the run's time 0, for the times in `decision` */
     const send_record *send;
     const rmq_event *decision;
     size_t producer;

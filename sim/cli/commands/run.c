@@ -1,97 +1,23 @@
 #include "cli/scenario_input.h"
-#include "report/report.h"
-#include "report/sends_csv.h"
-#include "report/text_report.h"
-#include "report/trace.h"
+#include "cli/single_run.h"
 #include "run/world.h"
 
-/* The listeners of one run, and the files that they write. */
-typedef struct outputs {
-    run_listener *listeners;
-    story told;
-    timeline course;
-    output_file *sends_file;
-    sends_csv sends;
-    output_file *trace_file;
-    trace_writer trace;
-} outputs;
-
-static bool open_outputs(outputs *to, const scenario *plan, const arguments *given,
-                         problem *trouble) {
-    const char *sends_path = arguments_get(given, "sends");
-    const char *trace_path = arguments_get(given, "trace");
-    story_init(&to->told, plan, NULL);
-    timeline_init(&to->course, plan, false, &to->told.listener);
-    to->listeners = arguments_get(given, "json") ? NULL : &to->course.listener;
-    if (sends_path && (to->sends_file = output_file_open(sends_path, trouble))) {
-        sends_csv_init(&to->sends, plan, to->sends_file, to->listeners);
-        to->listeners = &to->sends.listener;
-    }
-    if (trace_path && (to->trace_file = output_file_open(trace_path, trouble))) {
-        trace_writer_init(&to->trace, plan, to->trace_file, to->listeners);
-        to->listeners = &to->trace.listener;
-    }
-    return trouble->status == STATUS_OK;
-}
-
-static void close_outputs(outputs *to, bool has_run, problem *trouble) {
-    output_file *files[] = {to->sends_file, to->trace_file};
-    for (size_t i = 0; i < RMQ_COUNT(files); i++) {
-        if (has_run) {
-            output_file_commit(files[i], trouble);
-        } else {
-            output_file_discard(files[i]);
-        }
-    }
-    sends_csv_free(&to->sends);
-    timeline_free(&to->course);
-    story_free(&to->told);
-}
-
-static void print_report(const cJSON *report, const outputs *to, const arguments *given,
-                         problem *trouble) {
-    rmq_buffer out = EMPTY_BUFFER;
-    if (arguments_get(given, "json")) {
-        put_json(&out, report);
-    } else {
-        text_report_put(&out, report, &to->told, &to->course);
-    }
-    write_standard_output(rmq_buffer_span(&out), trouble);
-    rmq_buffer_free(&out);
+static outcome *simulate(const scenario *plan, run_listener *listeners, void *unused) {
+    (void)unused;
+    announce_long_work(plan, 1);
+    return run_scenario(plan, plan->seed, listeners);
 }
 
 static exit_status run(const arguments *given, problem *trouble) {
     scenario *plan = scenario_from_arguments(given->operands.items[0], given, trouble);
-    if (!plan) {
-        return trouble->status;
-    }
-    outputs to = {0};
-    outcome *result = NULL;
-    if (open_outputs(&to, plan, given, trouble)) {
-        announce_long_work(plan, 1);
-        result = run_scenario(plan, plan->seed, to.listeners);
-        timeline_finish(&to.course);
-    }
-    cJSON *report = result ? report_build(result, trouble) : NULL;
-    if (report) {
-        print_report(report, &to, given, trouble);
-    }
-    exit_status status = report_passed(report) ? STATUS_OK : STATUS_EXPECTATION_FAILED;
-    close_outputs(&to, result != NULL, trouble);
-    cJSON_Delete(report);
-    outcome_free(result);
+    exit_status status =
+        plan ? single_run(plan, &(run_method){simulate}, given, trouble) : trouble->status;
     scenario_free(plan);
     return status;
 }
 
-static const option OPTIONS[] = {
-    SEED_OPTION,
-    CLIENT_OPTION,
-    SET_OPTION,
-    {"json", NULL, "print the report as JSON"},
-    {"sends", "FILE", "write a CSV row for each send"},
-    {"trace", "FILE", "write every event as JSON Lines, gzipped if FILE ends in .gz"},
-    {0}};
+static const option OPTIONS[] = {SEED_OPTION,  CLIENT_OPTION, SET_OPTION, JSON_REPORT_OPTION,
+                                 SENDS_OPTION, TRACE_OPTION,  {0}};
 
 const command run_command = {
     "run",
