@@ -8,7 +8,7 @@
 enum { MAX_PAIRS = 10000, MAX_KEY_BYTES = 512, MAX_VALUE_BYTES = 4096 };
 
 static rmq_span trimmed(rmq_span text) {
-    const rmq_span spaces[] = {RMQ_SPAN(" "), RMQ_SPAN("\t"), RMQ_SPAN("\n"), RMQ_SPAN("\xC2\xA0"),
+    const rmq_span spaces[] = {RMQ_SPAN(" "), RMQ_SPAN("\t"), RMQ_SPAN("\n"),
                                RMQ_SPAN("\xE3\x80\x80")};
     for (size_t before = SIZE_MAX; before != text.size;) {
         before = text.size;
@@ -76,6 +76,7 @@ bool config_read(evidence *found, byte_source *source, problem *trouble) {
     rmq_buffer bytes = EMPTY_BUFFER;
     bool is_read = text_read_all(source, 1, &bytes, trouble);
     char *text = must_copy_span(rmq_buffer_span(&bytes));
+    make_spaces_plain(text, bytes.size);
     is_read = is_read && (is_yaml(file.name, text) ? config_parse_yaml(&file, text)
                                                    : config_parse_lines(&file, text));
     is_read = is_read && config_interpret(&file, found);

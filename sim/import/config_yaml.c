@@ -23,10 +23,11 @@ static bool fail_too_large(const config_file *file, size_t line) {
 }
 
 static bool fail_syntax(const config_file *file, const yaml_parser_t *parser) {
-    return problem_set(file->trouble, STATUS_BAD_INPUT,
-                       "%s:%zu:%zu: not valid YAML: %s; check the quotes, and indent with spaces",
-                       file->name, parser->problem_mark.line + 1, parser->problem_mark.column + 1,
-                       parser->problem ? parser->problem : "out of memory");
+    return problem_set(
+        file->trouble, STATUS_BAD_INPUT,
+        "%s:%zu:%zu: not valid YAML: %s; check the quotes, and indent with spaces, not tabs",
+        file->name, parser->problem_mark.line + 1, parser->problem_mark.column + 1,
+        parser->problem ? parser->problem : "out of memory");
 }
 
 static void start_parser(yaml_parser_t *parser, const char *text) {

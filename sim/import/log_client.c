@@ -115,6 +115,7 @@ void take_dial_result(log_reader *reader, const phrase *found, const char *rest)
     } else if (starts_with(result, "timeout")) {
         seen->is.symptom = SAW_CONNECT_TIMEOUT;
         seen->took_ms = scan_count(scan_after(result, " "), MAX_WAIT_MS);
+        reader->dials[seen->is.address].timeout_ms = seen->took_ms;
     } else {
         seen->is.symptom = SAW_FAILED_CONNECT;
     }

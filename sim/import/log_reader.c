@@ -78,7 +78,7 @@ static bool take_line(void *context, char *line, size_t size) {
     log_reader *reader = context;
     log_record *record = &reader->record;
     strip_colours(line, &size);
-    reader->line = (rmq_span){line, size};
+    reader->line = (rmq_span){line, make_spaces_plain(line, size)};
 
     const char *text = scan_past_spaces(line);
     log_time stamp;

@@ -44,6 +44,9 @@ static void settle(log_reader *reader, const log_record *record, sighting *seen)
     is->file = reader->file_index;
     is->has_no_stack = !record->has_stack;
     is->is_of_lookup = record->marks & MARK_SEND_LOOKUP;
+    if (is->lacks_id && is->symptom == SAW_FAILED_CONNECT) {
+        seen->took_ms = reader->dials[is->address].timeout_ms;
+    }
     if (!is->symptom && is->witness == BY_ATTEMPT) { /* a paste of the first line alone */
         is->symptom = seen->took_ms >= SLOW_CONNECT_MS ? SAW_NO_REPLY : SAW_FAILED_CONNECT;
     } else if (!is->symptom && (is->witness == BY_ASYNC_RETRY || is->witness == BY_TEMPLATE)) {

@@ -36,6 +36,7 @@ typedef struct open_dial {
     int64_t began_ms;
     int64_t closed_ms;
     bool is_open;
+    int32_t timeout_ms; /* once it has timed out */
 } open_dial;
 
 typedef struct log_reader {

@@ -1,5 +1,6 @@
 /* Lines about a send: its attempts, their causes, and what its caller was told. */
 #include "import/log_phrases.h"
+#include "import/log_time.h"
 #include "import/scan.h"
 #include "rmq/error.h"
 #include "wire/codes.h"
@@ -45,6 +46,14 @@ void take_attempt(log_reader *reader, const phrase *found, const char *rest) {
     log_record *record = &reader->record;
     const char *id = scan_after(reader->line.data, "InvokeID: ");
     record->send_id = id ? hash_bytes((rmq_span){id, strcspn(id, ",")}) : 0;
+    if (starts_with(id, "%s")) {
+        log_time stamp;
+        const char *thread =
+            log_time_find(reader->line.data, &stamp) && stamp.rest < id ? stamp.rest : id;
+        record->send_id = hash_bytes((rmq_span){thread, (size_t)(id - thread)});
+        record->seen.is.lacks_id = true;
+        evidence_offer_release(reader->found, CLUE_RARE_WORDING, 5, 1, 4);
+    }
     record->seen.took_ms = scan_count(scan_after(reader->line.data, "RT: "), MAX_WAIT_MS);
     take_queue(reader, rest);
 }

@@ -85,7 +85,7 @@ static int64_t thaw_ms(const server_story *story, const episode *run) {
             return most(seen->at_ms, run->last_ms);
         }
     }
-    return run->last_ms + plan->blur_ms / 2;
+    return run->last_ms + (story->broker ? plan->blur_ms / 2 : MARGIN_MS);
 }
 
 static void conclude_hang(server_story *story, const episode *run) {

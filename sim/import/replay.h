@@ -86,6 +86,7 @@ typedef struct replay {
     cJSON *settings;
     send_mode mode;
     bool picks_queue;
+    bool pauses;          /* between sends, so that a hang builds no backlog */
     name_id fixed_broker; /* where all of them went, if not by a selector */
     double rate;
     int threads;
@@ -159,6 +160,11 @@ static inline bool is_hang(const sighting *seen) {
 
 static inline bool is_closed_port(const replay_fault *fault) {
     return strcmp(fault->kind, "crash") == 0 || strcmp(fault->kind, "refuse") == 0;
+}
+
+static inline bool is_silence(const replay_fault *fault) {
+    return fault->broker &&
+           (strcmp(fault->kind, "pause") == 0 || strcmp(fault->kind, "blackhole") == 0);
 }
 
 static inline bool change_matters(const route_change *change) {

@@ -147,7 +147,7 @@ static void infer_timeout(replay *plan) {
     allowed_ms = (allowed_ms + step_ms - 1) / step_ms * step_ms;
     const rmq_config *config = plan->config;
     if (allowed_ms == 0 || llabs(allowed_ms - config->request_cap_ms) < step_ms ||
-        llabs(allowed_ms - config->send_timeout_ms) < step_ms) {
+        (allowed_ms <= config->send_timeout_ms && allowed_ms > config->send_timeout_ms * 9 / 10)) {
         return;
     }
     bool has_longer_budget = budget_ms > allowed_ms + 2 * step_ms ||
@@ -174,7 +174,8 @@ static void infer_overshoot(replay *plan) {
         int64_t late_ms = seen->took_ms - plan->config->send_timeout_ms;
         if (seen->is.witness == BY_ATTEMPT && seen->is.symptom == SAW_NO_REPLY && late_ms >= 0 &&
             late_ms < ROUND_MS && plan->overshoot_count < MAX_OVERSHOOTS) {
-            plan->overshoots_ms[plan->overshoot_count++] = (int)late_ms;
+            plan->overshoots_ms[plan->overshoot_count++] =
+                seen->is.is_followed ? 0 : (int)most(1, late_ms);
             was_retried |= seen->is.is_followed;
         }
     }

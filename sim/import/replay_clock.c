@@ -53,6 +53,11 @@ static void set_origin(replay *plan) {
                       "its route poll.");
         return;
     }
+    if (plan->sends_from_ms != FROM_THE_START && plan->sends_from_ms - first_ms < LEAD_IN_MS) {
+        plan->origin_ms = first_ms;
+        evidence_note(plan->found, "Assumed: the client had just started, since it had no route.");
+        return;
+    }
     int64_t poll_ms = plan->poll_ms;
     if (poll_ms == NEVER) {
         poll_ms = first_end_ms == NEVER ? first_ms : first_end_ms + MS_PER_SECOND;

@@ -39,12 +39,25 @@ static bool is_down(const replay *plan, name_id broker, int64_t at_ms) {
     return false;
 }
 
+static bool is_hanging(const replay *plan, int64_t at_ms) {
+    for (size_t i = 0; i < plan->faults.count; i++) {
+        const replay_fault *fault = &plan->faults.items[i];
+        if (at_ms >= fault->start_ms && at_ms <= fault->end_ms && is_silence(fault)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* The end of an async send goes to its callback and leaves no line. */
 static void count_async(const replay *plan, const sighting *seen, replay_outcome *outcome) {
     const rmq_config *config = plan->config;
     const rmq_release *release = config->release;
     if (seen->is.witness == BY_ASYNC_RETRY) {
         outcome->retried += seen->is.attempt == 1 ? seen->count : 0;
+        /* Cut off in flight, and retried with whatever time was left. */
+        outcome->may_hide_failures |= seen->is.symptom == SAW_BROKEN_CONNECTION &&
+                                      seen->is.attempt == 1 && is_hanging(plan, seen->at_ms);
         if (seen->is.attempt == config->async_retries && is_failed_connect(seen) &&
             is_down(plan, seen->is.next_broker, seen->at_ms)) {
             add_failures(outcome,
@@ -62,10 +75,11 @@ static void count_async(const replay *plan, const sighting *seen, replay_outcome
 }
 
 static void count_from_client(const replay *plan, const sighting *seen, replay_outcome *outcome,
-                              int64_t *lookup_errors) {
+                              int64_t *lookup_errors, int64_t *lone_attempts) {
     const sighting_kind *is = &seen->is;
     if (is->witness == BY_ATTEMPT) {
         rmq_exception end = is->is_followed ? RMQ_NO_EXCEPTION : end_of_attempts(plan, seen);
+        *lone_attempts += !end && is->lacks_id && plan->brokers.count == 1 ? seen->count : 0;
         outcome->retried += is->attempt <= 1 && !end ? seen->count : 0;
         add_failures(outcome, end, end ? seen->count : 0);
     } else if (is->witness == BY_SEND_LOOKUP && is->symptom == SAW_NO_ROUTE) {
@@ -113,6 +127,7 @@ replay_outcome replay_count_failures(const replay *plan, int64_t from_ms, int64_
     replay_outcome *outcome = &counted;
     replay_outcome reported[2] = {0}; /* by the application, and by Spring on its way there */
     int64_t lookup_errors = 0;
+    int64_t lone_attempts = 0; /* without ids, at the only broker, where retries fail alike */
     EACH_SIGHTING (plan, seen) {
         if (!replay_owns(plan, seen) || !is_trouble(seen) || seen->last_ms < from_ms ||
             began_ms(seen) > to_ms) {
@@ -124,7 +139,7 @@ replay_outcome replay_count_failures(const replay *plan, int64_t from_ms, int64_
             add_failures(&reported[seen->is.witness == BY_TEMPLATE], seen->is.exception,
                          seen->count);
         } else {
-            count_from_client(plan, seen, outcome, &lookup_errors);
+            count_from_client(plan, seen, outcome, &lookup_errors, &lone_attempts);
         }
     }
     if (plan->config->release->lookup_error_escapes) {
@@ -132,6 +147,7 @@ replay_outcome replay_count_failures(const replay *plan, int64_t from_ms, int64_
     } else { /* the topic's lookup, and then the default topic's */
         add_failures(outcome, RMQ_CLIENT_EXCEPTION, (lookup_errors + 1) / 2);
     }
+    add_failures(outcome, RMQ_CLIENT_EXCEPTION, lone_attempts / (1 + plan->config->sync_retries));
     if (plan->picks_queue) {
         count_chosen_queues(plan, from_ms, to_ms, outcome);
     }

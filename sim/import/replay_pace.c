@@ -58,12 +58,24 @@ static double failures_a_second(const replay *plan, int64_t from_ms, int64_t to_
                : (double)(failed * MS_PER_SECOND) / (double)(to_ms - from_ms);
 }
 
+/* An outage fails sends only until the broker leaves the route. */
+static int64_t last_refusal_ms(const replay *plan) {
+    int64_t last_ms = FROM_THE_START;
+    EACH_SIGHTING (plan, seen) {
+        if (is_failed_connect(seen) && seen->is.broker &&
+            (is_about_send(seen) || plan->picks_queue)) {
+            last_ms = most(last_ms, seen->last_ms);
+        }
+    }
+    return last_ms;
+}
+
 /* If one broker's outage failed nearly all sends to chosen queues, they were all for that broker.
  */
 static void judge_spread(replay *plan) {
     for (size_t i = 0; i < plan->faults.count && !plan->fixed_broker; i++) {
         const replay_fault *fault = &plan->faults.items[i];
-        int64_t to_ms = least(fault->end_ms, plan->last_ms);
+        int64_t to_ms = least(fault->end_ms, last_refusal_ms(plan));
         if (fails_every_send(fault) &&
             failures_a_second(plan, fault->start_ms, to_ms) > NEARLY_ALL * plan->rate) {
             plan->fixed_broker = fault->broker;
@@ -73,7 +85,59 @@ static void judge_spread(replay *plan) {
                                                   : "Assumed: a selector spread the sends evenly.");
 }
 
+/* Where nothing is retried or isolated, one broker's outage fails exactly its share of the sends.
+ */
+static double rate_from_one_outage(const replay *plan, replay_pace *pace) {
+    bool retries = plan->mode == MODE_SYNC
+                       ? !plan->picks_queue
+                       : plan->mode == MODE_ASYNC && plan->config->release->async_retries_any_throw;
+    size_t outages = 0;
+    double share = 1;
+    for (size_t i = 0; i < plan->faults.count; i++) {
+        const replay_fault *fault = &plan->faults.items[i];
+        if (fault->broker && is_closed_port(fault)) {
+            *pace = (replay_pace){fault->start_ms, least(fault->end_ms, last_refusal_ms(plan))};
+            share = replay_broker_of(plan, fault->broker)->share;
+            outages++;
+        }
+    }
+    bool is_plain =
+        outages == 1 && !retries && !plan->config->latency_strategy && !plan->fixed_broker;
+    return is_plain ? failures_a_second(plan, pace->from_ms, pace->to_ms) / share : 0;
+}
+
+/* Had calls piled up during a hang, each thread would have gone from one timeout to the next. */
+static void judge_backlog(replay *plan) {
+    for (size_t i = 0;
+         plan->mode == MODE_SYNC && !plan->config->latency_strategy && i < plan->faults.count;
+         i++) {
+        const replay_fault *fault = &plan->faults.items[i];
+        int64_t first_ms = NEVER;
+        int64_t last_ms = FROM_THE_START;
+        int64_t count = 0;
+        double waited_ms = 0;
+        EACH_SIGHTING (plan, seen) {
+            if (is_silence(fault) && seen->is.witness == BY_ATTEMPT &&
+                seen->is.broker == fault->broker && seen->at_ms >= fault->start_ms &&
+                seen->last_ms <= fault->end_ms) {
+                first_ms = least(first_ms, began_ms(seen));
+                last_ms = most(last_ms, seen->last_ms);
+                count += seen->count;
+                waited_ms += (double)seen->count * seen->took_ms;
+            }
+        }
+        plan->pauses |=
+            count > 2 * (int64_t)plan->threads &&
+            waited_ms < (1 - CLOSE_ENOUGH) * plan->threads * (double)(last_ms - first_ms);
+    }
+    if (plan->pauses) {
+        evidence_note(plan->found, "Inferred: threads paused between sends, as no backlog built up "
+                                   "during the hang. `pause` gives the rate while all is well.");
+    }
+}
+
 void replay_measure_pace(replay *plan) {
+    judge_backlog(plan);
     replay_pace pace = longest_full_outage(plan);
     pace.from_ms = most(pace.from_ms, plan->origin_ms);
     pace.to_ms = least(pace.to_ms, plan->end_ms);
@@ -81,11 +145,12 @@ void replay_measure_pace(replay *plan) {
     if (rate == 0 && plan->picks_queue) {
         judge_spread(plan);
     }
+    rate = rate > 0 ? rate : rate_from_one_outage(plan, &pace);
     if (rate < 1 || rate > HIGHEST_RATE || fabs(rate - plan->rate) <= CLOSE_ENOUGH * plan->rate) {
         return;
     }
     pace.rate = (double)(int64_t)(10 * rate + 0.5) / 10;
     plan->pace = pace;
-    evidence_note(plan->found, "Seen: while every send failed, there were %.1f a second.",
+    evidence_note(plan->found, "Seen: %.1f sends a second during the outage, by those that failed.",
                   pace.rate);
 }

@@ -4,7 +4,8 @@
 enum { CLOCK_SLACK_MS = 200, SHORTEST_ISOLATION_MS = 9000, MAX_THREADS = 256, HEALTHY_SEND_MS = 2 };
 
 static bool is_failed_attempt(const sighting *seen) {
-    return (seen->is.witness == BY_ATTEMPT || seen->is.witness == BY_EXPIRY) && is_trouble(seen);
+    return (seen->is.witness == BY_ATTEMPT || seen->is.witness == BY_EXPIRY) && is_trouble(seen) &&
+           seen->is.symptom < SAW_INTERRUPT;
 }
 
 /* Whether any send to the broker until this sighting would have left a line. */
@@ -21,35 +22,38 @@ static bool is_removal(const route_change *change) {
     return change_matters(change) && !change->after.is_listed;
 }
 
-/* +1 if the producer avoided the broker after its first failure, -1 if it came back; else 0. */
+/*
+ * +1 if the producer avoided the broker after a failure, -1 if it kept coming back; else 0. One
+ * return proves little: the strategy falls back on isolated brokers when it has no other.
+ */
 static int strategy_vote(const replay *plan, const replay_broker *broker) {
-    const sighting *first = NULL;
-    int64_t failed_ms = 0;
-    int64_t unused_ms = 0;
-    bool is_back = false;
+    int64_t long_ms = 2 * MS_PER_SECOND + 3 * broker->turn_ms + plan->blur_ms;
+    const sighting *failure = NULL; /* the first of the latest bunch */
+    int64_t quiet_from_ms = NEVER;
+    int returns = 0;
+    bool was_avoided = false;
     EACH_SIGHTING (plan, seen) {
         if (seen->is.broker != broker->at_start.broker) {
             continue;
         }
-        if (is_failed_attempt(seen) && !is_back) {
-            first = first ? first : seen;
-            int64_t after_ms = seen->last_ms - seen->took_ms - first->at_ms;
-            if (after_ms > CLOCK_SLACK_MS + plan->blur_ms && seen->is.attempt <= 1) {
-                return began_ms(seen) - first->at_ms < SHORTEST_ISOLATION_MS ? -1 : unused_ms > 0;
+        if (is_failed_attempt(seen) && seen->is.attempt <= 1) {
+            bool is_new = !failure || seen->last_ms - seen->took_ms - failure->at_ms >
+                                          CLOCK_SLACK_MS + plan->blur_ms;
+            if (is_new && failure && began_ms(seen) - failure->at_ms < SHORTEST_ISOLATION_MS) {
+                returns += seen->count > 1 ? 2 : 1;
             }
-            failed_ms = seen->last_ms;
-        } else if (first && !is_back && proves_it_unused(plan, first, seen)) {
-            int64_t quiet_ms = began_ms(seen) - failed_ms;
-            bool is_long = quiet_ms > 2 * MS_PER_SECOND + 3 * broker->turn_ms + plan->blur_ms;
-            unused_ms = is_long ? quiet_ms : unused_ms;
-            is_back = !is_trouble(seen);
+            failure = is_new ? seen : failure;
+            quiet_from_ms = seen->last_ms;
+        } else if (failure && proves_it_unused(plan, failure, seen)) {
+            was_avoided |= began_ms(seen) - quiet_from_ms > long_ms;
+            quiet_from_ms = is_trouble(seen) ? quiet_from_ms : NEVER;
         }
     }
     const route_change *removal =
-        first && !is_back ? replay_next_change(plan, first->is.broker, failed_ms, is_removal)
-                          : NULL;
-    return unused_ms > 0 || (removal && first->is.symptom != SAW_ERROR_CODE &&
-                             removal->at_ms - failed_ms > 2 * MS_PER_SECOND + 3 * broker->turn_ms);
+        replay_next_change(plan, broker->at_start.broker, quiet_from_ms, is_removal);
+    was_avoided |= failure && removal && failure->is.symptom != SAW_ERROR_CODE &&
+                   removal->at_ms - quiet_from_ms > long_ms;
+    return returns > was_avoided ? -1 : was_avoided;
 }
 
 static void judge_strategy(replay *plan) {

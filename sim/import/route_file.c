@@ -55,7 +55,7 @@ static void take_json(evidence *found, const cJSON *body) {
 /* A prompt or a JVM warning may hold a brace too, but not one before a quoted key. */
 static const char *find_json(const char *text) {
     for (const char *brace = strchr(text, '{'); brace; brace = strchr(brace + 1, '{')) {
-        const char *next = brace + 1 + strspn(brace + 1, " \t\n\xC2\xA0");
+        const char *next = brace + 1 + strspn(brace + 1, " \t\n");
         if (*next == '"' || *next == '/' || *next == '\'') {
             return brace;
         }
@@ -132,8 +132,9 @@ static bool take_text(evidence *found, const char *name, const char *text, probl
 bool route_file_read(evidence *found, byte_source *source, problem *trouble) {
     const char *name = source ? byte_source_name(source) : "";
     rmq_buffer text = EMPTY_BUFFER;
-    bool is_read = text_read_all(source, 1, &text, trouble) &&
-                   take_text(found, name, rmq_buffer_text(&text), trouble);
+    bool is_read = text_read_all(source, 1, &text, trouble);
+    text.size = make_spaces_plain(text.data, text.size);
+    is_read = is_read && take_text(found, name, rmq_buffer_text(&text), trouble);
     rmq_buffer_free(&text);
     return is_read;
 }

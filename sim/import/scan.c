@@ -73,6 +73,20 @@ int32_t address_port(const char *address) {
     return colon ? scan_count(colon + 1, UINT16_MAX) : 0;
 }
 
+size_t make_spaces_plain(char *text, size_t size) {
+    char *out = size > 0 ? memchr(text, '\xC2', size) : NULL;
+    if (!out) {
+        return size;
+    }
+    for (const char *in = out; *in; in++) {
+        bool is_no_break = in[0] == '\xC2' && in[1] == '\xA0';
+        *out++ = (char)(is_no_break ? ' ' : *in);
+        in += is_no_break;
+    }
+    *out = '\0';
+    return (size_t)(out - text);
+}
+
 uint64_t hash_bytes(rmq_span bytes) {
     uint64_t hash = UINT64_C(0xCBF29CE484222325); /* FNV-1a */
     for (size_t i = 0; i < bytes.size; i++) {

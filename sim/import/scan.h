@@ -36,6 +36,9 @@ rmq_span scan_address(const char *text);
 /* 0 when the address shows none. */
 int32_t address_port(const char *address);
 
+/* Turns the no-break spaces that a browser copies into plain ones. Returns the new size. */
+size_t make_spaces_plain(char *text, size_t size);
+
 uint64_t hash_bytes(rmq_span bytes);
 
 #endif

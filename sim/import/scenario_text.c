@@ -98,7 +98,12 @@ static void add_workload(const replay *plan, replay_pace pace, cJSON *list) {
     cJSON *workload = add_object(list);
     cJSON_AddStringToObject(workload, "topic", topic_name(plan));
     cJSON_AddStringToObject(workload, "mode", mode_name(plan->mode));
-    cJSON_AddNumberToObject(workload, "rate", pace.rate);
+    if (plan->pauses && pace.rate == plan->rate) {
+        add_time(workload, "pause",
+                 (int64_t)((double)(plan->threads * MS_PER_SECOND) / pace.rate + 0.5));
+    } else {
+        cJSON_AddNumberToObject(workload, "rate", pace.rate);
+    }
     add_count(workload, "threads", plan->threads);
     if (plan->fixed_broker) {
         cJSON *queue = cJSON_AddObjectToObject(workload, "queue");

@@ -1,5 +1,7 @@
 #include "import/sightings.h"
 
+#include "wire/codes.h"
+
 enum {
     MAX_SIGHTINGS = 200000,
     OPEN_SEND_SLOTS = 8191,
@@ -8,7 +10,10 @@ enum {
     FIRST_MERGE_GAP_MS = 100,
     LAST_MERGE_GAP_MS = 1000000,
     MERGED_SPAN_GAPS = 20,
-    SLOWNESS_STEP_MS = 500
+    SLOWNESS_STEP_MS = 500,
+    USUAL_ATTEMPTS = 3,
+    USUAL_RETRY_PAUSE_MS = 40,
+    LONGEST_RETRY_PAUSE_MS = 5000
 };
 
 /* A send's latest attempt, held back until it is known whether another follows. */
@@ -91,6 +96,16 @@ static void keep(sightings *store, sighting seen) {
     }
 }
 
+static bool is_retry_of(const sighting *before, const sighting *seen) {
+    int64_t pause_ms = llabs(began_ms(seen) - before->at_ms);
+    if (!seen->is.lacks_id) {
+        return before->is.attempt < INT8_MAX && pause_ms <= LONGEST_RETRY_PAUSE_MS;
+    }
+    return before->is.attempt < USUAL_ATTEMPTS && pause_ms <= USUAL_RETRY_PAUSE_MS &&
+           before->is.address != seen->is.address && before->is.code != RMQ_REPLY_SYSTEM_BUSY &&
+           (before->took_ms == 0 || seen->took_ms < USUAL_RETRY_PAUSE_MS);
+}
+
 void sightings_add(sightings *store, sighting seen, uint64_t send_id) {
     seen.count = 1;
     seen.last_ms = seen.at_ms;
@@ -104,9 +119,7 @@ void sightings_add(sightings *store, sighting seen, uint64_t send_id) {
     }
     struct open_send *send = &store->open_sends[send_id % OPEN_SEND_SLOTS];
     sighting *before = &send->latest;
-    /* Ids are random, but a doctored log repeats them: a retry also starts at once. */
-    before->is.is_followed = send->id == send_id && before->is.attempt < INT8_MAX &&
-                             llabs(began_ms(&seen) - before->at_ms) <= 1500;
+    before->is.is_followed = send->id == send_id && is_retry_of(before, &seen);
     seen.is.attempt = before->is.is_followed ? (uint8_t)(before->is.attempt + 1) : 1;
     seen.spent_ms += before->is.is_followed ? before->spent_ms : 0;
     if (send->id) {

@@ -66,8 +66,8 @@ typedef struct sighting_kind {
     bool is_echo;     /* repeats another sighting's record, for a further broker */
     bool has_no_stack;
     bool is_of_lookup; /* a caller's exception that came from the route lookup */
-    uint8_t spare;
-    uint8_t slowness; /* the store's own: keeps quick and slow ones from being merged */
+    bool lacks_id;     /* 5.1 and 5.2 print "InvokeID: %s", so attempts are linked by thread */
+    uint8_t slowness;  /* the store's own: keeps quick and slow ones from being merged */
 } sighting_kind;
 
 /* In a very long log, one sighting stands for `count` alike, logged from `at_ms` to `last_ms`. */

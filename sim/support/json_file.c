@@ -100,6 +100,17 @@ static bool skip_space(parser *json) {
     return true;
 }
 
+static void fail_escape(parser *json, const char *backslash) {
+    if (strncmp(backslash, "\\u0000", strlen("\\u0000")) == 0) {
+        fail_at(json, backslash, "text cannot hold a NUL character; remove it");
+    } else if (backslash[-1] & 0x80) { /* these encodings use its byte inside characters */
+        fail_at(json, backslash,
+                "a stray backslash; if the file is in Shift-JIS or Big5, save it as UTF-8");
+    } else {
+        fail_at(json, backslash, "JSON has no such escape; write a backslash as `\\\\`");
+    }
+}
+
 static cJSON *parse_string(parser *json) {
     const char *start = json->at;
     const char *end = start + 1;
@@ -114,7 +125,7 @@ static cJSON *parse_string(parser *json) {
         bool is_unicode = end[1] == 'u' && strspn(end + 2, "0123456789abcdefABCDEF") >= 4 &&
                           strncmp(end + 2, "0000", 4) != 0;
         if (!is_unicode && (!end[1] || !strchr("\"\\/bfnrt", end[1]))) {
-            fail_at(json, end, "this escape is not allowed; write a backslash as `\\\\`");
+            fail_escape(json, end);
             return NULL;
         }
         end++;

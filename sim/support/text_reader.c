@@ -168,6 +168,16 @@ bool text_read_lines(byte_source *source, line_visitor *visit, void *context, pr
     return reader_finish(&reader) && goes_on;
 }
 
+/* Text that was copied from a ticket or a chat can come with its Markdown fences. */
+static void blank_fences(rmq_buffer *text) {
+    const char *start = rmq_buffer_text(text);
+    for (const char *at = strstr(start, "```"); at; at = strstr(at + 1, "```")) {
+        if (at == start || at[-1] == '\n') {
+            memset(text->data + (at - start), ' ', strcspn(at, "\n"));
+        }
+    }
+}
+
 bool text_read_all(byte_source *source, size_t max_mib, rmq_buffer *out, problem *trouble) {
     text_reader reader = reader_start(source, trouble);
     for (rmq_span block; next_block(&reader, &block);) {
@@ -182,5 +192,6 @@ bool text_read_all(byte_source *source, size_t max_mib, rmq_buffer *out, problem
             rmq_buffer_put(out, block);
         }
     }
+    blank_fences(out);
     return reader_finish(&reader);
 }

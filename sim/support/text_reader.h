@@ -20,7 +20,8 @@ typedef bool line_visitor(void *context, char *line, size_t size);
  */
 bool text_read_lines(byte_source *source, line_visitor *visit, void *context, problem *trouble);
 
-/* Appends the whole text. Refuses one that is larger than `max_mib`, or holds a NUL byte. */
+/* Appends the whole text, without Markdown fences. Refuses one that is larger than `max_mib`, or
+ * holds a NUL byte. */
 bool text_read_all(byte_source *source, size_t max_mib, rmq_buffer *out, problem *trouble);
 
 #endif
