@@ -63,7 +63,7 @@ bool outcome_is_sound(const outcome *result, problem *trouble) {
                        result->plan->file, result->seed, result->broken_invariant);
 }
 
-cJSON *report_build(const outcome *result, problem *trouble) {
+cJSON *report_draft(const outcome *result, problem *trouble) {
     const scenario *plan = result->plan;
     if (!outcome_is_sound(result, trouble)) {
         return NULL;
@@ -77,9 +77,14 @@ cJSON *report_build(const outcome *result, problem *trouble) {
     cJSON_AddStringToObject(report, "fingerprint", fingerprint);
     free(fingerprint);
     figures_add(report, result, 0);
-    problem own = {0};
-    passed->type = expectations_add(report, result, &own) ? cJSON_True : cJSON_False;
+    passed->type = expectations_add(report, result, trouble) ? cJSON_True : cJSON_False;
     add_warnings(report, result);
+    return report;
+}
+
+cJSON *report_build(const outcome *result, problem *trouble) {
+    problem own = {0};
+    cJSON *report = report_draft(result, &own);
     if (own.status != STATUS_OK) {
         problem_set(trouble, own.status, "%s", own.text);
         cJSON_Delete(report);

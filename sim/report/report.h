@@ -15,6 +15,9 @@ bool outcome_is_sound(const outcome *result, problem *trouble);
  */
 cJSON *report_build(const outcome *result, problem *trouble);
 
+/* The same, but an expectation that could not be measured sets the problem beside a report. */
+cJSON *report_draft(const outcome *result, problem *trouble);
+
 static inline bool report_passed(const cJSON *report) {
     return cJSON_IsTrue(cJSON_GetObjectItemCaseSensitive(report, "passed"));
 }

@@ -1,0 +1,49 @@
+#include "study/json_parts.h"
+
+#include "support/duration.h"
+
+void json_set(cJSON *object, const char *key, cJSON *value) {
+    if (!value) {
+        cJSON_DeleteItemFromObjectCaseSensitive(object, key);
+    } else if (cJSON_GetObjectItemCaseSensitive(object, key)) {
+        cJSON_ReplaceItemInObjectCaseSensitive(object, key, value);
+    } else {
+        cJSON_AddItemToObject(object, key, value);
+    }
+}
+
+cJSON *json_time(int64_t time_us) {
+    return cJSON_CreateString(duration_literal(time_us).text);
+}
+
+void json_add_line(cJSON *list, const char *format, ...) {
+    rmq_buffer line = EMPTY_BUFFER;
+    va_list values;
+    va_start(values, format);
+    text_put_list(&line, format, values);
+    va_end(values);
+    bool is_new = true;
+    JSON_EACH (item, list) {
+        is_new &= strcmp(item->valuestring, rmq_buffer_text(&line)) != 0;
+    }
+    if (is_new) {
+        cJSON_AddItemToArray(list, cJSON_CreateString(rmq_buffer_text(&line)));
+    }
+    rmq_buffer_free(&line);
+}
+
+void json_put_lines(rmq_buffer *out, const char *heading, const cJSON *list) {
+    if (json_first(list)) {
+        text_put(out, "\n%s\n", heading);
+    }
+    JSON_EACH (line, list) {
+        text_put(out, "  ");
+        text_put_printable(out, line->valuestring);
+        text_put(out, "\n");
+    }
+}
+
+const char *json_text_at(const cJSON *root, const char *path) {
+    const char *text = cJSON_GetStringValue(figure_at(root, path));
+    return text ? text : "";
+}
