@@ -145,7 +145,7 @@ TEST(a_thousand_requests_in_flight_all_find_their_replies) {
     stage_close();
 }
 
-TEST(back_pressure_blocks_the_caller) {
+TEST(back_pressure_blocks_the_caller_until_a_result_or_its_timeout) {
     stage_open("5.3.3", SHOW_RETURNS);
     configure("enableBackpressureForAsyncMode", "true");
     configure("backPressureForAsyncSendNum", "10");
@@ -155,9 +155,13 @@ TEST(back_pressure_blocks_the_caller) {
         send_order_at(2000 + 10 * i, RMQ_ASYNC);
     }
     trace_clear();
-    send_order(RMQ_ASYNC);
+    send_with(message_to("orders"), (rmq_send_options){.mode = RMQ_ASYNC, .timeout_ms = 100});
+    send_order_at(2200, RMQ_ASYNC);
     run_until(2505);
-    EXPECT_TRACE("2500 #1 => SEND_OK broker-a/0", "2500 #11 returns");
+    EXPECT_TRACE("2190 #11 => RemotingTooMuchRequestException",
+                 "2190 #11 returns",
+                 "2500 #1 => SEND_OK broker-a/0",
+                 "2500 #12 returns");
     stage_close();
 }
 

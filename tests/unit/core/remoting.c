@@ -1,4 +1,5 @@
 /* Connections, and matching replies to requests. */
+#include "runtime/runtime.h"
 #include "stage/stage.h"
 
 static const rmq_queue QUEUE_A = {.broker = "broker-a"};
@@ -147,5 +148,36 @@ TEST(go_away_is_resent_once_on_a_new_channel) {
                  "2002 broker-a:10911 opens",
                  "2002 broker-a:10911 <- send to queue 0",
                  "2003 #1 => SEND_OK broker-a/0");
+    stage_close();
+}
+
+TEST(requests_in_one_bucket_of_the_response_table_stay_apart) {
+    static const int64_t LATENCIES_MS[] = {20, 10, 30};
+    stage_open("4.9.8", 0);
+    start_quiet();
+    for (size_t i = 0; i < COUNT_OF(LATENCIES_MS); i++) {
+        server_at(BROKER_A)->latency_ms = LATENCIES_MS[i];
+        stage.runtime->next_opaque = 4096 * (int32_t)(i + 1);
+        stage.thread = rmq_thread_create(stage.runtime);
+        send_to_broker_a(3000);
+    }
+    run_until(2100);
+    EXPECT_TRACE("2010 #2 => SEND_OK broker-a/0",
+                 "2020 #1 => SEND_OK broker-a/0",
+                 "2030 #3 => SEND_OK broker-a/0");
+    stage_close();
+}
+
+TEST(a_success_without_its_fields_is_a_command_exception) {
+    stage_open("4.9.8", 0);
+    start_quiet();
+    rmq_buffer reply = {0};
+    rmq_frame_encode(&(rmq_frame){.opaque = stage.runtime->next_opaque, .flag = RMQ_FLAG_REPLY},
+                     &reply);
+    server_at(BROKER_A)->raw_reply = rmq_buffer_span(&reply);
+    send_to_broker_a(3000);
+    run_until(2100);
+    EXPECT_TRACE("2001 #1 => RemotingCommandException");
+    rmq_buffer_free(&reply);
     stage_close();
 }

@@ -115,6 +115,18 @@ TEST(a_batch_that_breaks_a_rule_is_refused_whole) {
     stage_close();
 }
 
+TEST(a_batch_members_properties_must_fit_their_length_field) {
+    static char keys[RMQ_MAX_PROPERTY_BYTES];
+    memset(keys, 'k', sizeof keys - 1);
+    stage_open("4.9.8", 0);
+    start_warm();
+    rmq_message *wordy = message_to("orders");
+    rmq_message_set_keys(wordy, keys);
+    CHECK_CONTAINS(send_pair(message_to("orders"), wordy)->error_text, "over 32767 bytes");
+    CHECK(send_pair(message_to("orders"), NULL) == NULL);
+    stage_close();
+}
+
 TEST(a_call_that_java_lacks_is_not_accepted) {
     static const struct {
         rmq_send_options options;
