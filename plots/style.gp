@@ -20,6 +20,17 @@ colour(i) = colours[(int(i) - 1) % 7 + 1]
 
 set border 3 linecolor rgb grey
 set tics out nomirror scale 0.5 textcolor rgb ink
+set xtics offset 0, 0.3
 set grid ytics back linetype 1 linewidth 0.7 linecolor rgb pale
 set key textcolor rgb ink Left reverse samplen 1.5
 set style fill solid noborder
+bold = format eq "png" ? "sans Bold,10" : "sans-serif bold,13"
+small = format eq "png" ? "sans,6.75" : "sans-serif,9"
+
+larger(a, b) = a > b ? a : b
+decade_below(x) = 10.0 ** floor(log10(x))
+# The least of 1, 2, 5, 10, 20, ... that cuts `span` into at most `most` steps
+round_up(x) = decade_below(x) * (x <= decade_below(x) ? 1 : x <= 2 * decade_below(x) ? 2 : x <= 5 * decade_below(x) ? 5 : 10)
+round_step(span, most) = round_up(real(span) / most)
+rounded(x) = x >= 100 ? sprintf("%.0f", x) : sprintf("%.3g", x)
+time_text(ms) = ms >= 1000 ? rounded(ms / 1000.0)." s" : rounded(ms)." ms"

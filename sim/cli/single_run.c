@@ -77,6 +77,9 @@ exit_status single_run(const scenario *plan, const run_method *method, const arg
     }
     exit_status status = report_passed(report) ? STATUS_OK : STATUS_EXPECTATION_FAILED;
     close_outputs(&to, result != NULL, trouble);
+    if (report && method->conclude && trouble->status == STATUS_OK) {
+        method->conclude(result, report, method->context, trouble);
+    }
     cJSON_Delete(report);
     outcome_free(result);
     return status;

@@ -17,6 +17,8 @@ typedef struct run_method {
     outcome *(*run)(const scenario *plan, run_listener *listeners, void *context);
     void (*trim)(cJSON *report); /* optional: takes out what such a run cannot know */
     void *context;
+    /* Optional: writes more, once the report is printed. */
+    void (*conclude)(const outcome *result, const cJSON *report, void *context, problem *trouble);
 } run_method;
 
 exit_status single_run(const scenario *plan, const run_method *method, const arguments *given,

@@ -19,11 +19,11 @@ static const char *const QUEUE_REASONS[] = {
     [RMQ_REASON_NO_CANDIDATE] =
         "every queue was skipped, so it takes the next one regardless (" STRATEGY ")",
     [RMQ_REASON_CALLER_CHOSE] = "the caller or its selector named it",
-    [RMQ_REASON_ISOLATED] = "the broker is isolated",
-    [RMQ_REASON_UNREACHABLE] = "the broker is marked unreachable",
-    [RMQ_REASON_LAST_BROKER] = "the last attempt went to that broker",
-    [RMQ_REASON_NOT_LAST_BROKER] =
-        "on a retry this release takes only the broker that has just failed, a bug in " STRATEGY};
+    [RMQ_REASON_ISOLATED] = "is isolated",
+    [RMQ_REASON_UNREACHABLE] = "is marked unreachable",
+    [RMQ_REASON_LAST_BROKER] = "had the last attempt",
+    [RMQ_REASON_NOT_LAST_BROKER] = "is not the broker that has just failed, the only one that this "
+                                   "release takes on a retry (a bug in " STRATEGY ")"};
 
 static const rmq_config *config_of(const send_story *told) {
     return &told->plan->producers.items[told->send->producer].config;
@@ -61,7 +61,7 @@ static void tell_skip(send_story *told, const run_event *event) {
     told->skipped_reason = skip->reason;
     told->skipped_broker = event->broker;
     rmq_buffer *out = send_story_add(told, event, "skip");
-    text_put(out, "%s, because %s", skip->broker, QUEUE_REASONS[skip->reason]);
+    text_put(out, "%s %s", skip->broker, QUEUE_REASONS[skip->reason]);
     if (skip->reason == RMQ_REASON_ISOLATED) {
         text_put(out, " until %s", duration_text(run_time_us(skip->until_ms)).text);
     }
@@ -88,7 +88,7 @@ static void put_budget(rmq_buffer *out, const send_story *told, int64_t timeout_
     } else {
         text_put(out, ".");
     }
-    if (timeout_ms <= 0 && told->send->attempts.count > 1) {
+    if (timeout_ms <= 0 && told->send->attempts.count == 2) {
         text_put(out, " %s", rule_of_empty_budget(mode_of(told), config));
     }
 }
@@ -99,7 +99,7 @@ static void tell_attempt(send_story *told, const run_event *event) {
     text_put(out, "Attempt %zu goes to %s queue %d", told->send->attempts.count, start->broker,
              (int)start->queue_id);
     put_budget(out, told, start->timeout_ms);
-    if (mode_of(told) == RMQ_ASYNC && told->send->attempts.count > 1) {
+    if (mode_of(told) == RMQ_ASYNC && told->send->attempts.count == 2) {
         text_put(out, " An async retry keeps the first attempt's queue id.");
     }
     free(told->address);
@@ -171,7 +171,9 @@ static void tell_fault_removal(send_story *told, const run_event *event) {
 static void tell_retry(send_story *told, const run_event *event) {
     bool is_allowed = event->decision->kind == RMQ_EVENT_RETRY_ALLOWED;
     rmq_buffer *out = send_story_add(told, event, "retry");
-    text_put(out, is_allowed ? "Retried: " : "Not retried: ");
+    text_put(out, is_allowed                       ? "Retried: "
+                  : told->send->attempts.count > 1 ? "No further retry: "
+                                                   : "Not retried: ");
     rule_put(out, event->decision->reason, mode_of(told), config_of(told));
     /* The client picks the next queue first, but the rule reads better before the choice. */
     if (is_allowed && told->choice_step > 0) {

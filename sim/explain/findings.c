@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "explain/background.h"
 #include "explain/ideas.h"
 #include "explain/rules.h"
 #include "explain/trial.h"
@@ -59,6 +60,10 @@ static void put_what(rmq_buffer *out, const scenario *plan, const cause *group) 
     rmq_buffer_free(&brokers);
 }
 
+static void put_background(rmq_buffer *out, const scenario *plan, const cause *group) {
+    background_put(out, plan, &group->key.trigger);
+}
+
 static void put_fault(rmq_buffer *out, const scenario *plan, const cause *group) {
     const mishap *trigger = &group->key.trigger;
     if (trigger->fault == NO_INDEX) {
@@ -105,6 +110,10 @@ static void put_fate(rmq_buffer *out, const scenario *plan, const cause *group) 
     (void)plan;
     if (group->key.kind == HARM_DUPLICATED) {
         text_put(out, "Giving up on a request does not take it back, and brokers keep every copy.");
+    } else if (group->key.kind == HARM_FAILED && group->sends == 1) {
+        text_put(out, group->stored_sends
+                          ? "yes, despite the exception: sending again would make a duplicate"
+                          : "no");
     } else if (group->key.kind == HARM_FAILED && group->stored_sends > 0) {
         text_put(out,
                  "%" PRId64 " of %" PRId64
@@ -145,11 +154,8 @@ static void add_settings(cJSON *entry, const scenario *plan, const cause *group)
 static const struct {
     const char *key;
     void (*put)(rmq_buffer *out, const scenario *plan, const cause *group);
-} TEXTS[] = {{"title", put_title},
-             {"cause", put_what},
-             {"fault", put_fault},
-             {"retry", put_rule},
-             {"stored", put_fate}};
+} TEXTS[] = {{"title", put_title}, {"cause", put_what}, {"because", put_background},
+             {"fault", put_fault}, {"retry", put_rule}, {"stored", put_fate}};
 
 cJSON *finding_of(const scenario *plan, const cause *group) {
     const cause_key *key = &group->key;

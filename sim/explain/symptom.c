@@ -14,7 +14,7 @@ enum {
     HUNG = SILENT | SLOW_STORE | SHUT,
     OPERATED = FAULT_BIT(FAULT_WIPE_WRITE_PERM) | FAULT_BIT(FAULT_UPDATE_TOPIC),
     REFUSING = FAULT_BIT(FAULT_DISK_FULL) | FAULT_BIT(FAULT_UPDATE_TOPIC) | FAULT_BIT(FAULT_PAUSE) |
-               SLOW_STORE | DOWN
+               FAULT_BIT(FAULT_BLACKHOLE) | SLOW_STORE | DOWN
 };
 
 #define AVOIDANCE "sendLatencyFaultEnable pollNameServerInterval "
@@ -50,7 +50,7 @@ const symptom_traits SYMPTOMS[SYMPTOM_COUNT] = {
     [SYMPTOM_INVALID] = {"invalid", "the client refused the call", true, 0, "maxMessageSize"},
     [SYMPTOM_ABANDONED] = {"abandoned", "the caller never heard of the send again", true, HUNG, ""},
     [SYMPTOM_DISCARDED] = {"discarded", "$ dropped the message", true, REFUSING, ""},
-    [SYMPTOM_NEVER_ARRIVED] = {"neverArrived", "the request was written, but never reached $",
+    [SYMPTOM_NEVER_ARRIVED] = {"neverArrived", "the request was written, but $ never read it",
                                false, HUNG, AVOIDANCE},
     [SYMPTOM_NEVER_WRITTEN] = {"neverWritten",
                                "the call returned before it had a connection to $, and none came",

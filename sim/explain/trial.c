@@ -1,5 +1,7 @@
 #include "explain/trial.h"
 
+#include <math.h>
+
 #include "explain/ideas.h"
 #include "jobs/pool.h"
 #include "report/figures.h"
@@ -102,11 +104,17 @@ static double left_of(const cJSON *after, size_t cause_index) {
     return cJSON_GetArrayItem(figure_at(after, "left"), (int)cause_index)->valuedouble;
 }
 
-/* A silent loss may become an exception, but never the other way round. */
+static double rise(const cJSON *before, const cJSON *after, const char *path) {
+    return figure_value(after, path) - figure_value(before, path);
+}
+
+/* No more may go undelivered. A silent loss may become an exception, but not the other way round.
+ */
 static bool is_no_worse(const cJSON *before, const cJSON *after) {
-    double more_lost = figure_value(after, "stored.lost") - figure_value(before, "stored.lost");
-    double more_failed = figure_value(after, "sends.failed") - figure_value(before, "sends.failed");
-    return more_lost <= 0 && more_lost + more_failed <= 0;
+    double more_lost = rise(before, after, "stored.lost");
+    return more_lost <= 0 && more_lost + rise(before, after, "sends.failed") +
+                                     rise(before, after, "sends.notStarted") <=
+                                 0;
 }
 
 /*
@@ -125,6 +133,7 @@ static bool has_helped(const trials *all, size_t cause_index, const idea *guess)
     double harm_after = figure_value(after, HARM_FIGURES[key->kind]);
     double volume = figure_value(after, "sends.total") / figure_value(all->before, "sends.total");
     double gain = harm_before - (volume > 0 && volume < 1 ? harm_after / volume : harm_after);
+    gain -= key->kind == HARM_FAILED ? fmax(rise(all->before, after, "sends.notStarted"), 0) : 0;
     double wanted = guess->must_end_cause ? sends : sends / 5;
     return cured >= wanted && cured * cured >= sends && gain >= wanted / 2 &&
            is_no_worse(all->before, after);

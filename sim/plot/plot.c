@@ -1,5 +1,6 @@
 #include "plot/plot.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 
@@ -25,6 +26,18 @@ void plot_set_number(plot *figure, const char *variable, double value) {
     text_put(&figure->variables, "%s = ", variable);
     put_number(&figure->variables, value);
     text_put(&figure->variables, "\n");
+}
+
+static void declare_array(plot *figure, const char *variable, size_t count) {
+    text_put(&figure->variables, "%s_count = %zu\narray %s[%zu]\n", variable, count, variable,
+             count ? count : 1);
+}
+
+void plot_set_numbers(plot *figure, const char *variable, const int64_t *values, size_t count) {
+    declare_array(figure, variable, count);
+    for (size_t i = 0; i < count; i++) {
+        text_put(&figure->variables, "%s[%zu] = %" PRId64 "\n", variable, i + 1, values[i]);
+    }
 }
 
 /* gnuplot runs `commands` and expands @macros even inside quotes, but not their octal escapes. */
@@ -55,8 +68,7 @@ void plot_set_text(plot *figure, const char *variable, const char *text, size_t 
 
 void plot_set_texts(plot *figure, const char *variable, const char *const *texts, size_t count,
                     size_t max_width) {
-    text_put(&figure->variables, "%s_count = %zu\narray %s[%zu]\n", variable, count, variable,
-             count ? count : 1);
+    declare_array(figure, variable, count);
     for (size_t i = 0; i < count; i++) {
         text_put(&figure->variables, "%s[%zu] = ", variable, i + 1);
         put_string(&figure->variables, texts[i], max_width);

@@ -30,6 +30,9 @@ plot plot_begin(const char *name, int width, int height);
 
 void plot_set_number(plot *figure, const char *variable, double value);
 
+/* The array VARIABLE[1..count], and VARIABLE_count. */
+void plot_set_numbers(plot *figure, const char *variable, const int64_t *values, size_t count);
+
 /* Text is cut to `max_width` columns. */
 void plot_set_text(plot *figure, const char *variable, const char *text, size_t max_width);
 

@@ -102,7 +102,11 @@ static void tell_of_ending(story *told, const run_event *event) {
 }
 
 static void tell_of_storing(story *told, const run_event *event) {
-    if (told->is_awaited[event->broker]) {
+    /* A request that was given up on, and is stored late, is no sign that traffic is back. */
+    const send_record *send = event->send;
+    bool is_late = send && (send->exception ||
+                            send->attempts.items[send->attempts.count - 1].broker != event->broker);
+    if (told->is_awaited[event->broker] && !is_late) {
         told->is_awaited[event->broker] = false;
         tell(told, event, 0, event->broker);
     }
@@ -120,7 +124,9 @@ static void on_event(run_listener *self, const run_event *event) {
     case EVENT_ROUTE_LOST:
     case EVENT_ISOLATION_BEGAN:
         told->is_awaited[event->broker] = true;
-        tell(told, event, event->producer, event->broker);
+        tell(told, event,
+             2 * event->producer + (event->decision && event->decision->reason == RMQ_REASON_ERROR),
+             event->broker);
         break;
     case EVENT_ROUTE_GAINED:
         if (event->count > 0) {

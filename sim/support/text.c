@@ -132,6 +132,21 @@ void text_put_wrapped(rmq_buffer *out, const char *label, const char *text) {
     text_put(out, "\n");
 }
 
+void text_put_markup(rmq_buffer *out, const char *text) {
+    static const char SPECIAL[] = "&<>\"\n";
+    static const char *const ESCAPES[] = {"&amp;", "&lt;", "&gt;", "&quot;", "\n"};
+    while (*text) {
+        size_t size = strcspn(text, SPECIAL);
+        char *plain = must_copy_span((rmq_span){text, size});
+        text_put_printable(out, plain);
+        free(plain);
+        text += size;
+        if (*text) {
+            text_put(out, "%s", ESCAPES[strchr(SPECIAL, *text++) - SPECIAL]);
+        }
+    }
+}
+
 void text_put_shell_word(rmq_buffer *out, const char *word) {
     static const char PLAIN[] =
         "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789+,-./:=@_";

@@ -20,6 +20,10 @@ void text_put_printable(rmq_buffer *out, const char *text);
  */
 void text_put_wrapped(rmq_buffer *out, const char *label, const char *text);
 
+/* Appends text for HTML or XML, in an element or an attribute. It is made printable, but keeps its
+ * lines. */
+void text_put_markup(rmq_buffer *out, const char *text);
+
 /* Appends a space and the word, quoted if a shell would make anything else of it. */
 void text_put_shell_word(rmq_buffer *out, const char *word);
 

@@ -1,23 +1,100 @@
 #include "cli/scenario_input.h"
 #include "cli/single_run.h"
+#include "explain/findings.h"
+#include "jobs/interrupt.h"
+#include "jobs/pool.h"
+#include "page/report_folder.h"
 #include "run/world.h"
 
-static outcome *simulate(const scenario *plan, run_listener *listeners, void *unused) {
-    (void)unused;
+/* Trying remedies for report.html takes several more runs, which a long scenario is spared. */
+enum { MAX_SENDS_FOR_REMEDIES = 100000 };
+
+/* What --out needs to know of the run. */
+typedef struct observers {
+    const arguments *given;
+    story told;
+    timeline course;
+    inquest probe;
+} observers;
+
+static outcome *simulate(const scenario *plan, run_listener *listeners, void *context) {
+    observers *watching = context;
+    if (watching) {
+        watching->told.listener.next = listeners;
+        listeners = &watching->probe.listener;
+    }
     announce_long_work(plan, 1);
     return run_scenario(plan, plan->seed, listeners);
 }
 
+static void write_folder(const outcome *result, const cJSON *report, void *context,
+                         problem *trouble) {
+    observers *watching = context;
+    timeline_finish(&watching->course);
+    inquest_finish(&watching->probe);
+    bool is_short = outcome_tally(result, 0, ALL_PRODUCERS)->counts.total <= MAX_SENDS_FOR_REMEDIES;
+    cJSON *findings =
+        findings_build(&watching->probe, result, is_short ? available_processors() : 0, trouble);
+    /* The page is read on other machines, where the program has another path. */
+    arguments given = *watching->given;
+    given.program = "rmqsim";
+    char *run_line = replay_command(&given, "run", given.operands.items[0], result->seed);
+    char *explain_line = replay_command(&given, "explain", given.operands.items[0], result->seed);
+    plot_folder folder = {arguments_get(&given, "out"), arguments_get(&given, "png") != NULL};
+    if (interrupt_has_happened()) {
+        problem_set(trouble, STATUS_INTERRUPTED, "interrupted before %s was written", folder.path);
+    } else if (findings) {
+        report_folder_write(&(run_account){result, report, &watching->told, &watching->course,
+                                           findings, run_line, explain_line},
+                            &folder, trouble);
+    }
+    free(run_line);
+    free(explain_line);
+    cJSON_Delete(findings);
+}
+
+static exit_status run_into_folder(const scenario *plan, const arguments *given, problem *trouble) {
+    if (!make_folder(arguments_get(given, "out"), trouble)) {
+        return trouble->status;
+    }
+    observers watching = {given};
+    story_init(&watching.told, plan, NULL);
+    timeline_init(&watching.course, plan, true, &watching.told.listener);
+    inquest_init(&watching.probe, plan, &watching.course.listener);
+    run_method method = {simulate, .context = &watching, .conclude = write_folder};
+    exit_status status = single_run(plan, &method, given, trouble);
+    inquest_free(&watching.probe);
+    timeline_free(&watching.course);
+    story_free(&watching.told);
+    return status;
+}
+
 static exit_status run(const arguments *given, problem *trouble) {
+    bool has_folder = arguments_get(given, "out") != NULL;
+    if (arguments_get(given, "png") && !has_folder) {
+        problem_set(trouble, STATUS_BAD_INPUT, "--png needs --out DIR");
+        return trouble->status;
+    }
     scenario *plan = scenario_from_arguments(given->operands.items[0], given, trouble);
-    exit_status status =
-        plan ? single_run(plan, &(run_method){simulate}, given, trouble) : trouble->status;
+    if (!plan) {
+        return trouble->status;
+    }
+    exit_status status = has_folder ? run_into_folder(plan, given, trouble)
+                                    : single_run(plan, &(run_method){simulate}, given, trouble);
     scenario_free(plan);
     return status;
 }
 
-static const option OPTIONS[] = {SEED_OPTION,  CLIENT_OPTION, SET_OPTION, JSON_REPORT_OPTION,
-                                 SENDS_OPTION, TRACE_OPTION,  {0}};
+static const option OPTIONS[] = {
+    SEED_OPTION,
+    CLIENT_OPTION,
+    SET_OPTION,
+    JSON_REPORT_OPTION,
+    SENDS_OPTION,
+    TRACE_OPTION,
+    {"out", "DIR", "write report.json, report.html and the plots to this folder"},
+    {"png", NULL, "with --out, draw the plots as PNG too"},
+    {0}};
 
 const command run_command = {
     "run",
@@ -28,6 +105,7 @@ const command run_command = {
     "Examples:\n"
     "  rmqsim run scenarios/broker-crash.json\n"
     "  rmqsim run scenarios/broker-crash.json --client 5.3.3 --seed 7\n"
+    "  rmqsim run scenarios/broker-crash.json --out report\n"
     "  rmqsim run scenarios/broker-crash.json --set faults.0.for=60s --set sendMsgTimeout=1s\n"
     "  rmqsim run scenarios/broker-crash.json --json --sends sends.csv --trace trace.jsonl.gz\n",
     run};
