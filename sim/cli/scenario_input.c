@@ -51,7 +51,9 @@ scenario *scenario_from_arguments(const char *path, const arguments *given, prob
 char *replay_command(const arguments *given, const char *verb, const char *path, int64_t seed) {
     rmq_buffer line = EMPTY_BUFFER;
     char *file = text_format("%s%s", path[0] == '-' && path[1] ? "./" : "", path);
-    text_put_shell_word(&line, given->program);
+    if (given->program) {
+        text_put_shell_word(&line, given->program);
+    }
     text_put_shell_word(&line, verb);
     text_put_shell_word(&line, file);
     if (seed >= 0) {

@@ -24,7 +24,7 @@ cJSON *scenario_source_from_arguments(const char *path, const arguments *given, 
 
 /*
  * The command line that gives `verb` the same scenario again, with the --client and --set that were
- * given. A negative seed is left out. The caller free()s it.
+ * given. A negative seed is left out, and so is a NULL program. The caller free()s it.
  */
 char *replay_command(const arguments *given, const char *verb, const char *path, int64_t seed);
 

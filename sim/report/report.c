@@ -38,6 +38,24 @@ static void add_warning(cJSON *warnings, const char *text) {
     cJSON_AddItemToArray(warnings, warning);
 }
 
+/* An expectation about no sends holds or fails whatever the producers do. */
+static void warn_of_empty_windows(cJSON *warnings, const outcome *result) {
+    const scenario *plan = result->plan;
+    for (size_t i = 0; i < plan->expectations.count; i++) {
+        const expectation_spec *wanted = &plan->expectations.items[i];
+        bool is_about_sends = !strstr(wanted->path, "sends.total") &&
+                              !strstr(wanted->path, "sends.notStarted") &&
+                              !strstr(wanted->path, "isolated");
+        if (wanted->window > 0 && is_about_sends &&
+            outcome_tally(result, wanted->window, ALL_PRODUCERS)->counts.total == 0) {
+            char *text = text_format(
+                "expect.%zu: `%s` checks nothing: no send started in its window", i, wanted->text);
+            add_warning(warnings, text);
+            free(text);
+        }
+    }
+}
+
 static void add_warnings(cJSON *report, const outcome *result) {
     const scenario *plan = result->plan;
     cJSON *warnings = cJSON_AddArrayToObject(report, "warnings");
@@ -54,6 +72,7 @@ static void add_warnings(cJSON *report, const outcome *result) {
             free(text);
         }
     }
+    warn_of_empty_windows(warnings, result);
 }
 
 bool outcome_is_sound(const outcome *result, problem *trouble) {

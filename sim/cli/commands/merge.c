@@ -58,7 +58,7 @@ static bool read_parts(merged_parts *whole, const arguments *given, problem *tro
 
 static exit_status merge(const arguments *given, problem *trouble) {
     merged_parts whole = {0};
-    arguments chosen = {0};
+    arguments chosen = {given->program};
     exit_status status = STATUS_BAD_INPUT;
     const command *maker = read_parts(&whole, given, trouble) ? maker_of(&whole, trouble) : NULL;
     if (maker && choose_options(maker, given, whole.heading.options, &chosen, trouble)) {
