@@ -6,12 +6,12 @@
 #include "base/list.h"
 
 static volatile sig_atomic_t is_pending;
-static volatile sig_atomic_t has_happened;
+
 
 static void note_signal(int number) {
     (void)number;
     is_pending = 1;
-    has_happened = 1;
+    
 }
 
 void interrupt_watch(void) {
@@ -28,12 +28,4 @@ void interrupt_watch(void) {
 
 bool interrupt_is_pending(void) {
     return is_pending;
-}
-
-void interrupt_resume(void) {
-    is_pending = 0;
-}
-
-bool interrupt_has_happened(void) {
-    return has_happened;
 }

@@ -1,5 +1,7 @@
 #include "study/json_parts.h"
 
+#include <math.h>
+
 #include "support/duration.h"
 
 void json_set(cJSON *object, const char *key, cJSON *value) {
@@ -14,6 +16,15 @@ void json_set(cJSON *object, const char *key, cJSON *value) {
 
 cJSON *json_time(int64_t time_us) {
     return cJSON_CreateString(duration_literal(time_us).text);
+}
+
+cJSON *json_figure(double value) {
+    return isnan(value) ? cJSON_CreateNull() : cJSON_CreateNumber(value);
+}
+
+double json_figure_at(const cJSON *root, const char *path) {
+    const cJSON *item = figure_at(root, path);
+    return cJSON_IsNumber(item) ? item->valuedouble : NAN;
 }
 
 void json_add_line(cJSON *list, const char *format, ...) {
@@ -37,9 +48,7 @@ void json_put_lines(rmq_buffer *out, const char *heading, const cJSON *list) {
         text_put(out, "\n%s\n", heading);
     }
     JSON_EACH (line, list) {
-        text_put(out, "  ");
-        text_put_printable(out, line->valuestring);
-        text_put(out, "\n");
+        text_put_wrapped(out, "  - ", line->valuestring);
     }
 }
 

@@ -11,6 +11,10 @@ void json_set(cJSON *object, const char *key, cJSON *value);
 /* As a scenario spells a time: "1500ms", "30s". */
 cJSON *json_time(int64_t time_us);
 
+/* A figure that is not known is NAN in C, and null in JSON. */
+cJSON *json_figure(double value);
+double json_figure_at(const cJSON *root, const char *path);
+
 /* Appends a string to a list, unless the list has it. */
 void json_add_line(cJSON *list, const char *format, ...) PRINTF_LIKE(2);
 

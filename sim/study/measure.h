@@ -1,8 +1,12 @@
-/* One run of a scenario that a study has put together. */
+/* One run of a scenario that a study has put together, and the figures that it takes from it. */
 #ifndef SIM_STUDY_MEASURE_H
 #define SIM_STUDY_MEASURE_H
 
 #include "run/run_event.h"
+#include "support/duration.h"
+#include "support/table.h"
+
+#define NEEDLESS_ISOLATION "brokers.*.isolatedWhileHealthyMs"
 
 /*
  * The run's report, which the caller deletes; NULL for bad input or a broken invariant. Since the
@@ -11,6 +15,21 @@
  */
 cJSON *measure_scenario(const cJSON *source, const char *file, run_listener *listeners,
                         problem *trouble);
+
+/* A figure's path is as in an expectation; beyond that, "brokers.*.KEY" is the sum over brokers. */
+bool check_figure_path(const scenario *plan, const char *path, problem *trouble);
+
+/* NAN when the report has null there. */
+double measured_figure(const cJSON *report, const char *path);
+
+/* The path, shortened if it is a well-known long one. */
+const char *figure_label(const char *path);
+
+/* To three digits, or to the whole number; "-" for NAN. */
+short_text figure_text(double value);
+
+/* Two cells for a {mean, low, high}: "+1.5" and "0.2 to 2.8". They are blank for NULL. */
+void add_difference_cells(table *rows, const cJSON *difference);
 
 /* Seeds count on from the scenario's own, as they do for `test`. */
 static inline int64_t nth_seed(int64_t first, size_t index) {

@@ -1,6 +1,6 @@
 #include "cli/batch.h"
 #include "cli/scenario_input.h"
-#include "jobs/interrupt.h"
+#include "cli/study_output.h"
 #include "jobs/part.h"
 #include "report/report.h"
 #include "scenario/limits.h"
@@ -75,13 +75,13 @@ static bool read_request(const arguments *given, explore_request *request, probl
 
 static exit_status explore(const arguments *given, problem *trouble) {
     explore_request request;
-    const char *folder = arguments_get(given, "shard") ? NULL : arguments_get(given, "out");
+    
     scenario *plan = read_request(given, &request, trouble)
                          ? scenario_from_arguments(given->operands.items[0], given, trouble)
                          : NULL;
     cJSON *work = plan ? explore_work(plan, &request, trouble) : NULL;
     exit_status status = STATUS_BAD_INPUT;
-    if (work && (!folder || make_folder(folder, trouble))) {
+    if (work && prepare_out_folder(given, trouble)) {
         announce_long_work(plan, request.runs);
         status = batch_run(&explore_command, work, (size_t)request.runs, given, trouble);
     }
