@@ -5,13 +5,11 @@
 
 #include "base/list.h"
 
-static volatile sig_atomic_t is_pending;
-
+static volatile sig_atomic_t has_happened;
 
 static void note_signal(int number) {
     (void)number;
-    is_pending = 1;
-    
+    has_happened = 1;
 }
 
 void interrupt_watch(void) {
@@ -26,6 +24,6 @@ void interrupt_watch(void) {
     }
 }
 
-bool interrupt_is_pending(void) {
-    return is_pending;
+bool interrupt_has_happened(void) {
+    return has_happened;
 }

@@ -8,8 +8,6 @@
 void interrupt_watch(void);
 
 /* A command that finds it so ends with STATUS_INTERRUPTED. */
-bool interrupt_is_pending(void);
-
-
+bool interrupt_has_happened(void);
 
 #endif

@@ -52,7 +52,7 @@ static size_t collect_results(shift *now) {
     }
     size_t ended = 0;
     poll(waits, now->worker_count, WAIT_MS);
-    for (size_t i = 0; i < now->worker_count && !interrupt_is_pending(); i++) {
+    for (size_t i = 0; i < now->worker_count && !interrupt_has_happened(); i++) {
         size_t job = now->workers[i].job;
         char *line = waits[i].revents ? worker_receive(&now->workers[i], now->pool) : NULL;
         if (line) {
@@ -67,7 +67,7 @@ bool job_pool_run(const job_pool *pool, job_results *results, problem *trouble) 
     size_t wanted = pool->workers ? pool->workers : 1;
     shift now = {pool, results, pool->share.index, wanted < MAX_WORKERS ? wanted : MAX_WORKERS};
     interrupt_watch();
-    while (!interrupt_is_pending() && hand_out_jobs(&now, trouble)) {
+    while (!interrupt_has_happened() && hand_out_jobs(&now, trouble)) {
         size_t ended = collect_results(&now);
         if (pool->meter) {
             progress_advance(pool->meter, ended);

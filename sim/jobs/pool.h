@@ -32,7 +32,7 @@ typedef struct job_pool {
 } job_pool;
 
 /*
- * Fills in `results`, until all are done or an interrupt is pending. A job that crashes or hangs
+ * Fills in `results`, until all are done or there is an interrupt. A job that crashes or hangs
  * gets a STATUS_INVARIANT_BROKE problem as its result. False only if the pool itself failed.
  */
 bool job_pool_run(const job_pool *pool, job_results *results, problem *trouble);

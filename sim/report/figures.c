@@ -178,7 +178,7 @@ static const cJSON *step_in_object(const cJSON *object, const char *path, size_t
 
 const cJSON *figure_walk(const cJSON *report, const char *path, const char **rest) {
     const cJSON *item = report;
-    while (*path) {
+    while (item && *path) {
         size_t used = 0;
         const cJSON *next = cJSON_IsArray(item) ? step_in_list(item, path, &used)
                                                 : step_in_object(item, path, &used);

@@ -73,7 +73,7 @@ static const option OPTIONS[] = {
     {"json", NULL, "print the outcome as JSON"},
     {"out", "DIR", "write the command's files to this folder"},
     {"png", NULL, "for `compare`: write the plot as PNG too"},
-{"junit", "FILE", "for `test`: write the results as JUnit XML"},
+    {"junit", "FILE", "for `test`: write the results as JUnit XML"},
     {"baseline", "DIR", "for `test`: compare with the reports stored in this folder"},
     {"update", NULL, "for `test`: store the reports as the new baseline"},
     JOBS_OPTION,

@@ -238,5 +238,5 @@ bool shrink_failure(shrink_bench *bench, failure *found, problem *trouble) {
         shrink_with(&work, SHORTENING);
     }
     free(work.candidates.items);
-    return !interrupt_is_pending() && trouble->status == STATUS_OK;
+    return !interrupt_has_happened() && trouble->status == STATUS_OK;
 }
