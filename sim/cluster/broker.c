@@ -16,26 +16,20 @@ static void acknowledge(broker *node, const requester *asker, const rmq_frame *r
     server_reply_code(asker, RMQ_REPLY_SUCCESS, NULL);
 }
 
-static void answer_max_offset(broker *node, const requester *asker, const rmq_frame *request) {
-    const stored_topic *topic =
-        topic_table_find(node->store, rmq_frame_get(request, RMQ_SPAN("topic")));
-    size_t queue_id = (size_t)number_or(rmq_frame_get(request, RMQ_SPAN("queueId")), 0);
-    bool is_used = topic && queue_id < topic->next_offsets.count;
-    rmq_digits digits;
-    rmq_frame reply;
-    rmq_frame_init(&reply, RMQ_REPLY_SUCCESS);
-    rmq_frame_put(&reply, RMQ_SPAN("offset"),
-                  rmq_span_from_int(&digits, is_used ? topic->next_offsets.items[queue_id] : 0));
-    server_reply(asker, &reply);
-}
-
 static const struct {
     int32_t code;
-    void (*handle)(broker *node, const requester *asker, const rmq_frame *request);
-} HANDLERS[] = {
-    {RMQ_REQUEST_SEND_V2, send_pool_accept},      {RMQ_REQUEST_SEND_BATCH, send_pool_accept},
-    {RMQ_REQUEST_SEND_V1, send_pool_accept},      {RMQ_REQUEST_HEARTBEAT, acknowledge},
-    {RMQ_REQUEST_UNREGISTER_CLIENT, acknowledge}, {RMQ_REQUEST_MAX_OFFSET, answer_max_offset}};
+    request_handler *handle;
+} HANDLERS[] = {{RMQ_REQUEST_SEND_V2, send_pool_accept},
+                {RMQ_REQUEST_SEND_BATCH, send_pool_accept},
+                {RMQ_REQUEST_SEND_V1, send_pool_accept},
+                {RMQ_REQUEST_HEARTBEAT, acknowledge},
+                {RMQ_REQUEST_UNREGISTER_CLIENT, acknowledge},
+                {RMQ_REQUEST_MAX_OFFSET, query_max_offset},
+                {RMQ_REQUEST_MIN_OFFSET, query_min_offset},
+                {RMQ_REQUEST_SEARCH_OFFSET, query_search_offset},
+                {RMQ_REQUEST_VIEW_MESSAGE, query_view_message},
+                {RMQ_REQUEST_QUERY_MESSAGE, query_messages},
+                {RMQ_REQUEST_CREATE_TOPIC, query_create_topic}};
 
 static void on_request(remoting_server *service, const requester *asker, const rmq_frame *request) {
     broker *node = RMQ_OWNER(service, broker, service);

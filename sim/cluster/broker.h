@@ -3,6 +3,7 @@
 #define SIM_CLUSTER_BROKER_H
 
 #include "cluster/broker_settings.h"
+#include "cluster/message_log.h"
 #include "cluster/send_request.h"
 #include "cluster/uplink.h"
 
@@ -55,6 +56,7 @@ typedef struct broker {
     remoting_server service;
     const broker_settings *settings;
     topic_table *store; /* shared with its slaves and successors */
+    message_log *log;   /* likewise; NULL unless real clients can reach it */
     int64_t id;
     uint16_t port;
     broker_observer observer;
@@ -77,6 +79,7 @@ typedef struct broker {
     rmq_list blocked; /* on the commit log's lock */
     rmq_list waiting; /* for the flush or the slave */
     rmq_list spare_requests;
+    size_t request_bytes; /* the memory of those in all four stages */
     int64_t locked_us;
     task sweep;
     task resumption;

@@ -14,6 +14,19 @@ static inline int64_t broker_now_us(const broker *node) {
     return process_now_us(node->service.self);
 }
 
+/* The last two bound what real clients can create. */
+enum { MAX_TOPIC_BYTES = 127, MAX_CREATED_QUEUES = 1024, MAX_SERVED_TOPICS = 512 };
+
+static inline bool broker_has_room_for_topic(const broker *node) {
+    return !node->log || node->store->topics.count < MAX_SERVED_TOPICS;
+}
+
+typedef void request_handler(broker *node, const requester *asker, const rmq_frame *request);
+
+/* broker_queries.c */
+request_handler query_max_offset, query_min_offset, query_search_offset, query_view_message,
+    query_messages, query_create_topic;
+
 /* broker_registration.c */
 void registration_start(broker *node, int64_t second_after_us);
 void registration_announce(broker *node, bool is_oneway);

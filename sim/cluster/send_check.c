@@ -3,11 +3,14 @@
 #include "message/validate.h"
 #include "wire/codes.h"
 
-enum { MAX_TOPIC_BYTES = 127, DEFAULT_MAX_RECONSUME_TIMES = 16 };
+enum { DEFAULT_MAX_RECONSUME_TIMES = 16 };
 
 static const topic_config ONE_QUEUE = {1, 1, RMQ_PERM_READ | RMQ_PERM_WRITE};
 
 static stored_topic *create_topic(broker *node, rmq_span name, topic_config config) {
+    if (!broker_has_room_for_topic(node)) {
+        return NULL;
+    }
     stored_topic *topic = topic_table_put(node->store, name, config);
     registration_announce(node, true);
     return topic;
@@ -58,7 +61,8 @@ static void divert_to_dead_letters(send_request *request) {
     rmq_buffer_put(&name, RMQ_SPAN(RMQ_DLQ_PREFIX));
     rmq_buffer_put(&name, rmq_span_of(request->topic->name + strlen(RMQ_RETRY_PREFIX)));
     stored_topic *known = topic_table_find(request->at->store, rmq_buffer_span(&name));
-    request->topic = known ? known : create_topic(request->at, rmq_buffer_span(&name), ONE_QUEUE);
+    known = known ? known : create_topic(request->at, rmq_buffer_span(&name), ONE_QUEUE);
+    request->topic = known ? known : request->topic;
     request->queue_id = 0;
     rmq_buffer_free(&name);
 }

@@ -29,10 +29,13 @@ static send_request *create_request(broker *node, const requester *asker, const 
     request->code = RMQ_REPLY_SUCCESS;
     session_hold(asker->from);
     send_request_read(request, frame);
+    node->request_bytes += sizeof *request + request->copy.capacity;
     return request;
 }
 
 static void retire(send_request *request) {
+    request->at->request_bytes -= sizeof *request + request->copy.capacity;
+    buffer_shed(&request->copy);
     task_stop(&request->step);
     session_release(request->asker.from);
     rmq_list_append(&request->at->spare_requests, &request->link);

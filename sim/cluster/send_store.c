@@ -1,10 +1,11 @@
 /* The commit log's part in a send: refusing it, appending it, and waiting until it is safe. */
 #include "cluster/broker_parts.h"
+#include "support/duration.h"
 #include "wire/codes.h"
 #include "wire/payload.h"
 
 /* What CommitLog.calMsgLength adds to the body, topic and properties. */
-enum { RECORD_OVERHEAD_BYTES = 91, MESSAGE_ID_DIGITS = 32 };
+enum { RECORD_OVERHEAD_BYTES = 91, MESSAGE_ID_DIGITS = 32, IPV6_HOST_FLAGS = 16 | 32 };
 
 bool store_is_page_cache_busy(const broker *node) {
     return node->blocked.first &&
@@ -66,6 +67,53 @@ static void begin_waits(send_request *request) {
     }
 }
 
+/* A broker lays the batch's own properties over each member's, and then its cluster's name. */
+static void log_message(const send_request *request, rmq_record record, rmq_batch_member message) {
+    broker *node = request->at;
+    rmq_span parts[] = {message.properties, request->header.values[RMQ_SEND_PROPERTIES]};
+    rmq_buffer_clear(&node->text);
+    for (size_t i = 0; i < RMQ_COUNT(parts); i++) {
+        rmq_buffer_put(&node->text, parts[i]);
+        if (parts[i].size > 0 && parts[i].data[parts[i].size - 1] != '\2') {
+            rmq_buffer_put_char(&node->text, '\2');
+        }
+    }
+    rmq_properties_put(&node->text, RMQ_SPAN("CLUSTER"), rmq_span_of(node->settings->cluster));
+    record.flag = message.flag;
+    record.body = message.body;
+    record.properties = (rmq_span){node->text.data, node->text.size < RMQ_MAX_PROPERTY_BYTES
+                                                        ? node->text.size
+                                                        : RMQ_MAX_PROPERTY_BYTES};
+    message_log_append(node->log, request->topic, &record);
+}
+
+static void log_messages(const send_request *request) {
+    const broker *node = request->at;
+    const rmq_span *header = request->header.values;
+    char host[8] = {[6] = (char)(node->port >> 8), [7] = (char)node->port};
+    memcpy(host, node->service.self->ip, 4);
+    rmq_record record = {.queue_id = request->queue_id,
+                         .sys_flag =
+                             (int32_t)(number_or(header[RMQ_SEND_SYS_FLAG], 0) & ~IPV6_HOST_FLAGS),
+                         .queue_offset = request->queue_offset,
+                         .log_offset = request->commit_log_offset,
+                         .born_ms = number_or(header[RMQ_SEND_BORN_MS], 0),
+                         .stored_ms = clock_wall_us(node->service.self->clock) / US_PER_MS,
+                         .born_host = {host, sizeof host},
+                         .store_host = {host, sizeof host},
+                         .topic = {request->topic->name, request->topic->name_size}};
+    rmq_batch_member message = {(int32_t)number_or(header[RMQ_SEND_FLAG], 0), request->body};
+    if (!request->is_batch) {
+        log_message(request, record, message);
+    }
+    for (rmq_cursor batch = {request->body};
+         request->is_batch && rmq_batch_next(&batch, &message);) {
+        log_message(request, record, message);
+        record.queue_offset++;
+        record.log_offset += record_bytes(request, message.body, message.properties);
+    }
+}
+
 void store_append(send_request *request) {
     broker *node = request->at;
     stored_topic *topic = request->topic;
@@ -78,6 +126,9 @@ void store_append(send_request *request) {
         (request->message_count - 1) * record_bytes(request, (rmq_span){0}, (rmq_span){0});
     request->stored_us = broker_now_us(node);
     begin_waits(request);
+    if (node->log) {
+        log_messages(request);
+    }
     if (node->observer.on_stored) {
         node->observer.on_stored(node->observer.context, request);
     }

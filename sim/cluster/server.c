@@ -13,11 +13,18 @@ void session_release(session *held) {
     }
 }
 
+static void forget_unsent(connection *link) {
+    session *open = link->owner;
+    open->owner->unsent_bytes -= open->unsent_bytes;
+    open->unsent_bytes = 0;
+}
+
 void session_close(session *open) {
     remoting_server *service = open->owner;
     if (!open->socket) {
         return;
     }
+    forget_unsent(open->socket);
     service->self->sockets->close(open->socket);
     open->socket = NULL;
     task_stop(&open->idle_check);
@@ -73,7 +80,8 @@ static void on_closed(connection *link, bool is_error) {
 }
 
 static void accept_session(listener *door, connection *link) {
-    static const connection_handlers HANDLERS = {.received = on_received, .closed = on_closed};
+    static const connection_handlers HANDLERS = {
+        .received = on_received, .drained = forget_unsent, .closed = on_closed};
     remoting_server *service = door->owner;
     session *open = must_allocate(1, sizeof *open);
     *open = (session){.owner = service,
@@ -110,6 +118,16 @@ void server_free(remoting_server *service) {
     rmq_buffer_free(&service->encoded);
 }
 
+static void note_unsent(session *open, size_t size) {
+    remoting_server *service = open->owner;
+    open->unsent_bytes += size;
+    service->unsent_bytes += size;
+    if (service->max_unsent_bytes && service->unsent_bytes > service->max_unsent_bytes) {
+        service->overflows++;
+        session_close(open);
+    }
+}
+
 void server_reply(const requester *asker, rmq_frame *reply) {
     session *open = asker->from;
     remoting_server *service = open->owner;
@@ -123,7 +141,9 @@ void server_reply(const requester *asker, rmq_frame *reply) {
     rmq_buffer_clear(&service->encoded);
     rmq_frame_encode(reply, &service->encoded);
     open->last_active_us = process_now_us(service->self);
-    service->self->sockets->write(open->socket, rmq_buffer_span(&service->encoded));
+    if (!service->self->sockets->write(open->socket, rmq_buffer_span(&service->encoded))) {
+        note_unsent(open, service->encoded.size);
+    }
 }
 
 void server_reply_code(const requester *asker, int32_t code, const char *remark) {

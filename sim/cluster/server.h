@@ -16,6 +16,7 @@ typedef struct session {
     int64_t last_active_us;
     task idle_check;
     int holds;
+    size_t unsent_bytes; /* of replies that the transport had no room for */
 } session;
 
 /* Where a reply goes. */
@@ -38,6 +39,9 @@ typedef struct remoting_server {
     rmq_list sessions;
     rmq_buffer decoded;
     rmq_buffer encoded;
+    size_t unsent_bytes;
+    size_t max_unsent_bytes; /* optional: past it, a session whose replies pile up is closed */
+    int64_t overflows;       /* counts those */
 } remoting_server;
 
 void server_listen(remoting_server *service, uint16_t port);

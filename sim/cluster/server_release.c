@@ -10,6 +10,7 @@ static void from_4_3_0(server_release *server) {
     server->send_threads = 1;
     server->register_timeout_ms = 6000;
     server->holds_thread_while_waiting = true;
+    server->search_finds_nearest = true;
     server->store_busy_code = RMQ_REPLY_SYSTEM_ERROR;
     server->bad_parameter_code = RMQ_REPLY_SYSTEM_ERROR;
 }
@@ -35,6 +36,10 @@ static void from_5_0_0(server_release *server) {
     server->unregisters_first = true;
 }
 
+static void from_5_1_1(server_release *server) {
+    server->search_finds_nearest = false;
+}
+
 static void from_5_2_0(server_release *server) {
     server->can_drain = true;
 }
@@ -51,8 +56,8 @@ static const struct {
     const char *version;
     void (*apply)(server_release *server);
 } CHANGES[] = {{"4.3.0", from_4_3_0}, {"4.7.0", from_4_7_0}, {"4.9.1", from_4_9_1},
-               {"4.9.3", from_4_9_3}, {"5.0.0", from_5_0_0}, {"5.2.0", from_5_2_0},
-               {"5.3.0", from_5_3_0}, {"5.3.2", from_5_3_2}};
+               {"4.9.3", from_4_9_3}, {"5.0.0", from_5_0_0}, {"5.1.1", from_5_1_1},
+               {"5.2.0", from_5_2_0}, {"5.3.0", from_5_3_0}, {"5.3.2", from_5_3_2}};
 
 bool server_release_find(const char *version, server_release *found) {
     const rmq_release *release = rmq_release_find(version);

@@ -19,7 +19,8 @@ typedef struct server_release {
     bool counts_replicas;            /* inSyncReplicas decides whether to wait, and 11 is gone */
     bool slave_rejects_on_arrival;
     bool unregisters_first;
-    bool can_drain; /* enableShutdownGracefully */
+    bool search_finds_nearest; /* else the first message that is not older */
+    bool can_drain;            /* enableShutdownGracefully */
     int32_t store_busy_code;
     int32_t bad_parameter_code;
 } server_release;

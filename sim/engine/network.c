@@ -25,6 +25,17 @@ int64_t network_reset_connections(endpoint *target, const traffic_filter *filter
     return count;
 }
 
+port_state network_port_state(endpoint *client, endpoint *server, uint16_t port) {
+    tcp_connection pair = {.port = port};
+    pair.client = (tcp_socket){.pair = &pair, .peer = &pair.server, .home = client};
+    pair.server = (tcp_socket){.pair = &pair, .peer = &pair.client, .home = server};
+    if (tcp_is_cut_off(&pair.client) || tcp_is_cut_off(&pair.server)) {
+        return PORT_IS_SILENT;
+    }
+    const open_port *at = tcp_port_at(server->net, process_address(&server->self, port).text);
+    return at && at->door && !tcp_is_refused(&pair.server) ? PORT_ACCEPTS : PORT_REFUSES;
+}
+
 static void empty_socket(tcp_socket *socket) {
     tcp_break(socket);
     timer_stop(socket->pair->net->clock, &socket->arrival);

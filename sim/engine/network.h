@@ -32,6 +32,7 @@ typedef struct network {
     rmq_list connections;
     rmq_list spare_segments;
     uint32_t endpoint_count;
+    uint64_t port_changes; /* counts the ports opened and closed */
 } network;
 
 /* A process on the network, with its kernel's side of its sockets. */
@@ -45,6 +46,7 @@ typedef struct endpoint {
     rmq_list impairments;
     rmq_list inbox; /* arrived, and not yet read */
     task reading;
+    size_t inbound_bytes; /* about the memory of all that is on its way to it, or unread */
 } endpoint;
 
 typedef enum impairment_effect { DROPS_PACKETS, DELAYS_REPLIES, REFUSES } impairment_effect;
@@ -75,6 +77,11 @@ void network_attach(network *net, endpoint *joining, const char *name, uint64_t 
 
 /* Resets both ends of the matching connections, and returns how many there were. */
 int64_t network_reset_connections(endpoint *target, const traffic_filter *filter);
+
+typedef enum port_state { PORT_ACCEPTS, PORT_REFUSES, PORT_IS_SILENT } port_state;
+
+/* What a connect would meet now, leaving chance aside. */
+port_state network_port_state(endpoint *client, endpoint *server, uint16_t port);
 
 /* Every process has stopped by now; its endpoint is still allocated. */
 void network_free(network *net);

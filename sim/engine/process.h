@@ -9,7 +9,8 @@ typedef struct process {
     sim_clock *clock;
     const transport *sockets;
     uint8_t ip[4];
-    int freezes; /* they may overlap */
+    uint32_t pid; /* 0 unless it is a real one */
+    int freezes;  /* they may overlap */
     rmq_list overdue;
 } process;
 

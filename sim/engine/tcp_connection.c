@@ -5,6 +5,7 @@
 
 /* Linux's first SYN timeout as its timer wheel rounds it, and tcp_syn_retries. */
 enum { SYN_TIMEOUT_US = 1016000, MAX_SYN_RETRIES = 6 };
+enum { SEGMENT_OVERHEAD_BYTES = 256 };
 
 static endpoint *endpoint_of(process *self) {
     return RMQ_OWNER(self, endpoint, self);
@@ -22,11 +23,14 @@ segment *segment_create(segment_kind kind, tcp_socket *to) {
     created->bytes.allocator = &MUST_ALLOCATOR;
     created->bytes.size = 0;
     to->pair->segment_count++;
+    to->home->inbound_bytes += SEGMENT_OVERHEAD_BYTES;
     return created;
 }
 
 void segment_free(segment *used) {
     used->to->pair->segment_count--;
+    used->to->home->inbound_bytes -= SEGMENT_OVERHEAD_BYTES + used->bytes.size;
+    buffer_shed(&used->bytes);
     rmq_list_append(&used->to->pair->net->spare_segments, &used->link);
 }
 
@@ -118,6 +122,7 @@ static bool write_bytes(connection *link, rmq_span bytes) {
     tcp_socket *from = socket_of(link);
     segment *data = segment_create(SEGMENT_DATA, from->peer);
     rmq_buffer_put(&data->bytes, bytes);
+    from->peer->home->inbound_bytes += bytes.size;
     return tcp_send(from, data);
 }
 
@@ -145,12 +150,14 @@ static void listen_at(process *self, listener *door) {
     network *net = endpoint_of(self)->net;
     address_text address = process_address(self, door->port);
     open_port *port = tcp_port_at(net, address.text);
+    net->port_changes++;
     *(port ? port : VECTOR_ADD(&net->ports)) = (open_port){address, endpoint_of(self), door};
 }
 
 static void stop_listening(process *self, listener *door) {
     endpoint *home = endpoint_of(self);
     tcp_port_at(home->net, process_address(self, door->port).text)->door = NULL;
+    home->net->port_changes++;
     for (rmq_link *link = home->sockets.first, *next; link; link = next) {
         next = link->next;
         tcp_socket *socket = RMQ_OWNER(link, tcp_socket, home_link);

@@ -71,9 +71,9 @@ table story_table(const story *told, size_t max_rows) {
     return rows;
 }
 
-static void add_counts_row(table *rows, const char *label, const cJSON *group) {
+void add_counts_row(table *rows, const char *label, const cJSON *group) {
     rmq_buffer line = EMPTY_BUFFER;
-    for (const cJSON *count = group->child; count; count = count->next) {
+    for (const cJSON *count = group ? group->child : NULL; count; count = count->next) {
         text_put(&line, "%s%.0f %s", line.size ? ", " : "", count->valuedouble, count->string);
     }
     if (line.size) {
@@ -122,7 +122,7 @@ table outcome_table(const cJSON *report) {
     return rows;
 }
 
-static void add_queues(table *rows, const cJSON *queues) {
+void add_queues_cell(table *rows, const cJSON *queues) {
     rmq_buffer line = EMPTY_BUFFER;
     int shown = 0;
     const cJSON *queue = queues ? queues->child : NULL;
@@ -133,7 +133,8 @@ static void add_queues(table *rows, const cJSON *queues) {
     rmq_buffer_free(&line);
 }
 
-static void add_broker_row(table *rows, const cJSON *broker) {
+/* What the producers can see of it. */
+static void add_seen_broker_row(table *rows, const cJSON *broker) {
     static const char *const COUNTS[] = {"attempts", "failedAttempts", "ok"};
     table_add(rows, "%s", broker->string);
     for (size_t i = 0; i < RMQ_COUNT(COUNTS); i++) {
@@ -141,8 +142,12 @@ static void add_broker_row(table *rows, const cJSON *broker) {
     }
     table_add(rows, "%.1f%%", 100 * figure_value(broker, "share"));
     table_add(rows, "%s", span_at(broker, "isolatedMs").text);
+}
+
+static void add_broker_row(table *rows, const cJSON *broker) {
+    add_seen_broker_row(rows, broker);
     table_add(rows, "%s", span_at(broker, "isolatedWhileHealthyMs").text);
-    add_queues(rows, figure_at(broker, "queues"));
+    add_queues_cell(rows, figure_at(broker, "queues"));
 }
 
 static void add_producer_row(table *rows, const cJSON *producer) {
@@ -184,8 +189,13 @@ static const listing LISTINGS[LISTING_COUNT] = {
     {"faults", 1, "lrrrrr", "Fault|at|failed sends|last tried|left route|traffic back",
      "failedSends", add_fault_row}};
 
+static const listing SEEN_BROKERS = {"brokers",        1,
+                                     "lrrrrr",         "Broker|attempts|failed|ok|share|isolated",
+                                     "failedAttempts", add_seen_broker_row};
+
 table listing_table(const cJSON *report, listing_kind kind, int max_rows, int *left_out) {
-    const listing *layout = &LISTINGS[kind];
+    const listing *layout =
+        kind == LIST_BROKERS && !figure_at(report, "stored") ? &SEEN_BROKERS : &LISTINGS[kind];
     const cJSON *items = figure_at(report, layout->key);
     int count = cJSON_GetArraySize(items);
     bool is_cut = count > max_rows + 1;

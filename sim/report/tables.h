@@ -18,6 +18,10 @@ table story_table(const story *told, size_t max_rows);
 table outcome_table(const cJSON *report);
 table expectations_table(const cJSON *report);
 
+/* A row such as "errors  3 MQBrokerException", unless the group of counts is empty or NULL. */
+void add_counts_row(table *rows, const char *label, const cJSON *group);
+void add_queues_cell(table *rows, const cJSON *queues);
+
 /* Starts with headings; empty if there is nothing to list. Rows with trouble are cut last. */
 table listing_table(const cJSON *report, listing_kind kind, int max_rows, int *left_out);
 

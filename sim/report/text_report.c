@@ -37,6 +37,10 @@ void text_report_put(rmq_buffer *out, const cJSON *report, const story *told,
             text_put(out, "  and %d more; --json has them all\n", left_out);
         }
     }
+    text_report_put_checks(out, report);
+}
+
+void text_report_put_checks(rmq_buffer *out, const cJSON *report) {
     put_table(out, "\nExpectations\n", expectations_table(report));
     const cJSON *warnings = figure_at(report, "warnings");
     text_put(out, "%s", warnings->child ? "\nWarnings\n" : "");

@@ -90,7 +90,7 @@ void client_host_start(client_host *host, const char *name_servers) {
         .allocator = &MUST_ALLOCATOR,
         .observer = client_view_observe,
         .observer_context = &host->view,
-        .pid = FIRST_PID + host->boots++,
+        .pid = host->self->pid ? host->self->pid : FIRST_PID + host->boots++,
         .class_loader_hash = draw_random(host),
         .cpus = (uint32_t)host->spec->cpus};
     memcpy(options.ip, host->self->ip, sizeof options.ip);

@@ -182,6 +182,9 @@ machine *deployment_replace_master(deployment *fleet, size_t broker_index) {
     machine_begin_outage(*master, false);
     *master = add_broker_process(fleet, broker_index, RMQ_MASTER_ID);
     (*master)->outages = 1;
+    if (fleet->on_new_master) {
+        fleet->on_new_master(*master);
+    }
     return *master;
 }
 
@@ -223,11 +226,8 @@ static void add_producer(deployment *fleet, size_t producer) {
     const producer_spec *spec = &plan_of(fleet)->producers.items[producer];
     application_setup setup = {fleet->record, producer, 0,
                                rmq_buffer_text(&fleet->name_server_list),
-                               must_allocate(spec->workloads.count, sizeof(message_set))};
+                               message_sets_create(spec)};
     *VECTOR_ADD(&fleet->messages) = setup.messages;
-    for (size_t i = 0; i < spec->workloads.count; i++) {
-        message_set_init(&setup.messages[i], &spec->workloads.items[i]);
-    }
     for (; setup.instance < spec->instances; setup.instance++) {
         machine *host = add_machine(fleet, spec->node, (uint64_t)setup.instance);
         application_init(&host->app, &host->place.self, &setup);
@@ -258,10 +258,7 @@ static void free_process(machine *host) {
 
 static void free_messages(deployment *fleet) {
     for (size_t p = 0; p < fleet->messages.count; p++) {
-        for (size_t w = 0; w < plan_of(fleet)->producers.items[p].workloads.count; w++) {
-            message_set_free(&fleet->messages.items[p][w]);
-        }
-        free(fleet->messages.items[p]);
+        message_sets_free(fleet->messages.items[p], &plan_of(fleet)->producers.items[p]);
     }
     free((void *)fleet->messages.items);
 }

@@ -36,7 +36,8 @@ typedef struct deployment {
     VECTOR(address_text) name_server_addresses;
     rmq_buffer name_server_list;
     VECTOR(order_conf) ordered_topics;
-    VECTOR(message_set *) messages; /* by producer, then workload */
+    VECTOR(message_set *) messages;         /* by producer, then workload */
+    void (*on_new_master)(machine *master); /* optional: before its first boot */
 } deployment;
 
 /* Builds the servers, and schedules their boots so that all are registered by time 0. */

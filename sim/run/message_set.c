@@ -13,7 +13,7 @@ static rmq_message *create_with_body(const workload_spec *workload) {
     return message;
 }
 
-void message_set_init(message_set *set, const workload_spec *workload) {
+static void message_set_init(message_set *set, const workload_spec *workload) {
     rmq_message *model = create_with_body(workload);
     rmq_message_set_flag(model, (int32_t)workload->flag);
     if (workload->tags) {
@@ -32,12 +32,27 @@ void message_set_init(message_set *set, const workload_spec *workload) {
     *set = (message_set){workload, model, must_allocate(workload->keys.count, sizeof *set->keyed)};
 }
 
-void message_set_free(message_set *set) {
+static void message_set_free(message_set *set) {
     for (size_t i = 0; i < set->workload->keys.count; i++) {
         rmq_message_destroy(set->keyed[i].message);
     }
     rmq_message_destroy(set->model);
     free(set->keyed);
+}
+
+message_set *message_sets_create(const producer_spec *producer) {
+    message_set *sets = must_allocate(producer->workloads.count, sizeof *sets);
+    for (size_t i = 0; i < producer->workloads.count; i++) {
+        message_set_init(&sets[i], &producer->workloads.items[i]);
+    }
+    return sets;
+}
+
+void message_sets_free(message_set *sets, const producer_spec *producer) {
+    for (size_t i = 0; i < producer->workloads.count; i++) {
+        message_set_free(&sets[i]);
+    }
+    free(sets);
 }
 
 rmq_message *message_set_get(message_set *set, size_t key_index) {

@@ -16,8 +16,9 @@ typedef struct message_set {
     keyed_message *keyed;
 } message_set;
 
-void message_set_init(message_set *set, const workload_spec *workload);
-void message_set_free(message_set *set);
+/* One for each of the producer's workloads. */
+message_set *message_sets_create(const producer_spec *producer);
+void message_sets_free(message_set *sets, const producer_spec *producer);
 
 /* `key_index` is 0 for a workload without keys. */
 rmq_message *message_set_get(message_set *set, size_t key_index);

@@ -26,6 +26,14 @@ char *must_copy_span(rmq_span text);
 extern const rmq_allocator MUST_ALLOCATOR;
 #define EMPTY_BUFFER ((rmq_buffer){.allocator = &MUST_ALLOCATOR})
 
+/* For a buffer that is kept to be used again: a pool of them would each grow to the largest use. */
+static inline void buffer_shed(rmq_buffer *spare) {
+    if (spare->capacity > 4096) {
+        rmq_buffer_free(spare);
+        *spare = EMPTY_BUFFER;
+    }
+}
+
 /* A growable array. A zeroed one is empty; its owner free()s `items`. */
 #define VECTOR(type)                                                                               \
     struct {                                                                                       \

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "client_state.h"
-#include "process.h"
+#include "hosted_runtime.h"
 #include "release/config.h"
 #include "tcp.h"
 
@@ -151,7 +151,7 @@ static rmq_error start_producer(rmq_client *client, const char *group, const rmq
     if (config->latency_max_ms.count != config->not_available_ms.count) {
         return rmq_refusal("latencyMax and notAvailableDuration differ in length");
     }
-    client->runtime = rmq_process_create(&client->reactor, config->release);
+    client->runtime = rmq_host_create_runtime(&client->reactor, config->release);
     client->producer = client->runtime ? rmq_producer_create(client->runtime, group, config) : NULL;
     if (!client->producer) {
         return rmq_out_of_memory();

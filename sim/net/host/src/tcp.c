@@ -170,15 +170,12 @@ static rmq_tcp *create(rmq_reactor *reactor, const rmq_tcp_handlers *handlers, v
     return tcp;
 }
 
-rmq_tcp *rmq_tcp_accept(rmq_reactor *reactor, uv_stream_t *listener,
-                        const rmq_tcp_handlers *handlers, void *context) {
+rmq_tcp *rmq_tcp_adopt(rmq_reactor *reactor, int socket, const rmq_tcp_handlers *handlers,
+                       void *context) {
     rmq_tcp *tcp = create(reactor, handlers, context);
-    if (tcp && uv_accept(listener, stream_of(tcp)) != 0) {
+    if (tcp && uv_tcp_open(&tcp->socket, socket) != 0) {
         rmq_tcp_close(tcp);
         return NULL;
-    }
-    if (tcp) {
-        rmq_tcp_set_reading(tcp, true);
     }
     return tcp;
 }

@@ -26,11 +26,13 @@ typedef struct rmq_tcp_address {
 /* Reads "host:port", where an IPv6 host may stand in brackets. */
 bool rmq_tcp_address_parse(rmq_span text, rmq_tcp_address *address);
 
-/* These two return NULL when they cannot even try. `handlers` is borrowed. */
+/* NULL when it cannot even try. `handlers` is borrowed. */
 rmq_tcp *rmq_tcp_connect(rmq_reactor *reactor, const char *address,
                          const rmq_tcp_handlers *handlers, void *context);
-rmq_tcp *rmq_tcp_accept(rmq_reactor *reactor, uv_stream_t *listener,
-                        const rmq_tcp_handlers *handlers, void *context);
+
+/* Takes over a connected socket, unless it returns NULL. It is not reading yet. */
+rmq_tcp *rmq_tcp_adopt(rmq_reactor *reactor, int socket, const rmq_tcp_handlers *handlers,
+                       void *context);
 
 /* Copies the bytes. False when the kernel has no room for them yet; on_drained will follow. */
 bool rmq_tcp_write(rmq_tcp *tcp, rmq_span bytes);

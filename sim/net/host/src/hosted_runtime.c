@@ -1,4 +1,4 @@
-#include "process.h"
+#include "hosted_runtime.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -80,7 +80,7 @@ static void find_own_address(uint8_t ip[4]) {
     uv_free_interface_addresses(interfaces, count);
 }
 
-void rmq_process_identify(rmq_runtime_options *options) {
+void rmq_host_identify(rmq_runtime_options *options) {
     long cpus = sysconf(_SC_NPROCESSORS_ONLN);
     find_own_address(options->ip);
     options->pid = (uint32_t)getpid();
@@ -88,9 +88,9 @@ void rmq_process_identify(rmq_runtime_options *options) {
     options->cpus = cpus > 0 ? (uint32_t)cpus : 0;
 }
 
-rmq_runtime *rmq_process_create(rmq_reactor *reactor, const rmq_release *release) {
+rmq_runtime *rmq_host_create_runtime(rmq_reactor *reactor, const rmq_release *release) {
     rmq_runtime_options options = {
         .release = release, .host = {reactor, open_socket, write_socket, close_socket, draw}};
-    rmq_process_identify(&options);
+    rmq_host_identify(&options);
     return rmq_runtime_create(&options);
 }

@@ -1,0 +1,1 @@
+"""Real RocketMQ servers and clients, on loopback, and comparisons with them."""
