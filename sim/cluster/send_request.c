@@ -9,11 +9,9 @@ bool is_send_request(const rmq_frame *frame) {
 }
 
 static char *move_to(char *at, rmq_span *bytes) {
-    if (bytes->data) {
-        memcpy(at, bytes->data, bytes->size);
-        bytes->data = at;
-    }
-    return at + bytes->size;
+    rmq_span original = *bytes;
+    bytes->data = original.data ? at : NULL;
+    return rmq_span_copy(at, original);
 }
 
 void send_request_read(send_request *request, const rmq_frame *frame) {

@@ -4,14 +4,25 @@ static const double LN_2 = 0.6931471805599453;
 
 enum { MANTISSA_BITS = 52, EXPONENT_BIAS = 1023 };
 
+static uint64_t little_endian_word(const char *bytes) {
+    uint64_t word;
+    memcpy(&word, bytes, sizeof word);
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+    word = __builtin_bswap64(word);
+#endif
+    return word;
+}
+
 uint64_t hash_text(uint64_t seed, rmq_span text) {
     uint64_t hash = hash_mix(seed + text.size);
-    for (size_t at = 0; at < text.size; at += 8) {
-        uint64_t word = 0;
-        for (size_t i = 0; i < 8 && at + i < text.size; i++) {
-            word |= (uint64_t)(uint8_t)text.data[at + i] << (8 * i);
-        }
-        hash = hash_mix(hash ^ word);
+    size_t at = 0;
+    for (; at + 8 <= text.size; at += 8) {
+        hash = hash_mix(hash ^ little_endian_word(text.data + at));
+    }
+    if (at < text.size) {
+        char rest[8] = {0};
+        memcpy(rest, text.data + at, text.size - at);
+        hash = hash_mix(hash ^ little_endian_word(rest));
     }
     return hash;
 }

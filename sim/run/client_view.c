@@ -9,15 +9,13 @@ static run_event event_of(const client_view *view, run_event_kind kind, size_t b
 }
 
 static known_broker *broker_of(client_view *view, const rmq_event *decision) {
-    if (decision->broker_key >= view->brokers.count) {
-        VECTOR_EXTEND(&view->brokers, (size_t)decision->broker_key + 1);
+    size_t key = decision->broker_key;
+    if (key >= view->brokers.count || !view->brokers.items[key].is_looked_up) {
+        VECTOR_EXTEND(&view->brokers, key + 1);
+        view->brokers.items[key] =
+            (known_broker){true, scenario_find(view->record->plan, NODE_BROKER, decision->broker)};
     }
-    known_broker *known = &view->brokers.items[decision->broker_key];
-    if (!known->is_looked_up) {
-        known->is_looked_up = true;
-        known->index = scenario_find(view->record->plan, NODE_BROKER, decision->broker);
-    }
-    return known;
+    return &view->brokers.items[key];
 }
 
 static void end_isolation(const client_view *view, known_broker *known) {
@@ -91,12 +89,20 @@ static void track_route(client_view *view, const rmq_event *decision) {
     route->changes++;
 }
 
+static void publish_decision(const client_view *view, const rmq_event *decision, size_t broker) {
+    run_event event = event_of(view, EVENT_DECISION, broker);
+    event.decision = decision;
+    event.send = decision->send;
+    recorder_publish(view->record, &event);
+}
+
 void client_view_observe(void *view, const rmq_event *decision) {
     client_view *own = view;
     known_broker *known = decision->broker ? broker_of(own, decision) : NULL;
-    run_event event = event_of(own, EVENT_DECISION, known ? known->index : NO_INDEX);
-    event.decision = decision;
-    recorder_decision(own->record, &event);
+    size_t broker = known ? known->index : NO_INDEX;
+    if (recorder_note_decision(own->record, decision, broker)) {
+        publish_decision(own, decision, broker);
+    }
     if (known && known->index != NO_INDEX &&
         (decision->kind == RMQ_EVENT_FAULT_UPDATED || decision->kind == RMQ_EVENT_FAULT_REMOVED)) {
         track_isolation(own, known, decision);

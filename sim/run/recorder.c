@@ -11,26 +11,22 @@ void recorder_init(recorder *record, const scenario *plan, int64_t seed, const s
                          .checks = {result, .sees_brokers = true}};
 }
 
-static uint64_t fold(uint64_t hash, int64_t value) {
-    return (hash << 23 | hash >> 41) * 0x9E3779B97F4A7C15U + (uint64_t)value;
+/* `what` packs an event's small numbers, and `detail` its large one. */
+static inline void add_to_fingerprint(recorder *record, uint32_t what, size_t broker,
+                                      int64_t detail) {
+    uint64_t hash = record->fingerprint + ((uint64_t)(uint32_t)broker << 32 | what);
+    hash = (hash << 23 | hash >> 41) * 0x9E3779B97F4A7C15U + (uint64_t)record->clock->now_us;
+    record->fingerprint = (hash << 29 | hash >> 35) * 0xBF58476D1CE4E5B9U + (uint64_t)detail;
 }
 
-static uint64_t fingerprint_of(const run_event *event) {
-    const rmq_event *decision = event->decision;
-    uint64_t hash = fold(event->kind, event->at_us);
-    hash = fold(hash, event->send ? event->send->number : event->instance + (int64_t)event->fault);
-    hash = fold(hash, event->broker == NO_INDEX ? -1 : (int64_t)event->broker);
-    if (decision) {
-        hash =
-            fold(hash, decision->kind + 64 * (decision->reason + 64 * (int64_t)decision->queue_id));
-        hash = fold(hash, decision->timeout_ms + decision->until_ms);
-        return fold(hash, decision->error ? decision->error->exception : decision->status + 64);
-    }
+static int64_t detail_of(const run_event *event) {
     if (event->kind == EVENT_SEND_ENDED) {
-        return fold(fold(hash, event->send->exception + 64 * event->send->status),
-                    event->send->code);
+        const send_record *send = event->send;
+        return send->number ^
+               (int64_t)((uint16_t)send->code << 8 | send->exception << 4 | send->status) << 36;
     }
-    return fold(hash, event->code + event->queue_id + event->until_us);
+    int64_t whose = event->send ? event->send->number : event->instance + (int64_t)event->fault;
+    return whose + event->until_us + event->code * (INT64_C(1) << 36);
 }
 
 static void count_isolation(const recorder *record, const run_event *event) {
@@ -65,24 +61,41 @@ static void count_in_windows(const recorder *record, const run_event *event) {
     }
 }
 
-void recorder_publish(recorder *record, run_event *event) {
+static void measure(recorder *record, const run_event *event) {
+    invariants_see(&record->checks, event);
+    if (record->plan->faults.count > 0) {
+        fault_watcher_see(&record->watcher, event);
+    }
+    if (event->kind == EVENT_ISOLATION_ENDED) {
+        count_isolation(record, event);
+    } else {
+        count_in_windows(record, event);
+    }
+}
+
+static void complete(const recorder *record, run_event *event) {
     event->at_us = record->clock->now_us;
     event->epoch_us = record->clock->epoch_us;
     if (event->send) {
         event->producer = event->send->producer;
         event->instance = event->send->instance;
     }
-    record->result->fingerprint = hash_mix(record->result->fingerprint ^ fingerprint_of(event));
-    invariants_see(&record->checks, event);
-    fault_watcher_see(&record->watcher, event);
-    if (event->kind == EVENT_ISOLATION_ENDED) {
-        count_isolation(record, event);
-    } else {
-        count_in_windows(record, event);
-    }
+}
+
+static void tell_listeners(const recorder *record, const run_event *event) {
     for (run_listener *each = record->listeners; each; each = each->next) {
         each->on_event(each, event);
     }
+}
+
+void recorder_publish(recorder *record, run_event *event) {
+    complete(record, event);
+    if (event->kind != EVENT_DECISION) {
+        add_to_fingerprint(record, (uint32_t)event->queue_id << 16 | 0x8000U | event->kind,
+                           event->broker, detail_of(event));
+    }
+    measure(record, event);
+    tell_listeners(record, event);
 }
 
 static void publish_send(recorder *record, run_event_kind kind, const send_record *send,
@@ -108,25 +121,40 @@ send_record *recorder_open_send(recorder *record) {
 }
 
 void recorder_send_started(recorder *record, send_record *send) {
-    publish_send(record, EVENT_SEND_STARTED, send, NULL);
+    add_to_fingerprint(record, (uint32_t)send->instance, send->producer, send->start_us);
+    if (record->listeners) {
+        run_event event = {EVENT_SEND_STARTED, .send = send, .broker = NO_INDEX};
+        complete(record, &event);
+        tell_listeners(record, &event);
+    }
 }
 
-void recorder_decision(recorder *record, run_event *event) {
-    const rmq_event *decision = event->decision;
+static void note_written(recorder *record, send_record *send, const char *ids) {
+    size_t first_size = send->workload->batch ? strcspn(ids, ",") : strlen(ids);
+    ledger_index(&record->book, send, (rmq_span){ids, first_size});
+    send->copies_pending++;
+}
+
+bool recorder_note_decision(recorder *record, const rmq_event *decision, size_t broker) {
     send_record *send = decision->send;
-    event->send = send;
-    if (send && decision->kind == RMQ_EVENT_ATTEMPT_STARTED) {
-        *VECTOR_ADD(&send->attempts) = (attempt_record){event->broker, decision->queue_id};
-    } else if (send && decision->kind == RMQ_EVENT_REQUEST_WRITTEN) {
-        const char *ids = decision->message_id;
-        ledger_index(&record->book, send, (rmq_span){ids, strcspn(ids, ",")});
-        send->copies_pending++;
-    } else if (send && decision->kind == RMQ_EVENT_SEND_RELEASED) {
+    add_to_fingerprint(record,
+                       (uint32_t)decision->queue_id << 16 | decision->reason << 6 | decision->kind,
+                       broker, decision->timeout_ms + decision->until_ms);
+    switch (decision->kind) {
+    case RMQ_EVENT_ATTEMPT_STARTED:
+        *VECTOR_ADD(&send->attempts) = (attempt_record){broker, decision->queue_id};
+        return true;
+    case RMQ_EVENT_REQUEST_WRITTEN:
+        note_written(record, send, decision->message_id);
+        break;
+    case RMQ_EVENT_SEND_RELEASED:
         send->is_released = true;
         settle_if_done(record, send);
-        return;
+        return false;
+    default:
+        break;
     }
-    recorder_publish(record, event);
+    return decision->error || record->listeners;
 }
 
 void recorder_send_ended(recorder *record, send_record *send, const char *error_text) {
@@ -171,5 +199,6 @@ outcome *recorder_finish(recorder *record) {
     ledger_free(&record->book);
     fault_watcher_free(&record->watcher);
     outcome_sum_up(record->result);
+    record->result->fingerprint = hash_mix(record->fingerprint);
     return record->result;
 }

@@ -15,6 +15,7 @@ typedef struct recorder {
     ledger book;
     fault_watcher watcher;
     invariants checks;
+    uint64_t fingerprint;
     int64_t unfinished_sends;
     int64_t last_result_us;
 } recorder;
@@ -32,7 +33,8 @@ void recorder_publish(recorder *record, run_event *event);
 /* A send's life. The caller fills in the record between the first two. */
 send_record *recorder_open_send(recorder *record);
 void recorder_send_started(recorder *record, send_record *send);
-void recorder_decision(recorder *record, run_event *event);
+/* True when the decision must be published too. Most are only for listeners, if there are any. */
+bool recorder_note_decision(recorder *record, const rmq_event *decision, size_t broker);
 void recorder_send_ended(recorder *record, send_record *send, const char *error_text);
 
 /* What became of a request that was written. `event` is EVENT_STORED, EVENT_REFUSED or NULL. */

@@ -33,9 +33,9 @@ static inline void rmq_buffer_clear(rmq_buffer *buffer) {
 
 static inline void rmq_buffer_put(rmq_buffer *buffer, rmq_span bytes) {
     char *at = rmq_buffer_reserve(buffer, bytes.size);
-    if (at && bytes.size) {
-        memcpy(at, bytes.data, bytes.size);
+    if (at) {
         buffer->size += bytes.size;
+        rmq_span_copy(at, bytes);
     }
 }
 

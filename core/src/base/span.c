@@ -7,15 +7,32 @@ rmq_span rmq_span_split(rmq_span *rest, char separator) {
     return head;
 }
 
-rmq_span rmq_span_from_int(rmq_digits *digits, int64_t value) {
+#define TENS(t) t "0" t "1" t "2" t "3" t "4" t "5" t "6" t "7" t "8" t "9"
+#define SIXTEENS(t) TENS(t) t "A" t "B" t "C" t "D" t "E" t "F"
+#define FOR_DIGITS(ROW)                                                                            \
+    ROW("0") ROW("1") ROW("2") ROW("3") ROW("4") ROW("5") ROW("6") ROW("7") ROW("8") ROW("9")
+
+/* "00", "01", ...: numbers are written two digits at a time. */
+static const char DECIMAL_PAIRS[] = FOR_DIGITS(TENS);
+static const char HEX_PAIRS[] = FOR_DIGITS(SIXTEENS) SIXTEENS("A") SIXTEENS("B") SIXTEENS("C")
+    SIXTEENS("D") SIXTEENS("E") SIXTEENS("F");
+
+rmq_span rmq_span_from_any_int(rmq_digits *digits, int64_t value) {
     char *end = digits->text + sizeof digits->text - 1;
     char *at = end;
     uint64_t magnitude = value < 0 ? 0 - (uint64_t)value : (uint64_t)value;
     *end = '\0';
-    do {
-        *--at = (char)('0' + magnitude % 10);
-        magnitude /= 10;
-    } while (magnitude);
+    for (; magnitude >= 10000; magnitude /= 10000) {
+        size_t four = (size_t)(magnitude % 10000);
+        memcpy(at -= 2, &DECIMAL_PAIRS[(uint32_t)four % 100 * (size_t)2], 2);
+        memcpy(at -= 2, &DECIMAL_PAIRS[(uint32_t)four / 100 * (size_t)2], 2);
+    }
+    uint32_t rest = (uint32_t)magnitude;
+    memcpy(at -= 2, &DECIMAL_PAIRS[rest % 100 * (size_t)2], 2);
+    if (rest >= 100) {
+        memcpy(at -= 2, &DECIMAL_PAIRS[rest / 100 * (size_t)2], 2);
+    }
+    at += *at == '0';
     if (value < 0) {
         *--at = '-';
     }
@@ -42,7 +59,10 @@ bool rmq_span_to_int(rmq_span text, int64_t *value) {
 }
 
 void rmq_write_hex(char *out, uint64_t value, size_t digit_count) {
-    for (; digit_count > 0; value >>= 4) {
-        out[--digit_count] = "0123456789ABCDEF"[value & 15];
+    for (; digit_count >= 2; value >>= 8) {
+        memcpy(out + (digit_count -= 2), &HEX_PAIRS[(value & 0xFF) * 2], 2);
+    }
+    if (digit_count > 0) {
+        out[0] = HEX_PAIRS[(value & 15) * 2 + 1];
     }
 }

@@ -34,8 +34,36 @@ static inline bool rmq_span_starts_with(rmq_span text, rmq_span prefix) {
 /* Returns what comes before `separator`, and leaves what follows it in `rest`. */
 rmq_span rmq_span_split(rmq_span *rest, char separator);
 
+/* memcpy, without its call for the short texts that headers are made of. Returns the end. */
+static inline char *rmq_span_copy(char *to, rmq_span from) {
+    size_t size = from.size;
+    if (size > 16) {
+        memcpy(to, from.data, size);
+    } else if (size >= 8) {
+        memcpy(to, from.data, 8);
+        memcpy(to + size - 8, from.data + size - 8, 8);
+    } else if (size >= 4) {
+        memcpy(to, from.data, 4);
+        memcpy(to + size - 4, from.data + size - 4, 4);
+    } else if (size > 0) {
+        to[0] = from.data[0];
+        to[size / 2] = from.data[size / 2];
+        to[size - 1] = from.data[size - 1];
+    }
+    return to + size;
+}
+
+rmq_span rmq_span_from_any_int(rmq_digits *digits, int64_t value);
+
 /* The result points into `digits`, and is NUL-terminated. */
-rmq_span rmq_span_from_int(rmq_digits *digits, int64_t value);
+static inline rmq_span rmq_span_from_int(rmq_digits *digits, int64_t value) {
+    if (value < 0 || value > 9) {
+        return rmq_span_from_any_int(digits, value);
+    }
+    digits->text[0] = (char)('0' + value);
+    digits->text[1] = '\0';
+    return (rmq_span){digits->text, 1};
+}
 
 /* False unless the whole span is a decimal integer that fits. */
 bool rmq_span_to_int(rmq_span text, int64_t *value);

@@ -105,16 +105,14 @@ static bool keep_texts(rmq_send *send, rmq_span offset_id, rmq_span transaction_
     const char **places[] = {&result->queue.topic, &result->offset_message_id,
                              &result->transaction_id};
     rmq_buffer_clear(&send->result_text);
-    if (!rmq_buffer_reserve(&send->result_text,
-                            texts[0].size + texts[1].size + texts[2].size + RMQ_COUNT(texts))) {
-        return false;
+    char *at = rmq_buffer_reserve(&send->result_text,
+                                  texts[0].size + texts[1].size + texts[2].size + RMQ_COUNT(texts));
+    for (size_t i = 0; at && i < RMQ_COUNT(texts); i++) {
+        *places[i] = at;
+        at = rmq_span_copy(at, texts[i]);
+        *at++ = '\0';
     }
-    for (size_t i = 0; i < RMQ_COUNT(texts); i++) {
-        *places[i] = send->result_text.data + send->result_text.size;
-        rmq_buffer_put(&send->result_text, texts[i]);
-        rmq_buffer_put_char(&send->result_text, '\0');
-    }
-    return true;
+    return at != NULL;
 }
 
 rmq_error rmq_attempt_read_reply(const rmq_attempt *attempt, const rmq_frame *reply) {

@@ -5,15 +5,6 @@
 
 enum { PREFIX_BYTES = 8, HEADER_SIZE_MASK = 0xFFFFFF };
 
-rmq_span rmq_frame_get(const rmq_frame *frame, rmq_span name) {
-    for (size_t i = 0; i < frame->field_count; i++) {
-        if (rmq_span_equals(frame->fields[i].name, name)) {
-            return frame->fields[i].value;
-        }
-    }
-    return (rmq_span){0};
-}
-
 void rmq_frame_sort_fields(rmq_frame *frame) {
     rmq_field unsorted[RMQ_FRAME_MAX_FIELDS];
     rmq_hashed order[RMQ_FRAME_MAX_FIELDS];

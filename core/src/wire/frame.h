@@ -47,7 +47,14 @@ static inline bool rmq_frame_put(rmq_frame *frame, rmq_span name, rmq_span value
 }
 
 /* Null when the field is absent. */
-rmq_span rmq_frame_get(const rmq_frame *frame, rmq_span name);
+static inline rmq_span rmq_frame_get(const rmq_frame *frame, rmq_span name) {
+    for (size_t i = 0; i < frame->field_count; i++) {
+        if (rmq_span_equals(name, frame->fields[i].name)) {
+            return frame->fields[i].value;
+        }
+    }
+    return (rmq_span){0};
+}
 
 /* Puts the fields in the order of Java's HashMap. */
 void rmq_frame_sort_fields(rmq_frame *frame);

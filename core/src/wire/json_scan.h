@@ -4,26 +4,66 @@
 
 #include "base/span.h"
 
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
+enum { RMQ_JSON_BLOCK_BYTES = 16 };
+
 static inline bool rmq_json_is_special(char byte) {
-    return (uint8_t)byte < 0x20 || byte == '"' || byte == '\\';
+    static const bool IS_SPECIAL[256] = {1, 1, 1, 1, 1, 1, 1, 1, 1,         1,         1, 1,
+                                         1, 1, 1, 1, 1, 1, 1, 1, 1,         1,         1, 1,
+                                         1, 1, 1, 1, 1, 1, 1, 1, ['"'] = 1, ['\\'] = 1};
+    return IS_SPECIAL[(uint8_t)byte];
 }
 
-/* The first quote, backslash or control character, else `end`. Tests eight bytes at a time. */
+#ifdef __SSE2__
+/* A bit for each special byte. Flipping one bit moves the quote next to the control characters. */
+static inline unsigned rmq_json_special_bits(__m128i bytes) {
+    __m128i flipped = _mm_xor_si128(bytes, _mm_set1_epi8(2));
+    __m128i is_low = _mm_cmpeq_epi8(_mm_min_epu8(flipped, _mm_set1_epi8(0x20)), flipped);
+    return (unsigned)_mm_movemask_epi8(
+        _mm_or_si128(is_low, _mm_cmpeq_epi8(bytes, _mm_set1_epi8('\\'))));
+}
+#endif
+
+/* Whether any of the sixteen bytes of two words is special. */
+static inline bool rmq_json_has_special(uint64_t first, uint64_t second) {
+#ifdef __SSE2__
+    return rmq_json_special_bits(_mm_set_epi64x((int64_t)first, (int64_t)second)) != 0;
+#else
+    bool is_found = false;
+    for (int shift = 0; shift < 64; shift += 8) {
+        is_found |= rmq_json_is_special((char)(first >> shift)) ||
+                    rmq_json_is_special((char)(second >> shift));
+    }
+    return is_found;
+#endif
+}
+
+/* How many bytes of a block come before its first quote, backslash or control character. */
+static inline size_t rmq_json_plain_in_block(const char *block) {
+#ifdef __SSE2__
+    __m128i bytes = _mm_loadu_si128((const __m128i *)(const void *)block);
+    return (size_t)__builtin_ctz(rmq_json_special_bits(bytes) | 1U << RMQ_JSON_BLOCK_BYTES);
+#else
+    size_t plain = 0;
+    while (plain < RMQ_JSON_BLOCK_BYTES && !rmq_json_is_special(block[plain])) {
+        plain++;
+    }
+    return plain;
+#endif
+}
+
+/* The first such byte, else `end`. */
 static inline const char *rmq_json_find_special(const char *at, const char *end) {
-#if defined(__GNUC__) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
-    const uint64_t ones = 0x0101010101010101U;
-    for (; end - at >= 8; at += 8) {
-        uint64_t word;
-        memcpy(&word, at, sizeof word);
-        /* A byte's top bit is set by subtracting more than it holds; the lowest hit is exact. */
-        uint64_t borrows =
-            (word - 0x20 * ones) | ((word ^ '"' * ones) - ones) | ((word ^ '\\' * ones) - ones);
-        uint64_t hits = borrows & ~word & 0x80 * ones;
-        if (hits) {
-            return at + __builtin_ctzll(hits) / 8;
+    while (end - at >= RMQ_JSON_BLOCK_BYTES) {
+        size_t plain = rmq_json_plain_in_block(at);
+        at += plain;
+        if (plain < RMQ_JSON_BLOCK_BYTES) {
+            return at;
         }
     }
-#endif
     while (at < end && !rmq_json_is_special(*at)) {
         at++;
     }

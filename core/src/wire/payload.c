@@ -6,10 +6,13 @@ enum { NAME_END = 1, VALUE_END = 2 };
 enum { MEMBER_OVERHEAD_BYTES = 4 + 4 + 4 + 4 + 4 + 2 };
 
 void rmq_properties_put(rmq_buffer *out, rmq_span name, rmq_span value) {
-    rmq_buffer_put(out, name);
-    rmq_buffer_put_char(out, NAME_END);
-    rmq_buffer_put(out, value);
-    rmq_buffer_put_char(out, VALUE_END);
+    char *at = rmq_buffer_reserve(out, name.size + value.size + 2);
+    if (at) {
+        out->size += name.size + value.size + 2;
+        at = rmq_span_copy(at, name);
+        *at++ = NAME_END;
+        *rmq_span_copy(at, value) = VALUE_END;
+    }
 }
 
 rmq_span rmq_properties_get(rmq_span properties, rmq_span name) {

@@ -12,14 +12,21 @@ static const char *const LONG_NAMES[RMQ_SEND_FIELD_COUNT] = {
 };
 
 void rmq_send_header_write(const rmq_send_header *header, rmq_frame *frame) {
-    bool is_long = frame->code == RMQ_REQUEST_SEND_V1;
-    for (size_t i = 0; i < RMQ_SEND_FIELD_COUNT; i++) {
-        rmq_span name = is_long ? rmq_span_of(LONG_NAMES[i]) : (rmq_span){&LETTERS[i], 1};
-        rmq_frame_put(frame, name, header->values[i]);
-    }
-    if (is_long) { /* the letters are in hash order already */
+    if (frame->code == RMQ_REQUEST_SEND_V1) {
+        for (size_t i = 0; i < RMQ_SEND_FIELD_COUNT; i++) {
+            rmq_frame_put(frame, rmq_span_of(LONG_NAMES[i]), header->values[i]);
+        }
         rmq_frame_sort_fields(frame);
+        return;
     }
+    rmq_field *next = frame->fields; /* the letters are in hash order already */
+    for (size_t i = 0; i < RMQ_SEND_FIELD_COUNT; i++) {
+        if (header->values[i].data) {
+            *next++ = (rmq_field){{&LETTERS[i], 1}, header->values[i]};
+        }
+    }
+    frame->field_count = (size_t)(next - frame->fields);
+    frame->has_field_map = true;
 }
 
 void rmq_send_header_read(const rmq_frame *frame, rmq_send_header *header) {
@@ -30,10 +37,11 @@ void rmq_send_header_read(const rmq_frame *frame, rmq_send_header *header) {
         return;
     }
     *header = (rmq_send_header){0};
-    for (size_t i = 0; i < frame->field_count; i++) {
-        rmq_span name = frame->fields[i].name;
-        if (name.size == 1 && name.data[0] >= 'a' && name.data[0] < 'a' + RMQ_SEND_FIELD_COUNT) {
-            header->values[name.data[0] - 'a'] = frame->fields[i].value;
+    const rmq_field *end = frame->fields + frame->field_count;
+    for (const rmq_field *field = frame->fields; field < end; field++) {
+        size_t letter = field->name.size == 1 ? (size_t)(field->name.data[0] - 'a') : SIZE_MAX;
+        if (letter < RMQ_SEND_FIELD_COUNT) {
+            header->values[letter] = field->value;
         }
     }
 }

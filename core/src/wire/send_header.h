@@ -27,7 +27,7 @@ typedef struct rmq_send_header {
     rmq_span values[RMQ_SEND_FIELD_COUNT]; /* borrowed; null when absent */
 } rmq_send_header;
 
-/* The frame's code decides the spelling. */
+/* The frame's code decides the spelling. A frame to be written has no fields yet. */
 void rmq_send_header_write(const rmq_send_header *header, rmq_frame *frame);
 void rmq_send_header_read(const rmq_frame *frame, rmq_send_header *header);
 
