@@ -68,7 +68,7 @@ static bool conclude(replay *plan) {
     if (!replay_set_clock(plan)) {
         return false;
     }
-    plan->outcome = replay_count_failures(plan, FROM_THE_START, plan->end_ms);
+    plan->outcome = replay_count_failures(plan, plan->sends_from_ms, plan->end_ms);
     replay_measure_pace(plan);
     return true;
 }

@@ -1,13 +1,19 @@
 /* Walks each server's sightings, and hands the episodes in them to the rules. */
 #include "import/outage.h"
 
-enum { SHORTEST_SILENCE_MS = 1500, SILENT_TURNS = 3, FAULT_SLACK_MS = 3500 };
+enum {
+    SHORTEST_SILENCE_MS = 1500,
+    SILENT_TURNS = 3,
+    FAULT_SLACK_MS = 3500,
+    MAX_LOOK_BACK = 1000,
+    BRIDGED_TIMEOUTS = 4
+};
 
 int64_t story_silence_ms(const server_story *story, const episode *run) {
     const replay *plan = story->plan;
     const rmq_config *config = plan->config;
     int64_t silence_ms = SHORTEST_SILENCE_MS + SILENT_TURNS * story->turn_ms + plan->blur_ms;
-    if (!run->has_sends) {
+    if (!run->has_sends || (!story->broker && is_hang(run->first))) {
         return silence_ms +
                (story->broker ? config->heartbeat_interval_ms : config->poll_interval_ms);
     }
@@ -70,13 +76,31 @@ static void extend(const server_story *story, episode *run, size_t index) {
     run->has_main_port |= !story->plan->found->roles[seen->is.address].is_vip;
 }
 
+/* A thread that waits for one broker is not heard from about another. */
+static bool was_stuck_elsewhere(const replay *plan, const sighting *seen, int64_t silence_ms) {
+    const sighting *earliest = seen - least(seen - plan->seen, MAX_LOOK_BACK);
+    for (const sighting *each = seen;
+         each > earliest && each[-1].at_ms >= began_ms(seen) - silence_ms;) {
+        each--;
+        if (each->is.witness == BY_ATTEMPT && is_hang(each) && each->is.broker != seen->is.broker) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool is_beyond(const server_story *story, const episode_rule *rule, const episode *run,
                       const sighting *seen) {
     int64_t silence_ms = story_silence_ms(story, run) + story->plan->found->seen.merge_gap_ms;
     if (rule->outlasts_silence && story->plan->shows_routes) {
         silence_ms = most(silence_ms, story->plan->config->heartbeat_interval_ms + FAULT_SLACK_MS);
     }
-    return began_ms(seen) - run->last_ms > silence_ms;
+    int64_t gap_ms = began_ms(seen) - run->last_ms;
+    bool may_be_bridged =
+        is_hang(seen) &&
+        gap_ms < silence_ms + BRIDGED_TIMEOUTS * story->plan->config->send_timeout_ms;
+    return gap_ms > silence_ms &&
+           !(may_be_bridged && was_stuck_elsewhere(story->plan, seen, silence_ms));
 }
 
 static void apply_rule(server_story *story, const episode_rule *rule) {

@@ -2,6 +2,7 @@
 #include "import/outage.h"
 
 enum { MANY_REPLIES = 100 };
+#define NEARLY_ALL 0.9
 
 static bool is_bad_reply(const server_story *story, const sighting *seen) {
     if (!story->broker || (seen->is.topic && seen->is.topic != story->plan->topic) ||
@@ -19,6 +20,20 @@ static bool has_other_code(const episode *run, const sighting *seen) {
            (seen->is.symptom == SAW_ERROR_CODE || seen->is.symptom == SAW_STORE_STATUS);
 }
 
+/* The broker's part of the topic's queues, as the producer knew them at the time. */
+static double share_at(const server_story *story, int64_t at_ms) {
+    const replay *plan = story->plan;
+    int64_t own = 0;
+    int64_t total = 0;
+    for (size_t i = 0; i < plan->brokers.count; i++) {
+        route_entry entry = replay_entry_at(plan, &plan->brokers.items[i], at_ms);
+        int64_t queues = route_entry_takes_sends(entry) ? entry.queues : 0;
+        own = &plan->brokers.items[i] == story->broker ? queues : own;
+        total += queues;
+    }
+    return own > 0 ? (double)own / (double)total : story->broker->share;
+}
+
 /* A log shows the replies, not the state of the store behind them, so the replies are replayed. */
 static void conclude_replies(server_story *story, const episode *run) {
     const replay *plan = story->plan;
@@ -26,12 +41,16 @@ static void conclude_replies(server_story *story, const episode *run) {
     replay_fault *fault = story_add(story, "respond", "it answered sends with that code",
                                     run->began_ms - margin_ms, run->last_began_ms + margin_ms);
     fault->code = run->first->is.code;
-    double sends = plan->rate * story->broker->share * (double)(fault->end_ms - fault->start_ms) /
-                   MS_PER_SECOND;
+    double share = share_at(story, run->began_ms);
+    double sends = plan->rate * share * (double)(fault->end_ms - fault->start_ms) / MS_PER_SECOND;
     /* A retry moves the round robin on, past some of the failing broker's queues. */
-    bool is_retried = plan->mode == MODE_SYNC && replay_retries_code(plan, fault->code);
+    bool is_retried =
+        plan->mode == MODE_SYNC && share < 1 && replay_retries_code(plan, fault->code);
     double part = (double)run->count / (is_retried ? sends / 2 : sends);
-    if (part >= 0.9 || plan->config->latency_strategy) {
+    bool is_once_an_isolation =
+        plan->config->latency_strategy &&
+        run->last_ms - run->began_ms >= (run->count - 1) * SHORTEST_ISOLATION_MS;
+    if (part >= NEARLY_ALL || is_once_an_isolation) {
         return;
     }
     if (run->count >= MANY_REPLIES) {

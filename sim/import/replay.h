@@ -9,7 +9,13 @@
 #include "release/config.h"
 #include "support/duration.h"
 
-enum { MAX_FAULTS = 200, MAX_NAME_SERVERS = 8, MAX_OVERSHOOTS = 20, DEFAULT_QUEUES = 4 };
+enum {
+    MAX_FAULTS = 200,
+    MAX_NAME_SERVERS = 8,
+    MAX_OVERSHOOTS = 20,
+    DEFAULT_QUEUES = 4,
+    SHORTEST_ISOLATION_MS = 9000
+};
 
 #define FROM_THE_START (-NEVER)
 
@@ -135,6 +141,8 @@ replay_broker *replay_broker_of(const replay *plan, name_id broker);
 /* The first change of the broker's entry from `from_ms` on that passes `test`; NULL without one. */
 const route_change *replay_next_change(const replay *plan, name_id broker, int64_t from_ms,
                                        bool (*test)(const route_change *change));
+
+route_entry replay_entry_at(const replay *plan, const replay_broker *broker, int64_t at_ms);
 
 bool replay_retries_code(const replay *plan, int code);
 

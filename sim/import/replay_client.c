@@ -167,21 +167,33 @@ static void infer_timeout(replay *plan) {
     }
 }
 
-/* A timeout that ends within its very millisecond is retried with no time left. */
+/*
+ * A timeout that ends within its very millisecond is retried with no time left. If that goes on to
+ * the last attempt, the caller sees another exception, and healthy brokers are isolated.
+ */
 static void infer_overshoot(replay *plan) {
-    bool was_retried = false;
+    int64_t timeouts = 0;
+    int64_t on_the_dot = 0;
     EACH_SIGHTING (plan, seen) {
         int64_t late_ms = seen->took_ms - plan->config->send_timeout_ms;
-        if (seen->is.witness == BY_ATTEMPT && seen->is.symptom == SAW_NO_REPLY && late_ms >= 0 &&
-            late_ms < ROUND_MS && plan->overshoot_count < MAX_OVERSHOOTS) {
-            plan->overshoots_ms[plan->overshoot_count++] =
-                seen->is.is_followed ? 0 : (int)most(1, late_ms);
-            was_retried |= seen->is.is_followed;
+        if (seen->is.witness != BY_ATTEMPT) {
+            continue;
+        }
+        bool is_last = seen->is.attempt > 1 && seen->is.attempt > plan->config->sync_retries;
+        on_the_dot += is_last && seen->is.symptom == SAW_BUDGET_SPENT ? seen->count : 0;
+        if (seen->is.symptom == SAW_NO_REPLY && llabs(late_ms) < ROUND_MS) {
+            timeouts += seen->count;
+            if (plan->overshoot_count < MAX_OVERSHOOTS) {
+                plan->overshoots_ms[plan->overshoot_count++] = (int)most(1, late_ms);
+            }
         }
     }
-    if (was_retried) {
+    size_t zeros =
+        (size_t)(least(on_the_dot, timeouts) * (int64_t)plan->overshoot_count / most(1, timeouts));
+    memset(plan->overshoots_ms, 0, zeros * sizeof *plan->overshoots_ms);
+    if (zeros > 0) {
         evidence_note(plan->found, "Seen: timeouts that ended on the dot, and were retried with no "
-                                   "time left. `timerOvershoot` holds how late each one ended.");
+                                   "time left. `timerOvershoot` has as many.");
     } else {
         plan->overshoot_count = 0;
     }

@@ -79,8 +79,8 @@ static void set_end(replay *plan) {
         int64_t end_ms = plan->faults.items[i].end_ms;
         last_ms = end_ms == NEVER ? last_ms : most(last_ms, end_ms);
     }
-    plan->end_ms =
-        plan->shutdown_ms <= last_ms + 2 * RUN_OUT_MS ? plan->shutdown_ms : last_ms + RUN_OUT_MS;
+    plan->end_ms = plan->shutdown_ms <= last_ms + (int64_t)2 * RUN_OUT_MS ? plan->shutdown_ms
+                                                                          : last_ms + RUN_OUT_MS;
     plan->end_ms =
         plan->ends_unrouted || plan->lacks_topic ? plan->routeless_until_ms : plan->end_ms;
     if (plan->faults.count > MAX_FAULTS) {

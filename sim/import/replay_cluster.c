@@ -44,7 +44,7 @@ static void add_logged_route(replay *plan) {
 static route_entry assumed_entry(const replay *plan, name_id broker) {
     uint16_t queues = plan->brokers.count ? plan->brokers.items[0].at_start.queues : 0;
     for (queues = queues ? queues : DEFAULT_QUEUES; queues <= plan->found->highest_queue_id;) {
-        queues = (uint16_t)least(2 * queues, MAX_QUEUES);
+        queues = (uint16_t)least((int64_t)queues * 2, MAX_QUEUES);
     }
     return (route_entry){
         .broker = broker, .queues = queues, .is_listed = true, .is_writable = true};
@@ -232,13 +232,12 @@ static void blame_unnamed_trouble(replay *plan) {
             after++;
         }
         before = after == seen ? seen : before;
-        if (is->witness == BY_CHANNEL && is->symptom == SAW_NO_REPLY && !plan->logs_attempts) {
-            seen->took_ms = (int32_t)least(plan->config->send_timeout_ms, MS_PER_HOUR);
-        }
+
         bool is_hearsay = is->witness != BY_EXPIRY && is->witness != BY_ATTEMPT;
         if (!replay_owns(plan, seen) || is->broker || is_about_name_server(plan->found, seen) ||
             (is_hearsay && plan->logs_attempts) ||
-            !(is_hang(seen) || is->symptom == SAW_ERROR_CODE || is->symptom == SAW_BUDGET_SPENT)) {
+            !(is_hang(seen) || is->symptom == SAW_ERROR_CODE ||
+              (is->symptom == SAW_BUDGET_SPENT && is_hearsay))) {
             continue;
         }
         if (is->symptom == SAW_BUDGET_SPENT) {
@@ -255,12 +254,28 @@ static void blame_unnamed_trouble(replay *plan) {
     }
 }
 
+/* Some lines give no time for a call that timed out, or only the part that was left for its reply.
+ */
+static void complete_waits(replay *plan) {
+    EACH_SIGHTING (plan, seen) {
+        if (seen->is.symptom != SAW_NO_REPLY) {
+            continue;
+        }
+        if (is_about_name_server(plan->found, seen)) {
+            seen->took_ms = (int32_t)least(plan->config->api_timeout_ms, MS_PER_HOUR);
+        } else if (seen->is.witness == BY_CHANNEL && !plan->logs_attempts) {
+            seen->took_ms = (int32_t)least(plan->config->send_timeout_ms, MS_PER_HOUR);
+        }
+    }
+}
+
 void replay_build_cluster(replay *plan) {
     add_brokers(plan);
     sort_by_name(plan);
     share_out_sends(plan);
     add_name_servers(plan);
     if (plan->seen) {
+        complete_waits(plan);
         blame_unnamed_trouble(plan);
     }
 }

@@ -115,7 +115,10 @@ static bool had_silent_failures(const replay *plan) {
     for (size_t i = 0; i < plan->faults.count; i++) {
         const replay_fault *fault = &plan->faults.items[i];
         unwritable += strcmp(fault->kind, "wipeWritePerm") == 0;
-        if (plan->mode == MODE_ASYNC && fault->broker && strcmp(fault->kind, "blackhole") == 0) {
+        bool blocks_executor = fault->broker
+                                   ? strcmp(fault->kind, "blackhole") == 0
+                                   : fault->start_ms == plan->origin_ms && !is_closed_port(fault);
+        if (plan->mode == MODE_ASYNC && blocks_executor) {
             return true;
         }
     }

@@ -1,5 +1,6 @@
 /* Changes of route that no outage explains, and sends that found no route at all. */
 #include "import/replay.h"
+#include "wire/codes.h"
 
 const route_change *replay_next_change(const replay *plan, name_id broker, int64_t from_ms,
                                        bool (*test)(const route_change *change)) {
@@ -10,6 +11,15 @@ const route_change *replay_next_change(const replay *plan, name_id broker, int64
         }
     }
     return NULL;
+}
+
+route_entry replay_entry_at(const replay *plan, const replay_broker *broker, int64_t at_ms) {
+    route_entry entry = broker->at_start;
+    for (size_t i = 0; i < plan->changes.count && plan->changes.items[i].at_ms <= at_ms; i++) {
+        const route_change *change = &plan->changes.items[i];
+        entry = change->after.broker == entry.broker ? change->after : entry;
+    }
+    return entry;
 }
 
 static bool takes_sends_again(const route_change *change) {
@@ -38,6 +48,22 @@ static void add_unwritable(replay *plan, name_id broker, int64_t start_ms, int64
                        .end_ms = most(end_ms, start_ms + 1)};
 }
 
+/* Until its next poll, a producer sends to queues that are gone, and is told so. */
+static replay_fault *complaints_about_queues(replay *plan, const route_change *change) {
+    for (size_t i = 0; change->after.queues < change->before.queues && i < plan->faults.count;
+         i++) {
+        replay_fault *fault = &plan->faults.items[i];
+        bool is_complaint =
+            fault->code == RMQ_REPLY_SYSTEM_ERROR || fault->code == RMQ_REPLY_INVALID_PARAMETER;
+        if (is_complaint && fault->broker == change->after.broker &&
+            fault->start_ms >= change->at_ms - plan->config->poll_interval_ms &&
+            llabs(fault->end_ms - change->at_ms) < 3 * MS_PER_SECOND) {
+            return fault;
+        }
+    }
+    return NULL;
+}
+
 static void explain_change(replay *plan, const route_change *change) {
     int64_t at_ms = change->at_ms - plan->config->poll_interval_ms / 2;
     replay_fault event = {.broker = change->after.broker, .start_ms = at_ms, .end_ms = at_ms};
@@ -50,7 +76,9 @@ static void explain_change(replay *plan, const route_change *change) {
         event.kind = "updateTopic";
         event.reason = "its number of queues changed";
         event.queues = change->after.queues;
-        *VECTOR_ADD(&plan->faults) = event;
+        replay_fault *complaints = complaints_about_queues(plan, change);
+        event.start_ms = event.end_ms = complaints ? complaints->start_ms : at_ms;
+        *(complaints ? complaints : VECTOR_ADD(&plan->faults)) = event;
     } else if (route_entry_takes_sends(change->before)) {
         evidence_note(plan->found, "Left out: a change of %s's address, which refused no send.",
                       plan->found->brokers.texts[event.broker]);
@@ -61,7 +89,9 @@ static void start_without_route(replay *plan, int64_t first_ms, int64_t last_ms,
                                 bool was_told_none) {
     plan->sends_from_ms = first_ms;
     plan->routeless_until_ms = last_ms;
-    plan->ends_unrouted = plan->changes.count == 0 && last_ms + MS_PER_SECOND >= plan->last_send_ms;
+    plan->ends_unrouted = (plan->changes.count == 0 ||
+                           plan->changes.items[plan->changes.count - 1].at_ms < first_ms) &&
+                          last_ms + MS_PER_SECOND >= plan->last_send_ms;
     for (size_t i = 0; i < plan->faults.count; i++) {
         replay_fault *fault = &plan->faults.items[i];
         if (fault->name_server && fault->start_ms <= first_ms + MS_PER_SECOND) {
@@ -81,6 +111,22 @@ static void start_without_route(replay *plan, int64_t first_ms, int64_t last_ms,
     }
 }
 
+/* A route from before a restart does not count, and a lookup does not name the topic it was for. */
+static bool had_route(const replay *plan, int64_t at_ms) {
+    bool has_sent = false;
+    EACH_SIGHTING (plan, seen) {
+        if (seen->at_ms < at_ms &&
+            (seen->is.symptom == SAW_START || (replay_owns(plan, seen) && seen->is.broker))) {
+            has_sent = seen->is.symptom != SAW_START;
+        }
+    }
+    bool can_send = plan->changes.count == 0;
+    for (size_t i = 0; i < plan->brokers.count; i++) {
+        can_send |= route_entry_takes_sends(replay_entry_at(plan, &plan->brokers.items[i], at_ms));
+    }
+    return has_sent || !can_send;
+}
+
 /* A send looks the route up only while the client has never had one. */
 static void explain_lookups(replay *plan) {
     int64_t first_ms = NEVER;
@@ -94,9 +140,7 @@ static void explain_lookups(replay *plan) {
             was_told_none |= seen->is.symptom == SAW_NO_ROUTE;
         }
     }
-    bool had_route = plan->changes.count > 0 &&
-                     (plan->changes.items[0].at_ms < first_ms || !plan->changes.items[0].is_first);
-    if (first_ms == NEVER || had_route) {
+    if (first_ms == NEVER || had_route(plan, first_ms)) {
         plan->lacks_topic = false;
     } else {
         start_without_route(plan, first_ms, last_ms, was_told_none);

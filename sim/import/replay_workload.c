@@ -1,7 +1,7 @@
 /* What no line states but the pattern of failures gives away: strategy, threads, chosen queues. */
 #include "import/replay.h"
 
-enum { CLOCK_SLACK_MS = 200, SHORTEST_ISOLATION_MS = 9000, MAX_THREADS = 256, HEALTHY_SEND_MS = 2 };
+enum { CLOCK_SLACK_MS = 200, MAX_THREADS = 256, HEALTHY_SEND_MS = 2 };
 
 static bool is_failed_attempt(const sighting *seen) {
     return (seen->is.witness == BY_ATTEMPT || seen->is.witness == BY_EXPIRY) && is_trouble(seen) &&
