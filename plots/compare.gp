@@ -50,12 +50,12 @@ do for [m = 1:metric_count] {
     set xtics step(2 * reach)
     unset ytics
     set arrow 1 from first 0, graph 0 to first 0, graph 1 nohead linecolor rgb ink back
-    plot data index "results" using (own($5)):2:($6 - $5):(0):($7 ? blue : grey) \
+    plot data index "results" using (own($5)):2:($6 - $5):(0):($7 > 0 ? blue : grey) \
              with vectors nohead linewidth 2 linecolor rgb variable, \
-         "" index "results" using ($2 > 1 ? own($4) : NaN):2:($7 ? 7 : 6):($7 ? blue : grey) \
-             with points pointtype variable pointsize 0.7 linecolor rgb variable
+         "" index "results" using ($2 > 1 ? own($4) : NaN):2:($7 > 0 ? 7 : 6):($7 > 0 ? blue : grey) \
+             with points pointtype variable pointsize 1 linecolor rgb variable
     unset arrow 1
     unset label 3
-    set ytics nomirror
+    set ytics nomirror textcolor rgb ink
 }
 unset multiplot

@@ -34,6 +34,10 @@ static cJSON *variant_with(const cJSON *earlier, const char *path, const char *v
     json_set(variant, "label", cJSON_CreateString(longer));
     json_set(cJSON_GetObjectItemCaseSensitive(variant, "set"), path, override_parse_value(value));
     free(longer);
+    label = json_text_at(earlier, "values");
+    longer = text_format("%s%s%s", label, *label ? ", " : "", value);
+    json_set(variant, "values", cJSON_CreateString(longer));
+    free(longer);
     return variant;
 }
 
@@ -67,10 +71,11 @@ static bool add_axis(cJSON *work, const char *axis, problem *trouble) {
     if (strcmp(path, "seed") == 0) {
         problem_set(trouble, STATUS_BAD_INPUT, "all variants run on the same seeds; use --seeds N");
     } else if (cJSON_GetObjectItemCaseSensitive(figure_at(work, "variants.0.set"), path)) {
-        problem_set(trouble, STATUS_BAD_INPUT, "`%s` is varied twice; list all its values once", path);
+        problem_set(trouble, STATUS_BAD_INPUT, "`%s` is varied twice; list all its values once",
+                    path);
     }
     cJSON *product = cJSON_CreateArray();
-    JSON_EACH(variant, figure_at(work, "variants")) {
+    JSON_EACH (variant, figure_at(work, "variants")) {
         multiply(product, variant, path, equals + 1, trouble);
     }
     json_set(work, "variants", product);
@@ -80,7 +85,7 @@ static bool add_axis(cJSON *work, const char *axis, problem *trouble) {
 
 static cJSON *source_of(const cJSON *work, const cJSON *variant, problem *trouble) {
     cJSON *source = json_copy_at(work, "scenario");
-    JSON_EACH(change, figure_at(variant, "set")) {
+    JSON_EACH (change, figure_at(variant, "set")) {
         /* A copy in an object would keep this key. */
         cJSON value = *change;
         value.string = NULL;
@@ -97,7 +102,7 @@ static bool check_variant(cJSON *work, const cJSON *variant, problem *trouble) {
     cJSON *source = source_of(work, variant, &own);
     scenario *plan = source ? scenario_load(source, json_text_at(work, "file"), &own) : NULL;
     if (plan && expectations_check(plan, &own)) {
-        JSON_EACH(metric, figure_at(work, "metrics")) {
+        JSON_EACH (metric, figure_at(work, "metrics")) {
             check_figure_path(plan, metric->valuestring, &own);
         }
         for (size_t i = 0; i < plan->warnings.count; i++) {
@@ -116,7 +121,7 @@ static bool check_variant(cJSON *work, const cJSON *variant, problem *trouble) {
 }
 
 static bool fill_grid(cJSON *work, const compare_request *request, problem *trouble) {
-    json_set(work, "variants", cJSON_Parse("[{\"label\": \"\", \"set\": {}}]"));
+    json_set(work, "variants", cJSON_Parse("[{\"label\": \"\", \"values\": \"\",  \"set\": {}}]"));
     for (size_t i = 0; i < request->axes.count; i++) {
         if (!add_axis(work, request->axes.items[i], trouble)) {
             return false;
@@ -126,7 +131,7 @@ static bool fill_grid(cJSON *work, const compare_request *request, problem *trou
         return problem_set(trouble, STATUS_BAD_INPUT,
                            "compare needs two variants or more, as in --vary client=4.9.8,5.3.3");
     }
-    JSON_EACH(variant, figure_at(work, "variants")) {
+    JSON_EACH (variant, figure_at(work, "variants")) {
         if (!check_variant(work, variant, trouble)) {
             return false;
         }
@@ -165,7 +170,7 @@ cJSON *compare_run_job(const void *work, size_t index, problem *trouble) {
     json_set(result, "passed", json_copy_at(report, "passed"));
     json_set(result, "fingerprint", json_copy_at(report, "fingerprint"));
     cJSON *values = cJSON_AddArrayToObject(result, "values");
-    JSON_EACH(metric, report ? figure_at(work, "metrics") : NULL) {
+    JSON_EACH (metric, report ? figure_at(work, "metrics") : NULL) {
         cJSON_AddItemToArray(values, json_figure(measured_figure(report, metric->valuestring)));
     }
     cJSON_Delete(report);

@@ -1,7 +1,7 @@
 /*
  * The runs of `compare`: every variant on every seed. Its work (see cli/batch.h) holds file,
- * scenario, name, seed, seeds, metrics[], warnings[] and variants[], each {label, set: {PATH: VALUE}}.
- * Job number SEED * VARIANTS + VARIANT gives {passed, fingerprint, values[]}.
+ * scenario, name, seed, seeds, metrics[], warnings[] and variants[], each {label, values, set:
+ * {PATH: VALUE}}. Job number SEED * VARIANTS + VARIANT gives {passed, fingerprint, values[]}.
  */
 #ifndef SIM_STUDY_COMPARE_GRID_H
 #define SIM_STUDY_COMPARE_GRID_H
