@@ -35,7 +35,7 @@ name_at(from, to, next, text) = fits(from, to, text) ? from : fits(to, next, tex
 plot data index "routed" using 2:1:2:3:($1 - 0.44):($1 + 0.44):($4 == 2 ? route_colour : some_routes_colour) \
         with boxxyerror linecolor rgb variable notitle, \
     data index "faults" using 2:1:2:(wide($2, $3)):($1 - 0.36):($1 + 0.02) \
-        with boxxyerror linecolor rgb orange notitle, \
+        with boxxyerror fillstyle solid border linecolor rgb 0xA06E00 linewidth 0.5 fillcolor rgb orange notitle, \
     data index "faults" using (name_at($2, $3, $5, kind[int($4)])):($1 - 0.17):(kind[int($4)]) \
         with labels left offset 0.5, 0 font (is_roomy ? "" : small) textcolor rgb ink notitle, \
     data index "isolated" using 2:1:2:(wide($2, $3)):($1 + 0.08):($1 + 0.28):(isolation_colour($4)) \
@@ -51,9 +51,10 @@ set tmargin at screen py(traffic_top); set bmargin at screen py(traffic_end)
 set label 2 "Sends ok per second" at screen px(10), py(traffic_top - 14)
 set key at screen px(right), py(traffic_top - 4)
 array broker_colours[6] = [blue, sky, green, yellow, purple, grey]
+top_rate = peak_total_rate > 0 ? peak_total_rate : 1
 if (is_stacked) {
-    set yrange [0:larger(1.05 * peak_total_rate, 0.001)]
-    set ytics out nomirror scale 0.5 textcolor rgb ink round_step(larger(peak_total_rate, 0.001), 3)
+    set yrange [0:1.05 * top_rate]
+    set ytics out nomirror scale 0.5 textcolor rgb ink round_step(top_rate, 3)
     set grid ytics
     plot data index "traffic" using 2:5:2:3:5:($5 + $4):(broker_colours[int($1)]) \
             with boxxyerror fillstyle solid border linewidth 0.6 linecolor rgb variable notitle, \
@@ -98,7 +99,9 @@ set logscale y; set yrange [floor_ms:larger(2 * slowest_ms, 10 * floor_ms)]
 set ytics ("0.01 ms" 0.01)
 set for [i = -1:7] ytics add (time_text(10.0 ** i) 10.0 ** i)
 shown(ms) = ms < floor_ms ? floor_ms : ms
-plot data index "sends" using (($1 + $2) / 2):(shown($9)) with points pointtype 9 pointsize 0.55 linecolor rgb vermilion title "max", \
+plot data index "sends" using (($1 + $2) / 2):(shown($7)) \
+        with linespoints pointtype 7 pointsize 0.3 linewidth 1.6 linecolor rgb ink title "p50", \
     data index "sends" using (($1 + $2) / 2):(shown($8)) with lines linewidth 1.4 linecolor rgb sky title "p99", \
-    data index "sends" using (($1 + $2) / 2):(shown($7)) with linespoints pointtype 7 pointsize 0.3 linewidth 1.6 linecolor rgb ink title "p50"
+    data index "sends" using (($1 + $2) / 2):(shown($9)) \
+        with points pointtype 9 pointsize 0.55 linecolor rgb vermilion title "max"
 unset multiplot

@@ -2,7 +2,7 @@
 
 #include "page/run_plots.h"
 
-enum { HEIGHT = 340, MOST_BARS = 800 };
+enum { HEIGHT = 340, MOST_BARS = 800, SHORT_NAME = 18 };
 
 static size_t queue_count_of(const outcome *result, size_t broker) {
     size_t used = outcome_tally(result, 0, ALL_PRODUCERS)->brokers[broker].queues.count;
@@ -41,7 +41,7 @@ plot queues_plot(const timeline *course, const outcome *result) {
     }
     size_t queues_per_bar = queues / MOST_BARS + 1;
     plot figure = plot_begin("queues", PLOT_WIDTH, HEIGHT);
-    plot_set_texts(&figure, "broker", names, count, MAX_LANE_NAME);
+    plot_set_texts(&figure, "broker", names, count, count > 4 ? SHORT_NAME : MAX_LANE_NAME);
     plot_set_number(&figure, "brokers_left_out", (double)(plan->brokers.count - count));
     plot_set_number(&figure, "queues_per_bar", (double)queues_per_bar);
     plot_begin_table(&figure, "queues", "position queue_id stored");

@@ -169,6 +169,9 @@ static void put_page(rmq_buffer *out, const run_account *run, plot_folder *folde
     put_timeline(out, run, folder);
     put_causes(out, run);
     put_tables(out, run->report);
+    if (!folder->lacks_gnuplot) {
+        html_put_element(out, "h2", "Load, latency and isolation");
+    }
     for (size_t i = 0; i < RMQ_COUNT(DETAILS); i++) {
         put_plot(out, &DETAILS[i], run, folder);
     }

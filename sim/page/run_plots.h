@@ -6,7 +6,7 @@
 #include "report/timeline.h"
 #include "run/outcome.h"
 
-enum { PLOT_WIDTH = 1000, MAX_PLOT_LANES = 48, MAX_LANE_NAME = 18, MAX_HEADING = 100 };
+enum { PLOT_WIDTH = 1000, MAX_PLOT_LANES = 48, MAX_LANE_NAME = 24, MAX_HEADING = 100 };
 
 plot timeline_plot(const timeline *course, const outcome *result);
 plot queues_plot(const timeline *course, const outcome *result);

@@ -6,7 +6,7 @@
 #include "support/text.h"
 
 enum { MOST_TICKS = 12, MOST_STACKED = 6, ISOLATION_SHADES = 3 };
-enum { SENDS_PER_SHADE = 20, MOST_SLICES_PER_SHADE = 4 };
+enum { SENDS_PER_BAR = 30, FEWEST_BARS = 30 };
 
 /* The heights of the script's panels and of what lies between them, in pixels. */
 enum { STACK_HEIGHT = 110, HEAT_ROW_HEIGHT = 13, FRAME_HEIGHT = 440 };
@@ -65,21 +65,27 @@ static void add_strips(layout *shape, size_t lane_count, strip_value *value_of) 
     }
 }
 
-static time_window span_of(const timeline *course, size_t slice) {
-    int64_t from_us = (int64_t)slice * course->slice_us;
-    return (time_window){from_us,
-                         earlier_us(from_us + course->slice_us, course->plan->duration_us)};
+static time_window span_of(const timeline *course, size_t first, size_t slices) {
+    return (time_window){
+        (int64_t)first * course->slice_us,
+        earlier_us((int64_t)(first + slices) * course->slice_us, course->plan->duration_us)};
 }
 
-/* A shade that stands for a handful of sends shows only chance, so thin traffic gets wider cells.
- */
-static size_t slices_per_shade(const layout *shape) {
-    int64_t sends = 1;
-    for (size_t i = 0; i < shape->course->slice_count; i++) {
-        sends += shape->course->slices[i].total;
+/* A bar of a handful of sends shows only chance and the round robin, so thin traffic gets wider
+ * ones. */
+static size_t slices_per_bar(const timeline *course, size_t sends_wanted) {
+    static const size_t CHOICES[] = {1, 2, 5};
+    size_t sends = 0;
+    for (size_t i = 0; i < course->slice_count; i++) {
+        sends += (size_t)course->slices[i].total;
     }
-    int64_t wanted = SENDS_PER_SHADE * (int64_t)(shape->broker_count * shape->course->slice_count);
-    return (size_t)earlier_us(wanted / sends + 1, MOST_SLICES_PER_SHADE);
+    size_t choice = 0;
+    while (choice + 1 < RMQ_COUNT(CHOICES) &&
+           sends * CHOICES[choice] < sends_wanted * course->slice_count &&
+           course->slice_count >= FEWEST_BARS * CHOICES[choice + 1]) {
+        choice++;
+    }
+    return CHOICES[choice];
 }
 
 static void add_traffic(layout *shape, size_t slices_per_row) {
@@ -89,8 +95,7 @@ static void add_traffic(layout *shape, size_t slices_per_row) {
     plot_begin_table(&shape->figure, "traffic",
                      "lane from to ok_per_second ok_per_second_of_earlier_lanes");
     for (size_t first = 0; first < course->slice_count; first += slices_per_row) {
-        time_window span = {span_of(course, first).from_us,
-                            span_of(course, first + slices_per_row - 1).to_us};
+        time_window span = span_of(course, first, slices_per_row);
         double total = 0;
         for (size_t row = 0; row < shape->broker_count; row++) {
             int64_t sends = 0;
@@ -115,25 +120,48 @@ static double quantile_ms(const histogram *values, int64_t per_thousand) {
     return values->count ? us_to_ms(histogram_quantile_us(values, per_thousand)) : NAN;
 }
 
-static void add_sends(layout *shape) {
+/* The caller frees its latencies. */
+static time_slice merged(const timeline *course, size_t first, size_t count) {
+    time_slice sum = {0};
+    for (size_t i = first; i < first + count && i < course->slice_count; i++) {
+        const time_slice *slice = &course->slices[i];
+        sum.total += slice->total;
+        sum.failed += slice->failed;
+        sum.not_store_ok += slice->not_store_ok;
+        sum.retried += slice->retried;
+        histogram_merge(&sum.latency, &slice->latency);
+    }
+    return sum;
+}
+
+static void set_bar_length(plot *figure, int64_t bar_us) {
+    time_unit unit = axis_unit(bar_us);
+    char *text = text_format("%d %s", (int)(bar_us / unit.us), unit.name);
+    plot_set_text(figure, "slice", text, MAX_LANE_NAME);
+    free(text);
+}
+
+static void add_sends(layout *shape, size_t slices_per_row) {
     const timeline *course = shape->course;
     int64_t peak = 0;
     double fastest_ms = NAN;
     double slowest_ms = NAN;
     plot_begin_table(&shape->figure, "sends",
                      "from to total failed not_store_ok retried p50_ms p99_ms max_ms");
-    for (size_t i = 0; i < course->slice_count; i++) {
-        const time_slice *slice = &course->slices[i];
-        time_window span = span_of(course, i);
-        double p50_ms = quantile_ms(&slice->latency, 500);
-        double max_ms = quantile_ms(&slice->latency, 1000);
+    for (size_t i = 0; i < course->slice_count; i += slices_per_row) {
+        time_slice sum = merged(course, i, slices_per_row);
+        time_window span = span_of(course, i, slices_per_row);
+        double p50_ms = quantile_ms(&sum.latency, 500);
+        double max_ms = quantile_ms(&sum.latency, 1000);
         PLOT_ROW(&shape->figure, on_axis(shape, span.from_us), on_axis(shape, span.to_us),
-                 (double)slice->total, (double)slice->failed, (double)slice->not_store_ok,
-                 (double)slice->retried, p50_ms, quantile_ms(&slice->latency, 990), max_ms);
-        peak = later_us(peak, later_us(slice->failed + slice->not_store_ok, slice->retried));
+                 (double)sum.total, (double)sum.failed, (double)sum.not_store_ok,
+                 (double)sum.retried, p50_ms, quantile_ms(&sum.latency, 990), max_ms);
+        peak = later_us(peak, later_us(sum.failed + sum.not_store_ok, sum.retried));
         fastest_ms = fmin(fastest_ms, p50_ms);
         slowest_ms = fmax(slowest_ms, max_ms);
+        free(sum.latency.buckets.items);
     }
+    set_bar_length(&shape->figure, course->slice_us * (int64_t)slices_per_row);
     plot_set_number(&shape->figure, "peak_trouble", (double)peak);
     plot_set_number(&shape->figure, "fastest_ms", fmax(fastest_ms, 0));
     plot_set_number(&shape->figure, "slowest_ms", fmax(slowest_ms, 0));
@@ -164,13 +192,9 @@ static void set_axis(layout *shape) {
     const timeline *course = shape->course;
     int64_t tick_us = round_step_us(course->plan->duration_us, MOST_TICKS);
     shape->unit = axis_unit(tick_us);
-    time_unit slice_unit = axis_unit(course->slice_us);
-    char *slice = text_format("%d %s", (int)(course->slice_us / slice_unit.us), slice_unit.name);
     plot_set_text(&shape->figure, "unit", shape->unit.name, MAX_LANE_NAME);
-    plot_set_text(&shape->figure, "slice", slice, MAX_LANE_NAME);
     plot_set_number(&shape->figure, "tick", (double)tick_us / (double)shape->unit.us);
     plot_set_number(&shape->figure, "duration", on_axis(shape, NEVER_US));
-    free(slice);
 }
 
 plot timeline_plot(const timeline *course, const outcome *result) {
@@ -198,7 +222,8 @@ plot timeline_plot(const timeline *course, const outcome *result) {
     plot_begin_table(&shape.figure, "isolated",
                      "lane from to thirds_of_the_time_and_instances next");
     add_strips(&shape, shape.broker_count, shade_of_isolation);
-    add_traffic(&shape, is_stacked ? 1 : slices_per_shade(&shape));
-    add_sends(&shape);
+    add_traffic(&shape,
+                slices_per_bar(course, SENDS_PER_BAR * (is_stacked ? 1 : shape.broker_count)));
+    add_sends(&shape, slices_per_bar(course, SENDS_PER_BAR));
     return shape.figure;
 }

@@ -50,11 +50,31 @@ char *setup_description(const scenario *plan, const cJSON *report) {
     return line.data;
 }
 
+enum { RANK_COUNT = 3, MANY_TIMES = 20 };
+
+/* When the story must be cut, the lines of the highest rank go first. */
+static size_t rank_of(const story_line *line) {
+    if (line->kind == EVENT_FAULT_BEGAN || line->kind == EVENT_SEND_ENDED) {
+        return 0;
+    }
+    return line->kind == EVENT_STORED || line->times > MANY_TIMES ? 2 : 1;
+}
+
 table story_table(const story *told, size_t max_rows) {
     size_t shown = told->lines.count > max_rows + 1 ? max_rows : told->lines.count;
     table rows = {.alignment = "rl"};
-    for (size_t i = 0; i < shown; i++) {
+    size_t room[RANK_COUNT] = {0};
+    for (size_t left = shown, rank = 0; rank < RANK_COUNT; left -= room[rank++]) {
+        for (size_t i = 0; i < told->lines.count && room[rank] < left; i++) {
+            room[rank] += rank_of(&told->lines.items[i]) == rank;
+        }
+    }
+    for (size_t i = 0; i < told->lines.count; i++) {
         const story_line *line = &told->lines.items[i];
+        if (room[rank_of(line)] == 0) {
+            continue;
+        }
+        room[rank_of(line)]--;
         table_add(&rows, "%.3f s", (double)line->at_us / US_PER_SECOND);
         if (line->times == 1 || line->last_us - line->at_us < US_PER_SECOND / 10) {
             table_add(&rows, "%s", line->text);

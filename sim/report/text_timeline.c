@@ -40,14 +40,15 @@ typedef struct chart {
     bool is_used[MARK_COUNT];
 } chart;
 
-static mark mark_of_cell(const lane_cell *cell, bool is_broker) {
+static mark mark_of_cell(const timeline *course, const lane_cell *cell, bool is_broker) {
     if (cell->fault) {
         return cell->was_tried ? MARK_FAULT_TRIED : MARK_FAULT;
     }
     if (cell->presence == IN_NO_ROUTE) {
         return MARK_UNROUTED;
     }
-    if (cell->isolated_us > 0) {
+    /* Brief isolation would hide that the broker is mostly in use. */
+    if (cell->isolated_us > (cell->was_tried ? course->slice_us / CELLS_PER_SLICE / 2 : 0)) {
         return MARK_ISOLATED;
     }
     return cell->was_tried ? MARK_TRIED : is_broker ? MARK_IDLE : MARK_NONE;
@@ -71,8 +72,9 @@ static void add_row(chart *drawn, size_t node) {
     for (size_t i = 0; i < course->cell_count; i++) {
         size_t slice = i / CELLS_PER_SLICE;
         size_t column = slice / drawn->slices_per_column;
-        mark here = spec ? mark_of_cell(&course->lanes[node].cells[i], spec->kind == NODE_BROKER)
-                         : mark_of_sends(&course->slices[slice]);
+        mark here =
+            spec ? mark_of_cell(course, &course->lanes[node].cells[i], spec->kind == NODE_BROKER)
+                 : mark_of_sends(&course->slices[slice]);
         columns[column] = here > columns[column] ? here : columns[column];
         signs[column] = MARKS[columns[column]].sign;
     }

@@ -46,13 +46,18 @@ static void mark_fault(const timeline *course, size_t index, int64_t until_us) {
     const fault_spec *fault = &course->plan->faults.items[index];
     int64_t since_us = course->fault_since_us[index];
     course->fault_since_us[index] = NEVER_US;
+    size_t first = cell_at(course, since_us);
     size_t last = cell_at(course, later_us(until_us - 1, since_us));
     for (size_t t = 0; since_us < course->plan->duration_us && t < fault->targets.count; t++) {
         lane *row = &course->lanes[fault->targets.items[t].node];
         row->has_trouble = true;
-        for (size_t i = cell_at(course, since_us); i <= last; i++) {
-            /* A short fault ends first, and stays visible within a long one. */
-            row->cells[i].fault = row->cells[i].fault ? row->cells[i].fault : (uint16_t)(index + 1);
+        for (size_t i = first; i <= last; i++) {
+            /* Where faults overlap the later one shows, so that each one's start can be seen. */
+            lane_cell *cell = &row->cells[i];
+            if (!cell->fault || first > cell->fault_began) {
+                cell->fault = (uint16_t)(index + 1);
+                cell->fault_began = (uint16_t)first;
+            }
         }
     }
 }

@@ -12,8 +12,9 @@ typedef enum route_presence { IN_EVERY_ROUTE, IN_SOME_ROUTES, IN_NO_ROUTE } rout
 
 /* Whatever happened in any part of a cell marks all of it, so that nothing brief goes unseen. */
 typedef struct lane_cell {
-    int64_t isolated_us; /* summed over instances */
-    uint16_t fault;      /* its index plus one */
+    int64_t isolated_us;  /* summed over instances */
+    uint16_t fault;       /* its index plus one */
+    uint16_t fault_began; /* in which cell */
     uint8_t presence;
     bool was_tried;
 } lane_cell;

@@ -109,14 +109,16 @@ char *text_shortened(const char *text, size_t max_width) {
 }
 
 void text_put_wrapped(rmq_buffer *out, const char *label, const char *text) {
+    static const char BLANKS[] = " \t\r\n";
     if (!*text) {
         return;
     }
     size_t indent = text_width(label);
     size_t column = indent;
     text_put_printable(out, label);
-    for (rmq_span rest = rmq_span_of(text); rest.data;) {
-        char *word = must_copy_span(rmq_span_split(&rest, ' '));
+    for (size_t size; *text; text += size + strspn(text + size, BLANKS)) {
+        size = strcspn(text, BLANKS);
+        char *word = must_copy_span((rmq_span){text, size});
         size_t width = text_width(word);
         if (column > indent && column + 1 + width > LINE_WIDTH) {
             text_put(out, "\n%*s", (int)indent, "");
