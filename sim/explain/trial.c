@@ -134,6 +134,10 @@ static bool has_helped(const trials *all, size_t cause_index, const idea *guess)
     double volume = figure_value(after, "sends.total") / figure_value(all->before, "sends.total");
     double gain = harm_before - (volume > 0 && volume < 1 ? harm_after / volume : harm_after);
     gain -= key->kind == HARM_FAILED ? fmax(rise(all->before, after, "sends.notStarted"), 0) : 0;
+    /* A thread that waits longer on a dead broker fails less often, and achieves no more. */
+    if (guess->must_end_cause && harm_after > 0 && rise(all->before, after, "sends.ok") <= 0) {
+        return false;
+    }
     double wanted = guess->must_end_cause ? sends : sends / 5;
     return cured >= wanted && cured * cured >= sends && gain >= wanted / 2 &&
            is_no_worse(all->before, after);

@@ -75,7 +75,7 @@ static void report_last_words(const char *name, FILE *errors, problem *trouble) 
     const char *text = rmq_buffer_text(&said);
     const char *last_line = strrchr(text, '\n') ? strrchr(text, '\n') + 1 : text;
     problem_set(trouble, STATUS_ENVIRONMENT, "gnuplot could not draw %s: %s", name,
-                *last_line ? last_line + strspn(last_line, " ") : "the image is incomplete");
+                *last_line ? last_line + strspn(last_line, " ") : "it gave no reason");
     rmq_buffer_free(&said);
 }
 
@@ -90,7 +90,7 @@ gnuplot_result gnuplot_run(const char *name, rmq_span commands, rmq_buffer *imag
         is_missing = error_number == ENOENT || error_number == EACCES ||
                      (WIFEXITED(status) && WEXITSTATUS(status) == NOT_FOUND_BY_CHILD);
     }
-    gnuplot_result result = GNUPLOT_FAILED;
+    gnuplot_result result = GNUPLOT_CUT_SHORT;
     if (is_missing) {
         result = GNUPLOT_MISSING;
     } else if (error_number) {
@@ -100,8 +100,12 @@ gnuplot_result gnuplot_run(const char *name, rmq_span commands, rmq_buffer *imag
         read_back(streams[STDOUT_FILENO], image);
         if (status == 0 && is_whole(image)) {
             result = GNUPLOT_DREW;
-        } else {
+        } else if (WIFEXITED(status) && status != 0) {
+            result = GNUPLOT_REFUSED;
             report_last_words(name, streams[STDERR_FILENO], trouble);
+        } else {
+            problem_set(trouble, STATUS_ENVIRONMENT,
+                        "gnuplot could not write all of %s; is the disk full?", name);
         }
     }
     for (int i = 0; i < STREAM_COUNT && streams[i]; i++) {

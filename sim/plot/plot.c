@@ -119,14 +119,18 @@ static void add_file(plot_folder *folder, const char *name, const char *extensio
 /* The data goes along with the commands, because its file is not in place yet. */
 static void draw(plot *figure, const char *script, const char *format, plot_folder *folder,
                  rmq_buffer *copy) {
-    if (folder->lacks_gnuplot) {
+    if (folder->lacks_gnuplot || folder->files.failure.status != STATUS_OK) {
         return;
     }
     char *commands = text_format("$data << END\n%sEND\ndata = \"$data\"\nformat = \"%s\"\n%s",
                                  rmq_buffer_text(&figure->data), format, script);
     rmq_buffer image = EMPTY_BUFFER;
-    gnuplot_result result =
-        gnuplot_run(figure->name, rmq_span_of(commands), &image, &folder->drawing);
+    problem failure = {0};
+    gnuplot_result result = gnuplot_run(figure->name, rmq_span_of(commands), &image, &failure);
+    if (failure.status != STATUS_OK) {
+        problem_set(result == GNUPLOT_REFUSED ? &folder->drawing : &folder->files.failure,
+                    failure.status, "%s", failure.text);
+    }
     folder->lacks_gnuplot = result == GNUPLOT_MISSING;
     if (result == GNUPLOT_DREW) {
         add_file(folder, figure->name, format, rmq_buffer_span(&image));

@@ -54,7 +54,7 @@ void plot_save(plot *figure, plot_folder *folder, rmq_buffer *svg);
 
 /*
  * Puts the files in place. Without gnuplot it prints one line on standard error and succeeds; if
- * gnuplot failed, the other files are still written.
+ * gnuplot refused a script, the other files are still written.
  */
 bool plot_folder_commit(plot_folder *folder, problem *trouble);
 
