@@ -73,11 +73,13 @@ static void add_remedy_rows(table *rows, const cJSON *entry, rmq_buffer *text) {
     const cJSON *remedies = figure_at(entry, "remedies");
     if (remedies && !remedies->child) {
         int tried = cJSON_GetArraySize(figure_at(entry, "didNotHelp"));
-        text_put(text,
-                 tried > 1 ? "none: %d changes were tried, and none of them helped"
-                 : tried   ? "none: %d change was tried, and did not help"
-                           : "none: no setting is known to help",
-                 tried);
+        int ideas = tried + cJSON_GetArraySize(figure_at(entry, "notTried"));
+        if (ideas == 0) {
+            text_put(text, "none: no setting is known to help");
+        } else {
+            text_put(text, "none: %d of %d likely changes were tried, and none helped", tried,
+                     ideas);
+        }
         add_row(rows, "remedy", text);
     }
 }

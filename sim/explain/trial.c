@@ -198,11 +198,12 @@ static void add_remedy(cJSON *remedies, const idea *guess, const cJSON *result, 
 static void judge(const trials *all, size_t cause_index, cJSON *entry) {
     cJSON *remedies = cJSON_AddArrayToObject(entry, "remedies");
     cJSON *failures = cJSON_AddArrayToObject(entry, "didNotHelp");
+    cJSON *untried = cJSON_AddArrayToObject(entry, "notTried");
     const idea_list *ideas = &all->ideas[cause_index];
     for (size_t i = 0; i < ideas->count; i++) {
         const idea *guess = &ideas->items[i];
         if (!has_helped(all, cause_index, guess)) {
-            cJSON_AddItemToArray(failures, result_of(all, guess) ? describe_idea(guess) : NULL);
+            cJSON_AddItemToArray(result_of(all, guess) ? failures : untried, describe_idea(guess));
         } else if (!is_outdone(all, cause_index, guess)) {
             add_remedy(remedies, guess, result_of(all, guess),
                        all->probe->causes.items[cause_index].key.kind);

@@ -103,6 +103,9 @@ gnuplot_result gnuplot_run(const char *name, rmq_span commands, rmq_buffer *imag
         } else if (WIFEXITED(status) && status != 0) {
             result = GNUPLOT_REFUSED;
             report_last_words(name, streams[STDERR_FILENO], trouble);
+        } else if (WIFSIGNALED(status)) {
+            problem_set(trouble, STATUS_ENVIRONMENT, "gnuplot was stopped while it drew %s: %s",
+                        name, strsignal(WTERMSIG(status)));
         } else {
             problem_set(trouble, STATUS_ENVIRONMENT,
                         "gnuplot could not write all of %s; is the disk full?", name);
