@@ -2,7 +2,7 @@
 #include "cluster/broker_parts.h"
 #include "message/validate.h"
 
-/* The first is the broker's defaultQueryMaxNum and maxMsgsNumBatch. */
+/* The counts are the broker's defaultQueryMaxNum and maxMsgsNumBatch. */
 enum { UNIQUE_KEY_MAX_COUNT = 32, MAX_QUERY_COUNT = 64, MAX_QUERY_BYTES = 8 << 20 };
 
 typedef struct queue_ref {
@@ -89,28 +89,38 @@ void query_view_message(broker *node, const requester *asker, const rmq_frame *r
     server_reply_code(asker, RMQ_REPLY_SYSTEM_ERROR, "no message is stored at that offset");
 }
 
-/* The index holds the UNIQ_KEY and the KEYS alike, and gives the newest first. */
+static int64_t wanted_count(const rmq_frame *request) {
+    rmq_span is_unique = rmq_frame_get(request, RMQ_SPAN(RMQ_UNIQUE_KEY_QUERY));
+    int64_t count = rmq_span_equals(is_unique, RMQ_SPAN("true"))
+                        ? UNIQUE_KEY_MAX_COUNT
+                        : number_field(request, "maxNum", 0);
+    return count < MAX_QUERY_COUNT ? count : MAX_QUERY_COUNT;
+}
+
+/* The index holds the UNIQ_KEY and the KEYS alike. It gives the newest few, oldest first. */
 static void put_matches(const broker *node, const rmq_frame *request, rmq_buffer *out) {
     const stored_topic *topic = topic_of(node, request);
     rmq_span key = rmq_frame_get(request, RMQ_SPAN("key"));
     int64_t begin_ms = number_field(request, "beginTimestamp", 0);
     int64_t end_ms = number_field(request, "endTimestamp", INT64_MAX);
-    int64_t wanted = number_field(request, "maxNum", 0);
-    if (rmq_span_equals(rmq_frame_get(request, RMQ_SPAN(RMQ_UNIQUE_KEY_QUERY)), RMQ_SPAN("true"))) {
-        wanted = UNIQUE_KEY_MAX_COUNT;
-    }
-    int64_t room = key.size == 0 ? 0 : wanted < MAX_QUERY_COUNT ? wanted : MAX_QUERY_COUNT;
-    for (const rmq_link *link = node->log ? node->log->messages.last : NULL; link && room > 0;
+    int64_t wanted = key.size > 0 ? wanted_count(request) : 0;
+    rmq_span found[MAX_QUERY_COUNT];
+    int64_t count = 0;
+    size_t size = 0;
+    for (const rmq_link *link = node->log ? node->log->messages.last : NULL; link && count < wanted;
          link = link->previous) {
         const logged_message *each = logged_at(link);
         const rmq_record *record = &each->record;
         if (each->topic == topic && record->stored_ms >= begin_ms && record->stored_ms <= end_ms &&
-            (out->size == 0 || out->size + each->size <= MAX_QUERY_BYTES) &&
+            (count == 0 || size + each->size <= MAX_QUERY_BYTES) &&
             (rmq_record_has_key(record, key) ||
              rmq_span_equals(rmq_record_property(record, RMQ_SPAN("UNIQ_KEY")), key))) {
-            rmq_buffer_put(out, (rmq_span){each->bytes, each->size});
-            room--;
+            found[count++] = (rmq_span){each->bytes, each->size};
+            size += each->size;
         }
+    }
+    while (count > 0) {
+        rmq_buffer_put(out, found[--count]);
     }
 }
 

@@ -64,6 +64,7 @@ static void on_received(connection *link, rmq_span bytes) {
     session *open = link->owner;
     open->last_active_us = process_now_us(open->owner->self);
     session_hold(open);
+    /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the hold outlasts a close */
     while (open->socket && bytes.size > 0) {
         rmq_span frame;
         rmq_read_result result = rmq_frame_reader_next(&open->reader, &bytes, &frame);
@@ -107,8 +108,9 @@ void server_close(remoting_server *service) {
     while (service->door_count > 0) {
         service->self->sockets->unlisten(service->self, &service->doors[--service->door_count]);
     }
-    while (service->sessions.first) {
-        session_close(RMQ_OWNER(service->sessions.first, session, link));
+    for (rmq_link *link = service->sessions.first, *next; link; link = next) {
+        next = link->next;
+        session_close(RMQ_OWNER(link, session, link));
     }
 }
 

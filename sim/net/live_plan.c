@@ -33,6 +33,12 @@ static bool is_listed(const cJSON *names, const char *name) {
     return false;
 }
 
+static void add_broker(cJSON *names, const char *name) {
+    if (!is_listed(names, name)) {
+        cJSON_AddItemToArray(names, cJSON_CreateString(name));
+    }
+}
+
 static const rmq_answer *fetch_queues(rmq_client *client, const char *topic) {
     return rmq_client_query(client, &(rmq_query){RMQ_FETCH_PUBLISH_MESSAGE_QUEUES, topic});
 }
@@ -48,9 +54,7 @@ static rmq_error note_brokers(survey *of, rmq_client *client, const char *topic)
         answer = fetch_queues(client, RMQ_DEFAULT_TOPIC);
     }
     for (size_t i = 0; i < answer->queue_count; i++) {
-        if (!is_listed(of->brokers, answer->queues[i].broker)) {
-            cJSON_AddItemToArray(of->brokers, cJSON_CreateString(answer->queues[i].broker));
-        }
+        add_broker(of->brokers, answer->queues[i].broker);
     }
     if (answer->error.exception && !was_unanswered(answer)) {
         problem_set(of->trouble, STATUS_ENVIRONMENT,
@@ -93,6 +97,17 @@ static void ask_any(survey *of, const producer_spec *producer) {
     }
 }
 
+/* A scenario that describes this very cluster also knows the brokers that are down just now. */
+static void add_absent_brokers(cJSON *brokers, const scenario *written) {
+    bool is_same_cluster = false;
+    for (size_t i = 0; i < written->brokers.count; i++) {
+        is_same_cluster |= is_listed(brokers, broker_name(written, i));
+    }
+    for (size_t i = 0; is_same_cluster && i < written->brokers.count; i++) {
+        add_broker(brokers, broker_name(written, i));
+    }
+}
+
 /* Takes `brokers` over. */
 static void set_cluster(cJSON *source, cJSON *brokers) {
     cJSON_DeleteItemFromObjectCaseSensitive(source, "cluster");
@@ -121,6 +136,7 @@ scenario *live_plan(cJSON *source, const char *file, const char *name_servers, p
     for (size_t i = 0; i < written->producers.count && trouble->status == STATUS_OK; i++) {
         ask_any(&of, &written->producers.items[i]);
     }
+    add_absent_brokers(of.brokers, written);
     set_cluster(source, of.brokers);
     cJSON_DeleteItemFromObjectCaseSensitive(source, "faults");
     scenario *plan = trouble->status == STATUS_OK ? scenario_load(source, file, trouble) : NULL;

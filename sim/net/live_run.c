@@ -1,6 +1,10 @@
+#include <inttypes.h>
+
 #include "net/live.h"
+#include "net/one_side.h"
 #include "net/socket_process.h"
 #include "run/application.h"
+#include "support/text.h"
 
 /* For shutdown(), which also sees the last oneway sends through their connections. */
 static const int64_t SHUTDOWN_US = 10 * US_PER_SECOND;
@@ -80,6 +84,21 @@ static void shut_down(live *run) {
     }
 }
 
+static void warn_of_new_brokers(scenario *plan, const outcome *result) {
+    const tally *sums = outcome_tally(result, 0, ALL_PRODUCERS);
+    int64_t unlisted = sums->counts.attempts;
+    for (size_t i = 0; i < plan->brokers.count; i++) {
+        unlisted -= sums->brokers[i].counts.attempts;
+    }
+    if (unlisted > 0) {
+        add_scenario_warning(
+            plan,
+            text_format("%" PRId64 " attempts went to brokers that joined the route after the "
+                        "start; name them in cluster.brokers to have them listed",
+                        unlisted));
+    }
+}
+
 static outcome *finish(live *run) {
     for (size_t i = 0; i < run->applications.count; i++) {
         application_free(run->applications.items[i]);
@@ -91,7 +110,9 @@ static outcome *finish(live *run) {
     free((void *)run->applications.items);
     free((void *)run->messages.items);
     run->pace->clock = NULL;
-    return recorder_finish(&run->record);
+    outcome *result = recorder_finish(&run->record);
+    warn_of_new_brokers(run->plan, result);
+    return result;
 }
 
 outcome *live_run(scenario *plan, const char *name_servers, real_time *pace,

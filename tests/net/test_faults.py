@@ -98,7 +98,9 @@ class Faults(Case):
         self.send(server.broker_a)
 
         def master():
-            found = [each for each in route(server)["brokerDatas"] if each["brokerName"] == "broker-a"]
+            found = [
+                each for each in route(server)["brokerDatas"] if each["brokerName"] == "broker-a"
+            ]
             return port_of(found[0]["brokerAddrs"]["0"]) if found else server.broker_a
 
         remoting.wait_for(lambda: master() != server.broker_a, "the new master", 10)
@@ -114,7 +116,9 @@ class Faults(Case):
             simulated = json.loads(self.call("run", plan, "--json")[0])
             real = self.live(plan, self.serve(plan))
             self.assertGreater(real["brokers"]["broker-a"]["failedAttempts"], 0)
-            self.assertEqual((real["sends"], real["errors"]), (simulated["sends"], simulated["errors"]))
+            self.assertEqual(
+                (real["sends"], real["errors"]), (simulated["sends"], simulated["errors"])
+            )
 
 
 if __name__ == "__main__":

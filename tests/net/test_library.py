@@ -34,7 +34,9 @@ class Library(Case):
         for version in ("4.9.8", "5.3.3"):
             server = self.serve(scenario(broker={"version": version}))
             for client, header in (("4.4.0", "JSON"), ("4.9.8", "ROCKETMQ"), ("5.3.3", "JSON")):
-                done = run("round_trip", server.name_servers, client, header, header + client[0:3:2])
+                done = run(
+                    "round_trip", server.name_servers, client, header, header + client[0:3:2]
+                )
                 self.assertEqual(done.returncode, 0, done.stderr)
             self.assertEqual(server.report()["stored"], {"total": 30, "duplicates": 0})
 

@@ -66,9 +66,27 @@ class Limits(Case):
         connection, chance = self.connect(server.broker_a), random.Random(1)
         names = [*"abcdefghijklmn", "topic", "queueId", "key", "offset", "maxNum", "timestamp"]
         names += ["readQueueNums", "writeQueueNums", "perm", "beginTimestamp"]
-        values = ["", "-1", "0", "3", 2**31 - 1, 2**63 - 1, -(2**63), "true", "orders", "%RETRY%g", "\1\2"]
+        values = [
+            "",
+            "-1",
+            "0",
+            "3",
+            2**31 - 1,
+            2**63 - 1,
+            -(2**63),
+            "true",
+            "orders",
+            "%RETRY%g",
+            "\1\2",
+        ]
         for _ in range(3000):
-            fields = {**send_fields(), "topic": "orders", "readQueueNums": 4, "writeQueueNums": 4, "perm": 6}
+            fields = {
+                **send_fields(),
+                "topic": "orders",
+                "readQueueNums": 4,
+                "writeQueueNums": 4,
+                "perm": 6,
+            }
             fields.update({chance.choice(names): chance.choice(values) for _ in range(4)})
             fields.pop(chance.choice(names), None)
             code = chance.choice([10, 12, 17, 29, 30, 31, 33, 34, 310, 310, 320, 999])

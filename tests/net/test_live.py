@@ -44,7 +44,9 @@ class Live(Case):
         sends = self.folder / "sends.csv"
         text, said = self.call("live", plan, "--namesrv", server.name_servers, "--sends", sends)
         self.assertIn(f"writing real messages to `fresh` at {server.name_servers}", said)
-        self.assertRegex(text, r"sends +40: 40 ok(.|\n)* share +isolated\n +broker-a .*\n +broker-b ")
+        self.assertRegex(
+            text, r"sends +40: 40 ok(.|\n)* share +isolated\n +broker-a .*\n +broker-b "
+        )
         with sends.open() as rows:
             self.assertEqual([row["outcome"] for row in csv.DictReader(rows)], ["SEND_OK"] * 40)
 
@@ -80,6 +82,15 @@ class Live(Case):
         plan["cluster"]["nameServers"] = ["ns-1", "ns-2"]
         self.assertEqual(self.live(plan, self.serve(plan))["sends"]["ok"], 40)
 
+    def test_a_broker_that_joins_later_is_listed_or_warned_of(self):
+        plan = scenario(workload={"pause": "40ms"}, config={"pollNameServerInterval": 50})
+        served = scenario({"kind": "wipeWritePerm", "for": "800ms"})
+        self.assertGreater(self.live(plan, self.serve(served))["brokers"]["broker-a"]["ok"], 0)
+        plan["cluster"] = {"brokers": ["elsewhere"]}
+        report = self.live(plan, self.serve(served))
+        self.assertEqual(list(report["brokers"]), ["broker-b"])
+        self.assertIn("joined the route after the start", report["warnings"][-1]["text"])
+
     def test_two_runs_under_one_seed_write_different_keys(self):
         server = self.serve(scenario())
         prefixes = set()
@@ -91,10 +102,13 @@ class Live(Case):
 
     def test_ctrl_c_ends_the_workload_and_still_reports(self):
         server = self.serve(scenario())
-        live = self.start("live", scenario(workload=ENDLESS), "--namesrv", server.name_servers, "--json")
+        live = self.start(
+            "live", scenario(workload=ENDLESS), "--namesrv", server.name_servers, "--json"
+        )
         queue = {"topic": "orders", "queueId": 0}
         remoting.wait_for(
-            lambda: remoting.ask(server.broker_a, remoting.MAX_OFFSET, queue)["extFields"]["offset"] != "0",
+            lambda: remoting.ask(server.broker_a, remoting.MAX_OFFSET, queue)["extFields"]["offset"]
+            != "0",
             "a message",
         )
         live.send_signal(signal.SIGINT)

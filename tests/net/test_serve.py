@@ -89,12 +89,14 @@ class Serve(Case):
         self.assertEqual(view(port, sent[1])["code"], 1)
         self.assertIn(b"\2" * 4_000_000, view(port, sent[2])["body"])
         found = remoting.ask(port, QUERY_MESSAGE, {"topic": "orders", "key": "k", "maxNum": 32})
-        self.assertEqual(len(found["body"]) // 4_000_000, 2)
+        self.assertEqual(found["body"][1000::4_000_000], bytes([8, 9]))  # the newest, in order
 
     def test_a_search_past_the_end_follows_the_release(self):
         for version, expected in (("4.9.8", 0), ("5.3.3", 1)):
             port = self.serve(scenario(broker={"version": version})).broker_a
-            (stored_ms,) = struct.unpack_from(">q", view(port, self.send(port))["body"], STORED_MS_AT)
+            (stored_ms,) = struct.unpack_from(
+                ">q", view(port, self.send(port))["body"], STORED_MS_AT
+            )
             self.assertEqual(offset(port, SEARCH_OFFSET, timestamp=stored_ms + 1), expected)
 
     def test_consumers_are_told_that_they_are_not_served(self):

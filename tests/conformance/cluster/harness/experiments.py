@@ -3,7 +3,8 @@
 import dataclasses
 
 HEALTHY = {"p50": "1500us", "p99": "12ms"}
-SYNC = {"mode": "sync", "threads": 1, "pause": "50ms"}
+# The pause is long so that the counts hardly depend on how fast the machine is.
+SYNC = {"mode": "sync", "threads": 1, "pause": "200ms"}
 ASYNC = {"mode": "async", "rate": 20}
 CROWD = {"mode": "sync", "threads": 32, "pause": "50ms"}
 FLOOD = {"mode": "async", "rate": 200}
@@ -21,8 +22,15 @@ LIGHT = [
 LATE = [(client, {**workload, "from": "1s"}, config) for client, workload, config in LIGHT]
 
 
-def fault(kind, target, at="10s", lasting=None, **details):
-    return {"at": at, "kind": kind, "target": target, **({"for": lasting} if lasting else {}), **details}
+# Between two async sends: whether one is in flight at a crash would otherwise be a toss-up.
+def fault(kind, target, at="10025ms", lasting=None, **details):
+    return {
+        "at": at,
+        "kind": kind,
+        "target": target,
+        **({"for": lasting} if lasting else {}),
+        **details,
+    }
 
 
 @dataclasses.dataclass
@@ -40,7 +48,10 @@ class Experiment:
         common = {"version": self.version, "latency": HEALTHY, "sendMessageThreadPoolNums": 2}
         return {
             "nameServers": [{"name": name, "version": self.version} for name in self.name_servers],
-            "brokers": [{"name": "broker-a", **common, **self.broker_a}, {"name": "broker-b", **common}],
+            "brokers": [
+                {"name": "broker-a", **common, **self.broker_a},
+                {"name": "broker-b", **common},
+            ],
             "topics": [{"name": "orders", "queues": 4}],
         }
 
@@ -121,9 +132,9 @@ AT_SERVE = [
 ]
 QUICK_AT_SERVE = Experiment(
     "crash-busy-pause",
-    [("4.9.8", SYNC, {})],
+    [("4.9.8", {"mode": "sync", "threads": 1, "rate": 10}, {})],
     [
-        fault("crash", "broker-a", "3s", "4s"),
+        fault("crash", "broker-a", "3050ms", "4s"),
         {**BUSY, "for": "4s"},
         fault("pause", "broker-a", "16s", "5s"),
     ],

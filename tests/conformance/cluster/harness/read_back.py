@@ -31,7 +31,11 @@ def differences(sample, copies):
         "note": (read["properties"]["note"], sample["note"]),
         "flag": (read["flag"], 7),
         "compression": (read["sysFlag"] & 1, is_compressed),
-        **{key: (read[key], sample[key]) for key in ("id", "broker", "queue", "offset") if key in sample},
+        **{
+            key: (read[key], sample[key])
+            for key in ("id", "broker", "queue", "offset")
+            if key in sample
+        },
     }
     return [f"{name} differs" for name, (got, sent) in pairs.items() if got != sent]
 

@@ -11,6 +11,8 @@ from .servers import Cluster, milliseconds
 # A restarting server is launched this long before it is due, and its true downtime is recorded.
 BOOT_MS = 4000
 TRIES = 3
+# A run counts if, all along, the median send to the healthy broker took no longer than this.
+HEAVY_MOST_MS, LIGHT_MOST_MS = 5, 12
 
 
 def play(cluster, faults, started):
@@ -20,7 +22,9 @@ def play(cluster, faults, started):
     for each in faults:
         if "for" in each:
             early_ms = BOOT_MS if each["kind"] in ("crash", "stop") else 0
-            steps.append((milliseconds(each["at"]) + milliseconds(each["for"]) - early_ms, True, each))
+            steps.append(
+                (milliseconds(each["at"]) + milliseconds(each["for"]) - early_ms, True, each)
+            )
     for due_ms, is_end, each in sorted(steps, key=lambda step: step[0]):
         time.sleep(max(0, started + due_ms / 1000 - time.monotonic()))
         if is_end:
@@ -45,7 +49,9 @@ def record_once(bench, experiment):
     can_stall = any(each["kind"] == "storeStall" for each in experiment.faults)
     with contextlib.ExitStack() as stack:
         folder = stack.enter_context(bench.folder())
-        cluster = stack.enter_context(Cluster(bench.java, folder, experiment.cluster(), can_stall=can_stall))
+        cluster = stack.enter_context(
+            Cluster(bench.java, folder, experiment.cluster(), can_stall=can_stall)
+        )
         producers = [
             stack.enter_context(workload.launch(bench.java, folder, scenario, cluster.address))
             for scenario in scenarios
@@ -62,11 +68,15 @@ def record_once(bench, experiment):
         stored = list(cluster.stored("orders"))
         for scenario, sends in zip(scenarios, all_sends):
             bench.keep(scenario["name"], sends, folder)
-    if any(map(workload.was_disturbed, all_sends)):
+    most_ms = HEAVY_MOST_MS if len(scenarios) == 1 else LIGHT_MOST_MS
+    if any(workload.was_disturbed(sends, most_ms) for sends in all_sends):
         return []
     cases = []
     for scenario, producer, sends in zip(scenarios, producers, all_sends):
         copies = collections.Counter(n for pid, n in stored if pid == producer.process.pid)
-        figures = {**workload.caller_figures(scenario, sends), **workload.store_figures(sends, copies)}
+        figures = {
+            **workload.caller_figures(scenario, sends),
+            **workload.store_figures(sends, copies),
+        }
         cases.append({"scenario": {**scenario, "faults": faults}, "measured": figures})
     return cases

@@ -183,7 +183,7 @@ class Cluster(contextlib.AbstractContextManager):
         """(process id, send number) of each of Workload's messages in the commit logs."""
         body_at = 88
         for broker in self.brokers.values():
-            log = (broker.home / "store" / "commitlog" / ("0" * 20))
+            log = broker.home / "store" / "commitlog" / ("0" * 20)
             data, at = log.read_bytes() if log.exists() else bytes(4), 0
             while size := struct.unpack_from(">I", data, at)[0]:
                 topic_at = at + body_at + struct.unpack_from(">I", data, at + body_at - 4)[0]

@@ -24,13 +24,18 @@ def check(bench):
     with (
         bench.folder() as folder,
         Cluster(bench.java, folder, CLUSTER, tuning=[]) as cluster,
-        running([*bench.java.command("4.9.8", "Throughput", folder, tuning=[]), cluster.address]) as java,
+        running(
+            [*bench.java.command("4.9.8", "Throughput", folder, tuning=[]), cluster.address]
+        ) as java,
         running([bench.build / "tests/conformance/cluster/throughput", cluster.address]) as core,
     ):
         trial(core, 8, WARM_UP_MS)
         trial(java, 8, 3 * WARM_UP_MS)
         for threads in (1, 8):
-            rows = [(*trial(core, threads, TRIAL_MS), *trial(java, threads, TRIAL_MS)) for _ in range(TRIALS)]
+            rows = [
+                (*trial(core, threads, TRIAL_MS), *trial(java, threads, TRIAL_MS))
+                for _ in range(TRIALS)
+            ]
             core_rate, core_cpu, java_rate, java_cpu = map(statistics.median, zip(*rows))
             name = (
                 f"{threads} at a time: C {core_rate:.0f}/s at {core_cpu:.1f} us of CPU, "

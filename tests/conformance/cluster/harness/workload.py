@@ -3,11 +3,12 @@
 import collections
 import contextlib
 import csv
+import statistics
 
 from .java import running
 from .servers import milliseconds
 
-MOST_HEALTHY_MS = 10
+SPELL_MS = 10_000
 STATUSES = ("SEND_OK", "FLUSH_DISK_TIMEOUT", "FLUSH_SLAVE_TIMEOUT", "SLAVE_NOT_AVAILABLE")
 
 
@@ -63,10 +64,13 @@ def caller_figures(scenario, sends):
     return figures
 
 
-def was_disturbed(sends):
+def was_disturbed(sends, most_ms):
     """Whether the machine was too busy for a run to count, judged by the broker with no fault."""
-    healthy = sorted(float(send["elapsed_ms"]) for send in sends if send["attempts"] == "broker-b")
-    return bool(healthy) and healthy[len(healthy) * 4 // 5] > MOST_HEALTHY_MS
+    spells = collections.defaultdict(list)
+    for send in sends:
+        if send["attempts"] == "broker-b":
+            spells[float(send["start_ms"]) // SPELL_MS].append(float(send["elapsed_ms"]))
+    return any(len(times) > 10 and statistics.median(times) > most_ms for times in spells.values())
 
 
 def attempts_at_broker_a(sends):
