@@ -4,7 +4,7 @@
 #include "run/world.h"
 #include "support/duration.h"
 
-enum { MAX_SENDS_PER_WORKLOAD = 400, MAX_WORK = 5000, MAX_LENGTH_US = 900 * US_PER_SECOND };
+enum { MAX_SENDS_PER_WORKLOAD = 100, MAX_WORK = 5000, MAX_EVENTS = 10000 };
 
 /* Thins out the sends, so that a run takes milliseconds and still meets every fault. */
 static void thin_out(scenario *plan) {
@@ -30,11 +30,20 @@ static bool is_small(const scenario *plan) {
                     (double)((workload->batch + 1) * workload->body_bytes) / 16;
         }
     }
-    for (size_t i = 0; i < plan->faults.count; i++) {
-        const fault_spec *fault = &plan->faults.items[i];
-        work += fault->every_us ? (double)plan->duration_us / (double)fault->every_us : 0;
+    return work <= MAX_WORK;
+}
+
+/* A few sends can still start a storm of reconnects, so a rehearsal counts the events. */
+static bool is_short(const scenario *plan) {
+    world run;
+    world_begin(&run, plan, plan->seed, NULL);
+    deployment_add_producers(&run.fleet);
+    int events = 0;
+    while (events < MAX_EVENTS && clock_step(&run.clock, plan->duration_us)) {
+        events++;
     }
-    return work <= MAX_WORK && plan->duration_us <= MAX_LENGTH_US;
+    outcome_free(world_end(&run));
+    return events < MAX_EVENTS;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
@@ -44,7 +53,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         return 0;
     }
     thin_out(plan);
-    if (is_small(plan)) {
+    if (is_small(plan) && is_short(plan)) {
         outcome *result = run_scenario(plan, plan->seed, NULL);
         cJSON *report = report_build(result, &trouble);
         if (trouble.status == STATUS_INVARIANT_BROKE) {
