@@ -52,7 +52,7 @@ static bool choose_release(reader *in, const cJSON *item, producer_spec *produce
 
 static bool check_start(reader *in, const cJSON *item, const producer_spec *producer) {
     rmq_buffer group = EMPTY_BUFFER;
-    rmq_put_with_namespace(&group, producer->config.name_space, rmq_span_of(producer->group));
+    rmq_put_with_namespace(&group, &producer->config, rmq_span_of(producer->group));
     rmq_error error = rmq_check_group(producer->config.release, rmq_buffer_span(&group));
     rmq_buffer_free(&group);
     if (error.exception) {

@@ -75,7 +75,7 @@ static bool read_topic(reader *in, const cJSON *item, void *unused) {
 
 static const char *topic_on_the_wire(reader *in, const producer_spec *producer, const char *topic) {
     rmq_buffer name = EMPTY_BUFFER;
-    rmq_put_with_namespace(&name, producer->config.name_space, rmq_span_of(topic));
+    rmq_put_with_namespace(&name, &producer->config, rmq_span_of(topic));
     const char *kept = reader_keep(in, must_copy(rmq_buffer_text(&name)));
     rmq_buffer_free(&name);
     return kept;

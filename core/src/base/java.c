@@ -28,17 +28,12 @@ uint32_t rmq_java_hash(rmq_span text) {
     return rmq_java_spread((uint32_t)rmq_java_hash_code(text));
 }
 
-size_t rmq_java_concurrent_buckets(size_t initial, size_t entries) {
-    size_t buckets = initial;
-    while (entries >= buckets / 4 * 3) {
+size_t rmq_java_map_buckets(size_t entries) {
+    size_t buckets = 16;
+    while (entries > buckets / 4 * 3) {
         buckets *= 2;
     }
     return buckets;
-}
-
-size_t rmq_java_map_buckets(size_t entries) {
-    /* HashMap grows one entry later than ConcurrentHashMap. */
-    return rmq_java_concurrent_buckets(16, entries ? entries - 1 : 0);
 }
 
 void rmq_java_hash_order(rmq_hashed *entries, size_t count, size_t buckets) {

@@ -24,10 +24,8 @@ uint32_t rmq_java_hash(rmq_span text);
 /* String.hashCode itself. */
 int32_t rmq_java_hash_code(rmq_span text);
 
-/* Buckets of a default HashMap, or of a ConcurrentHashMap that began with `initial`, once they have
- * held `entries`. */
+/* Buckets of a default HashMap that has held `entries`. */
 size_t rmq_java_map_buckets(size_t entries);
-size_t rmq_java_concurrent_buckets(size_t initial, size_t entries);
 
 typedef struct rmq_hashed {
     uint32_t hash;

@@ -34,6 +34,12 @@ static inline void rmq_list_remove(rmq_list *list, rmq_link *link) {
     list->count--;
 }
 
+static inline void rmq_list_replace(rmq_list *list, const rmq_link *old, rmq_link *link) {
+    *link = *old;
+    *(old == list->first ? &list->first : &link->previous->next) = link;
+    *(link->next ? &link->next->previous : &list->last) = link;
+}
+
 /* Removes and returns the first link; NULL when there is none. */
 static inline rmq_link *rmq_list_take(rmq_list *list) {
     rmq_link *link = list->first;

@@ -13,56 +13,61 @@ static void put_quoted(rmq_buffer *body, rmq_span text) {
     rmq_buffer_put_char(body, '"');
 }
 
-static void compose(rmq_round *round, rmq_frame *request, rmq_buffer *body) {
-    const rmq_instance *instance = RMQ_OWNER(round, rmq_instance, heartbeat.round);
+static void put_body(const rmq_instance *instance, rmq_buffer *body) {
     const rmq_release *release = instance->runtime->release;
     rmq_buffer_put(body, RMQ_SPAN("{\"clientID\":"));
     put_quoted(body, rmq_span_of(instance->client_id));
     rmq_buffer_put(body, RMQ_SPAN(",\"consumerDataSet\":[],"));
     rmq_buffer_put(
         body, rmq_span_of(release->heartbeat_has_fingerprint ? "\"heartbeatFingerprint\":0," : ""));
-    rmq_buffer_put(body, RMQ_SPAN("\"producerDataSet\":[{\"groupName\":\"" RMQ_INNER_GROUP "\"}"));
-    for (rmq_link *link = instance->members.first; link; link = link->next) {
-        rmq_buffer_put(body, RMQ_SPAN(",{\"groupName\":"));
+    rmq_buffer_put(body, RMQ_SPAN("\"producerDataSet\":["));
+    for (rmq_link *link = instance->routes.members.first; link; link = link->next) {
+        rmq_buffer_put(body, rmq_span_of(link == instance->routes.members.first ? "" : ","));
+        rmq_buffer_put(body, RMQ_SPAN("{\"groupName\":"));
         put_quoted(body, RMQ_OWNER(link, rmq_member, link)->group);
         rmq_buffer_put_char(body, '}');
     }
     rmq_buffer_put(
         body, rmq_span_of(release->heartbeat_has_fingerprint ? "],\"withoutSub\":false}" : "]}"));
+}
+
+static void compose(rmq_round *round, rmq_frame *request, rmq_buffer *text) {
+    const rmq_heartbeat *heartbeat = RMQ_OWNER(round, rmq_heartbeat, round);
     request->code = RMQ_REQUEST_HEARTBEAT;
-    request->has_field_map = release->heartbeat_has_header;
-    request->body = rmq_buffer_span(body);
+    request->has_field_map = round->thread->runtime->release->heartbeat_has_header;
+    request->body = rmq_buffer_span(&heartbeat->body);
+    text->failed |= heartbeat->body.failed;
 }
 
 static void on_round_done(rmq_round *round) {
     rmq_instance *instance = RMQ_OWNER(round, rmq_instance, heartbeat.round);
-    instance->heartbeat.is_running = false;
+    rmq_lock_release(&instance->heartbeat.lock);
     if (instance->heartbeat.done) {
         instance->heartbeat.done(instance);
     }
 }
 
-/* Takes `endpoints` over. */
-static void start_round(rmq_instance *instance, rmq_thread *thread, rmq_endpoint **endpoints,
-                        size_t count, void (*done)(rmq_instance *)) {
-    rmq_round *round = &instance->heartbeat.round;
-    instance->heartbeat.is_running = true;
-    instance->heartbeat.done = done;
-    round->remoting = &instance->remoting;
-    round->thread = thread;
-    round->compose = compose;
-    round->done = on_round_done;
-    round->endpoints = endpoints;
-    round->count = count;
-    rmq_round_start(round);
+/* False when there is no group to report, or another round is under way. */
+static bool start_round(rmq_instance *instance, rmq_thread *thread, rmq_endpoint *only,
+                        void (*done)(rmq_instance *)) {
+    rmq_heartbeat *heartbeat = &instance->heartbeat;
+    if (instance->routes.members.count == 0 || !rmq_lock_try(&heartbeat->lock)) {
+        return false;
+    }
+    rmq_buffer_clear(&heartbeat->body);
+    put_body(instance, &heartbeat->body);
+    heartbeat->done = done;
+    heartbeat->round.routes = &instance->routes;
+    heartbeat->round.thread = thread;
+    heartbeat->round.masters_only = true;
+    heartbeat->round.compose = compose;
+    heartbeat->round.done = on_round_done;
+    rmq_round_start(&heartbeat->round, only);
+    return true;
 }
 
 void rmq_heartbeat_all(rmq_instance *instance, rmq_thread *thread, void (*done)(rmq_instance *)) {
-    if (!instance->heartbeat.is_running) {
-        size_t count;
-        rmq_endpoint **masters = rmq_route_cache_endpoints(&instance->routes, true, &count);
-        start_round(instance, thread, masters, count, done);
-    } else if (done) {
+    if (!start_round(instance, thread, NULL, done) && done) {
         done(instance);
     }
 }
@@ -73,13 +78,8 @@ static void greet_next(rmq_instance *instance) {
         rmq_endpoint *endpoint = heartbeat->greetings[0];
         memmove(heartbeat->greetings, heartbeat->greetings + 1,
                 --heartbeat->greeting_count * sizeof(rmq_endpoint *));
-        bool is_wanted =
-            !heartbeat->is_running && rmq_route_cache_knows(&instance->routes, endpoint);
-        rmq_endpoint **only =
-            is_wanted ? rmq_new(&instance->runtime->allocator, sizeof(rmq_endpoint *)) : NULL;
-        if (only) {
-            *only = endpoint;
-            start_round(instance, heartbeat->thread, only, 1, greet_next);
+        if (rmq_route_cache_knows(&instance->routes, endpoint) &&
+            start_round(instance, heartbeat->thread, endpoint, greet_next)) {
             return;
         }
     }

@@ -29,6 +29,8 @@ static void destroy(rmq_resource *resource) {
     rmq_remoting_free(&instance->remoting);
     rmq_free(allocator, instance->heartbeat.round.endpoints);
     rmq_free(allocator, instance->heartbeat.greetings);
+    rmq_buffer_free(&instance->heartbeat.body);
+    rmq_free(allocator, instance->inner.topics.entries);
     rmq_free(allocator, instance->schedule.topics);
     rmq_free(allocator, instance->client_id);
 }
@@ -40,16 +42,15 @@ static rmq_instance *create(rmq_runtime *runtime, const rmq_config *config, rmq_
     }
     instance->runtime = runtime;
     instance->config = *config;
-    instance->routes = (rmq_route_cache){.remoting = &instance->remoting, .lock = {.permits = 1}};
+    instance->routes.remoting = &instance->remoting;
+    instance->inner.group = RMQ_SPAN(RMQ_INNER_GROUP);
+    instance->heartbeat.body.allocator = &runtime->allocator;
     instance->client_id = rmq_copy_text(&runtime->allocator, client_id);
     instance->schedule.thread = rmq_thread_create(runtime);
     instance->heartbeat.thread = rmq_thread_create(runtime);
     bool is_whole = rmq_remoting_init(&instance->remoting, runtime, &instance->config) &&
                     instance->client_id && instance->schedule.thread && instance->heartbeat.thread;
-    if (is_whole && runtime->release->polls_default_topic) {
-        is_whole = rmq_route_cache_topic(&instance->routes, RMQ_SPAN(RMQ_DEFAULT_TOPIC)) != NULL;
-    }
-    return is_whole ? instance : NULL;
+    return is_whole && !rmq_instance_join(instance, &instance->inner).exception ? instance : NULL;
 }
 
 static void start(rmq_instance *instance, const rmq_hooks *hooks) {
@@ -87,25 +88,26 @@ rmq_instance *rmq_instance_for(rmq_runtime *runtime, const rmq_config *config,
     return instance;
 }
 
-bool rmq_instance_join(rmq_instance *instance, rmq_member *member) {
-    for (rmq_link *link = instance->members.first; link; link = link->next) {
+rmq_error rmq_instance_join(rmq_instance *instance, rmq_member *member) {
+    rmq_route_cache *routes = &instance->routes;
+    for (rmq_link *link = routes->members.first; link; link = link->next) {
         if (rmq_span_equals(RMQ_OWNER(link, rmq_member, link)->group, member->group)) {
-            return false;
+            return rmq_refusal("this client id already has a producer of that group");
         }
     }
-    member->joined = instance->routes.producers_joined++;
-    rmq_list_append(&instance->members, &member->link);
-    return true;
-}
-
-void rmq_instance_leave(rmq_instance *instance, rmq_member *member) {
-    rmq_list_remove(&instance->members, &member->link);
-}
-
-void rmq_instance_stop_if_unused(rmq_instance *instance) {
-    if (instance->members.count == 0 && !instance->remoting.is_shut_down) {
-        rmq_list_remove(&instance->runtime->instances, &instance->link);
-        rmq_timer_stop(instance->runtime, &instance->schedule.timer);
-        rmq_remoting_shutdown(&instance->remoting);
+    if (instance->runtime->release->polls_default_topic) {
+        rmq_topic *topic = rmq_route_cache_topic(routes, RMQ_SPAN(RMQ_DEFAULT_TOPIC));
+        if (!topic || !rmq_member_add_topic(member, routes, topic)) {
+            return rmq_out_of_memory();
+        }
     }
+    member->joined = routes->producers_joined++;
+    rmq_list_append(&routes->members, &member->link);
+    return RMQ_NO_ERROR;
+}
+
+void rmq_instance_stop(rmq_instance *instance) {
+    rmq_list_remove(&instance->runtime->instances, &instance->link);
+    rmq_timer_stop(instance->runtime, &instance->schedule.timer);
+    rmq_remoting_shutdown(&instance->remoting);
 }

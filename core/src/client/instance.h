@@ -9,17 +9,11 @@
 
 struct rmq_instance;
 
-/* A producer's place in its instance. */
-typedef struct rmq_member {
-    rmq_link link;
-    rmq_span group;
-    uint32_t joined; /* how many had joined before it */
-} rmq_member;
-
 /* Only one heartbeat is under way at a time; whoever finds one skips theirs. */
 typedef struct rmq_heartbeat {
     rmq_round round;
-    bool is_running;
+    rmq_lock lock;
+    rmq_buffer body; /* made as the round begins */
     void (*done)(struct rmq_instance *instance);
     rmq_thread *thread;       /* for those that are not on the schedule */
     rmq_endpoint **greetings; /* newly connected brokers that are still to get one */
@@ -49,7 +43,7 @@ typedef struct rmq_instance {
     rmq_runtime *runtime;
     rmq_config config; /* that of the producer which created it */
     char *client_id;
-    rmq_list members;
+    rmq_member inner; /* the producer that every instance keeps for itself */
     rmq_remoting remoting;
     rmq_route_cache routes;
     rmq_heartbeat heartbeat;
@@ -60,10 +54,28 @@ typedef struct rmq_instance {
 rmq_instance *rmq_instance_for(rmq_runtime *runtime, const rmq_config *config,
                                const rmq_hooks *hooks);
 
-/* False when its group is taken. */
-bool rmq_instance_join(rmq_instance *instance, rmq_member *member);
-void rmq_instance_leave(rmq_instance *instance, rmq_member *member);
-void rmq_instance_stop_if_unused(rmq_instance *instance);
+/* Returns what Java throws when the member's group is taken. */
+rmq_error rmq_instance_join(rmq_instance *instance, rmq_member *member);
+
+/* A member on its way out. The owner zeroes it once, and frees `round.endpoints`. */
+typedef struct rmq_farewell {
+    rmq_instance *instance;
+    rmq_member *member;
+    void (*done)(struct rmq_farewell *farewell);
+    rmq_round round; /* the caller sets its thread, and the three fields above */
+    rmq_waiter waiter;
+} rmq_farewell;
+
+/* Takes the member out, and unregisters it from each known broker. */
+void rmq_instance_leave(rmq_farewell *farewell);
+
+/* Whether only the inner producer is left. */
+static inline bool rmq_instance_is_unused(const rmq_instance *instance) {
+    return instance->routes.members.count == 1 &&
+           instance->routes.members.first == &instance->inner.link;
+}
+
+void rmq_instance_stop(rmq_instance *instance);
 
 /* What this member has been told of the topic; NULL for nothing yet. */
 static inline rmq_publish_info *rmq_member_view(const rmq_member *member, const rmq_topic *topic) {

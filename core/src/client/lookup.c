@@ -35,7 +35,7 @@ static void on_return(rmq_call *call, rmq_error error, const rmq_frame *reply) {
     if (error.exception) {
         report_failure(lookup, error);
     }
-    rmq_semaphore_release(&lookup->cache->lock, 1);
+    rmq_lock_release(&lookup->cache->lock);
     if (rmq_is_remoting_exception(error.exception) &&
         lookup->thread->runtime->release->lookup_error_escapes) {
         error = (rmq_error){.exception = RMQ_ILLEGAL_STATE_EXCEPTION,
@@ -63,6 +63,6 @@ static void on_lock(rmq_waiter *waiter, rmq_wake how) {
 }
 
 void rmq_lookup_start(rmq_lookup *lookup) {
-    rmq_semaphore_acquire(&lookup->cache->lock, 1, &lookup->waiter, lookup->thread,
-                          RMQ_LOCK_TIMEOUT_MS, on_lock);
+    rmq_lock_acquire(&lookup->cache->lock, &lookup->waiter, lookup->thread, RMQ_LOCK_TIMEOUT_MS,
+                     on_lock);
 }

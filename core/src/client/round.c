@@ -14,19 +14,44 @@ static void on_return(rmq_call *call, rmq_error error, const rmq_frame *reply) {
     ask_next(RMQ_OWNER(call, rmq_round, call));
 }
 
-static void ask_next(rmq_round *round) {
+static void ask(rmq_round *round, rmq_endpoint *endpoint) {
     static const rmq_call_handlers HANDLERS = {.compose = compose, .on_return = on_return};
-    if (round->next < round->count) {
-        rmq_call_sync(&round->call, &HANDLERS, round->remoting, round->thread,
-                      round->endpoints[round->next++], round->remoting->config->api_timeout_ms);
-        return;
-    }
-    rmq_free(&round->remoting->runtime->allocator, round->endpoints);
-    round->endpoints = NULL;
-    round->done(round);
+    rmq_remoting *remoting = round->routes->remoting;
+    rmq_call_sync(&round->call, &HANDLERS, remoting, round->thread, endpoint,
+                  remoting->config->api_timeout_ms);
 }
 
-void rmq_round_start(rmq_round *round) {
+/* Without memory the broker is left out. */
+static void reach(rmq_round *round, const rmq_broker_addresses *known) {
+    rmq_endpoint **grown = rmq_grow(&round->thread->runtime->allocator, round->endpoints,
+                                    &round->capacity, known->count, sizeof(rmq_endpoint *));
+    round->endpoints = grown ? grown : round->endpoints;
+    round->count = 0;
     round->next = 0;
-    ask_next(round);
+    for (size_t i = 0; grown && i < known->count; i++) {
+        if (!round->masters_only || known->all[i] == known->master) {
+            grown[round->count++] = known->all[i];
+        }
+    }
+}
+
+static void ask_next(rmq_round *round) {
+    while (round->next == round->count) {
+        const rmq_broker *broker = rmq_java_table_next(&round->routes->names, &round->brokers);
+        if (!broker) {
+            round->done(round);
+            return;
+        }
+        reach(round, &round->routes->brokers[broker->key]);
+    }
+    ask(round, round->endpoints[round->next++]);
+}
+
+void rmq_round_start(rmq_round *round, rmq_endpoint *only) {
+    if (only) {
+        ask(round, only);
+    } else {
+        round->brokers = rmq_java_table_walk(&round->routes->names);
+        ask_next(round);
+    }
 }

@@ -2,21 +2,28 @@
 #ifndef RMQ_CLIENT_ROUND_H
 #define RMQ_CLIENT_ROUND_H
 
+#include "client/route_cache.h"
 #include "remoting/call.h"
 
 typedef struct rmq_round {
-    rmq_remoting *remoting;
+    rmq_route_cache *routes;
     rmq_thread *thread;
+    bool masters_only;
     void (*compose)(struct rmq_round *round, rmq_frame *request, rmq_buffer *text);
     void (*done)(struct rmq_round *round);
-    rmq_endpoint **endpoints; /* the round frees them; its owner does if the runtime ends first */
-    size_t count;
     /* Its own state. */
+    rmq_java_walk brokers;
+    rmq_endpoint **endpoints; /* of the broker that it has reached; its owner frees them */
+    size_t capacity;
+    size_t count;
     size_t next;
     rmq_call call;
 } rmq_round;
 
-/* The caller fills in the first six fields, in a struct that was zeroed once. */
-void rmq_round_start(rmq_round *round);
+/*
+ * The caller fills in the first five fields, in a struct that was zeroed once. The round goes to
+ * `only` or, without it, through the brokers as the cache knows them when their turn comes.
+ */
+void rmq_round_start(rmq_round *round, rmq_endpoint *only);
 
 #endif

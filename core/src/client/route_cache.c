@@ -20,6 +20,7 @@ void rmq_route_cache_free(rmq_route_cache *cache) {
         rmq_free(allocator, cache->brokers[i].all);
     }
     rmq_free(allocator, cache->brokers);
+    rmq_free(allocator, cache->names.entries);
 }
 
 rmq_topic *rmq_route_cache_topic(rmq_route_cache *cache, rmq_span name) {
@@ -38,6 +39,20 @@ rmq_topic *rmq_route_cache_topic(rmq_route_cache *cache, rmq_span name) {
     return topic;
 }
 
+bool rmq_member_add_topic(rmq_member *member, const rmq_route_cache *cache, rmq_topic *topic) {
+    return rmq_java_table_put(&member->topics, allocator_of(cache),
+                              (rmq_hashed){rmq_java_hash(topic->name), topic});
+}
+
+static bool tell_members(const rmq_route_cache *cache, rmq_topic *topic) {
+    for (rmq_link *link = cache->members.first; link; link = link->next) {
+        if (!rmq_member_add_topic(RMQ_OWNER(link, rmq_member, link), cache, topic)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static bool learn_address(rmq_route_cache *cache, const rmq_route_address *address,
                           bool is_first_of_broker) {
     const rmq_broker *broker =
@@ -53,6 +68,7 @@ static bool learn_address(rmq_route_cache *cache, const rmq_route_address *addre
     cache->brokers = brokers;
     rmq_broker_addresses *known = &brokers[broker->key];
     if (is_first_of_broker) {
+        known->is_gone = false;
         known->count = 0;
         known->master = NULL;
     }
@@ -67,6 +83,17 @@ static bool learn_address(rmq_route_cache *cache, const rmq_route_address *addre
     return true;
 }
 
+static bool learn_name(rmq_route_cache *cache, const rmq_route *route, size_t position) {
+    const rmq_route_address *address = route->addresses;
+    while (address->position != position) {
+        address++;
+    }
+    const rmq_broker *broker =
+        rmq_broker_named(cache->remoting->runtime, rmq_span_of(address->broker));
+    return broker && rmq_java_table_put(&cache->names, allocator_of(cache),
+                                        (rmq_hashed){broker->hash, (void *)broker});
+}
+
 static bool learn_addresses(rmq_route_cache *cache, const rmq_route *route) {
     for (size_t i = 0; i < route->address_count; i++) {
         bool is_first =
@@ -75,18 +102,18 @@ static bool learn_addresses(rmq_route_cache *cache, const rmq_route *route) {
             return false;
         }
     }
-    size_t known = 0;
-    for (size_t i = 0; i < cache->broker_capacity; i++) {
-        known += cache->brokers[i].count > 0;
+    for (size_t position = 0; position < route->address_count; position++) {
+        if (!learn_name(cache, route, position)) {
+            return false;
+        }
     }
-    cache->most_brokers = known > cache->most_brokers ? known : cache->most_brokers;
     return true;
 }
 
 /* Takes `route` over on success. */
 static bool publish(rmq_route_cache *cache, rmq_topic *topic, rmq_route *route) {
     rmq_runtime *runtime = cache->remoting->runtime;
-    rmq_publish_info *info = learn_addresses(cache, route)
+    rmq_publish_info *info = learn_addresses(cache, route) && tell_members(cache, topic)
                                  ? rmq_publish_info_create(runtime, topic->name.data, route)
                                  : NULL;
     if (!info) {
@@ -169,52 +196,38 @@ static bool is_in_a_route(const rmq_route_cache *cache, const rmq_endpoint *endp
     return false;
 }
 
-void rmq_route_cache_clean(rmq_route_cache *cache) {
-    for (size_t key = 0; key < cache->broker_capacity; key++) {
-        rmq_broker_addresses *known = &cache->brokers[key];
-        size_t kept = 0;
-        for (size_t i = 0; i < known->count; i++) {
-            if (is_in_a_route(cache, known->all[i])) {
-                known->all[kept++] = known->all[i];
-            } else if (known->all[i] == known->master) {
-                known->master = NULL;
-            }
+static void keep_routed_addresses(const rmq_route_cache *cache, rmq_broker_addresses *known) {
+    size_t kept = 0;
+    rmq_endpoint *master = NULL;
+    for (size_t i = 0; i < known->count; i++) {
+        if (is_in_a_route(cache, known->all[i])) {
+            master = known->all[i] == known->master ? known->master : master;
+            known->all[kept++] = known->all[i];
         }
+    }
+    known->is_gone = kept == 0;
+    if (!known->is_gone) {
         known->count = kept;
+        known->master = master;
     }
 }
 
-rmq_endpoint **rmq_route_cache_endpoints(const rmq_route_cache *cache, bool masters_only,
-                                         size_t *count) {
-    size_t total = 0;
-    for (size_t key = 0; key < cache->broker_capacity; key++) {
-        total += cache->brokers[key].count;
-    }
-    rmq_hashed *order = rmq_new(allocator_of(cache), total * sizeof *order);
-    rmq_endpoint **endpoints =
-        order ? rmq_new(allocator_of(cache), total * sizeof(rmq_endpoint *)) : NULL;
-    *count = 0;
-    for (size_t key = 0; endpoints && key < cache->broker_capacity; key++) {
-        const rmq_broker_addresses *known = &cache->brokers[key];
-        for (size_t i = 0; i < known->count; i++) {
-            if (!masters_only || known->all[i] == known->master) {
-                order[(*count)++] =
-                    (rmq_hashed){cache->remoting->runtime->brokers[key]->hash, known->all[i]};
-            }
+void rmq_route_cache_clean(rmq_route_cache *cache) {
+    for (size_t i = cache->names.count; i-- > 0;) {
+        const rmq_broker *broker = cache->names.entries[i].item;
+        keep_routed_addresses(cache, &cache->brokers[broker->key]);
+        if (cache->brokers[broker->key].is_gone) {
+            rmq_java_table_remove(&cache->names, broker);
         }
     }
-    rmq_java_hash_order(order, *count, rmq_java_concurrent_buckets(16, cache->most_brokers));
-    for (size_t i = 0; i < *count; i++) {
-        endpoints[i] = order[i].item;
-    }
-    rmq_free(allocator_of(cache), order);
-    return endpoints;
+    rmq_java_table_presize(&cache->names);
 }
 
 bool rmq_route_cache_knows(const rmq_route_cache *cache, const rmq_endpoint *endpoint) {
     for (size_t key = 0; key < cache->broker_capacity; key++) {
-        for (size_t i = 0; i < cache->brokers[key].count; i++) {
-            if (cache->brokers[key].all[i] == endpoint) {
+        const rmq_broker_addresses *known = &cache->brokers[key];
+        for (size_t i = 0; !known->is_gone && i < known->count; i++) {
+            if (known->all[i] == endpoint) {
                 return true;
             }
         }

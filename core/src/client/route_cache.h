@@ -2,6 +2,7 @@
 #ifndef RMQ_CLIENT_ROUTE_CACHE_H
 #define RMQ_CLIENT_ROUTE_CACHE_H
 
+#include "base/java_table.h"
 #include "client/publish_info.h"
 #include "remoting/remoting.h"
 
@@ -17,25 +18,38 @@ typedef struct rmq_topic {
 
 typedef struct rmq_broker_addresses {
     rmq_endpoint *master;
+    bool is_gone;       /* the rest stays as it was, for a round that is about to reach it */
     rmq_endpoint **all; /* by broker id */
     size_t count;
     size_t capacity;
 } rmq_broker_addresses;
 
+/* A producer's place in its instance. */
+typedef struct rmq_member {
+    rmq_link link;
+    rmq_span group;
+    uint32_t joined;       /* how many had joined before it */
+    rmq_java_table topics; /* those it has asked for or been told of; its owner frees them */
+} rmq_member;
+
 typedef struct rmq_route_cache {
     rmq_remoting *remoting;
-    rmq_semaphore lock;
+    rmq_lock lock;
+    rmq_list members;
     rmq_list topics;
     rmq_broker_addresses *brokers; /* by broker key */
     size_t broker_capacity;
-    size_t most_brokers;
+    rmq_java_table names; /* the brokers that have an address */
     uint32_t producers_joined;
 } rmq_route_cache;
 
 void rmq_route_cache_free(rmq_route_cache *cache);
 
-/* Adds the topic, and so to the poll, if it is new. NULL when memory runs out. */
+/* Adds the topic if it is new. NULL when memory runs out. */
 rmq_topic *rmq_route_cache_topic(rmq_route_cache *cache, rmq_span name);
+
+/* The poll covers the topics of every member. False when memory runs out. */
+bool rmq_member_add_topic(rmq_member *member, const rmq_route_cache *cache, rmq_topic *topic);
 
 /*
  * Takes a NameServer's answer. `default_queues` is 0, or the most queues a broker may have when
@@ -47,15 +61,12 @@ bool rmq_route_cache_update(rmq_route_cache *cache, rmq_topic *topic, rmq_span b
 /* findBrokerAddressInPublish; NULL when unknown. */
 static inline rmq_endpoint *rmq_route_cache_master(const rmq_route_cache *cache,
                                                    const rmq_broker *broker) {
-    return broker->key < cache->broker_capacity ? cache->brokers[broker->key].master : NULL;
+    bool is_known = broker->key < cache->broker_capacity && !cache->brokers[broker->key].is_gone;
+    return is_known ? cache->brokers[broker->key].master : NULL;
 }
 
 /* cleanOfflineBroker: forgets the addresses that no cached route has. */
 void rmq_route_cache_clean(rmq_route_cache *cache);
-
-/* Known addresses in Java's order, as an array that the caller frees; NULL without memory. */
-rmq_endpoint **rmq_route_cache_endpoints(const rmq_route_cache *cache, bool masters_only,
-                                         size_t *count);
 
 bool rmq_route_cache_knows(const rmq_route_cache *cache, const rmq_endpoint *endpoint);
 

@@ -17,6 +17,35 @@ static void poll_next_topic(rmq_lookup *lookup, rmq_error error) {
     rmq_lookup_start(lookup);
 }
 
+static void add_to_poll(rmq_schedule *schedule, rmq_hashed topic) {
+    for (size_t i = 0; i < schedule->topic_count; i++) {
+        if (schedule->topics[i].item == topic.item) {
+            return;
+        }
+    }
+    schedule->topics[schedule->topic_count++] = topic;
+}
+
+/* Java gathers the topics in a HashSet, going through its producers in their own hash order. */
+static void gather_topics(rmq_instance *instance) {
+    rmq_schedule *schedule = &instance->schedule;
+    const rmq_allocator *allocator = &instance->runtime->allocator;
+    rmq_java_table members = {0};
+    for (rmq_link *link = instance->routes.members.first; link; link = link->next) {
+        rmq_member *member = RMQ_OWNER(link, rmq_member, link);
+        rmq_java_table_put(&members, allocator, (rmq_hashed){rmq_java_hash(member->group), member});
+    }
+    for (size_t i = 0; i < members.count; i++) {
+        const rmq_member *member = members.entries[i].item;
+        for (size_t j = 0; j < member->topics.count; j++) {
+            add_to_poll(schedule, member->topics.entries[j]);
+        }
+    }
+    rmq_free(allocator, members.entries);
+    rmq_java_hash_order(schedule->topics, schedule->topic_count,
+                        rmq_java_map_buckets(schedule->topic_count));
+}
+
 static void poll_routes(rmq_instance *instance) {
     rmq_schedule *schedule = &instance->schedule;
     rmq_hashed *topics =
@@ -26,12 +55,7 @@ static void poll_routes(rmq_instance *instance) {
     schedule->next_topic = 0;
     if (topics) {
         schedule->topics = topics;
-        for (rmq_link *link = instance->routes.topics.first; link; link = link->next) {
-            rmq_topic *topic = RMQ_OWNER(link, rmq_topic, link);
-            topics[schedule->topic_count++] = (rmq_hashed){rmq_java_hash(topic->name), topic};
-        }
-        rmq_java_hash_order(topics, schedule->topic_count,
-                            rmq_java_map_buckets(schedule->topic_count));
+        gather_topics(instance);
     }
     poll_next_topic(&schedule->lookup, RMQ_NO_ERROR);
 }
@@ -40,7 +64,7 @@ static void clean_and_send_heartbeats(rmq_waiter *waiter, rmq_wake how) {
     rmq_instance *instance = RMQ_OWNER(waiter, rmq_instance, schedule.waiter);
     if (how == RMQ_WOKEN) {
         rmq_route_cache_clean(&instance->routes);
-        rmq_semaphore_release(&instance->routes.lock, 1);
+        rmq_lock_release(&instance->routes.lock);
     }
     rmq_heartbeat_all(instance, instance->schedule.thread, await_next_task);
 }
@@ -53,8 +77,8 @@ static void run_due_task(rmq_timer *timer) {
         poll_routes(instance);
     } else {
         schedule->heartbeat_due_us += instance->config.heartbeat_interval_ms * 1000;
-        rmq_semaphore_acquire(&instance->routes.lock, 1, &schedule->waiter, schedule->thread,
-                              RMQ_LOCK_TIMEOUT_MS, clean_and_send_heartbeats);
+        rmq_lock_acquire(&instance->routes.lock, &schedule->waiter, schedule->thread,
+                         RMQ_LOCK_TIMEOUT_MS, clean_and_send_heartbeats);
     }
 }
 

@@ -85,8 +85,13 @@ rmq_error rmq_check_message(const rmq_config *config, rmq_span topic, size_t bod
     return RMQ_NO_ERROR;
 }
 
-static bool is_system_name(rmq_span name) {
-    return system_topic_level(name) > 0 || rmq_span_starts_with(name, RMQ_SPAN("rmq_sys_")) ||
+/* The list of system topics came with the first reserved ones, and grew with the last. */
+static bool is_system_name(rmq_span name, int level) {
+    int from = system_topic_level(name);
+    bool is_listed = level == RMQ_RESERVES_DEFAULT
+                         ? rmq_is_reserved_topic(name, level)
+                         : from > 0 && (from != RMQ_RESERVES_ROCKSDB || level == from);
+    return is_listed || rmq_span_starts_with(name, RMQ_SPAN("rmq_sys_")) ||
            rmq_span_starts_with(name, RMQ_SPAN("CID_RMQ_SYS_"));
 }
 
@@ -97,12 +102,13 @@ static size_t kind_prefix_size(rmq_span name) {
     return rmq_span_starts_with(name, RMQ_SPAN(RMQ_DLQ_PREFIX)) ? strlen(RMQ_DLQ_PREFIX) : 0;
 }
 
-void rmq_put_with_namespace(rmq_buffer *out, const char *name_space, rmq_span name) {
-    if (!name_space[0] || name.size == 0 || is_system_name(name)) {
+void rmq_put_with_namespace(rmq_buffer *out, const rmq_config *config, rmq_span name) {
+    if (!config || !config->name_space[0] || name.size == 0 ||
+        is_system_name(name, config->release->reserved_topics)) {
         rmq_buffer_put(out, name);
         return;
     }
-    rmq_span space = rmq_span_of(name_space);
+    rmq_span space = rmq_span_of(config->name_space);
     size_t prefix_size = kind_prefix_size(name);
     rmq_span bare = {name.data + prefix_size, name.size - prefix_size};
     rmq_buffer_put(out, (rmq_span){name.data, prefix_size});

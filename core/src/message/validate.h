@@ -15,7 +15,7 @@ bool rmq_is_reserved_topic(rmq_span topic, int level);
 rmq_error rmq_check_group(const rmq_release *release, rmq_span group);
 rmq_error rmq_check_message(const rmq_config *config, rmq_span topic, size_t body_size);
 
-/* Appends a topic or group with the namespace worked in, as NamespaceUtil.wrapNamespace does. */
-void rmq_put_with_namespace(rmq_buffer *out, const char *name_space, rmq_span name);
+/* Appends a topic or group with the namespace worked in, if `config` is given and has one. */
+void rmq_put_with_namespace(rmq_buffer *out, const rmq_config *config, rmq_span name);
 
 #endif

@@ -15,13 +15,13 @@ static rmq_status check_call(const rmq_producer *producer, const rmq_thread *thr
     return thread->is_in_call || producer->runtime->is_dying ? RMQ_ERR_BUSY : RMQ_OK;
 }
 
-/* The queue's topic is only compared, so it is kept as a verdict: NULL when it differs. */
+/* A topic that is not the message's leaves the queue's NULL, and stays in `remark`. */
 static rmq_error copy_queue(rmq_send *send, const rmq_queue *queue) {
     rmq_send_state *state = &send->state;
     const rmq_broker *broker = rmq_broker_named(rmq_send_runtime(send), rmq_span_of(queue->broker));
     /* DefaultMQProducer forgets the namespace of a sync batch's queue. */
     bool adds_namespace = !state->is_batch || state->options.mode == RMQ_ASYNC;
-    rmq_put_with_namespace(&send->remark, adds_namespace ? rmq_send_config(send)->name_space : "",
+    rmq_put_with_namespace(&send->remark, adds_namespace ? rmq_send_config(send) : NULL,
                            queue->topic ? rmq_span_of(queue->topic) : state->message->topic);
     if (!broker || send->remark.failed) {
         return rmq_out_of_memory();
@@ -45,7 +45,7 @@ static rmq_error prepare(rmq_send *send, rmq_message *const *messages, size_t co
     } else {
         state->message = rmq_message_retain(messages[0]);
     }
-    rmq_put_with_namespace(&send->topic, rmq_send_config(send)->name_space, state->message->topic);
+    rmq_put_with_namespace(&send->topic, rmq_send_config(send), state->message->topic);
     if (send->topic.failed) {
         return rmq_out_of_memory();
     }

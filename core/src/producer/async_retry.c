@@ -113,8 +113,10 @@ static void fail_in_callback(const rmq_attempt *attempt, failure *failed, bool h
     } else {
         failed->objection =
             attempt->call.connected_too_late ? RMQ_REASON_NO_TIME_LEFT : RMQ_REASON_NONE;
-        failed->error =
-            rmq_client_error(RMQ_CODE_NONE, failed->error.exception, failed->error.text);
+        bool keeps_cause = rmq_send_runtime(attempt->send)->release->sync_uses_async_path;
+        failed->error = rmq_client_error(RMQ_CODE_NONE,
+                                         keeps_cause ? failed->error.exception : RMQ_NO_EXCEPTION,
+                                         failed->error.text);
     }
     on_exception(failed);
 }

@@ -12,8 +12,8 @@ static void compose(rmq_call *call, rmq_frame *request, rmq_buffer *text) {
     const rmq_producer *producer = RMQ_OWNER(call, rmq_producer, detector.call);
     request->code = RMQ_REQUEST_MAX_OFFSET;
     rmq_frame_put(request, RMQ_SPAN("queueId"), RMQ_SPAN("0"));
-    rmq_frame_put(request, RMQ_SPAN("topic"),
-                  RMQ_OWNER(producer->instance->routes.topics.first, rmq_topic, link)->name);
+    rmq_frame_put(request, RMQ_SPAN("committed"), RMQ_SPAN("true"));
+    rmq_frame_put(request, RMQ_SPAN("topic"), producer->detector.topic->name);
     rmq_call_encode(call, request);
 }
 
@@ -21,8 +21,7 @@ static void on_return(rmq_call *call, rmq_error error, const rmq_frame *reply) {
     (void)error;
     rmq_producer *producer = RMQ_OWNER(call, rmq_producer, detector.call);
     if (reply && reply->code == RMQ_REPLY_SUCCESS) {
-        rmq_fault_table_mark_reachable(
-            &producer->faults, producer->detector.brokers[producer->detector.next - 1].item);
+        rmq_fault_table_mark_reachable(&producer->faults, producer->detector.probed);
     }
     probe_next(producer);
 }
@@ -46,9 +45,10 @@ static rmq_endpoint *due_endpoint(rmq_producer *producer, const rmq_broker *brok
 static void probe_next(rmq_producer *producer) {
     static const rmq_call_handlers HANDLERS = {.compose = compose, .on_return = on_return};
     rmq_detector *detector = &producer->detector;
-    while (detector->next < detector->count) {
-        rmq_endpoint *endpoint = due_endpoint(producer, detector->brokers[detector->next++].item);
-        if (endpoint) {
+    while ((detector->probed = rmq_java_table_next(&producer->faults.order, &detector->brokers))) {
+        rmq_endpoint *endpoint = due_endpoint(producer, detector->probed);
+        if (endpoint && producer->member.topics.count > 0) {
+            detector->topic = producer->member.topics.entries[0].item;
             rmq_call_sync(&detector->call, &HANDLERS, &producer->instance->remoting,
                           detector->thread, endpoint, producer->config.detect_timeout_ms);
             return;
@@ -59,19 +59,10 @@ static void probe_next(rmq_producer *producer) {
 
 static void start_round(rmq_timer *timer) {
     rmq_producer *producer = RMQ_OWNER(timer, rmq_producer, detector.timer);
-    rmq_detector *detector = &producer->detector;
-    if (producer->state != RMQ_RUNNING) {
-        return;
+    if (producer->state == RMQ_RUNNING) {
+        producer->detector.brokers = rmq_java_table_walk(&producer->faults.order);
+        probe_next(producer);
     }
-    rmq_hashed *brokers = rmq_grow(&producer->runtime->allocator, detector->brokers,
-                                   &detector->capacity, producer->faults.count, sizeof *brokers);
-    detector->brokers = brokers ? brokers : detector->brokers;
-    detector->count = brokers ? producer->faults.count : 0;
-    detector->next = 0;
-    for (size_t i = 0; i < detector->count; i++) {
-        brokers[i] = producer->faults.entries[i];
-    }
-    probe_next(producer);
 }
 
 static void await_next_round(rmq_producer *producer) {

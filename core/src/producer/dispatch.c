@@ -46,14 +46,34 @@ static void send_to_fixed_queue(rmq_send *send) {
     rmq_send_run_kernel(send, time_left_ms(send), after_fixed_attempt);
 }
 
+/* Under a namespace the selector sees copies of the queues, whose topic lacks it. NULL: no memory.
+ */
+static const rmq_queue *queues_for_selector(rmq_send *send, const rmq_publish_info *info) {
+    if (send->topic.size == send->state.message->topic.size) {
+        return info->queues;
+    }
+    rmq_buffer_clear(&send->result_text);
+    rmq_queue *copies =
+        (void *)rmq_buffer_reserve(&send->result_text, info->queue_count * sizeof *copies);
+    for (size_t i = 0; copies && i < info->queue_count; i++) {
+        copies[i] = info->queues[i];
+        copies[i].topic = send->state.message->topic.data;
+    }
+    return copies;
+}
+
 static rmq_error ask_selector(rmq_send *send) {
     rmq_send_state *state = &send->state;
     const rmq_publish_info *info = state->found_info;
     if (!rmq_publish_info_is_usable(info)) {
         return rmq_refusal("the topic has no route");
     }
-    int64_t index = state->options.selector(state->options.context, info->queues, info->queue_count,
-                                            state->message);
+    const rmq_queue *queues = queues_for_selector(send, info);
+    if (!queues) {
+        return rmq_out_of_memory();
+    }
+    int64_t index =
+        state->options.selector(state->options.context, queues, info->queue_count, state->message);
     if (index < 0 || (size_t)index >= info->queue_count) {
         return rmq_refusal("the selector chose no queue");
     }
@@ -112,9 +132,6 @@ static void submit(rmq_send *send) {
                                                   : &producer->sender_executor;
     send->state.references++;
     if (rmq_executor_submit(executor, &send->task, run_on_executor)) {
-        if (release->back_pressure == RMQ_PERMITS_UNTIL_QUEUED) {
-            rmq_send_release_permits(send);
-        }
         rmq_send_return(send);
     } else if (producer->config.back_pressure) {
         run(send); /* the caller runs what the executor rejects */
@@ -145,6 +162,12 @@ static void acquire(rmq_send *send, rmq_semaphore *semaphore, int64_t permits, r
 
 static void on_byte_permits(rmq_waiter *waiter, rmq_wake how) {
     rmq_send *send = RMQ_OWNER(waiter, rmq_send, waiter);
+    const rmq_release *release = rmq_send_runtime(send)->release;
+    /* The callback that returns the send's first permit has not heard of it, or is not called. */
+    if (release->back_pressure == RMQ_PERMITS_UNTIL_CALLBACK &&
+        (how == RMQ_WAIT_INTERRUPTED || (how != RMQ_WOKEN && !release->guards_back_pressure))) {
+        send->state.send_permits = 0;
+    }
     if (!fail_without_permit(send, how)) {
         send->state.byte_permits = (int64_t)rmq_message_bytes(send->state.message).size;
         submit(send);

@@ -1,10 +1,14 @@
 #include "producer/fault_table.h"
 
-enum { FIRST_BUCKET_COUNT = 32 }; /* what new ConcurrentHashMap(16) allocates */
+void rmq_fault_table_init(rmq_fault_table *table, rmq_runtime *runtime, const rmq_config *config,
+                          const rmq_producer *producer) {
+    *table = (rmq_fault_table){.runtime = runtime, .config = config, .producer = producer};
+    table->order.doublings = 1; /* new ConcurrentHashMap(16) allocates 32 buckets */
+}
 
 void rmq_fault_table_free(rmq_fault_table *table) {
     rmq_free(&table->runtime->allocator, table->faults);
-    rmq_free(&table->runtime->allocator, table->entries);
+    rmq_free(&table->runtime->allocator, table->order.entries);
     rmq_free(&table->runtime->allocator, table->worst_counter.slots);
 }
 
@@ -16,16 +20,9 @@ static rmq_fault *add(rmq_fault_table *table, const rmq_broker *broker) {
         return NULL;
     }
     table->faults = faults;
-    rmq_hashed *entries = rmq_grow(allocator, table->entries, &table->entry_capacity,
-                                   table->count + 1, sizeof *entries);
-    if (!entries) {
+    if (!rmq_java_table_put(&table->order, allocator, (rmq_hashed){broker->hash, (void *)broker})) {
         return NULL;
     }
-    table->entries = entries;
-    entries[table->count++] = (rmq_hashed){broker->hash, (void *)broker};
-    table->most_entries = table->count > table->most_entries ? table->count : table->most_entries;
-    rmq_java_hash_order(entries, table->count,
-                        rmq_java_concurrent_buckets(FIRST_BUCKET_COUNT, table->most_entries));
     faults[broker->key] = (rmq_fault){.broker = broker};
     return &faults[broker->key];
 }
@@ -87,13 +84,7 @@ void rmq_fault_table_mark_reachable(rmq_fault_table *table, const rmq_broker *br
 }
 
 void rmq_fault_table_remove(rmq_fault_table *table, const rmq_broker *broker) {
-    size_t kept = 0;
-    for (size_t i = 0; i < table->count; i++) {
-        if (table->entries[i].item != broker) {
-            table->entries[kept++] = table->entries[i];
-        }
-    }
-    table->count = kept;
+    rmq_java_table_remove(&table->order, broker);
     rmq_fault *fault = rmq_fault_of(table, broker);
     if (fault) {
         announce(table, fault, (rmq_event){.kind = RMQ_EVENT_FAULT_REMOVED});
@@ -111,7 +102,7 @@ static bool ranks_before(const rmq_fault_table *table, const rmq_fault *a, const
 
 /* Stable, like Collections.sort. */
 static void rank(const rmq_fault_table *table, const rmq_fault **faults) {
-    for (size_t i = 1; i < table->count; i++) {
+    for (size_t i = 1; i < table->order.count; i++) {
         const rmq_fault *moved = faults[i];
         size_t at = i;
         for (; at > 0 && ranks_before(table, moved, faults[at - 1]); at--) {
@@ -123,19 +114,20 @@ static void rank(const rmq_fault_table *table, const rmq_fault **faults) {
 
 const rmq_broker *rmq_fault_table_least_bad(rmq_fault_table *table, const rmq_thread *thread) {
     const rmq_fault **ranked =
-        table->count ? rmq_new(&table->runtime->allocator, table->count * sizeof(rmq_fault *))
-                     : NULL;
+        table->order.count
+            ? rmq_new(&table->runtime->allocator, table->order.count * sizeof(rmq_fault *))
+            : NULL;
     if (!ranked) {
         return NULL;
     }
-    for (size_t i = 0; i < table->count; i++) {
-        ranked[i] = rmq_fault_of(table, table->entries[i].item);
+    for (size_t i = 0; i < table->order.count; i++) {
+        ranked[i] = rmq_fault_of(table, table->order.entries[i].item);
     }
     if (table->runtime->release->fallback_shuffles) {
-        rmq_shuffle(table->runtime, ranked, table->count, sizeof(rmq_fault *));
+        rmq_shuffle(table->runtime, ranked, table->order.count, sizeof(rmq_fault *));
     }
     rank(table, ranked);
-    int32_t half = (int32_t)(table->count / 2);
+    int32_t half = (int32_t)(table->order.count / 2);
     int32_t place = half > 0 ? rmq_counter_next(&table->worst_counter, thread) % half : 0;
     const rmq_broker *broker = place >= 0 ? ranked[place]->broker : NULL;
     rmq_free(&table->runtime->allocator, ranked);

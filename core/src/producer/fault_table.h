@@ -2,7 +2,7 @@
 #ifndef RMQ_PRODUCER_FAULT_TABLE_H
 #define RMQ_PRODUCER_FAULT_TABLE_H
 
-#include "base/java.h"
+#include "base/java_table.h"
 #include "release/config.h"
 #include "runtime/counter.h"
 
@@ -20,10 +20,7 @@ typedef struct rmq_fault_table {
     const rmq_producer *producer; /* only to name in events */
     rmq_fault *faults;            /* by broker key */
     size_t capacity;
-    rmq_hashed *entries; /* their brokers, in the order in which Java's table iterates */
-    size_t count;
-    size_t entry_capacity;
-    size_t most_entries;
+    rmq_java_table order; /* of their brokers */
     rmq_thread_counter worst_counter;
 } rmq_fault_table;
 
@@ -35,6 +32,8 @@ typedef struct rmq_fault_report {
     bool is_reachable;
 } rmq_fault_report;
 
+void rmq_fault_table_init(rmq_fault_table *table, rmq_runtime *runtime, const rmq_config *config,
+                          const rmq_producer *producer);
 void rmq_fault_table_free(rmq_fault_table *table);
 
 /* NULL when the broker has no entry. Valid until the next update. */
@@ -45,7 +44,9 @@ static inline rmq_fault *rmq_fault_of(const rmq_fault_table *table, const rmq_br
 }
 
 static inline bool rmq_fault_is_over(const rmq_fault_table *table, const rmq_fault *fault) {
-    return !fault || table->runtime->now_ms >= fault->until_ms;
+    return !fault ||
+           (table->runtime->now_ms >= fault->until_ms &&
+            (fault->is_reachable || !table->runtime->release->unreachable_stays_isolated));
 }
 
 /* updateFaultItem. Does nothing with the strategy off, or when memory runs out. */

@@ -38,11 +38,15 @@ void rmq_send_find_route(rmq_send *send, rmq_step *then) {
     rmq_lookup *lookup = &send->lookup;
     send->state.after_route = then;
     lookup->cache = &send->state.producer->instance->routes;
-    lookup->topic = rmq_route_cache_topic(lookup->cache, rmq_buffer_span(&send->topic));
-    if (!lookup->topic) {
-        then(send, rmq_out_of_memory());
-    } else if (rmq_publish_info_is_usable(view_of(send))) {
+    /* Only a oneway send gets this far with a queue of another topic, which it then looks up. */
+    bool is_foreign = send->state.queue && !send->state.queue->topic;
+    lookup->topic = rmq_route_cache_topic(
+        lookup->cache, rmq_buffer_span(is_foreign ? &send->remark : &send->topic));
+    if (lookup->topic && rmq_publish_info_is_usable(view_of(send))) {
         finish(lookup, RMQ_NO_ERROR);
+    } else if (!lookup->topic ||
+               !rmq_member_add_topic(&send->state.producer->member, lookup->cache, lookup->topic)) {
+        then(send, rmq_out_of_memory());
     } else {
         lookup->thread = send->state.thread;
         lookup->default_queues = 0;

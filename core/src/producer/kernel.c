@@ -27,7 +27,10 @@ void rmq_send_call_after_hook(rmq_send *send, rmq_error error, bool has_result) 
 }
 
 void rmq_send_end_kernel(rmq_send *send, rmq_error error) {
-    rmq_send_call_after_hook(send, error, send->state.options.mode == RMQ_SYNC);
+    /* An async send that has failed already has left its exception in the hook's context. */
+    bool has_failed = send->state.is_finished && !error.exception;
+    rmq_send_call_after_hook(send, has_failed ? send->state.result.error : error,
+                             send->state.options.mode == RMQ_SYNC);
     send->state.after_kernel(send, error);
 }
 

@@ -2,7 +2,6 @@
 #include "producer/producer.h"
 
 #include "message/validate.h"
-#include "wire/codes.h"
 
 enum { MIN_SEND_PERMITS = 10, MIN_BYTE_PERMITS = 1 << 20 };
 
@@ -10,12 +9,12 @@ static void destroy(rmq_resource *resource) {
     rmq_producer *producer = RMQ_OWNER(resource, rmq_producer, resource);
     rmq_fault_table_free(&producer->faults);
     rmq_buffer_free(&producer->group);
-    rmq_free(&producer->runtime->allocator, producer->detector.brokers);
-    rmq_free(&producer->runtime->allocator, producer->unregistering.endpoints);
+    rmq_free(&producer->runtime->allocator, producer->member.topics.entries);
+    rmq_free(&producer->runtime->allocator, producer->farewell.round.endpoints);
 }
 
-static int64_t at_least(int64_t value, int64_t floor) {
-    return value > floor ? value : floor;
+static int64_t permits_of(const rmq_config *config, int64_t wanted, int64_t floor) {
+    return wanted < floor && config->release->guards_back_pressure ? floor : wanted;
 }
 
 rmq_producer *rmq_producer_create(rmq_runtime *runtime, const char *group,
@@ -30,19 +29,20 @@ rmq_producer *rmq_producer_create(rmq_runtime *runtime, const char *group,
     }
     producer->runtime = runtime;
     producer->config = *config;
-    producer->faults =
-        (rmq_fault_table){.runtime = runtime, .config = &producer->config, .producer = producer};
-    producer->send_permits.permits = at_least(config->back_pressure_sends, MIN_SEND_PERMITS);
-    producer->byte_permits.permits = at_least(config->back_pressure_bytes, MIN_BYTE_PERMITS);
+    rmq_fault_table_init(&producer->faults, runtime, &producer->config, producer);
+    producer->send_permits.permits =
+        permits_of(config, config->back_pressure_sends, MIN_SEND_PERMITS);
+    producer->byte_permits.permits =
+        permits_of(config, config->back_pressure_bytes, MIN_BYTE_PERMITS);
     producer->group.allocator = &runtime->allocator;
-    rmq_put_with_namespace(&producer->group, config->name_space, rmq_span_of(group));
+    rmq_put_with_namespace(&producer->group, config, rmq_span_of(group));
     producer->member.group = rmq_span_of(rmq_buffer_text(&producer->group));
     producer->detector.thread = rmq_thread_create(runtime);
-    producer->unregistering.thread = rmq_thread_create(runtime);
+    producer->farewell.round.thread = rmq_thread_create(runtime);
     size_t senders =
         config->sender_threads ? (size_t)config->sender_threads : runtime->options.cpus;
     bool is_whole = !producer->group.failed && producer->detector.thread &&
-                    producer->unregistering.thread &&
+                    producer->farewell.round.thread &&
                     rmq_executor_init(&producer->sender_executor, runtime, senders,
                                       (size_t)config->sender_queue_capacity);
     return is_whole ? producer : NULL;
@@ -66,9 +66,10 @@ static rmq_error start(rmq_producer *producer) {
     if (!instance) {
         return rmq_out_of_memory();
     }
-    if (!rmq_instance_join(instance, &producer->member)) {
+    error = rmq_instance_join(instance, &producer->member);
+    if (error.exception) {
         producer->state = RMQ_CREATE_JUST;
-        return rmq_refusal("this client id already has a producer of that group");
+        return error;
     }
     producer->instance = instance;
     producer->state = RMQ_RUNNING;
@@ -87,14 +88,6 @@ rmq_error rmq_producer_start(rmq_producer *producer, int64_t now_us) {
     return error;
 }
 
-static void compose_unregister(rmq_round *round, rmq_frame *request, rmq_buffer *text) {
-    (void)text;
-    const rmq_producer *producer = RMQ_OWNER(round, rmq_producer, unregistering);
-    request->code = RMQ_REQUEST_UNREGISTER_CLIENT;
-    rmq_frame_put(request, RMQ_SPAN("producerGroup"), producer->member.group);
-    rmq_frame_put(request, RMQ_SPAN("clientID"), rmq_span_of(producer->instance->client_id));
-}
-
 static void report_stopped(rmq_job *job) {
     rmq_producer *producer = RMQ_OWNER(job, rmq_producer, stopped_job);
     producer->is_stopping = false;
@@ -103,22 +96,27 @@ static void report_stopped(rmq_job *job) {
     }
 }
 
-static void on_unregistered(rmq_round *round) {
-    rmq_producer *producer = RMQ_OWNER(round, rmq_producer, unregistering);
+/* The last producer to leave takes the inner one along, and then the instance. */
+static void on_unregistered(rmq_farewell *farewell) {
+    rmq_producer *producer = RMQ_OWNER(farewell, rmq_producer, farewell);
+    rmq_instance *instance = producer->instance;
     producer->sender_executor.is_shut_down = true;
+    if (farewell->member == &instance->inner) {
+        rmq_instance_stop(instance);
+    } else if (rmq_instance_is_unused(instance)) {
+        farewell->member = &instance->inner;
+        rmq_instance_leave(farewell);
+        return;
+    }
     producer->state = RMQ_SHUTDOWN_ALREADY;
-    rmq_instance_stop_if_unused(producer->instance);
     rmq_defer(producer->runtime, &producer->stopped_job, report_stopped);
 }
 
 static void unregister(rmq_producer *producer) {
-    rmq_round *round = &producer->unregistering;
-    rmq_instance_leave(producer->instance, &producer->member);
-    round->remoting = &producer->instance->remoting;
-    round->compose = compose_unregister;
-    round->done = on_unregistered;
-    round->endpoints = rmq_route_cache_endpoints(&producer->instance->routes, false, &round->count);
-    rmq_round_start(round);
+    producer->farewell.instance = producer->instance;
+    producer->farewell.member = &producer->member;
+    producer->farewell.done = on_unregistered;
+    rmq_instance_leave(&producer->farewell);
 }
 
 rmq_status rmq_producer_shutdown(rmq_producer *producer, int64_t now_us,

@@ -9,10 +9,9 @@ typedef struct rmq_detector {
     rmq_thread *thread;
     rmq_timer timer;
     int64_t due_us;
-    rmq_hashed *brokers; /* of the round under way */
-    size_t count;
-    size_t capacity;
-    size_t next;
+    rmq_java_walk brokers; /* of the round under way */
+    const rmq_broker *probed;
+    const rmq_topic *topic; /* that the probe asks about */
     rmq_call call;
 } rmq_detector;
 
@@ -31,7 +30,7 @@ struct rmq_producer {
     rmq_semaphore send_permits; /* back-pressure */
     rmq_semaphore byte_permits;
 
-    rmq_round unregistering;
+    rmq_farewell farewell;
     bool is_stopping;
     rmq_job stopped_job;
     void (*on_stopped)(void *context);

@@ -15,7 +15,7 @@ rmq_span rmq_request_body(const rmq_send *send) {
 }
 
 static int32_t request_code(const rmq_send *send) {
-    if (send->state.is_batch) {
+    if (rmq_send_travels_as_batch(send)) {
         return RMQ_REQUEST_SEND_BATCH;
     }
     return rmq_send_config(send)->short_send_header ? RMQ_REQUEST_SEND_V2 : RMQ_REQUEST_SEND_V1;

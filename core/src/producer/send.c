@@ -87,18 +87,18 @@ static void schedule_delivery(rmq_send *send) {
     }
 }
 
-void rmq_send_release_permits(rmq_send *send) {
-    rmq_send_state *state = &send->state;
-    if (state->send_permits > 0) {
+static void release_permits(const rmq_send *send, int back_pressure) {
+    const rmq_send_state *state = &send->state;
+    if (state->send_permits > 0 &&
+        rmq_send_runtime(send)->release->back_pressure == back_pressure) {
         rmq_semaphore_release(&state->producer->byte_permits, state->byte_permits);
         rmq_semaphore_release(&state->producer->send_permits, state->send_permits);
-        state->byte_permits = 0;
-        state->send_permits = 0;
     }
 }
 
 void rmq_send_finish(rmq_send *send, rmq_error error) {
     rmq_send_state *state = &send->state;
+    release_permits(send, RMQ_PERMITS_UNTIL_CALLBACK); /* a repeated callback does so again */
     if (state->is_finished) {
         rmq_send_emit(send, NULL,
                       &(rmq_event){.kind = RMQ_EVENT_CALLBACK_REPEATED, .error = &error});
@@ -107,11 +107,11 @@ void rmq_send_finish(rmq_send *send, rmq_error error) {
     state->is_finished = true;
     state->owes_result = true;
     state->result.error = error;
-    rmq_send_release_permits(send);
     schedule_delivery(send);
 }
 
 void rmq_send_return(rmq_send *send) {
+    release_permits(send, RMQ_PERMITS_UNTIL_QUEUED);
     send->state.caller->is_in_call = false;
     send->state.caller = NULL;
     send->state.owes_return = true;

@@ -98,9 +98,16 @@ static inline int64_t rmq_send_now_ms(const rmq_send *send) {
     return rmq_send_runtime(send)->now_ms;
 }
 
+/* Under a namespace sendKernelImpl clones an async message, and the clone of a batch is a plain
+ * one. */
+static inline bool rmq_send_travels_as_batch(const rmq_send *send) {
+    return send->state.is_batch && (send->state.options.mode != RMQ_ASYNC ||
+                                    !send->state.producer->instance->config.name_space[0]);
+}
+
 /* The UNIQ_KEY or, for a batch, those of its members. */
 static inline const char *rmq_send_message_id(rmq_send *send) {
-    return rmq_buffer_text(send->state.is_batch ? &send->member_ids : &send->unique_key);
+    return rmq_buffer_text(rmq_send_travels_as_batch(send) ? &send->member_ids : &send->unique_key);
 }
 
 /* Emits `event` as this send's. `broker` may be NULL. */
@@ -127,7 +134,6 @@ void rmq_send_return(rmq_send *send);
 /* The method that `thread` runs has returned or thrown. A step; drops the thread's reference. */
 void rmq_send_end_call(rmq_send *send, rmq_error error);
 
-void rmq_send_release_permits(rmq_send *send);
 void rmq_send_decide_retry(const rmq_send *send, bool is_allowed, rmq_reason reason);
 void rmq_send_report_fault(const rmq_send *send, const rmq_broker *broker, int64_t latency_ms,
                            rmq_reason reason, bool is_reachable);

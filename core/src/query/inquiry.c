@@ -152,7 +152,7 @@ static const char *copy_if_given(rmq_draft *draft, const char *text) {
 static void copy_query(rmq_inquiry *inquiry, const rmq_query *query) {
     rmq_draft *draft = inquiry->draft;
     rmq_buffer topic = {.allocator = &draft->allocator};
-    rmq_put_with_namespace(&topic, inquiry->producer->config.name_space, rmq_span_of(query->topic));
+    rmq_put_with_namespace(&topic, &inquiry->producer->config, rmq_span_of(query->topic));
     draft->failed |= topic.failed;
     inquiry->query = *query;
     inquiry->query.topic = copy_if_given(draft, query->topic ? rmq_buffer_text(&topic) : NULL);

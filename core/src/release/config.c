@@ -16,14 +16,12 @@ typedef struct setting_row {
     rmq_setting setting;
     size_t offset;
     size_t switch_offset; /* into rmq_release; 0 when every release has the setting */
-    uint8_t switch_from;
     handling handling;
     const char *choices[2];
 } setting_row;
 
 #define AT(field) .offset = offsetof(rmq_config, field)
-#define FROM(name, value) .switch_offset = offsetof(rmq_release, name), .switch_from = (value)
-#define IF(name) FROM(name, 1)
+#define IF(name) .switch_offset = offsetof(rmq_release, name)
 #define FLAG(name)                                                                                 \
     { (name), RMQ_SETTING_BOOL, 0, 1 }
 #define NUMBER(name, min, max)                                                                     \
@@ -50,7 +48,7 @@ static const setting_row ROWS[] = {
     {FLAG("sendLatencyFaultEnable"), AT(latency_strategy)},
     {TABLE("latencyMax"), AT(latency_max_ms)},
     {TABLE("notAvailableDuration"), AT(not_available_ms)},
-    {FLAG("startDetectorEnable"), AT(detector), FROM(strategy, RMQ_FILTERS)},
+    {FLAG("startDetectorEnable"), AT(detector), IF(has_detector)},
     {MILLIS("detectTimeout", 0), AT(detect_timeout_ms), .handling = NO_EFFECT},
     {MILLIS("detectInterval", 0), AT(detect_interval_ms), .handling = NO_EFFECT},
     {FLAG("sendLatencyEnable"), AT(send_latency_enable), .handling = NO_EFFECT},
@@ -204,8 +202,7 @@ rmq_status rmq_config_set(rmq_config *config, const char *name, const char *valu
         return status == RMQ_OK && strcmp(fixed, value) != 0 ? RMQ_ERR_UNSUPPORTED : status;
     }
     const uint8_t *switches = (const uint8_t *)config->release;
-    if (row->handling == NO_EFFECT ||
-        (row->switch_offset && switches[row->switch_offset] < row->switch_from)) {
+    if (row->handling == NO_EFFECT || (row->switch_offset && !switches[row->switch_offset])) {
         return RMQ_ERR_IGNORED;
     }
     *config = changed;

@@ -6,7 +6,8 @@
 
 /* clang-format off */
 #define V4_3_0 .vip_by_default = 1, .fallback_shuffles = 1, .fallback_overwrites_queue = 1, \
-               .client_error_isolates = 1, .async_retry_skips_an_id = 1, .polls_default_topic = 1
+               .client_error_isolates = 1, .async_retry_skips_an_id = 1, .polls_default_topic = 1, \
+               .unregister_awaits_heartbeat = 1
 #define V4_4_0 V4_3_0, .has_sender_executor = 1
 #define V4_5_1 V4_4_0, .vip_by_default = 0, .has_namespace = 1
 #define V4_6_0 V4_5_1, .lookup_error_escapes = 1
@@ -16,7 +17,8 @@
 #define V4_8_0 V4_7_1, .strategy = RMQ_SCAN_IGNORES_LAST, .retry_draws_per_candidate = 1, \
                .counter = RMQ_COUNTER_STICKS, .has_async_batch = 1
 #define V4_9_0 V4_8_0, .instance_per_producer = 1, .counter = RMQ_COUNTER_REFLECTS
-#define V4_9_1 V4_9_0, .has_netty_properties = 1, .drops_last_separator = 1
+#define V4_9_1 V4_9_0, .has_netty_properties = 1, .drops_last_separator = 1, \
+               .unregister_awaits_heartbeat = 0
 #define V4_9_2 V4_9_1, .has_retry_codes = 1, .has_api_timeout = 1
 #define V4_9_3 V4_9_2, .async_retries_any_throw = 1
 #define V4_9_4 V4_9_3, .fallback_shuffles = 0, .counter = RMQ_COUNTER_MASKED, .flags_zlib = 1, \
@@ -33,17 +35,19 @@
 #define V5_1_3 V5_1_1, .peer_close_fails_fast = 1, .heartbeat_has_fingerprint = 1
 #define V5_1_4 V5_1_3, .strategy = RMQ_FILTERS, .short_isolation = 1, .isolation_only_extends = 1, \
                .client_error_isolates = 0, .spares_short_waits = 1, .selects_before_sending = 1, \
-               .back_pressure = RMQ_PERMITS_UNTIL_CALLBACK
+               .back_pressure = RMQ_PERMITS_UNTIL_CALLBACK, .unreachable_stays_isolated = 1
 #define V5_2_0 V5_1_4, .drops_last_separator = 0, .sync_uses_async_path = 1, \
-               .heartbeat_on_connect = 1, .heartbeat_has_header = 1, .go_away = RMQ_GO_AWAY_BLOCKS
+               .heartbeat_on_connect = 1, .heartbeat_has_header = 1, .go_away = RMQ_GO_AWAY_BLOCKS, \
+               .has_detector = 1, .unreachable_stays_isolated = 0
 #define V5_3_0 V5_2_0, .retries_system_busy = 1, .connects_without_blocking = 1, \
                .late_connect_fails_twice = 1, .one_name_server_per_request = 1, \
-               .keeps_name_servers_connected = 0
-#define V5_3_1 V5_3_0, .retries_go_away = 1, .go_away = RMQ_GO_AWAY_RESENDS
+               .keeps_name_servers_connected = 0, .go_away = RMQ_GO_AWAY_RATIONED
+#define V5_3_1 V5_3_0, .retries_go_away = 1, .go_away = RMQ_GO_AWAY_RESENDS, \
+               .stale_close = RMQ_STALE_CLOSE_EVICTS_ONCE, .guards_back_pressure = 1
 #define V5_3_2 V5_3_1, .async_retry_needs_time = 1, .go_away = RMQ_GO_AWAY_RESENDS_ONCE
 #define V5_3_3 V5_3_2, .has_request_cap = 1
 #define V5_4_0 V5_3_3, .small_back_pressure_window = 1, .short_groups = 1, \
-               .reserved_topics = RMQ_RESERVES_ROCKSDB
+               .reserved_topics = RMQ_RESERVES_ROCKSDB, .stale_close = RMQ_STALE_CLOSE_EVICTS
 #define V5_5_0 V5_4_0, .late_connect_fails_twice = 0, .batch_refuses_timers = 1
 
 /* A later initialiser overriding an earlier one is the point of this table. */

@@ -24,7 +24,7 @@ enum rmq_strategy {
     RMQ_SCAN_PREFERS_LAST,
     RMQ_SCAN_IGNORES_LAST,
     RMQ_SCAN_AVOIDS_LAST,
-    RMQ_FILTERS /* with the reachable flag, the detector, and a reseed before each sync retry */
+    RMQ_FILTERS /* with the reachable flag, and a reseed before each sync retry */
 };
 
 enum rmq_back_pressure {
@@ -36,9 +36,17 @@ enum rmq_back_pressure {
 /* The answer to reply code 1500. */
 enum rmq_go_away {
     RMQ_GO_AWAY_UNKNOWN,
-    RMQ_GO_AWAY_BLOCKS,  /* reconnects once a minute at most, and waits on the callback thread */
-    RMQ_GO_AWAY_RESENDS, /* reconnects without blocking; a second 1500 reaches the producer */
+    RMQ_GO_AWAY_BLOCKS,   /* reconnects once a minute at most, and waits on the callback thread */
+    RMQ_GO_AWAY_RATIONED, /* likewise once a minute, but without blocking */
+    RMQ_GO_AWAY_RESENDS,  /* reconnects every time; a second 1500 reaches the producer */
     RMQ_GO_AWAY_RESENDS_ONCE /* a second 1500 counts as a failed write */
+};
+
+/* What closing a channel does to a newer one for the same address. */
+enum rmq_stale_close {
+    RMQ_STALE_CLOSE_IS_HARMLESS,
+    RMQ_STALE_CLOSE_EVICTS_ONCE,
+    RMQ_STALE_CLOSE_EVICTS
 };
 
 /* Topics that a send refuses. Each level from SCHEDULE on includes the one before. */
@@ -56,6 +64,7 @@ enum rmq_reserved_topics {
     SWITCH(has_netty_properties) /* which also turns clientCloseSocketIfTimeout on */              \
     SWITCH(has_api_timeout)                                                                        \
     SWITCH(has_retry_codes)                                                                        \
+    SWITCH(has_detector) /* 5.1.4 has the code, but its setter does not reach it */                \
     SWITCH(has_request_cap)                                                                        \
     SWITCH(retries_system_busy)                                                                    \
     SWITCH(retries_go_away)                                                                        \
@@ -82,11 +91,13 @@ enum rmq_reserved_topics {
     SWITCH(fallback_overwrites_queue)                                                              \
     SWITCH(fallback_needs_write_perm)                                                              \
     SWITCH(isolation_only_extends)                                                                 \
+    SWITCH(unreachable_stays_isolated)                                                             \
     SWITCH(client_error_isolates)                                                                  \
     /* Async sends */                                                                              \
     SWITCH(has_async_batch)                                                                        \
     SWITCH(has_sender_executor)                                                                    \
     SWITCH(back_pressure)                                                                          \
+    SWITCH(guards_back_pressure)   /* with floors, and no permit lost to a wait for bytes */       \
     SWITCH(selects_before_sending) /* in the overloads without a timeout */                        \
     SWITCH(async_retry_gets_remainder)                                                             \
     SWITCH(async_retry_needs_time)                                                                 \
@@ -94,6 +105,7 @@ enum rmq_reserved_topics {
     SWITCH(async_retry_skips_an_id) /* so the next request takes the same one */                   \
     SWITCH(late_connect_fails_twice)                                                               \
     /* Routes */                                                                                   \
+    SWITCH(unregister_awaits_heartbeat)                                                            \
     SWITCH(instance_per_producer)                                                                  \
     SWITCH(polls_default_topic)                                                                    \
     SWITCH(lookup_error_escapes)                                                                   \
@@ -106,6 +118,7 @@ enum rmq_reserved_topics {
     SWITCH(sync_uses_async_path)                                                                   \
     SWITCH(connects_without_blocking)                                                              \
     SWITCH(heartbeat_on_connect)                                                                   \
+    SWITCH(stale_close)                                                                            \
     SWITCH(go_away)
 
 struct rmq_release {

@@ -8,7 +8,9 @@ static rmq_error connect_failure(void) {
 }
 
 static void drop_channel(rmq_call *call) {
+    rmq_channel_release(call->first_channel);
     rmq_channel_release(call->channel);
+    call->first_channel = NULL;
     call->channel = NULL;
 }
 
@@ -26,20 +28,29 @@ static void return_to_caller(rmq_call *call, rmq_error error) {
     drop_hold(call);
 }
 
-/* closeChannel begins with a lock, and swallows the interrupt that this reports. */
+/*
+ * closeChannel begins with a lock, and swallows the interrupt that this reports. invokeSync knows
+ * nothing of a resend, so it closes the channel that it began with.
+ */
 static void close_channel(rmq_call *call, rmq_reason reason) {
     if (call->channel && !rmq_thread_take_interrupt(call->thread)) {
-        rmq_channel_close(call->channel, reason);
+        rmq_channel_close_by_address(call->first_channel ? call->first_channel : call->channel,
+                                     reason);
     }
 }
 
 static bool closes_on_timeout(const rmq_call *call) {
-    bool was_short = call->left_ms <= MIN_CLOSING_WAIT_MS && call->left_ms <= call->timeout_ms / 4;
+    int64_t left_ms = call->timeout_ms - (call->connected_us / 1000 - call->begin_ms);
+    bool was_short = left_ms <= MIN_CLOSING_WAIT_MS && left_ms <= call->timeout_ms / 4;
     return call->remoting->config->close_on_timeout &&
            !(was_short && rmq_call_release(call)->spares_short_waits);
 }
 
-static void return_sync(rmq_call *call, rmq_error error, const rmq_frame *reply) {
+static void stop_waiting(rmq_call *call) {
+    if ((call->pending || call->is_redialling) && rmq_call_release(call)->sync_uses_async_path &&
+        rmq_call_orphan(call)) {
+        return;
+    }
     if (call->pending) {
         rmq_responses_abandon(call->pending);
         call->pending = NULL;
@@ -50,6 +61,10 @@ static void return_sync(rmq_call *call, rmq_error error, const rmq_frame *reply)
         rmq_channel_release(call->dial.channel);
         rmq_thread_finish_task(call->writer);
     }
+}
+
+static void return_sync(rmq_call *call, rmq_error error, const rmq_frame *reply) {
+    stop_waiting(call);
     if (error.exception == RMQ_TIMEOUT_EXCEPTION && closes_on_timeout(call)) {
         close_channel(call, RMQ_REASON_TIMEOUT);
     } else if (error.exception == RMQ_SEND_REQUEST_EXCEPTION) {
@@ -100,7 +115,6 @@ void rmq_call_settle(rmq_call *call, rmq_thread *thread, rmq_error error, const 
     /* A caller whose wait is over, or whose entry was displaced, is left to time out. */
     if (rmq_heap_is_armed(&call->reply_waiter.timer.node) && error.exception != RMQ_NO_CALLBACK) {
         rmq_waiter_cancel(&call->reply_waiter);
-
         return_sync(call, as_sync_error(call, error), reply);
     }
 }
@@ -133,18 +147,14 @@ static void after_resend(rmq_call *call, rmq_error error) {
 }
 
 static void after_oneway_write(rmq_call *call, rmq_error error) {
-    if (!call->has_returned) { /* a write that fails is only logged */
-        return_to_caller(call,
-                         error.exception == RMQ_SEND_REQUEST_EXCEPTION ? RMQ_NO_ERROR : error);
+    if (!call->has_returned) {
+        return_to_caller(call, error);
     }
     drop_hold(call);
 }
 
 static void after_async_write(rmq_call *call, rmq_error error) {
-    if (call->has_returned || error.exception == RMQ_SEND_REQUEST_EXCEPTION) {
-        if (!call->has_returned) {
-            return_to_caller(call, RMQ_NO_ERROR);
-        }
+    if (call->has_returned) {
         if (error.exception) {
             rmq_call_settle(call, NULL, error, NULL);
         }
@@ -165,7 +175,6 @@ void rmq_call_on_transmitted(rmq_call *call, rmq_error error) {
     } else if (error.exception) {
         return_sync(call, as_sync_error(call, error), NULL);
     } else {
-
         rmq_wait(&call->reply_waiter, call->thread, call->left_ms, on_wait_ended);
     }
 }
@@ -196,9 +205,9 @@ static void fail_late_async(rmq_call *call) {
 }
 
 static void use_channel(rmq_call *call) {
-    call->connected_ms = rmq_call_now_ms(call);
+    call->connected_us = call->remoting->runtime->now_us;
     call->left_ms =
-        call->timeout_ms - (call->mode == RMQ_ONEWAY ? 0 : call->connected_ms - call->begin_ms);
+        call->timeout_ms - (call->mode == RMQ_ONEWAY ? 0 : rmq_call_now_ms(call) - call->begin_ms);
     if (!rmq_channel_is_active(call->channel)) {
         fail_before_transmit(call, connect_failure());
     } else if (call->mode == RMQ_SYNC &&

@@ -41,13 +41,14 @@ struct rmq_call {
     /* Its own state. */
     int holds;
     bool has_returned;
-
+    bool skips_hook;
     bool was_resent;
     bool is_redialling; /* after a GO_AWAY, `dial.waiter` waits for a channel or a permit */
-    int64_t connected_ms;
+    int64_t connected_us;
     int64_t left_ms;
     int64_t permit_asked_ms;
     rmq_channel *channel;
+    rmq_channel *first_channel; /* once a GO_AWAY has moved the call to another */
     rmq_pending *pending;
     rmq_thread *writer; /* the thread that carries the request to the wire */
     rmq_dial dial;

@@ -1,4 +1,4 @@
-/* The steps of a call that call.c, transmit.c and go_away.c share. */
+/* The steps of a call that call.c, transmit.c, go_away.c and orphan.c share. */
 #ifndef RMQ_REMOTING_CALL_STEPS_H
 #define RMQ_REMOTING_CALL_STEPS_H
 
@@ -11,6 +11,9 @@ static inline const rmq_release *rmq_call_release(const rmq_call *call) {
 static inline int64_t rmq_call_now_ms(const rmq_call *call) {
     return call->remoting->runtime->now_ms;
 }
+
+/* The encoded request, in the runtime's buffer. Null when memory runs out. */
+rmq_span rmq_call_request(rmq_call *call);
 
 /* Takes a permit if the call needs one, lists the request and writes it, on `call->writer`. */
 void rmq_call_transmit(rmq_call *call);
@@ -26,5 +29,8 @@ void rmq_call_settle(rmq_call *call, rmq_thread *thread, rmq_error error, const 
 
 /* Reconnects and sends again, or settles the call. */
 void rmq_call_on_go_away(rmq_call *call, rmq_thread *thread, const rmq_frame *reply);
+
+/* Lets a sync call's request, listed or being resent, go on without it. False without memory. */
+bool rmq_call_orphan(rmq_call *call);
 
 #endif

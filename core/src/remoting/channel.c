@@ -21,8 +21,10 @@ void rmq_channel_free(rmq_channel *channel) {
 }
 
 void rmq_channel_release(rmq_channel *channel) {
-    if (channel && --channel->references == 0) {
+    while (channel && --channel->references == 0) {
+        rmq_channel *successor = channel->successor;
         rmq_channel_free(channel);
+        channel = successor;
     }
 }
 
@@ -37,13 +39,29 @@ static void release_oneway_permits(rmq_channel *channel) {
     channel->unflushed_oneways = 0;
 }
 
-/* Netty closes on its own thread, so whoever asked for the close goes on first. */
-static void finish_close(rmq_job *job) {
-    rmq_channel *channel = RMQ_OWNER(job, rmq_channel, close_job);
+/* Netty fails requests on its own thread, so whoever closed or wrote goes on first. */
+static void fail_requests(rmq_job *job) {
+    rmq_channel *channel = RMQ_OWNER(job, rmq_channel, failure_job);
+    channel->is_failing = false;
+    release_oneway_permits(channel);
+    if (channel->has_backlog) {
+        channel->has_backlog = false;
+        rmq_responses_fail_unflushed(&channel->remoting->responses, channel);
+    }
     if (channel->fails_pending) {
+        channel->fails_pending = false;
+        channel->has_lost_wrapper |= !channel->endpoint->channel;
         rmq_responses_fail_channel(&channel->remoting->responses, channel);
     }
     rmq_channel_release(channel);
+}
+
+static void fail_requests_soon(rmq_channel *channel) {
+    if (!channel->is_failing) {
+        channel->is_failing = true;
+        rmq_defer(channel->remoting->runtime, &rmq_channel_retain(channel)->failure_job,
+                  fail_requests);
+    }
 }
 
 static void end(rmq_channel *channel, rmq_reason reason, bool fails_pending) {
@@ -60,12 +78,25 @@ static void end(rmq_channel *channel, rmq_reason reason, bool fails_pending) {
     close_socket(channel);
     emit(channel, RMQ_EVENT_CHANNEL_CLOSED, reason);
     wake_connect_waiters(channel);
-    release_oneway_permits(channel);
-    rmq_defer(runtime, &channel->close_job, finish_close);
+    fail_requests_soon(channel);
+    channel->references--; /* the one for being open */
 }
 
 void rmq_channel_close(rmq_channel *channel, rmq_reason reason) {
     end(channel, reason, true);
+}
+
+/* With its test the wrong way round, this drops a newer channel from the table and leaves it open.
+ */
+void rmq_channel_close_by_address(rmq_channel *channel, rmq_reason reason) {
+    int evicts = channel->remoting->runtime->release->stale_close;
+    rmq_endpoint *endpoint = channel->endpoint;
+    if (evicts && endpoint->channel && endpoint->channel != channel && !channel->successor &&
+        (evicts == RMQ_STALE_CLOSE_EVICTS || !channel->has_lost_wrapper)) {
+        channel->has_lost_wrapper = true;
+        endpoint->channel = NULL;
+    }
+    rmq_channel_close(channel, reason);
 }
 
 static void give_up_connecting(rmq_timer *timer) {
@@ -100,6 +131,16 @@ rmq_channel *rmq_channel_to(rmq_remoting *remoting, rmq_endpoint *endpoint) {
     return channel;
 }
 
+void rmq_channel_replace(rmq_channel *channel) {
+    if (channel->endpoint->channel == channel) {
+        channel->endpoint->channel = NULL;
+    }
+    channel->successor = rmq_channel_to(channel->remoting, channel->endpoint);
+    if (channel->successor) {
+        channel->successor->reconnected_ms = channel->remoting->runtime->now_ms;
+    }
+}
+
 /* A channel that a GO_AWAY replaced is out of the table, where closeChannel cannot find it. */
 static bool is_in_table(const rmq_channel *channel) {
     return channel->endpoint->channel == channel;
@@ -119,9 +160,16 @@ static void check_idle(rmq_timer *timer) {
 
 bool rmq_channel_write(rmq_channel *channel, rmq_span frame) {
     const rmq_runtime *runtime = channel->remoting->runtime;
+    if (!rmq_channel_is_active(channel)) {
+        channel->has_backlog = true;
+        fail_requests_soon(channel);
+        return false;
+    }
     channel->last_used_us = runtime->now_us;
-    return runtime->options.host.write(runtime->options.host.context, channel->socket, frame.data,
-                                       frame.size);
+    bool is_flushed = runtime->options.host.write(runtime->options.host.context, channel->socket,
+                                                  frame.data, frame.size);
+    channel->has_backlog |= !is_flushed;
+    return is_flushed;
 }
 
 void rmq_channel_connected(rmq_channel *channel, int64_t now_us) {
@@ -159,6 +207,8 @@ void rmq_channel_received(rmq_channel *channel, int64_t now_us, const void *byte
 void rmq_channel_drained(rmq_channel *channel, int64_t now_us) {
     rmq_runtime *runtime = channel->remoting->runtime;
     bool is_outermost = rmq_runtime_enter(runtime, now_us);
+    channel->drains++;
+    channel->has_backlog = false;
     release_oneway_permits(channel);
     rmq_runtime_leave(runtime, is_outermost);
 }
@@ -168,11 +218,12 @@ void rmq_channel_closed(rmq_channel *channel, int64_t now_us, rmq_close_kind kin
     bool is_outermost = rmq_runtime_enter(runtime, now_us);
     if (channel->state == RMQ_CHANNEL_CONNECTING) {
         rmq_channel_close(channel, RMQ_REASON_CONNECT_FAILED);
-    } else if (kind == RMQ_CLOSED_BY_ERROR) {
-        end(channel, RMQ_REASON_SOCKET_ERROR, is_in_table(channel));
     } else { /* without NettyConnectManageHandler.channelInactive, requests wait out their time */
-        end(channel, RMQ_REASON_PEER_CLOSED,
-            is_in_table(channel) && runtime->release->peer_close_fails_fast);
+        bool is_error = kind == RMQ_CLOSED_BY_ERROR;
+        bool is_noticed =
+            is_in_table(channel) && (is_error || runtime->release->peer_close_fails_fast);
+        channel->has_lost_wrapper |= is_noticed;
+        end(channel, is_error ? RMQ_REASON_SOCKET_ERROR : RMQ_REASON_PEER_CLOSED, is_noticed);
     }
     rmq_runtime_leave(runtime, is_outermost);
 }

@@ -22,8 +22,14 @@ struct rmq_channel {
     rmq_timer timer; /* the connect timeout, and then the idle check */
     int64_t last_used_us;
     int64_t unflushed_oneways;
+    bool has_backlog;
+    uint32_t drains; /* how often the host has made room again */
     bool fails_pending;
-    rmq_job close_job;
+    bool has_lost_wrapper;  /* closeChannel has taken it out of channelWrapperTables */
+    rmq_channel *successor; /* a reference to the channel that a GO_AWAY put in its place */
+    int64_t reconnected_ms; /* when it took such a place; 0 for never */
+    bool is_failing;        /* `failure_job` is queued */
+    rmq_job failure_job;
     rmq_frame_reader reader;
 };
 
@@ -32,6 +38,9 @@ struct rmq_channel {
  * already. NULL when memory runs out.
  */
 rmq_channel *rmq_channel_to(rmq_remoting *remoting, rmq_endpoint *endpoint);
+
+/* Connects anew in the place of `channel`, which stays open for the replies that it owes. */
+void rmq_channel_replace(rmq_channel *channel);
 
 static inline rmq_channel *rmq_channel_retain(rmq_channel *channel) {
     channel->references++;
@@ -44,11 +53,14 @@ static inline bool rmq_channel_is_active(const rmq_channel *channel) {
     return channel && channel->state == RMQ_CHANNEL_ACTIVE;
 }
 
-/* False when the host has no room for the bytes yet. */
+/* False when the host has no room for the bytes yet, or they are to fail on a closed channel. */
 bool rmq_channel_write(rmq_channel *channel, rmq_span frame);
 
 /* A local close, which fails the channel's pending requests. Harmless on a closed channel. */
 void rmq_channel_close(rmq_channel *channel, rmq_reason reason);
+
+/* The same, as a failed call does it: closeChannel(addr, channel). */
+void rmq_channel_close_by_address(rmq_channel *channel, rmq_reason reason);
 
 /* For the end of the runtime: ignores references. */
 void rmq_channel_free(rmq_channel *channel);

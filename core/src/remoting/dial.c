@@ -7,7 +7,7 @@ static void try_next_name_server(rmq_dial *dial);
 static void finish(rmq_dial *dial, rmq_channel *channel, rmq_error error) {
     if (dial->holds_lock) {
         dial->holds_lock = false;
-        rmq_semaphore_release(&dial->remoting->name_server_lock, 1);
+        rmq_lock_release(&dial->remoting->name_server_lock);
     }
     dial->done(dial, channel, error);
 }
@@ -83,7 +83,7 @@ void rmq_dial_start(rmq_dial *dial, rmq_endpoint *endpoint) {
     } else if (remoting->runtime->release->one_name_server_per_request) {
         try_next_name_server(dial); /* without the lock, a failure ends the dial */
     } else {
-        rmq_semaphore_acquire(&remoting->name_server_lock, 1, &dial->waiter, dial->thread,
-                              RMQ_LOCK_TIMEOUT_MS, on_name_server_lock);
+        rmq_lock_acquire(&remoting->name_server_lock, &dial->waiter, dial->thread,
+                         RMQ_LOCK_TIMEOUT_MS, on_name_server_lock);
     }
 }

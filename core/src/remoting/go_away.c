@@ -17,9 +17,9 @@ static void on_reconnected(rmq_waiter *waiter, rmq_wake how) {
     rmq_channel *fresh = call->dial.channel;
     call->dial.channel = NULL;
     if (rmq_channel_is_active(fresh)) {
-        rmq_channel_release(call->channel);
+        call->first_channel = call->channel;
         call->channel = fresh;
-        call->left_ms -= rmq_call_now_ms(call) - call->connected_ms;
+        call->left_ms -= (call->remoting->runtime->now_us - call->connected_us) / 1000;
         rmq_call_transmit(call);
         return;
     }
@@ -34,18 +34,20 @@ static void on_reconnected(rmq_waiter *waiter, rmq_wake how) {
     }
 }
 
-/* The old channel stays open for the replies that it still owes. */
-static void retire_channel(const rmq_call *call) {
-    rmq_endpoint *endpoint = call->channel->endpoint;
-    bool is_due = endpoint->channel == call->channel;
-    if (rmq_call_release(call)->go_away == RMQ_GO_AWAY_BLOCKS) {
-        is_due = endpoint->reconnected_ms == 0 ||
-                 rmq_call_now_ms(call) - endpoint->reconnected_ms > RECONNECT_INTERVAL_MS;
+/* The channel that its ChannelWrapper holds now. */
+static rmq_channel *latest_of(rmq_channel *channel) {
+    while (channel->successor) {
+        channel = channel->successor;
     }
-    if (is_due) {
-        endpoint->channel = NULL;
-        endpoint->reconnected_ms = rmq_call_now_ms(call);
+    return channel;
+}
+
+static bool is_reconnect_due(const rmq_call *call, const rmq_channel *latest) {
+    if (rmq_call_release(call)->go_away > RMQ_GO_AWAY_RATIONED) {
+        return latest == call->channel;
     }
+    return latest->reconnected_ms == 0 ||
+           rmq_call_now_ms(call) - latest->reconnected_ms > RECONNECT_INTERVAL_MS;
 }
 
 static void resend(rmq_call *call, rmq_thread *thread, rmq_channel *fresh) {
@@ -76,13 +78,15 @@ void rmq_call_on_go_away(rmq_call *call, rmq_thread *thread, const rmq_frame *re
         rmq_call_settle(call, thread, RMQ_NO_ERROR, reply);
         return;
     }
-    retire_channel(call);
+    rmq_channel *latest = latest_of(call->channel);
+    if (is_reconnect_due(call, latest)) {
+        rmq_channel_replace(latest);
+        latest = latest_of(latest);
+    }
     call->opaque = rmq_next_opaque(call->remoting->runtime);
-    rmq_channel *fresh = rmq_channel_to(call->remoting, call->channel->endpoint);
-    if (!fresh || fresh == call->channel) {
-        rmq_channel_release(fresh);
+    if (latest == call->channel) {
         rmq_call_settle(call, thread, RMQ_NO_ERROR, reply);
     } else {
-        resend(call, thread, fresh);
+        resend(call, thread, rmq_channel_retain(latest));
     }
 }

@@ -70,7 +70,6 @@ bool rmq_remoting_init(rmq_remoting *remoting, rmq_runtime *runtime, const rmq_c
         strcmp(config->serialize_type, "JSON") == 0 ? RMQ_HEADER_JSON : RMQ_HEADER_BINARY;
     remoting->async_permits.permits = config->async_permits;
     remoting->oneway_permits.permits = config->oneway_permits;
-    remoting->name_server_lock.permits = 1;
     remoting->event_loop = rmq_thread_create(runtime);
     return rmq_responses_init(&remoting->responses, remoting) && remoting->event_loop &&
            rmq_executor_init(&remoting->callback_executor, runtime, callback_threads, SIZE_MAX) &&
@@ -85,15 +84,16 @@ static void probe_name_servers(rmq_timer *timer) {
         rmq_channel_release(rmq_channel_to(remoting, remoting->name_servers[i]));
     }
     int64_t period_ms = rmq_wheel_delay_ms(runtime->release, remoting->config->connect_timeout_ms);
-    rmq_timer_start(runtime, timer, rmq_after_ms(runtime, period_ms), probe_name_servers);
+    remoting->probe_due_us += period_ms * 1000;
+    rmq_timer_start(runtime, timer, remoting->probe_due_us, probe_name_servers);
 }
 
 void rmq_remoting_start(rmq_remoting *remoting) {
     rmq_runtime *runtime = remoting->runtime;
     rmq_responses_start(&remoting->responses);
     if (runtime->release->keeps_name_servers_connected) {
-        rmq_timer_start(runtime, &remoting->name_server_probe,
-                        rmq_after_ms(runtime, rmq_wheel_delay_ms(runtime->release, 0)),
+        remoting->probe_due_us = rmq_after_ms(runtime, rmq_wheel_delay_ms(runtime->release, 0));
+        rmq_timer_start(runtime, &remoting->name_server_probe, remoting->probe_due_us,
                         probe_name_servers);
     }
 }
@@ -112,6 +112,9 @@ void rmq_remoting_free(rmq_remoting *remoting) {
         rmq_channel_free(RMQ_OWNER(remoting->channels.first, rmq_channel, link));
     }
     for (rmq_link *link; (link = rmq_list_take(&remoting->endpoints));) {
+        rmq_free(allocator, link);
+    }
+    for (rmq_link *link; (link = rmq_list_take(&remoting->orphans));) {
         rmq_free(allocator, link);
     }
     rmq_responses_free(&remoting->responses);

@@ -13,7 +13,6 @@ typedef struct rmq_endpoint {
     rmq_link link;
     rmq_channel *channel; /* connecting or active, else NULL */
     struct rmq_endpoint *vip;
-    int64_t reconnected_ms; /* after a GO_AWAY; 0 for never */
     char address[];
 } rmq_endpoint;
 
@@ -25,6 +24,7 @@ typedef struct rmq_remoting {
     bool is_shut_down;
     rmq_list endpoints;
     rmq_list channels;
+    rmq_list orphans; /* each one block, which begins with its link */
     rmq_response_table responses;
     rmq_semaphore async_permits;
     rmq_semaphore oneway_permits;
@@ -35,8 +35,9 @@ typedef struct rmq_remoting {
     size_t name_server_count;
     rmq_endpoint *chosen_name_server;
     int32_t name_server_index;
-    rmq_semaphore name_server_lock;
+    rmq_lock name_server_lock;
     rmq_timer name_server_probe;
+    int64_t probe_due_us;
 
     void (*on_channel_active)(struct rmq_remoting *remoting, rmq_endpoint *endpoint); /* optional */
 } rmq_remoting;

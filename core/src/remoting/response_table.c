@@ -109,19 +109,33 @@ static void announce(rmq_pending *pending, rmq_thread *thread) {
     } else if (thread) {
         rmq_thread_finish_task(thread);
     }
-    recycle(pending);
 }
 
 static void announce_on_callback_thread(rmq_task *task, rmq_thread *thread) {
     announce(RMQ_OWNER(task, rmq_pending, task), thread);
+    recycle(RMQ_OWNER(task, rmq_pending, task));
 }
 
-static void dispatch(rmq_pending *pending) {
-    if (pending->has_callback) {
+/* requestFail gives the callback executor a task even for a sync request, which uses up a turn. */
+static void dispatch(rmq_pending *pending, bool takes_a_turn) {
+    if (!pending->has_callback) {
+        announce(pending, NULL);
+        pending->listener = NULL;
+    }
+    if (pending->has_callback || takes_a_turn) {
         rmq_executor_submit(&pending->table->remoting->callback_executor, &pending->task,
                             announce_on_callback_thread);
     } else {
-        announce(pending, NULL);
+        recycle(pending);
+    }
+}
+
+static void dispatch_failures(rmq_pending *failed, rmq_exception failure, bool take_turns) {
+    while (failed) {
+        rmq_pending *pending = failed;
+        failed = pending->next_in_bucket;
+        pending->failure = failure;
+        dispatch(pending, take_turns);
     }
 }
 
@@ -143,12 +157,22 @@ static void fail_requests(rmq_response_table *table, const rmq_channel *channel,
             }
         }
     }
-    while (failed) {
-        rmq_pending *pending = failed;
-        failed = pending->next_in_bucket;
-        pending->failure = failure;
-        dispatch(pending);
+    dispatch_failures(failed, failure, true);
+}
+
+void rmq_responses_fail_unflushed(rmq_response_table *table, const rmq_channel *channel) {
+    rmq_pending *failed = NULL;
+    rmq_pending **failed_end = &failed;
+    for (rmq_link *link = table->in_use.first; link; link = link->next) {
+        rmq_pending *pending = RMQ_OWNER(link, rmq_pending, link);
+        if (pending->is_listed && pending->channel == channel &&
+            pending->flushed_by > channel->drains) {
+            *failed_end = unlist(table, place_of(table, pending->opaque));
+            release_permit(pending);
+            failed_end = &pending->next_in_bucket;
+        }
     }
+    dispatch_failures(failed, RMQ_SEND_REQUEST_EXCEPTION, false);
 }
 
 void rmq_responses_fail_channel(rmq_response_table *table, const rmq_channel *channel) {
@@ -195,6 +219,7 @@ static void displace(rmq_pending *pending) {
     pending->holds_permit = false;
     pending->failure = RMQ_NO_CALLBACK;
     announce(pending, NULL);
+    recycle(pending);
 }
 
 rmq_pending *rmq_responses_add(rmq_response_table *table, rmq_channel *channel, int32_t opaque,
@@ -250,6 +275,6 @@ bool rmq_responses_receive(rmq_response_table *table, rmq_span bytes) {
     } else {
         pending->reply = &frame;
     }
-    dispatch(pending);
+    dispatch(pending, false);
     return true;
 }

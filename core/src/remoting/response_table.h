@@ -21,6 +21,7 @@ typedef struct rmq_pending {
     int32_t opaque;
     rmq_channel *channel;
     int64_t expires_ms;
+    uint32_t flushed_by; /* the channel's count of drains from which its bytes have left */
     bool is_listed;
     bool has_callback; /* it holds an async permit, and ends on the callback executor */
     bool holds_permit;
@@ -63,5 +64,8 @@ bool rmq_responses_receive(rmq_response_table *table, rmq_span bytes);
 
 /* NettyRemotingAbstract.failFast */
 void rmq_responses_fail_channel(rmq_response_table *table, const rmq_channel *channel);
+
+/* The writes that a closed channel never flushed fail, in their order. */
+void rmq_responses_fail_unflushed(rmq_response_table *table, const rmq_channel *channel);
 
 #endif

@@ -15,14 +15,13 @@ static rmq_semaphore *semaphore_of(const rmq_call *call) {
 
 void rmq_call_encode(rmq_call *call, rmq_frame *request) {
     const rmq_hooks *hooks = &call->remoting->hooks;
-    if (hooks->before_request) {
+    if (hooks->before_request && !call->skips_hook) {
         hooks->before_request(hooks->context, call->channel->endpoint->address, request);
     }
     rmq_frame_encode(request, &call->remoting->runtime->frame_out);
 }
 
-/* Null when memory runs out. */
-static rmq_span encode(rmq_call *call) {
+rmq_span rmq_call_request(rmq_call *call) {
     rmq_runtime *runtime = call->remoting->runtime;
     rmq_frame request;
     rmq_frame_init(&request, 0);
@@ -55,10 +54,7 @@ static rmq_error write_request(rmq_call *call) {
     if (has_callback(call) && timeout_ms < 0) {
         return rmq_throw(RMQ_TIMEOUT_EXCEPTION, "the time ran out before the request was written");
     }
-    if (!rmq_channel_is_active(call->channel)) {
-        return rmq_throw(RMQ_SEND_REQUEST_EXCEPTION, "the connection closed before the write");
-    }
-    rmq_span frame = encode(call);
+    rmq_span frame = rmq_call_request(call);
     if (!frame.data || (call->mode != RMQ_ONEWAY && !list_request(call, timeout_ms))) {
         return rmq_out_of_memory();
     }
@@ -66,8 +62,10 @@ static rmq_error write_request(rmq_call *call) {
     if (call->mode == RMQ_ONEWAY) {
         call->channel->unflushed_oneways += !is_flushed;
         rmq_semaphore_release(semaphore_of(call), is_flushed);
+    } else {
+        call->pending->flushed_by = is_flushed ? 0 : call->channel->drains + 1;
     }
-    if (call->handlers->on_written) {
+    if (call->handlers->on_written && rmq_channel_is_active(call->channel)) {
         call->handlers->on_written(call);
     }
     return RMQ_NO_ERROR;

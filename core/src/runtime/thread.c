@@ -90,6 +90,21 @@ void rmq_waiter_abandon(rmq_waiter *waiter) {
     }
 }
 
+void rmq_waiter_move(rmq_waiter *from, rmq_waiter *to) {
+    *to = (rmq_waiter){.queue = from->queue,
+                       .semaphore = from->semaphore,
+                       .permits = from->permits,
+                       .thread = from->thread,
+                       .resume = from->resume};
+    rmq_list_replace(from->queue, &from->link, &to->link);
+    from->queue = NULL;
+    if (rmq_heap_is_armed(&from->timer.node)) {
+        rmq_timer_start(to->thread->runtime, &to->timer, from->timer.node.due_us, time_out);
+        to->timer.overshot = from->timer.overshot;
+    }
+    rmq_waiter_cancel(from);
+}
+
 void rmq_waiter_wake(rmq_waiter *waiter, rmq_wake how) {
     rmq_waiter_cancel(waiter);
     waiter->how = how;
@@ -123,5 +138,36 @@ void rmq_semaphore_release(rmq_semaphore *semaphore, int64_t permits) {
         }
         semaphore->permits -= waiter->permits;
         rmq_waiter_wake(waiter, RMQ_WOKEN);
+    }
+}
+
+void rmq_lock_acquire(rmq_lock *lock, rmq_waiter *waiter, rmq_thread *thread, int64_t timeout_ms,
+                      rmq_resume *resume) {
+    if (rmq_thread_take_interrupt(thread)) {
+        resume(waiter, RMQ_WAIT_INTERRUPTED);
+    } else if (rmq_lock_try(lock)) {
+        resume(waiter, RMQ_WOKEN);
+    } else {
+        park(waiter, thread, &lock->waiters, resume);
+        limit_wait(waiter, timeout_ms);
+    }
+}
+
+static void offer_lock(rmq_job *job) {
+    rmq_lock *lock = RMQ_OWNER(job, rmq_lock, offer);
+    lock->is_offered = false;
+    if (lock->waiters.first && rmq_lock_try(lock)) {
+        rmq_waiter *waiter = RMQ_OWNER(lock->waiters.first, rmq_waiter, link);
+        rmq_waiter_cancel(waiter);
+        waiter->resume(waiter, RMQ_WOKEN);
+    }
+}
+
+void rmq_lock_release(rmq_lock *lock) {
+    lock->is_held = false;
+    if (lock->waiters.first && !lock->is_offered) {
+        lock->is_offered = true;
+        rmq_defer(RMQ_OWNER(lock->waiters.first, rmq_waiter, link)->thread->runtime, &lock->offer,
+                  offer_lock);
     }
 }

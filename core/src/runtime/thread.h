@@ -12,11 +12,20 @@ typedef enum rmq_wake { RMQ_WOKEN, RMQ_WAIT_TIMED_OUT, RMQ_WAIT_INTERRUPTED } rm
 typedef struct rmq_waiter rmq_waiter;
 typedef void rmq_resume(rmq_waiter *waiter, rmq_wake how);
 
-/* First come, first served. With one permit it stands for a ReentrantLock. */
+/* First come, first served. */
 typedef struct rmq_semaphore {
     int64_t permits;
     rmq_list waiters;
 } rmq_semaphore;
+
+/* An unfair ReentrantLock: a thread that runs takes it before a waiter has woken. Zeroed is free.
+ */
+typedef struct rmq_lock {
+    bool is_held;
+    bool is_offered; /* `offer` is queued */
+    rmq_list waiters;
+    rmq_job offer;
+} rmq_lock;
 
 struct rmq_waiter {
     rmq_link link;
@@ -68,9 +77,23 @@ void rmq_waiter_cancel(rmq_waiter *waiter);
 /* Likewise, for a waiter that may have been woken already. It gives back any permits it got. */
 void rmq_waiter_abandon(rmq_waiter *waiter);
 
+/* Puts `to` in the place of `from`, which is parked in a queue. */
+void rmq_waiter_move(rmq_waiter *from, rmq_waiter *to);
+
 /* tryAcquire(permits, timeout). The permits are held when it resumes with RMQ_WOKEN. */
 void rmq_semaphore_acquire(rmq_semaphore *semaphore, int64_t permits, rmq_waiter *waiter,
                            rmq_thread *thread, int64_t timeout_ms, rmq_resume *resume);
 void rmq_semaphore_release(rmq_semaphore *semaphore, int64_t permits);
+
+static inline bool rmq_lock_try(rmq_lock *lock) {
+    bool was_free = !lock->is_held;
+    lock->is_held = true;
+    return was_free;
+}
+
+/* tryLock(timeout). The lock is held when it resumes with RMQ_WOKEN. */
+void rmq_lock_acquire(rmq_lock *lock, rmq_waiter *waiter, rmq_thread *thread, int64_t timeout_ms,
+                      rmq_resume *resume);
+void rmq_lock_release(rmq_lock *lock);
 
 #endif

@@ -64,6 +64,7 @@ static bool read_addresses(const cJSON *brokers, rmq_route *route, const rmq_all
             }
             route->addresses = grown;
             rmq_route_address *address = &grown[route->address_count++];
+            address->position = route->address_count - 1;
             address->broker = copy_string(member(broker, "brokerName"), allocator);
             address->address = copy_string(entry, allocator);
             if (!address->broker || !address->address ||

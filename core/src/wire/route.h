@@ -10,6 +10,7 @@ typedef struct rmq_route_address {
     char *broker;
     int64_t id; /* RMQ_MASTER_ID, or a slave's */
     char *address;
+    size_t position; /* in the body, which is the order in which a client learns of brokers */
 } rmq_route_address;
 
 typedef struct rmq_route_queues {

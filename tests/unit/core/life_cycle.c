@@ -34,7 +34,7 @@ TEST(a_producer_sends_only_while_it_runs_and_starts_only_once) {
     CHECK_INT(start_producer(stage.producer), RMQ_CLIENT_EXCEPTION);
     EXPECT_TRACE("0 #1 => MQClientException -1",
                  "4 #2 => SEND_OK broker-a/0",
-                 "103 checkout has stopped",
+                 "105 checkout has stopped",
                  "200 #3 => MQClientException -1");
     stage_close();
 }
@@ -114,9 +114,10 @@ TEST(producers_of_one_client_id_share_connections_until_the_last_stops) {
                  "201 checkout has stopped",
                  "302 #2 => SEND_OK broker-a/0",
                  "400 broker-a:10911 <- unregister billing",
-                 "401 ns-1:9876 closes: shutdown",
-                 "401 broker-a:10911 closes: shutdown",
-                 "401 billing has stopped");
+                 "401 broker-a:10911 <- unregister CLIENT_INNER_PRODUCER",
+                 "402 ns-1:9876 closes: shutdown",
+                 "402 broker-a:10911 closes: shutdown",
+                 "402 billing has stopped");
     CHECK_INT(rmq_runtime_deadline_us(stage.runtime), RMQ_NO_DEADLINE);
     stage_close();
 }
@@ -147,7 +148,10 @@ TEST(a_shutdown_unregisters_from_slaves_too_and_outlasts_a_hung_broker) {
     EXPECT_TRACE("2000 broker-b:10911 <- unregister checkout",
                  "5001 broker-c:10911 <- unregister checkout",
                  "5002 broker-a:10911 <- unregister checkout",
-                 "5003 checkout has stopped");
+                 "5004 broker-b:10911 <- unregister CLIENT_INNER_PRODUCER",
+                 "8003 broker-c:10911 <- unregister CLIENT_INNER_PRODUCER",
+                 "8004 broker-a:10911 <- unregister CLIENT_INNER_PRODUCER",
+                 "8005 checkout has stopped");
     stage_close();
 }
 

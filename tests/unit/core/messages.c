@@ -110,7 +110,9 @@ TEST(a_namespace_goes_after_a_retry_prefix_and_never_twice) {
         {"rmq_sys_trace", "rmq_sys_trace"}};
     for (size_t i = 0; i < COUNT_OF(ROWS); i++) {
         rmq_buffer name = {0};
-        rmq_put_with_namespace(&name, "shop", rmq_span_of(ROWS[i][0]));
+        rmq_put_with_namespace(
+            &name, &(rmq_config){.release = rmq_release_find("4.9.8"), .name_space = "shop"},
+            rmq_span_of(ROWS[i][0]));
         CHECK_STR(rmq_buffer_text(&name), ROWS[i][1]);
         rmq_buffer_free(&name);
     }

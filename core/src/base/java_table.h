@@ -1,0 +1,36 @@
+/*
+ * The order in which a ConcurrentHashMap holds its keys. It decides which broker gets the next
+ * heartbeat or probe, and breaks ties between faulty ones. A zeroed table is the default map.
+ */
+#ifndef RMQ_BASE_JAVA_TABLE_H
+#define RMQ_BASE_JAVA_TABLE_H
+
+#include "base/java.h"
+#include "rmq/allocator.h"
+
+typedef struct rmq_java_table {
+    rmq_hashed *entries; /* in the order of iteration; its owner frees them */
+    size_t count;
+    size_t capacity;
+    unsigned doublings; /* from 16 buckets */
+} rmq_java_table;
+
+/* Does nothing if the item is there already. False when memory runs out. */
+bool rmq_java_table_put(rmq_java_table *table, const rmq_allocator *allocator, rmq_hashed entry);
+void rmq_java_table_remove(rmq_java_table *table, const void *item);
+
+/* putAll of its own entries, which grows a table well before put would. */
+void rmq_java_table_presize(rmq_java_table *table);
+
+/* An iterator. It runs one entry ahead, and meets those that are added beyond that meanwhile. */
+typedef struct rmq_java_walk {
+    rmq_hashed next;
+    unsigned doublings; /* when it began */
+} rmq_java_walk;
+
+rmq_java_walk rmq_java_table_walk(const rmq_java_table *table);
+
+/* NULL at the end, and for a zeroed walk. */
+void *rmq_java_table_next(const rmq_java_table *table, rmq_java_walk *walk);
+
+#endif
