@@ -26,12 +26,21 @@ static void report_twice(void *context, const rmq_result *result) {
     callers_on_result(context, result);
 }
 
+static void crash_on_failure(void *context, const rmq_result *result) {
+    if (result->error.exception) {
+        abort();
+    }
+    callers_on_result(context, result);
+}
+
 rmq_status __wrap_rmq_producer_send(rmq_producer *producer, rmq_thread *thread, int64_t now_us,
                                     rmq_message *message, const rmq_send_options *options) {
     rmq_send_options changed = *options;
     callers_on_result = options->on_result;
     if (is_planted("reports-twice")) {
         changed.on_result = report_twice;
+    } else if (is_planted("crashes-on-failure")) {
+        changed.on_result = crash_on_failure;
     } else if (is_planted("never-reports")) {
         changed.on_result = NULL;
     } else if (is_planted("drops-the-call")) {
