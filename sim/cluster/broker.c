@@ -144,7 +144,7 @@ void broker_free(broker *node) {
     server_free(&node->service);
     for (rmq_link *link; (link = rmq_list_take(&node->spare_requests));) {
         send_request *spare = RMQ_OWNER(link, send_request, link);
-        rmq_buffer_free(&spare->copy);
+        frame_bytes_free(&spare->bytes);
         free(spare);
     }
     free(node->uplinks.items);

@@ -20,22 +20,31 @@ static send_request *take_first(rmq_list *stage) {
     return RMQ_OWNER(rmq_list_take(stage), send_request, link);
 }
 
+static size_t bytes_held_by(const send_request *request) {
+    return sizeof *request + request->bytes.raw.capacity + request->bytes.unescaped.capacity;
+}
+
 static send_request *create_request(broker *node, const requester *asker, const rmq_frame *frame) {
-    send_request *request = node->spare_requests.first ? take_first(&node->spare_requests)
-                                                       : must_allocate(1, sizeof *request);
+    bool is_spare = node->spare_requests.first != NULL;
+    send_request *request =
+        is_spare ? take_first(&node->spare_requests) : must_allocate(1, sizeof *request);
+    frame_bytes unused = is_spare ? request->bytes : EMPTY_FRAME_BYTES;
+    request->bytes = node->service.received;
+    node->service.received = unused;
     request->at = node;
     request->asker = *asker;
     request->arrived_us = broker_now_us(node);
     request->code = RMQ_REPLY_SUCCESS;
     session_hold(asker->from);
     send_request_read(request, frame);
-    node->request_bytes += sizeof *request + request->copy.capacity;
+    node->request_bytes += bytes_held_by(request);
     return request;
 }
 
 static void retire(send_request *request) {
-    request->at->request_bytes -= sizeof *request + request->copy.capacity;
-    buffer_shed(&request->copy);
+    request->at->request_bytes -= bytes_held_by(request);
+    buffer_shed(&request->bytes.raw);
+    buffer_shed(&request->bytes.unescaped);
     task_stop(&request->step);
     session_release(request->asker.from);
     rmq_list_append(&request->at->spare_requests, &request->link);

@@ -10,7 +10,7 @@ typedef struct send_request {
     rmq_link link;
     struct broker *at;
     requester asker;
-    rmq_buffer copy; /* the spans point into it */
+    frame_bytes bytes; /* the spans point into them */
     rmq_send_header header;
     rmq_span body;
     bool is_batch;
@@ -32,7 +32,7 @@ typedef struct send_request {
 
 bool is_send_request(const rmq_frame *frame);
 
-/* Takes a copy of what the broker needs of the frame. `request->copy` is reused. */
+/* Fills in the header and the body, which borrow what the frame does. */
 void send_request_read(send_request *request, const rmq_frame *frame);
 
 /* The UNIQ_KEY of the message, or of a batch's first. Null when it has none. */

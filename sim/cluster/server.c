@@ -27,7 +27,6 @@ void session_close(session *open) {
     forget_unsent(open->socket);
     service->self->sockets->close(open->socket);
     open->socket = NULL;
-    task_stop(&open->idle_check);
     rmq_list_remove(&service->sessions, &open->link);
     if (service->on_session_closed) {
         service->on_session_closed(service, open);
@@ -36,19 +35,28 @@ void session_close(session *open) {
 }
 
 static void check_idle(task *idle_check) {
-    session *open = RMQ_OWNER(idle_check, session, idle_check);
-    int64_t idle_at_us = open->last_active_us + MAX_IDLE_US;
-    if (idle_at_us > process_now_us(open->owner->self)) {
-        task_start(open->owner->self, idle_check, idle_at_us, check_idle);
-    } else {
-        session_close(open);
+    remoting_server *service = RMQ_OWNER(idle_check, remoting_server, idle_check);
+    int64_t next_us = NEVER_US;
+    for (rmq_link *link = service->sessions.first, *next; link; link = next) {
+        session *open = RMQ_OWNER(link, session, link);
+        int64_t idle_at_us = open->last_active_us + MAX_IDLE_US;
+        next = link->next;
+        if (idle_at_us > process_now_us(service->self)) {
+            next_us = earlier_us(next_us, idle_at_us);
+        } else {
+            session_close(open);
+        }
     }
+    task_start_by(service->self, idle_check, next_us, check_idle);
 }
 
 static bool serve_frame(session *open, rmq_span bytes) {
     remoting_server *service = open->owner;
     rmq_frame request;
-    if (!rmq_frame_decode(bytes, &request, &service->decoded)) {
+    frame_bytes *own = &service->received;
+    rmq_buffer_clear(&own->raw);
+    rmq_buffer_put(&own->raw, bytes);
+    if (!rmq_frame_decode(rmq_buffer_span(&own->raw), &request, &own->unescaped)) {
         return false;
     }
     if (!(request.flag & RMQ_FLAG_REPLY)) {
@@ -93,11 +101,13 @@ static void accept_session(listener *door, connection *link) {
     link->handlers = &HANDLERS;
     link->owner = open;
     rmq_list_append(&service->sessions, &open->link);
-    task_start(service->self, &open->idle_check, open->last_active_us + MAX_IDLE_US, check_idle);
+    task_start_by(service->self, &service->idle_check, open->last_active_us + MAX_IDLE_US,
+                  check_idle);
 }
 
 void server_listen(remoting_server *service, uint16_t port) {
-    service->decoded.allocator = &MUST_ALLOCATOR;
+    service->received.raw.allocator = &MUST_ALLOCATOR;
+    service->received.unescaped.allocator = &MUST_ALLOCATOR;
     service->encoded.allocator = &MUST_ALLOCATOR;
     listener *door = &service->doors[service->door_count++];
     *door = (listener){port, accept_session, service};
@@ -116,7 +126,8 @@ void server_close(remoting_server *service) {
 
 void server_free(remoting_server *service) {
     server_close(service);
-    rmq_buffer_free(&service->decoded);
+    task_stop(&service->idle_check);
+    frame_bytes_free(&service->received);
     rmq_buffer_free(&service->encoded);
 }
 

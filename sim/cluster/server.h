@@ -14,10 +14,22 @@ typedef struct session {
     connection *socket; /* NULL once closed */
     rmq_frame_reader reader;
     int64_t last_active_us;
-    task idle_check;
     int holds;
     size_t unsent_bytes; /* of replies that the transport had no room for */
 } session;
+
+/* What a decoded frame points into. */
+typedef struct frame_bytes {
+    rmq_buffer raw;
+    rmq_buffer unescaped;
+} frame_bytes;
+
+#define EMPTY_FRAME_BYTES ((frame_bytes){EMPTY_BUFFER, EMPTY_BUFFER})
+
+static inline void frame_bytes_free(frame_bytes *bytes) {
+    rmq_buffer_free(&bytes->raw);
+    rmq_buffer_free(&bytes->unescaped);
+}
 
 /* Where a reply goes. */
 typedef struct requester {
@@ -37,7 +49,8 @@ typedef struct remoting_server {
     listener doors[2];
     size_t door_count;
     rmq_list sessions;
-    rmq_buffer decoded;
+    task idle_check;
+    frame_bytes received; /* of the request being served, whose handler may take them */
     rmq_buffer encoded;
     size_t unsent_bytes;
     size_t max_unsent_bytes; /* optional: past it, a session whose replies pile up is closed */

@@ -5,20 +5,30 @@
 #ifndef SIM_ENGINE_CLOCK_H
 #define SIM_ENGINE_CLOCK_H
 
-#include "base/list.h"
-#include "base/timer_heap.h"
+#include "support/alloc.h"
 
 #define NEVER_US INT64_MAX
 
 typedef struct timer {
-    rmq_heap_timer node;
+    size_t slot; /* 0 unless it is running */
+    int64_t due_us;
     void (*fire)(struct timer *fired);
 } timer;
 
+typedef struct timer_slot {
+    int64_t due_us;
+    uint64_t sequence;
+    timer *alarm;
+} timer_slot;
+
 typedef struct sim_clock {
     int64_t now_us;
-    int64_t epoch_us; /* time 0, counted from the Unix epoch */
-    rmq_timer_heap timers;
+    int64_t epoch_us;    /* time 0, counted from the Unix epoch */
+    timer_slot soon[24]; /* the soonest last */
+    size_t soon_count;
+    VECTOR(timer_slot) heap;
+    size_t heap_count;
+    uint64_t last_sequence;
 } sim_clock;
 
 static inline int64_t earlier_us(int64_t a_us, int64_t b_us) {
@@ -34,28 +44,29 @@ static inline int64_t clock_wall_us(const sim_clock *clock) {
 }
 
 /* Moves the timer if it is running. A time in the past stands for now. */
-static inline void timer_start(sim_clock *clock, timer *alarm, int64_t due_us,
-                               void (*fire)(timer *)) {
-    alarm->fire = fire;
-    rmq_heap_arm(&clock->timers, &alarm->node, later_us(due_us, clock->now_us));
-}
+void timer_start(sim_clock *clock, timer *alarm, int64_t due_us, void (*fire)(timer *));
+
+void timer_remove(sim_clock *clock, timer *alarm); /* a running one */
 
 static inline void timer_stop(sim_clock *clock, timer *alarm) {
-    rmq_heap_cancel(&clock->timers, &alarm->node);
+    if (alarm->slot) {
+        timer_remove(clock, alarm);
+    }
 }
 
 static inline int64_t timer_due_us(const timer *alarm) {
-    return rmq_heap_is_armed(&alarm->node) ? alarm->node.due_us : NEVER_US;
+    return alarm->slot ? alarm->due_us : NEVER_US;
 }
 
-static inline int64_t clock_next_us(const sim_clock *clock) {
-    return clock->timers.earliest ? clock->timers.earliest->due_us : NEVER_US;
-}
+int64_t clock_next_us(const sim_clock *clock);
 
 /* Jumps to the next timer and fires it. False, with nothing done, if none is due by `limit_us`. */
 bool clock_step(sim_clock *clock, int64_t limit_us);
 
 /* Fires every timer that is due by `until_us`, and leaves the clock there. */
 void clock_advance(sim_clock *clock, int64_t until_us);
+
+/* Timers that are still running are forgotten, and must not be used again. */
+void clock_free(sim_clock *clock);
 
 #endif

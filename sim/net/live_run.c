@@ -110,6 +110,7 @@ static outcome *finish(live *run) {
     free((void *)run->applications.items);
     free((void *)run->messages.items);
     run->pace->clock = NULL;
+    clock_free(&run->clock);
     outcome *result = recorder_finish(&run->record);
     warn_of_new_brokers(run->plan, result);
     return result;

@@ -1,7 +1,13 @@
 #include "run/ledger.h"
 
 static uint64_t hash_of(rmq_span unique_key) {
-    return hash_text(0, unique_key) | UINT64_C(1) << 63;
+    uint64_t words[4];
+    if (unique_key.size != sizeof words) { /* a real client may send any */
+        return hash_text(0, unique_key) | UINT64_C(1) << 63;
+    }
+    memcpy(words, unique_key.data, sizeof words);
+    uint64_t of_process = hash_mix(words[0]) + words[1];
+    return hash_mix(hash_mix(hash_mix(of_process) + words[2]) + words[3]) | UINT64_C(1) << 63;
 }
 
 static send_record **bucket_of(const ledger *book, uint64_t hash) {

@@ -90,7 +90,8 @@ static void tell_listeners(const recorder *record, const run_event *event) {
 
 void recorder_publish(recorder *record, run_event *event) {
     complete(record, event);
-    if (event->kind != EVENT_DECISION) {
+    /* A decision has been added already, and a settlement follows from the other events. */
+    if (event->kind != EVENT_DECISION && event->kind != EVENT_SEND_SETTLED) {
         add_to_fingerprint(record, (uint32_t)event->queue_id << 16 | 0x8000U | event->kind,
                            event->broker, detail_of(event));
     }
@@ -104,8 +105,12 @@ static void publish_send(recorder *record, run_event_kind kind, const send_recor
         record, &(run_event){.kind = kind, .send = send, .broker = send->broker, .text = text});
 }
 
+/* The usual fate, told once and stored once, adds nothing to any count or check. */
 static void settle(recorder *record, send_record *send) {
-    publish_send(record, EVENT_SEND_SETTLED, send, NULL);
+    if (record->listeners || send->exception || send->copies_stored != 1 ||
+        send->result_count != 1 || !send->is_released) {
+        publish_send(record, EVENT_SEND_SETTLED, send, NULL);
+    }
     ledger_close(&record->book, send);
 }
 
@@ -187,7 +192,6 @@ void recorder_bytes_discarded(void *record, rmq_span bytes) {
         send_request request = {0};
         send_request_read(&request, &frame);
         recorder_request_resolved(record, &request, NULL);
-        rmq_buffer_free(&request.copy);
     }
     rmq_buffer_free(&scratch);
 }
