@@ -150,6 +150,7 @@ void broker_free(broker *node) {
     free(node->uplinks.items);
     rmq_buffer_free(&node->register_frame);
     rmq_buffer_free(&node->text);
+    rmq_free(&MUST_ALLOCATOR, node->success_reply);
 }
 
 static void check_disk(task *disk_check) {

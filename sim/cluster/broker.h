@@ -86,6 +86,7 @@ typedef struct broker {
     bool knows_disk_is_full;
     task disk_check;
     rmq_buffer text;
+    struct rmq_stencil *success_reply; /* made when first wanted */
 } broker;
 
 /* It borrows its arguments, and is down until it is booted. Then set `id`, `observer` and streams.

@@ -49,6 +49,9 @@ verdict store_check_message(send_request *request);
 void store_append(send_request *request);
 /* When to ask again, or NEVER_US once `request->code` is final. */
 int64_t store_await(send_request *request);
+int64_t store_record_bytes(const send_request *request, rmq_span body, rmq_span properties);
+
+/* send_reply.c */
 void store_reply(send_request *request);
 
 #endif

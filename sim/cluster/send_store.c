@@ -5,7 +5,7 @@
 #include "wire/payload.h"
 
 /* What CommitLog.calMsgLength adds to the body, topic and properties. */
-enum { RECORD_OVERHEAD_BYTES = 91, MESSAGE_ID_DIGITS = 32, IPV6_HOST_FLAGS = 16 | 32 };
+enum { RECORD_OVERHEAD_BYTES = 91, IPV6_HOST_FLAGS = 16 | 32 };
 
 bool store_is_page_cache_busy(const broker *node) {
     return node->blocked.first &&
@@ -42,7 +42,7 @@ verdict store_check_message(send_request *request) {
     return (verdict){0};
 }
 
-static int64_t record_bytes(const send_request *request, rmq_span body, rmq_span properties) {
+int64_t store_record_bytes(const send_request *request, rmq_span body, rmq_span properties) {
     return (int64_t)(RECORD_OVERHEAD_BYTES + body.size + request->topic->name_size +
                      properties.size);
 }
@@ -110,7 +110,7 @@ static void log_messages(const send_request *request) {
          request->is_batch && rmq_batch_next(&batch, &message);) {
         log_message(request, record, message);
         record.queue_offset++;
-        record.log_offset += record_bytes(request, message.body, message.properties);
+        record.log_offset += store_record_bytes(request, message.body, message.properties);
     }
 }
 
@@ -122,8 +122,8 @@ void store_append(send_request *request) {
     topic->next_offsets.items[request->queue_id] += request->message_count;
     request->commit_log_offset = node->store->commit_log_bytes;
     node->store->commit_log_bytes +=
-        record_bytes(request, request->body, request->header.values[RMQ_SEND_PROPERTIES]) +
-        (request->message_count - 1) * record_bytes(request, (rmq_span){0}, (rmq_span){0});
+        store_record_bytes(request, request->body, request->header.values[RMQ_SEND_PROPERTIES]) +
+        (request->message_count - 1) * store_record_bytes(request, (rmq_span){0}, (rmq_span){0});
     request->stored_us = broker_now_us(node);
     begin_waits(request);
     if (node->log) {
@@ -180,44 +180,4 @@ static int64_t await_slave(send_request *request) {
 int64_t store_await(send_request *request) {
     int64_t flush_us = request->awaits_flush ? await_flush(request) : NEVER_US;
     return earlier_us(flush_us, request->awaits_slave ? await_slave(request) : NEVER_US);
-}
-
-/* A message id is the broker's address and the record's place in the commit log. */
-static void put_message_id(broker *node, int64_t commit_log_offset) {
-    const uint8_t *ip = node->service.self->ip;
-    char *digits = rmq_buffer_reserve(&node->text, MESSAGE_ID_DIGITS);
-    uint64_t host = (uint64_t)ip[0] << 24 | (uint64_t)ip[1] << 16 | (uint64_t)ip[2] << 8 | ip[3];
-    rmq_write_hex(digits, host << 32 | node->port, MESSAGE_ID_DIGITS / 2);
-    rmq_write_hex(digits + MESSAGE_ID_DIGITS / 2, (uint64_t)commit_log_offset,
-                  MESSAGE_ID_DIGITS / 2);
-    node->text.size += MESSAGE_ID_DIGITS;
-}
-
-static rmq_span message_ids(const send_request *request) {
-    broker *node = request->at;
-    int64_t offset = request->commit_log_offset;
-    rmq_cursor batch = {request->body};
-    rmq_batch_member member;
-    rmq_buffer_clear(&node->text);
-    put_message_id(node, offset);
-    for (int64_t i = 1; i < request->message_count && rmq_batch_next(&batch, &member); i++) {
-        offset += record_bytes(request, member.body, member.properties);
-        rmq_buffer_put_char(&node->text, ',');
-        put_message_id(node, offset);
-    }
-    return rmq_buffer_span(&node->text);
-}
-
-void store_reply(send_request *request) {
-    rmq_digits queue_id;
-    rmq_digits queue_offset;
-    rmq_frame reply;
-    rmq_frame_init(&reply, request->code);
-    rmq_frame_put(&reply, RMQ_SPAN("queueId"), rmq_span_from_int(&queue_id, request->queue_id));
-    rmq_frame_put(&reply, RMQ_SPAN("TRACE_ON"), RMQ_SPAN("true"));
-    rmq_frame_put(&reply, RMQ_SPAN("MSG_REGION"), RMQ_SPAN("DefaultRegion"));
-    rmq_frame_put(&reply, RMQ_SPAN("msgId"), message_ids(request));
-    rmq_frame_put(&reply, RMQ_SPAN("queueOffset"),
-                  rmq_span_from_int(&queue_offset, request->queue_offset));
-    server_reply(&request->asker, &reply);
 }

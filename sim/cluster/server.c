@@ -142,17 +142,22 @@ static void note_unsent(session *open, size_t size) {
 }
 
 void server_reply(const requester *asker, rmq_frame *reply) {
-    session *open = asker->from;
-    remoting_server *service = open->owner;
-    if (asker->is_oneway || !open->socket) {
-        return;
-    }
+    remoting_server *service = asker->from->owner;
     reply->header_type = asker->header_type;
     reply->version = service->wire_version;
     reply->opaque = asker->opaque;
     reply->flag = RMQ_FLAG_REPLY;
     rmq_buffer_clear(&service->encoded);
     rmq_frame_encode(reply, &service->encoded);
+    server_reply_encoded(asker);
+}
+
+void server_reply_encoded(const requester *asker) {
+    session *open = asker->from;
+    remoting_server *service = open->owner;
+    if (asker->is_oneway || !open->socket) {
+        return;
+    }
     open->last_active_us = process_now_us(service->self);
     if (!service->self->sockets->write(open->socket, rmq_buffer_span(&service->encoded))) {
         note_unsent(open, service->encoded.size);

@@ -66,6 +66,9 @@ void server_free(remoting_server *service);
 /* Fills in the reply's envelope and sends it, if the caller wants it and is still there. */
 void server_reply(const requester *asker, rmq_frame *reply);
 
+/* Sends a reply that is encoded already, envelope and all, from the server's `encoded`. */
+void server_reply_encoded(const requester *asker);
+
 /* A reply with nothing but a code and an optional remark. */
 void server_reply_code(const requester *asker, int32_t code, const char *remark);
 void server_reply_not_supported(const requester *asker, const rmq_frame *request);

@@ -74,6 +74,7 @@ void rmq_message_destroy(rmq_message *message) {
     for (size_t i = 0; i < message->property_count; i++) {
         rmq_free(&allocator, (void *)message->properties[i].name.data); /* holds the value too */
     }
+    rmq_message_forget_header(message);
     rmq_free(&allocator, message->properties);
     rmq_free(&allocator, message);
 }
@@ -83,6 +84,7 @@ rmq_status rmq_message_set_flag(rmq_message *message, int32_t flag) {
         return RMQ_ERR_BUSY;
     }
     message->flag = flag;
+    rmq_message_forget_header(message);
     return RMQ_OK;
 }
 

@@ -22,12 +22,23 @@ struct rmq_message {
     rmq_property *properties; /* in order of insertion */
     size_t property_count;
     size_t property_capacity;
+    /* For a message that is sent again and again: its header, while `header_shape` is the same. */
+    uint64_t header_shape;
+    size_t header_uses;
+    struct rmq_stencil *header;
 };
 
 /* rmq_message_destroy() gives the reference back. */
 static inline rmq_message *rmq_message_retain(rmq_message *message) {
     message->references++;
     return message;
+}
+
+/* Follows any change to what the message puts into a header. */
+static inline void rmq_message_forget_header(rmq_message *message) {
+    rmq_free(&message->allocator, message->header);
+    message->header = NULL;
+    message->header_uses = 0;
 }
 
 rmq_span rmq_message_bytes(const rmq_message *message);

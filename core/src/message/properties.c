@@ -93,6 +93,7 @@ rmq_status rmq_message_put_system_property(rmq_message *message, const char *nam
     made.value.data = memcpy(text + made.name.size + 1, value, made.value.size);
     rmq_free(&message->allocator, (void *)slot->name.data);
     *slot = made;
+    rmq_message_forget_header(message);
     return RMQ_OK;
 }
 

@@ -21,7 +21,8 @@ struct rmq_producer {
     rmq_config config;
     rmq_hooks hooks;
     rmq_service_state state;
-    rmq_buffer group; /* with the namespace */
+    rmq_buffer group;      /* with the namespace */
+    uint64_t header_shape; /* a hash of all that it puts into every send's header; 0 until wanted */
     rmq_instance *instance;
     rmq_member member;
     rmq_fault_table faults;

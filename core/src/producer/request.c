@@ -1,7 +1,11 @@
-/* A send on the wire: its request, and what the reply means. */
+/* A send on the wire: its request. */
 #include "producer/attempt.h"
 #include "wire/codes.h"
 #include "wire/send_header.h"
+#include "wire/stencil.h"
+
+/* What differs between two sends of one message. The last is absent in some releases. */
+enum { QUEUE_ID, BORN_MS, UNIQUE_KEY, BROKER_NAME, VARYING_COUNT };
 
 static rmq_span boolean(bool value) {
     return value ? RMQ_SPAN("true") : RMQ_SPAN("false");
@@ -21,10 +25,10 @@ static int32_t request_code(const rmq_send *send) {
     return rmq_send_config(send)->short_send_header ? RMQ_REQUEST_SEND_V2 : RMQ_REQUEST_SEND_V1;
 }
 
-static rmq_span put_properties(const rmq_send *send, rmq_buffer *text) {
+static rmq_span put_properties(const rmq_send *send, rmq_span unique_key, rmq_buffer *text) {
     const char *name_space = send->state.producer->instance->config.name_space;
     rmq_property_overlay overlay = {
-        .unique_key = send->unique_key.size ? rmq_buffer_span(&send->unique_key) : (rmq_span){0},
+        .unique_key = unique_key,
         .instance_id = rmq_span_of(name_space[0] ? name_space : NULL),
         .hides_reconsume_counts = send->request.hides_reconsume_counts,
         .drops_last_separator = rmq_send_runtime(send)->release->drops_last_separator,
@@ -43,100 +47,114 @@ static void add_reconsume_counts(const rmq_send *send, rmq_send_header *header) 
     }
 }
 
-void rmq_attempt_compose(rmq_call *call, rmq_frame *request, rmq_buffer *text) {
-    const rmq_send *send = rmq_attempt_of(call)->send;
+static void write_header(const rmq_send *send, const rmq_span *varying, rmq_digits digits[3],
+                         rmq_frame *request, rmq_buffer *text) {
     const rmq_config *config = rmq_send_config(send);
-    const rmq_request_facts *facts = &send->request;
-    rmq_digits digits[5];
     rmq_send_header header = {{
         [RMQ_SEND_GROUP] = send->state.producer->member.group,
         [RMQ_SEND_TOPIC] = rmq_buffer_span(&send->topic),
         [RMQ_SEND_DEFAULT_TOPIC] = RMQ_SPAN(RMQ_DEFAULT_TOPIC),
         [RMQ_SEND_DEFAULT_QUEUE_COUNT] =
             rmq_span_from_int(&digits[0], config->default_topic_queues),
-        [RMQ_SEND_QUEUE_ID] = rmq_span_from_int(&digits[1], facts->queue_id),
-        [RMQ_SEND_SYS_FLAG] = rmq_span_from_int(&digits[2], facts->sys_flag),
-        [RMQ_SEND_BORN_MS] = rmq_span_from_int(&digits[3], facts->born_ms),
-        [RMQ_SEND_FLAG] = rmq_span_from_int(&digits[4], send->state.message->flag),
-        [RMQ_SEND_PROPERTIES] = put_properties(send, text),
+        [RMQ_SEND_QUEUE_ID] = varying[QUEUE_ID],
+        [RMQ_SEND_SYS_FLAG] = rmq_span_from_int(&digits[1], send->request.sys_flag),
+        [RMQ_SEND_BORN_MS] = varying[BORN_MS],
+        [RMQ_SEND_FLAG] = rmq_span_from_int(&digits[2], send->state.message->flag),
+        [RMQ_SEND_PROPERTIES] = put_properties(send, varying[UNIQUE_KEY], text),
         [RMQ_SEND_RECONSUME_TIMES] = RMQ_SPAN("0"),
         [RMQ_SEND_UNIT_MODE] = boolean(config->unit_mode),
         [RMQ_SEND_BATCH] = boolean(send->state.is_batch),
-        [RMQ_SEND_BROKER_NAME] = {config->release->sends_broker_name ? facts->broker->name : NULL,
-                                  facts->broker->name_size},
+        [RMQ_SEND_BROKER_NAME] =
+            config->release->sends_broker_name ? varying[BROKER_NAME] : (rmq_span){0},
     }};
     add_reconsume_counts(send, &header);
+    rmq_send_header_write(&header, request);
+}
+
+static uint64_t fold(uint64_t hash, const void *bytes, size_t size) {
+    for (size_t i = 0; i < size; i++) {
+        hash = (hash ^ ((const uint8_t *)bytes)[i]) * 0x100000001B3U; /* FNV-1a */
+    }
+    return hash;
+}
+
+/* Equal for two sends of a message exactly when their headers differ only in the varying values. */
+static uint64_t header_shape(const rmq_send *send, const rmq_frame *request) {
+    rmq_producer *producer = send->state.producer;
+    if (!producer->header_shape) {
+        const rmq_config *config = &producer->config;
+        const char *texts[] = {producer->member.group.data, config->name_space,
+                               producer->instance->config.name_space};
+        const int64_t numbers[] = {config->default_topic_queues, config->unit_mode,
+                                   request->version, config->release->sends_broker_name,
+                                   config->release->drops_last_separator};
+        uint64_t hash = fold(0xCBF29CE484222325U, numbers, sizeof numbers);
+        for (size_t i = 0; i < RMQ_COUNT(texts); i++) {
+            hash = fold(hash, texts[i], strlen(texts[i]) + 1);
+        }
+        producer->header_shape = hash;
+    }
+    return producer->header_shape ^
+           ((uint64_t)request->code << 32 | (uint64_t)request->flag << 24 |
+            (uint64_t)send->request.sys_flag << 1 | send->request.hides_reconsume_counts);
+}
+
+static rmq_stencil *cut_stencil(const rmq_send *send, const rmq_frame *request, rmq_buffer *text) {
+    rmq_span marks[VARYING_COUNT];
+    for (size_t i = 0; i < VARYING_COUNT; i++) {
+        marks[i] = rmq_stencil_mark(i);
+    }
+    rmq_digits digits[3];
+    rmq_frame marked;
+    memcpy(&marked, request, offsetof(rmq_frame, fields));
+    write_header(send, marks, digits, &marked, text);
+    size_t mark_count = VARYING_COUNT - !rmq_send_runtime(send)->release->sends_broker_name;
+    rmq_stencil *stencil =
+        text->failed ? NULL : rmq_stencil_cut(&marked, mark_count, &send->state.message->allocator);
+    rmq_buffer_clear(text);
+    return stencil;
+}
+
+/* A message's first send is spared the work, since most are sent only once. NULL for none. */
+static const rmq_stencil *stencil_for(const rmq_call *call, const rmq_send *send,
+                                      const rmq_frame *request, rmq_buffer *text) {
+    rmq_message *message = send->state.message;
+    if (request->header_type != RMQ_HEADER_JSON || call->remoting->hooks.before_request ||
+        send->state.is_batch) {
+        return NULL;
+    }
+    uint64_t shape = header_shape(send, request);
+    if (shape != message->header_shape) {
+        rmq_message_forget_header(message);
+        message->header_shape = shape;
+    }
+    if (++message->header_uses == 2) {
+        message->header = cut_stencil(send, request, text);
+    }
+    return message->header;
+}
+
+void rmq_attempt_compose(rmq_call *call, rmq_frame *request, rmq_buffer *text) {
+    const rmq_send *send = rmq_attempt_of(call)->send;
+    const rmq_request_facts *facts = &send->request;
+    rmq_digits digits[5];
+    const rmq_span varying[] = {
+        [QUEUE_ID] = rmq_span_from_int(&digits[3], facts->queue_id),
+        [BORN_MS] = rmq_span_from_int(&digits[4], facts->born_ms),
+        [UNIQUE_KEY] = send->unique_key.size ? rmq_buffer_span(&send->unique_key) : (rmq_span){0},
+        [BROKER_NAME] = {facts->broker->name, facts->broker->name_size}};
     request->code = request_code(send);
     request->body = rmq_request_body(send);
-    rmq_send_header_write(&header, request);
-    if (request->body.data) {
+    if (!request->body.data) {
+        return;
+    }
+    const rmq_stencil *stencil =
+        varying[UNIQUE_KEY].data ? stencil_for(call, send, request, text) : NULL;
+    if (stencil) {
+        rmq_stencil_encode(stencil, varying, request->opaque, request->body,
+                           &rmq_send_runtime(send)->frame_out);
+    } else {
+        write_header(send, varying, digits, request, text);
         rmq_call_encode(call, request);
     }
-}
-
-static bool status_of(int32_t code, rmq_send_status *status) {
-    static const int32_t CODES[] = {
-        [RMQ_SEND_OK] = RMQ_REPLY_SUCCESS,
-        [RMQ_FLUSH_DISK_TIMEOUT] = RMQ_REPLY_FLUSH_DISK_TIMEOUT,
-        [RMQ_FLUSH_SLAVE_TIMEOUT] = RMQ_REPLY_FLUSH_SLAVE_TIMEOUT,
-        [RMQ_SLAVE_NOT_AVAILABLE] = RMQ_REPLY_SLAVE_NOT_AVAILABLE,
-    };
-    for (size_t i = 0; i < RMQ_COUNT(CODES); i++) {
-        if (CODES[i] == code) {
-            *status = (rmq_send_status)i;
-            return true;
-        }
-    }
-    return false;
-}
-
-static rmq_error broker_error(rmq_send *send, const rmq_frame *reply) {
-    rmq_buffer_clear(&send->remark);
-    rmq_buffer_put(&send->remark, reply->remark);
-    return (rmq_error){.exception = RMQ_BROKER_EXCEPTION,
-                       .code = reply->code,
-                       .text = rmq_buffer_text(&send->remark)};
-}
-
-/* Copies the result's strings out of the reply and the message, which go away first. */
-static bool keep_texts(rmq_send *send, rmq_span offset_id, rmq_span transaction_id) {
-    rmq_result *result = &send->state.result;
-    const rmq_span texts[] = {send->state.message->topic, offset_id, transaction_id};
-    const char **places[] = {&result->queue.topic, &result->offset_message_id,
-                             &result->transaction_id};
-    rmq_buffer_clear(&send->result_text);
-    char *at = rmq_buffer_reserve(&send->result_text,
-                                  texts[0].size + texts[1].size + texts[2].size + RMQ_COUNT(texts));
-    for (size_t i = 0; at && i < RMQ_COUNT(texts); i++) {
-        *places[i] = at;
-        at = rmq_span_copy(at, texts[i]);
-        *at++ = '\0';
-    }
-    return at != NULL;
-}
-
-rmq_error rmq_attempt_read_reply(const rmq_attempt *attempt, const rmq_frame *reply) {
-    rmq_send *send = attempt->send;
-    rmq_result *result = &send->state.result;
-    rmq_send_status status;
-    if (!status_of(reply->code, &status)) {
-        return broker_error(send, reply);
-    }
-    int64_t queue_id;
-    int64_t queue_offset;
-    if (!rmq_span_to_int(rmq_frame_get(reply, RMQ_SPAN("queueId")), &queue_id) ||
-        !rmq_span_to_int(rmq_frame_get(reply, RMQ_SPAN("queueOffset")), &queue_offset)) {
-        return rmq_throw(RMQ_COMMAND_EXCEPTION, "the reply lacks its queue id or offset");
-    }
-    if (!keep_texts(send, rmq_frame_get(reply, RMQ_SPAN("msgId")),
-                    rmq_frame_get(reply, RMQ_SPAN("transactionId")))) {
-        return rmq_out_of_memory();
-    }
-    result->status = status;
-    result->queue.broker = attempt->broker->name;
-    result->queue.id = (int32_t)queue_id;
-    result->queue_offset = queue_offset;
-    result->message_id = rmq_send_message_id(send);
-    send->state.has_status = true;
-    return RMQ_NO_ERROR;
 }

@@ -3,8 +3,6 @@
 #include "base/java.h"
 #include "wire/header.h"
 
-enum { PREFIX_BYTES = 8, HEADER_SIZE_MASK = 0xFFFFFF };
-
 void rmq_frame_sort_fields(rmq_frame *frame) {
     rmq_field unsorted[RMQ_FRAME_MAX_FIELDS];
     rmq_hashed order[RMQ_FRAME_MAX_FIELDS];
@@ -21,18 +19,18 @@ void rmq_frame_sort_fields(rmq_frame *frame) {
 
 void rmq_frame_encode(const rmq_frame *frame, rmq_buffer *out) {
     size_t start = out->size;
-    rmq_buffer_put(out, (rmq_span){"\0\0\0\0\0\0\0", PREFIX_BYTES});
+    rmq_buffer_put(out, (rmq_span){"\0\0\0\0\0\0\0", RMQ_FRAME_PREFIX_BYTES});
     if (frame->header_type == RMQ_HEADER_JSON) {
         rmq_json_header_encode(frame, out);
     } else {
         rmq_binary_header_encode(frame, out);
     }
-    size_t header_size = out->size - start - PREFIX_BYTES;
+    size_t header_size = out->size - start - RMQ_FRAME_PREFIX_BYTES;
     rmq_buffer_put(out, frame->body);
-    rmq_buffer_patch_u32(out, start, (uint32_t)(out->size - start - 4));
-    rmq_buffer_patch_u32(out, start + 4,
-                         (uint32_t)frame->header_type << 24 |
-                             (uint32_t)(header_size & HEADER_SIZE_MASK));
+    if (!out->failed) {
+        rmq_frame_write_prefix(out->data + start, frame->header_type, header_size,
+                               frame->body.size);
+    }
 }
 
 size_t rmq_frame_size(const char *prefix) {
