@@ -122,7 +122,7 @@ static void tell_attempt_end(send_story *told, const run_event *event) {
         text_put(out, "A oneway send waits for no reply.");
         return;
     }
-    symptom seen = symptom_of_attempt(ending, told->address != NULL, config_of(told));
+    symptom seen = symptom_of_attempt(event, told->address != NULL, &told->probe.faults);
     text_put(out, "After %" PRId64 " ms: ", ending->latency_ms);
     symptom_put(out, seen, ending->broker, error ? error->code : (int32_t)ending->status,
                 error ? error->text : NULL);

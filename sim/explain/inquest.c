@@ -2,41 +2,51 @@
 
 #include <stdio.h>
 
+#include "wire/codes.h"
+
 enum { MAX_CAUSES = 1000 };
 
 static const mishap NO_MISHAP = {.broker = NO_INDEX, .fault = NO_INDEX};
 
-/* A mishap of the send that `event` is about, in what it has done since `since_us`. */
-static mishap mishap_of(const inquest *probe, const run_event *event, symptom seen, size_t broker,
-                        int64_t since_us, const char *detail) {
-    mishap found = {seen, 0, broker, NO_INDEX};
-    uint32_t kinds = detail && strstr(detail, "injected") ? FAULT_BIT(FAULT_RESPOND)
-                                                          : SYMPTOMS[seen].fault_kinds;
-    const suspect *blamed = suspects_pick(&probe->faults, kinds, event->producer, broker, since_us);
-    if (blamed) {
-        found.fault = blamed->fault;
-        found.fault_had_ended = blamed->span.to_us < since_us;
-    }
-    if (SYMPTOMS[seen].has_detail && detail) {
+static int32_t reply_code_of(symptom seen, int32_t code) {
+    static const int32_t OF_STATUS[] = {[RMQ_FLUSH_DISK_TIMEOUT] = RMQ_REPLY_FLUSH_DISK_TIMEOUT,
+                                        [RMQ_FLUSH_SLAVE_TIMEOUT] = RMQ_REPLY_FLUSH_SLAVE_TIMEOUT,
+                                        [RMQ_SLAVE_NOT_AVAILABLE] = RMQ_REPLY_SLAVE_NOT_AVAILABLE};
+    return seen == SYMPTOM_STATUS ? OF_STATUS[code] : code;
+}
+
+/* Completes a mishap of the send that `event` is about, in what it has done since `since_us`. */
+static mishap examine(const inquest *probe, const run_event *event, mishap found, int64_t since_us,
+                      const char *detail) {
+    bool is_injected = detail && strstr(detail, "injected");
+    inquiry asked = {is_injected ? FAULT_BIT(FAULT_RESPOND) : SYMPTOMS[found.seen].fault_kinds,
+                     event->producer, found.broker, since_us,
+                     reply_code_of(found.seen, found.code)};
+    const suspect *blamed = suspects_pick(&probe->faults, &asked);
+    found.fault = blamed ? blamed->fault : NO_INDEX;
+    found.fault_had_ended = blamed && blamed->span.to_us < since_us;
+    if (SYMPTOMS[found.seen].has_detail && detail) {
         (void)snprintf(found.detail, sizeof found.detail, "%s", detail);
     }
     return found;
 }
 
 static void see_attempt_end(const inquest *probe, clues *known, const run_event *event) {
-    const rmq_event *ending = event->decision;
-    symptom seen = symptom_of_attempt(ending, known->was_written,
-                                      &probe->plan->producers.items[event->producer].config);
+    const rmq_error *error = event->decision->error;
+    symptom seen = symptom_of_attempt(event, known->was_written, &probe->faults);
     if (seen == SYMPTOM_NONE) {
         return;
     }
-    known->last = mishap_of(probe, event, seen, event->broker, known->attempt_us,
-                            ending->error ? ending->error->text : NULL);
-    known->last.code = !ending->error                ? (int32_t)ending->status
-                       : seen == SYMPTOM_ERROR_REPLY ? ending->error->code
-                                                     : 0;
+    int32_t code = !error                        ? (int32_t)event->decision->status
+                   : seen == SYMPTOM_ERROR_REPLY ? error->code
+                                                 : 0;
+    known->last = examine(probe, event, (mishap){seen, code, event->broker}, known->attempt_us,
+                          error ? error->text : NULL);
     if (!known->first.seen) {
         known->first = known->last;
+    }
+    if (seen == SYMPTOM_STATUS) {
+        known->answer = known->last;
     }
 }
 
@@ -83,11 +93,9 @@ static void see_result(inquest *probe, clues *known, const run_event *event) {
     }
     if (send->exception == RMQ_NO_CALLBACK || (send->exception && !known->first.seen)) {
         symptom seen = symptom_of_call(send, known->sought_route, event->text);
-        known->first = known->last =
-            mishap_of(probe, event, seen, last_broker(send), send->start_us, event->text);
-    } else if (!send->exception && !send_is_ok(send) && !known->first.seen) {
-        known->first = mishap_of(probe, event, SYMPTOM_STATUS, send->broker, send->start_us, NULL);
-        known->first.code = (int32_t)send->status;
+        known->last = examine(probe, event, (mishap){seen, 0, last_broker(send)}, send->start_us,
+                              event->text);
+        known->first = known->first.seen ? known->first : known->last;
     }
 }
 
@@ -161,13 +169,13 @@ static void count_harm(inquest *probe, const send_record *send, harm kind, const
 
 static mishap why_lost(const inquest *probe, const clues *known, const run_event *event) {
     const send_record *send = event->send;
-    if (send->status == RMQ_SENT && known->refusal.seen) {
-        return known->refusal;
+    if (send->status == RMQ_SENT && known->answer.seen) {
+        return known->answer;
     }
     symptom seen = send->status != RMQ_SENT ? SYMPTOM_FALSE_SUCCESS
                    : known->was_written     ? SYMPTOM_NEVER_ARRIVED
                                             : SYMPTOM_NEVER_WRITTEN;
-    return mishap_of(probe, event, seen, last_broker(send), send->start_us, NULL);
+    return examine(probe, event, (mishap){seen, 0, last_broker(send)}, send->start_us, NULL);
 }
 
 static void settle(inquest *probe, const clues *known, const run_event *event) {
@@ -175,7 +183,7 @@ static void settle(inquest *probe, const clues *known, const run_event *event) {
     /* These rules turn on the last attempt; under the others, the first began the trouble. */
     bool is_decided_by_last =
         known->denied == RMQ_REASON_CODE_NOT_RETRYABLE || known->denied == RMQ_REASON_ASYNC_REPLY ||
-        known->denied == RMQ_REASON_INTERRUPTED || known->denied == RMQ_REASON_STATUS_ACCEPTED;
+        known->denied == RMQ_REASON_INTERRUPTED || send->exception == RMQ_NO_CALLBACK;
     const mishap *decisive = is_decided_by_last ? &known->last : &known->first;
     if (send->exception) {
         count_harm(probe, send, HARM_FAILED, decisive, known->denied);
@@ -184,9 +192,7 @@ static void settle(inquest *probe, const clues *known, const run_event *event) {
         count_harm(probe, send, HARM_LOST, &loss, RMQ_REASON_NONE);
     }
     if (!send->exception && !send_is_ok(send)) {
-        count_harm(probe, send, HARM_NOT_STORE_OK,
-                   known->last.seen == SYMPTOM_STATUS ? &known->last : &known->first,
-                   known->denied);
+        count_harm(probe, send, HARM_NOT_STORE_OK, &known->answer, known->denied);
     }
     if (send->copies_stored > 1) {
         count_harm(probe, send, HARM_DUPLICATED, &known->first, known->allowed);
@@ -207,10 +213,10 @@ static void on_event(run_listener *self, const run_event *event) {
     clues *known = &probe->open.items[send->slot];
     if (event->kind == EVENT_DECISION) {
         see_decision(probe, known, event);
-    } else if (event->kind == EVENT_REFUSED) {
-        known->refusal =
-            mishap_of(probe, event, SYMPTOM_DISCARDED, event->broker, send->start_us, event->text);
-        known->refusal.code = event->code;
+    } else if (event->kind == EVENT_REFUSED && send->workload->mode == RMQ_ONEWAY) {
+        known->answer =
+            examine(probe, event, (mishap){SYMPTOM_DISCARDED, event->code, event->broker},
+                    send->start_us, event->text);
     } else if (event->kind == EVENT_SEND_ENDED) {
         see_result(probe, known, event);
     } else if (event->kind == EVENT_SEND_SETTLED) {

@@ -47,7 +47,7 @@ typedef struct cause {
 typedef struct clues {
     mishap first;
     mishap last;
-    mishap refusal; /* as the broker saw it */
+    mishap answer; /* the last status other than SEND_OK, or a oneway send's refusal */
     rmq_reason allowed;
     rmq_reason denied;
     int64_t attempt_us;

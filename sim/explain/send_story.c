@@ -72,7 +72,9 @@ static void tell_result(send_story *told, const run_event *event) {
                   : send->exception ? "The call throws "
                                     : "The call returns ");
     put_outcome(out, send);
-    text_put(out, send->exception && event->text ? ": \"%s\"" : "", event->text);
+    if (send->exception && event->text) {
+        text_put(out, ": \"%s\"", event->text);
+    }
     text_put(out, send->cause ? ", caused by %s." : ".", rmq_exception_name(send->cause));
 }
 
@@ -82,7 +84,9 @@ static void tell_of_broker(send_story *told, const run_event *event) {
     if (event->kind == EVENT_STORED) {
         text_put(out, "%s stores %s in queue %d%s.", broker,
                  event->send->copies_stored > 1 ? "another copy" : "it", (int)event->queue_id,
-                 event->send->exception ? ", although the caller was told that it failed" : "");
+                 event->send->exception && event->send->exception != RMQ_NO_CALLBACK
+                     ? ", although the caller was told that it failed"
+                     : "");
     } else if (event->code < 0) {
         text_put(out, "%s had the request, but went down before storing it.", broker);
     } else {

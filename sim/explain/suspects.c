@@ -50,18 +50,19 @@ static int likelihood(const suspect *each, const fault_spec *fault, int64_t sinc
     return each->span.from_us <= since_us ? 4 : 3;
 }
 
-const suspect *suspects_pick(const suspects *known, uint32_t kinds, size_t producer, size_t broker,
-                             int64_t since_us) {
+const suspect *suspects_pick(const suspects *known, const inquiry *asked) {
     const suspect *best = NULL;
     int best_likelihood = 1;
     for (size_t i = 0; i < known->recent.count; i++) {
         const suspect *each = &known->recent.items[i];
         const fault_spec *fault = &known->plan->faults.items[each->fault];
-        if ((kinds & FAULT_BIT(fault->kind)) &&
-            likelihood(each, fault, since_us) >= best_likelihood &&
-            fault_concerns(known->plan, fault, producer, broker)) {
+        bool can_do_it = (asked->kinds & FAULT_BIT(fault->kind)) &&
+                         (fault->kind != FAULT_RESPOND || !asked->reply_code ||
+                          fault->code == asked->reply_code);
+        if (can_do_it && likelihood(each, fault, asked->since_us) >= best_likelihood &&
+            fault_concerns(known->plan, fault, asked->producer, asked->broker)) {
             best = each;
-            best_likelihood = likelihood(each, fault, since_us);
+            best_likelihood = likelihood(each, fault, asked->since_us);
         }
     }
     return best;

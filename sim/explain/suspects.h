@@ -23,11 +23,16 @@ void suspects_see(suspects *known, const run_event *event);
 /* It strikes the broker or the producer. Any server counts when `broker` is NO_INDEX. */
 bool fault_concerns(const scenario *plan, const fault_spec *fault, size_t producer, size_t broker);
 
-/*
- * Of the faults of those kinds that concern the two, the likeliest to have spoilt what began at
- * `since_us`: one in force then, else one that began later, else the last to end. NULL for none.
- */
-const suspect *suspects_pick(const suspects *known, uint32_t kinds, size_t producer, size_t broker,
-                             int64_t since_us);
+/* What went wrong, where, and since when. */
+typedef struct inquiry {
+    uint32_t kinds; /* of the faults that can do this */
+    size_t producer;
+    size_t broker;
+    int64_t since_us;
+    int32_t reply_code; /* a `respond` fault must give this one; 0 for any */
+} inquiry;
+
+/* One that was in force then, else one that began later, else the last to end. NULL for none. */
+const suspect *suspects_pick(const suspects *known, const inquiry *asked);
 
 #endif

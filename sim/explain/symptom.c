@@ -1,7 +1,7 @@
 #include "explain/symptom.h"
 
-#include "explain/suspects.h"
 #include "scenario/reply_codes.h"
+#include "support/duration.h"
 #include "support/text.h"
 
 enum {
@@ -25,6 +25,8 @@ const symptom_traits SYMPTOMS[SYMPTOM_COUNT] = {
                          AVOIDANCE "vipChannelEnabled"},
     [SYMPTOM_CONNECT_TIMEOUT] = {"connectTimeout", "the connect to $ timed out", false,
                                  SILENT | SHUT, "connectTimeoutMillis " AVOIDANCE},
+    [SYMPTOM_CONNECT_FAILED] = {"connectFailed", "the connect to $ failed", false, SILENT | SHUT,
+                                "connectTimeoutMillis " AVOIDANCE},
     [SYMPTOM_NO_REPLY] = {"noReply", "$ did not reply in time", false, HUNG,
                           "sendMsgTimeout " AVOIDANCE},
     [SYMPTOM_CUT_OFF] = {"connectionClosed", "the connection to $ closed before a reply came",
@@ -38,7 +40,8 @@ const symptom_traits SYMPTOMS[SYMPTOM_COUNT] = {
                             HUNG | OPERATED, "pollNameServerInterval"},
     [SYMPTOM_INTERRUPTED] = {"interrupted", "the sending thread was interrupted", false,
                              FAULT_BIT(FAULT_INTERRUPT), ""},
-    [SYMPTOM_UNEXPECTED] = {"unexpected", "the attempt at $ threw", true, HUNG, ""},
+    [SYMPTOM_UNEXPECTED] = {"unexpected", "the attempt at $ threw", true,
+                            HUNG | FAULT_BIT(FAULT_RESPOND), ""},
     [SYMPTOM_NO_ROUTE] = {"noRoute", "the producer had no queue to send to", true,
                           SILENT | SHUT | OPERATED, "mqClientApiTimeout"},
     [SYMPTOM_SLOW_LOOKUP] = {"slowLookup", "looking up the route used up the time", false,
@@ -60,21 +63,49 @@ const symptom_traits SYMPTOMS[SYMPTOM_COUNT] = {
                                "another request's, or forced",
                                false, HUNG | FAULT_BIT(FAULT_RESPOND), ""}};
 
-symptom symptom_of_attempt(const rmq_event *ending, bool was_written, const rmq_config *config) {
-    switch (ending->error ? ending->error->exception : RMQ_NO_EXCEPTION) {
+/*
+ * The client throws the same for both. The time taken does not tell either: threads share a
+ * connect, so one that joins it late sees it time out at once.
+ */
+static symptom symptom_of_connect(const run_event *event, const suspects *faults) {
+    int64_t timeout_ms = faults->plan->producers.items[event->producer].config.connect_timeout_ms;
+    int64_t earliest_us = event->at_us - timeout_ms * US_PER_MS;
+    const suspect *delay =
+        suspects_pick(faults, &(inquiry){SILENT & ~FAULT_BIT(FAULT_PAUSE), event->producer,
+                                         event->broker, earliest_us});
+    if (event->decision->latency_ms >= timeout_ms) {
+        return SYMPTOM_CONNECT_TIMEOUT;
+    }
+    if (!delay || delay->span.to_us < earliest_us) {
+        return SYMPTOM_REFUSED;
+    }
+    return suspects_pick(faults, &(inquiry){SHUT, event->producer, event->broker, earliest_us})
+               ? SYMPTOM_CONNECT_FAILED
+               : SYMPTOM_CONNECT_TIMEOUT;
+}
+
+/* From 5.2.0 a sync request wraps most failures in a RemotingSendRequestException. */
+static rmq_exception root_of(const rmq_error *error) {
+    if (!error) {
+        return RMQ_NO_EXCEPTION;
+    }
+    return error->exception == RMQ_SEND_REQUEST_EXCEPTION && error->cause ? error->cause
+                                                                          : error->exception;
+}
+
+symptom symptom_of_attempt(const run_event *event, bool was_written, const suspects *faults) {
+    const rmq_event *ending = event->decision;
+    switch (root_of(ending->error)) {
     case RMQ_NO_EXCEPTION:
         return ending->status == RMQ_SEND_OK || ending->status == RMQ_SENT ? SYMPTOM_NONE
                                                                            : SYMPTOM_STATUS;
     case RMQ_CONNECT_EXCEPTION:
-        /* A connect that another thread began may time out early in this attempt. */
-        return ending->latency_ms >= earlier_us(config->connect_timeout_ms, 200)
-                   ? SYMPTOM_CONNECT_TIMEOUT
-                   : SYMPTOM_REFUSED;
+        return symptom_of_connect(event, faults);
     case RMQ_TIMEOUT_EXCEPTION:
     case RMQ_TOO_MUCH_REQUEST_EXCEPTION:
         return was_written ? SYMPTOM_NO_REPLY : SYMPTOM_UNWRITTEN;
     case RMQ_SEND_REQUEST_EXCEPTION:
-        return SYMPTOM_CUT_OFF;
+        return strstr(ending->error->text, "GO_AWAY") ? SYMPTOM_UNEXPECTED : SYMPTOM_CUT_OFF;
     case RMQ_BROKER_EXCEPTION:
         return SYMPTOM_ERROR_REPLY;
     case RMQ_CLIENT_EXCEPTION:

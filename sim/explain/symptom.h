@@ -2,13 +2,14 @@
 #ifndef SIM_EXPLAIN_SYMPTOM_H
 #define SIM_EXPLAIN_SYMPTOM_H
 
-#include "run/run_event.h"
+#include "explain/suspects.h"
 
 typedef enum symptom {
     SYMPTOM_NONE,
     /* In an attempt */
     SYMPTOM_REFUSED,
     SYMPTOM_CONNECT_TIMEOUT,
+    SYMPTOM_CONNECT_FAILED, /* in one of those two ways */
     SYMPTOM_NO_REPLY,
     SYMPTOM_CUT_OFF,
     SYMPTOM_UNWRITTEN,
@@ -42,7 +43,7 @@ typedef struct symptom_traits {
 extern const symptom_traits SYMPTOMS[SYMPTOM_COUNT];
 
 /* Of an RMQ_EVENT_ATTEMPT_ENDED. */
-symptom symptom_of_attempt(const rmq_event *ending, bool was_written, const rmq_config *config);
+symptom symptom_of_attempt(const run_event *event, bool was_written, const suspects *faults);
 
 /* Of a send that failed although no attempt had. */
 symptom symptom_of_call(const send_record *send, bool sought_route, const char *error_text);

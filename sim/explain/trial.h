@@ -9,8 +9,9 @@
 cJSON *trial_figures(const outcome *result);
 
 /*
- * `causes` lists the first of the inquest's causes. Each entry gets "remedies", and "didNotHelp"
- * for the other ideas. `before` holds the figures of the run that the inquest listened to.
+ * `causes` lists the first of the inquest's causes. Each entry gets "remedies", with "didNotHelp"
+ * and "notTried" for the other ideas. `before` holds the figures of the run that the inquest
+ * listened to.
  */
 bool trial_add_remedies(cJSON *causes, const inquest *probe, const cJSON *before, size_t workers,
                         problem *trouble);

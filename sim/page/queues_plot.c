@@ -20,7 +20,8 @@ static double add_bars(plot *figure, const broker_tally *at, size_t queue_count,
         for (size_t id = first; id < first + queues_per_bar && id < at->queues.count; id++) {
             stored = fmax(stored, (double)at->queues.items[id]);
         }
-        PLOT_ROW(figure, left++, (double)first, stored);
+        PLOT_ROW(figure, left, (double)first, stored);
+        left++;
         tallest = fmax(tallest, stored);
     }
     return tallest;

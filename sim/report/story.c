@@ -64,12 +64,13 @@ static char *result_text(const scenario *plan, const send_record *send) {
 
 static char *text_of(const scenario *plan, const run_event *event) {
     const char *broker = event->broker == NO_INDEX ? "" : broker_name(plan, event->broker);
-    const fault_spec *fault = plan->faults.count ? &plan->faults.items[event->fault] : NULL;
+    const fault_spec *faults = plan->faults.items;
     switch (event->kind) {
     case EVENT_FAULT_BEGAN:
-        return fault_description(fault);
+        return fault_description(&faults[event->fault]);
     case EVENT_FAULT_ENDED:
-        return text_format("%s on %s ends", FAULT_TRAITS[fault->kind].name, fault->target_text);
+        return text_format("%s on %s ends", FAULT_TRAITS[faults[event->fault].kind].name,
+                           faults[event->fault].target_text);
     case EVENT_BROKER_LISTED:
         return text_format("%s registers with %s", broker, event->text);
     case EVENT_BROKER_UNLISTED:

@@ -73,16 +73,19 @@ static void add_decision(cJSON *line, const rmq_event *decision, int64_t epoch_u
     }
 }
 
+static void add_send(cJSON *line, run_event_kind kind, const send_record *send) {
+    add_number(line, "send", send->number);
+    if (kind == EVENT_SEND_ENDED) {
+        add_text(line, "outcome", send_outcome_name(send));
+        add_text(line, "cause", rmq_exception_name(send->cause));
+        add_number(line, "code", send->code);
+    } else if (kind == EVENT_SEND_SETTLED) {
+        add_number(line, "copies", send->copies_stored);
+    }
+}
+
 static void add_details(cJSON *line, const scenario *plan, const run_event *event) {
     switch (event->kind) {
-    case EVENT_SEND_ENDED:
-        add_text(line, "outcome", send_outcome_name(event->send));
-        add_text(line, "cause", rmq_exception_name(event->send->cause));
-        add_number(line, "code", event->send->code);
-        break;
-    case EVENT_SEND_SETTLED:
-        add_number(line, "copies", event->send->copies_stored);
-        break;
     case EVENT_STORED:
         add_number(line, "queue", event->queue_id);
         add_number(line, "messages", event->count);
@@ -115,7 +118,7 @@ static void on_event(run_listener *self, const run_event *event) {
     add_number(line, "atUs", event->at_us);
     add_text(line, "event", name ? name : rmq_event_kind_name(event->decision->kind));
     if (event->send) {
-        add_number(line, "send", event->send->number);
+        add_send(line, event->kind, event->send);
     }
     if (KINDS[event->kind].has_producer) {
         add_text(line, "producer", producer_name(writer->plan, event->producer));

@@ -94,13 +94,15 @@ static void compare_item(comparison_state *state, const char *key, const cJSON *
                          const cJSON *after, bool is_count) {
     size_t outer_size = state->path.size;
     text_put(&state->path, ".%s", key);
-    if (cJSON_IsNumber(before) && cJSON_IsNumber(after)) {
+    bool has_both = before && after;
+    if (has_both && cJSON_IsNumber(before) && cJSON_IsNumber(after)) {
         /* A file holds only 15 digits of a share. */
         if (fabs(before->valuedouble - after->valuedouble) > 1e-13 * fabs(after->valuedouble)) {
             note_move(state, before, after, is_count);
         }
-    } else if ((cJSON_IsObject(before) && cJSON_IsObject(after)) ||
-               (cJSON_IsArray(before) && cJSON_IsArray(after))) {
+    } else if (has_both &&
+               (cJSON_IsObject(before) ? cJSON_IsObject(after)
+                                       : cJSON_IsArray(before) && cJSON_IsArray(after))) {
         compare_members(state, before, after);
     } else if (!cJSON_Compare(before, after, true)) {
         note_move(state, before, after, is_count);

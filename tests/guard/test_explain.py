@@ -130,6 +130,26 @@ class Causes(Workspace):
         lost = [cause for cause in self.causes(plan, "--no-remedies") if cause["harm"] == "lost"]
         self.assertIn("(faults.2)", lost[0]["text"]["fault"])
 
+    def test_a_status_and_an_error_in_one_send_are_told_apart(self):
+        plan = scenario(
+            fault("5s", "respond", code=10, count=1),
+            fault("5s", "respond", code=17, count=2),
+            cluster={"brokers": ["broker-a"]},
+            producer={"config": {"retryAnotherBrokerWhenNotStoreOK": True}},
+        )
+        (cause,) = self.causes(plan, "--no-remedies")
+        self.assertEqual(cause["text"]["title"], "1 send returned FLUSH_DISK_TIMEOUT")
+        self.assertIn("(faults.0)", cause["text"]["fault"])
+
+    def test_a_shared_connect_that_times_out_is_not_called_refused(self):
+        plan = scenario(
+            fault(0, "blackhole"),
+            workload={"rate": 100, "threads": 400, "selector": "random"},
+            duration="5s",
+        )
+        symptoms = {cause["symptom"] for cause in self.causes(plan, "--no-remedies")}
+        self.assertEqual(symptoms, {"connectTimeout"})
+
     def test_a_remedy_gives_the_figures_shown_and_they_are_better(self):
         checked = 0
         for plan, expected, _ in CAUSES:
