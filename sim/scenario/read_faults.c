@@ -168,7 +168,8 @@ static bool settle_schedule(reader *in, const cJSON *item, fault_spec *fault) {
     }
     int limit = fault->kind == FAULT_SWITCH_MASTER ? MAX_SWITCH_REPEATS : MAX_FAULT_REPEATS;
     return !fault->every_us || (fault->until_us - fault->at_us) / fault->every_us <= limit ||
-           reader_fail(in, member(item, "every"), "it repeats more than %d times, the limit", limit);
+           reader_fail(in, member(item, "every"), "it repeats more than %d times, the limit",
+                       limit);
 }
 
 static bool check_target(reader *in, const cJSON *item, const fault_spec *fault,
