@@ -85,7 +85,12 @@ static int64_t thaw_ms(const server_story *story, const episode *run) {
             return most(seen->at_ms, run->last_ms);
         }
     }
-    return run->last_ms + (story->broker ? plan->blur_ms / 2 : MARGIN_MS);
+    /* A lone thread's next call may have waited for most of a timeout, and left no line. */
+    bool may_have_waited = plan->mode == MODE_SYNC && plan->threads == 1 &&
+                           !run->has_connect_timeout && !plan->config->latency_strategy &&
+                           run->count > 1;
+    int64_t unseen_ms = may_have_waited ? plan->config->send_timeout_ms / 3 : plan->blur_ms / 2;
+    return run->last_ms + (story->broker ? unseen_ms : MARGIN_MS);
 }
 
 static void conclude_hang(server_story *story, const episode *run) {

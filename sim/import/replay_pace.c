@@ -7,7 +7,7 @@
 #include "import/replay.h"
 #include "wire/codes.h"
 
-enum { ENOUGH_SENDS = 20 };
+enum { ENOUGH_SENDS = 20, BUSY_GAP_MS = 40 };
 #define CLOSE_ENOUGH 0.1
 #define NEARLY_ALL 0.75
 
@@ -126,9 +126,10 @@ static void judge_backlog(replay *plan) {
                 waited_ms += (double)seen->count * seen->took_ms;
             }
         }
-        plan->pauses |=
-            count > 2 * (int64_t)plan->threads &&
-            waited_ms < (1 - CLOSE_ENOUGH) * plan->threads * (double)(last_ms - first_ms);
+        double idle_ms = plan->threads * (double)(last_ms - first_ms - plan->blur_ms) - waited_ms;
+        double pause_ms = (double)(plan->threads * MS_PER_SECOND) / plan->rate;
+        plan->pauses |= count > 2 * (int64_t)plan->threads &&
+                        idle_ms > (double)count * fmax(pause_ms, BUSY_GAP_MS) / 2;
     }
     if (plan->pauses) {
         evidence_note(plan->found, "Inferred: threads paused between sends, as no backlog built up "

@@ -76,6 +76,11 @@ class RecordedLogs(ImportTest):
         with self.assertRaisesRegex(AssertionError, "sends.failed >= 4"):
             self.replayed(scenario)
 
+    def test_a_producer_that_built_no_backlog_is_replayed_without_one(self):
+        report = self.replayed(self.scenario("e03-stop-cont-v498-lf0"))
+        self.assertAlmostEqual(report["latencyMs"]["max"], 3012, delta=50)
+        self.assertAlmostEqual(report["sends"]["total"], 733, delta=110)
+
     def test_no_body_is_copied(self):
         text = recorded("e03-stop-cont-v498-lf0").replace("WAIT=true", "token=SECRET")
         self.assertNotRegex(json.dumps(self.from_log(text)), "SECRET|118, 52|UNIQ_KEY")
