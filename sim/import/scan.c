@@ -1,6 +1,7 @@
 #include "import/scan.h"
 
-enum { MAX_DIGITS = 18, MAX_NAME_BYTES = 255 };
+/* An address must leave room for a prefix, as it can become a broker's name. */
+enum { MAX_DIGITS = 18, MAX_NAME_BYTES = 255, MAX_ADDRESS_BYTES = 240 };
 
 const char *scan_after(const char *text, const char *label) {
     const char *found = text ? strstr(text, label) : NULL;
@@ -63,8 +64,9 @@ rmq_span scan_address(const char *text) {
     while (address.size > 0 && strchr(".:", address.data[address.size - 1])) {
         address.size--;
     }
-    bool is_address = address.size > 0 && (memchr(address.data, ':', address.size) ||
-                                           memchr(address.data, '.', address.size));
+    bool is_address =
+        address.size > 0 && address.size <= MAX_ADDRESS_BYTES &&
+        (memchr(address.data, ':', address.size) || memchr(address.data, '.', address.size));
     return is_address ? address : RMQ_SPAN("");
 }
 

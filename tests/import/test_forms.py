@@ -100,6 +100,9 @@ class Files(ImportTest):
         scenario = self.imported("--log", late, "--log", early, "--rate", 20)
         self.assertEqual(scenario, self.from_log(whole))
 
+    def test_a_log_joined_to_itself_counts_once(self):
+        self.assertEqual(self.from_log(HANG * 3), self.from_log(HANG))
+
     def test_a_log_truncated_while_open_starts_with_zeros(self):
         self.assertEqual(self.from_log(bytes(70000) + HANG.encode()), self.from_log(HANG))
 
@@ -157,6 +160,13 @@ class Fragments(ImportTest):
     def test_masked_addresses(self):
         scenario = self.from_log(HANG.replace("127.0.0.1", "10.*.xx.*"))
         self.assertEqual(substance(scenario), substance(self.from_log(HANG)))
+
+    def test_a_broker_known_only_by_its_address_is_named_after_it(self):
+        error = (
+            "10:00:00.120 ERROR Orders - MQBrokerException: CODE: 2  DESC: busy BROKER: {}:10911"
+        )
+        for host, name in [("10.0.0.1", "broker-10-0-0-1-10911"), ("h" * 248, "broker-a")]:
+            self.assertEqual(self.from_log(error.format(host))["faults"][0]["target"], name)
 
     def test_an_old_client_on_the_vip_port(self):
         package = "com.aliyun.openservices.shade.com.alibaba.rocketmq"
