@@ -1,16 +1,15 @@
 # Every candidate's failed sends and tail latency against its needless isolation.
 most = 1.0
-larger(a, b) = a > b ? a : b
 stats data using (most = larger(most, $1), 1) nooutput
 
 # Isolation spans powers of ten and can be 0, which is drawn at the left edge.
-decades = ceil(log10(most * 1.1))
-zero = 10.0**(decades - 4)
+decades = floor(log10(most * 1.5))
+zero = 10.0**(decades - 3)
 placed(seconds) = seconds > zero ? seconds : zero
 set logscale x
-set xrange [zero / 1.4:10.0**decades]
+set xrange [zero / 1.4:most * 1.5]
 set xtics (sprintf("≤ %g", zero) zero)
-do for [power = decades - 3:decades] { set xtics add (sprintf("%g", 10.0**power) 10.0**power) }
+do for [power = decades - 2:decades] { set xtics add (sprintf("%g", 10.0**power) 10.0**power) }
 set xlabel "seconds of isolation while healthy, in a run" textcolor rgb ink
 set yrange [0:1<*]
 set offsets 0, 0, graph 0.06, 0
@@ -21,16 +20,16 @@ array tint[4] = [ink, purple, orange, vermilion]
 array measure[2] = ["failed sends in a run", "p99 latency, ms"]
 
 set multiplot
-set label 1 "What shorter isolation costs" at screen 0.015, 0.955 font ",14" textcolor rgb ink
+set label 1 "What shorter isolation costs" at screen 0.015, 0.955 font bold textcolor rgb ink
 set label 2 "Each point is one candidate, on the search's seeds. Lower and further left is better." \
     at screen 0.015, 0.905 textcolor rgb grey
 set tmargin at screen 0.85
-set bmargin at screen 0.24
-set key at screen 0.5, 0.02 center bottom horizontal maxrows 2 width 2
+set bmargin at screen 0.13
+set key at screen 0.995, 0.85 right top vertical spacing 1.4
 
 do for [side = 1:2] {
-    set lmargin at screen 0.075 + (side - 1) * 0.495
-    set rmargin at screen 0.48 + (side - 1) * 0.495
+    set lmargin at screen 0.07 + (side - 1) * 0.385
+    set rmargin at screen 0.375 + (side - 1) * 0.385
     set ylabel measure[side] textcolor rgb ink
     plot data index "tried" using (placed($1)):(column(side + 1)) \
              with points pointtype 7 pointsize 0.4 linecolor rgb 0xBBBBBB title "tried", \

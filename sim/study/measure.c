@@ -26,13 +26,15 @@ cJSON *measure_scenario(const cJSON *source, const char *file, run_listener *lis
 
 /* What follows "brokers.*."; NULL for any other path. */
 static const char *key_of_every_broker(const char *path) {
-    return strncmp(path, EVERY_BROKER, strlen(EVERY_BROKER)) == 0 ? path + strlen(EVERY_BROKER) : NULL;
+    return strncmp(path, EVERY_BROKER, strlen(EVERY_BROKER)) == 0 ? path + strlen(EVERY_BROKER)
+                                                                  : NULL;
 }
 
 /* It is put as an expectation, whose check knows the report and suggests near names. */
 bool check_figure_path(const scenario *plan, const char *path, problem *trouble) {
     const char *key = key_of_every_broker(path);
-    char *own_path = key ? text_format("brokers.%s.%s", broker_name(plan, 0), key) : must_copy(path);
+    char *own_path =
+        key ? text_format("brokers.%s.%s", broker_name(plan, 0), key) : must_copy(path);
     expectation_spec question = {.text = path, .path = own_path};
     scenario asking = *plan;
     asking.expectations.items = &question;
@@ -49,7 +51,7 @@ double measured_figure(const cJSON *report, const char *path) {
         return cJSON_IsNull(figure_at(report, path)) ? NAN : figure_value(report, path);
     }
     double sum = 0;
-    JSON_EACH(each, figure_at(report, "brokers")) {
+    JSON_EACH (each, figure_at(report, "brokers")) {
         sum += figure_value(each, key);
     }
     return sum;
@@ -71,6 +73,10 @@ void add_difference_cells(table *rows, const cJSON *difference) {
     double mean = json_figure_at(difference, "mean");
     double low = json_figure_at(difference, "low");
     table_add(rows, "%s%s", mean > 0 ? "+" : "", difference ? figure_text(mean).text : "");
-    table_add(rows, isnan(low) ? "" : "%s to %s", figure_text(low).text,
-              figure_text(json_figure_at(difference, "high")).text);
+    if (isnan(low)) {
+        table_add(rows, "%s", "");
+    } else {
+        table_add(rows, "%s to %s", figure_text(low).text,
+                  figure_text(json_figure_at(difference, "high")).text);
+    }
 }

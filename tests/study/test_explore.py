@@ -94,7 +94,9 @@ class Explore(Case):
                 self.assertEqual(len(finding["scenario"]["faults"]), 2)
                 self.assertNotIn(self.call(finding["scenario"], **how).returncode, (0, 1, 2))
                 self.assertEqual(self.call(finding["scenario"], binary=RMQSIM).returncode, 0)
-                self.assertIn('"faults"', self.call(plan, *options, command="explore", **how).stdout)
+                self.assertIn(
+                    '"faults"', self.call(plan, *options, command="explore", **how).stdout
+                )
 
     def test_no_invariant_breaks_in_any_release(self):
         clusters = sorted((ROOT / "tests/study/clusters").glob("*.json"))

@@ -63,9 +63,7 @@ class Tune(Case):
     def test_the_front_is_what_nothing_tried_beats(self):
         report = self.tune(hang(), "--budget", 30, "--seeds", 4)
         tried = {tuple(p["figures"][key] for key in FRONT) for p in report["search"]["tried"]}
-        beaten = {
-            a for a in tried for b in tried if a != b and all(y <= x for x, y in zip(a, b))
-        }
+        beaten = {a for a in tried for b in tried if a != b and all(y <= x for x, y in zip(a, b))}
         front = [tuple(point["figures"][key] for key in FRONT) for point in report["front"]]
         self.assertEqual(sorted(front), sorted(tried - beaten))
         self.assertGreater(len(front), 2)
@@ -73,7 +71,9 @@ class Tune(Case):
     def test_the_row_that_errors_look_up(self):
         for client, row, lookup in (("5.1.3", 6, 30000), ("5.1.4", 5, 10000)):
             rows = self.tune(hang(), "--budget", 2, "--seeds", 1, "--client", client)["rows"]
-            marked = {i: each["errorsLookUp"] for i, each in enumerate(rows) if "errorsLookUp" in each}
+            marked = {
+                i: each["errorsLookUp"] for i, each in enumerate(rows) if "errorsLookUp" in each
+            }
             self.assertEqual(marked, {row: lookup})
 
     def test_the_judging_seeds_are_new_and_their_faults_vary(self):

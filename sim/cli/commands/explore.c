@@ -75,14 +75,15 @@ static bool read_request(const arguments *given, explore_request *request, probl
 
 static exit_status explore(const arguments *given, problem *trouble) {
     explore_request request;
-    
+
     scenario *plan = read_request(given, &request, trouble)
                          ? scenario_from_arguments(given->operands.items[0], given, trouble)
                          : NULL;
     cJSON *work = plan ? explore_work(plan, &request, trouble) : NULL;
     exit_status status = STATUS_BAD_INPUT;
     if (work && prepare_out_folder(given, trouble)) {
-        announce_long_work(plan, request.runs);
+        double stretch = figure_value(work, "sendsPerRun") / scenario_estimate_sends(plan);
+        announce_long_work(plan, (int64_t)(stretch * (double)request.runs));
         status = batch_run(&explore_command, work, (size_t)request.runs, given, trouble);
     }
     cJSON_Delete(work);

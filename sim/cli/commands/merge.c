@@ -9,7 +9,7 @@ static const command *const COMMANDS[] = {
 };
 
 static const command *maker_of(const merged_parts *whole, problem *trouble) {
-    for (size_t i = 0; i < RMQ_COUNT(COMMANDS); i++) {
+    for (size_t i = 0; i < RMQ_COUNT(COMMANDS) && whole->heading.command; i++) {
         if (COMMANDS[i]->batch && strcmp(COMMANDS[i]->name, whole->heading.command) == 0) {
             return COMMANDS[i];
         }

@@ -8,8 +8,15 @@
 
 enum { DEFAULT_BUDGET = 80, MAX_BUDGET = 10000, MAX_SEEDS = 1000 };
 
-/* Unless told, a candidate gets about this many runs, on at least the seeds below. */
-enum { RUNS_PER_CANDIDATE = 12, LEAST_SEEDS = 4 };
+/* As many as keep a search to about a minute of CPU time, within reason. */
+static int64_t default_seeds(const scenario_list *plans) {
+    enum { SENDS_PER_CANDIDATE = 250000, LEAST = 2, MOST = 12 };
+    double sends = 1;
+    for (size_t i = 0; i < plans->count; i++) {
+        sends += scenario_estimate_sends(plans->items[i]);
+    }
+    return later_us(earlier_us((int64_t)(SENDS_PER_CANDIDATE / sends), MOST), LEAST);
+}
 
 static bool load_scenarios(scenario_list *plans, const arguments *given, problem *trouble) {
     scenario_files files = {0};
@@ -19,7 +26,7 @@ static bool load_scenarios(scenario_list *plans, const arguments *given, problem
     for (size_t i = 0; i < files.count && trouble->status == STATUS_OK; i++) {
         scenario *plan = scenario_from_arguments(files.items[i].path, given, trouble);
         if (plan) {
-            *VECTOR_ADD(plans) = plan;
+            *VECTOR_ADD(plans) = plan; // NOLINT(bugprone-sizeof-expression): a list of pointers
         }
     }
     scenario_files_free(&files);
@@ -36,7 +43,7 @@ static bool read_request(tune_request *request, const arguments *given, problem 
         return false;
     }
     int64_t budget = DEFAULT_BUDGET;
-    int64_t seeds = later_us(RUNS_PER_CANDIDATE / (int64_t)request->plans.count, LEAST_SEEDS);
+    int64_t seeds = default_seeds(&request->plans);
     bool is_valid = arguments_number(given, "budget", 2, MAX_BUDGET, &budget, trouble) &&
                     arguments_number(given, "seeds", 1, MAX_SEEDS, &seeds, trouble) &&
                     batch_workers(given, &request->workers, trouble);
@@ -54,7 +61,8 @@ static bool read_request(tune_request *request, const arguments *given, problem 
 static exit_status run_tune(const arguments *given, problem *trouble) {
     tune_request request = {0};
     cJSON *report = NULL;
-    if (read_request(&request, given, trouble) && prepare_out_folder(given, trouble)) {
+    if (read_request(&request, given, trouble) && request.plans.items &&
+        prepare_out_folder(given, trouble)) {
         announce_long_work(request.plans.items[0], (int64_t)tune_run_count(&request));
         report = tune(&request, trouble);
     }

@@ -175,7 +175,7 @@ static void drop_unfair_checks(cJSON *checks, cJSON *notes, cJSON *const *report
 bool explore_choose_checks(cJSON *work, const scenario *plan, int64_t recover_within_us,
                            problem *trouble) {
     int64_t within_us = recover_within_us ? recover_within_us : time_to_find_brokers_us(plan);
-    double stretch = 2 + (double)(within_us + RECOVERY_WINDOW_US) / (double)plan->duration_us;
+    double stretch = 1 + (double)(within_us + RECOVERY_WINDOW_US) / (double)plan->duration_us;
     cJSON_AddNumberToObject(work, "recoverWithinUs", (double)within_us);
     cJSON_AddNumberToObject(work, "sendsPerRun", scenario_estimate_sends(plan) * stretch);
     cJSON *checks = cJSON_AddArrayToObject(work, "checks");

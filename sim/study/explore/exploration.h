@@ -3,7 +3,7 @@
  *   file, scenario           the user's, without faults or expectations
  *   runs, maxFaults, maxFindings, kinds[], targets[], clients[]
  *   checks[]                 that, and fromUs and toUs; or that, and recovery: true
- *   recoverWithinUs, notes[]
+ *   recoverWithinUs, sendsPerRun (roughly), notes[]
  */
 #ifndef SIM_STUDY_EXPLORE_EXPLORATION_H
 #define SIM_STUDY_EXPLORE_EXPLORATION_H

@@ -28,7 +28,7 @@ static void put_headline(rmq_buffer *out, const cJSON *report) {
     }
     text_put(out, "and the simulator's invariants.\n");
     text_put(out,
-             "%" PRId64 " schedules failed a check and %" PRId64 " broke an invariant. "
+             "Of the schedules, %" PRId64 " failed a check and %" PRId64 " broke an invariant. "
              "Seed %" PRId64 ", %" PRId64 " sends.\n",
              json_whole_at(report, "failedRuns"), json_whole_at(report, "brokenRuns"),
              json_whole_at(report, "seed"), json_whole_at(report, "sends"));

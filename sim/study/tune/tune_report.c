@@ -98,12 +98,14 @@ static bool is_on_front(const tuning *self, const candidate *own) {
 static int by_isolation(const void *left, const void *right) {
     const figure_values *a = &(*(const candidate *const *)left)->measured.means;
     const figure_values *b = &(*(const candidate *const *)right)->measured.means;
-    size_t figure = a->of[FIGURE_ISOLATION] == b->of[FIGURE_ISOLATION] ? FIGURE_FAILED : FIGURE_ISOLATION;
+    size_t figure =
+        a->of[FIGURE_ISOLATION] == b->of[FIGURE_ISOLATION] ? FIGURE_FAILED : FIGURE_ISOLATION;
     return (a->of[figure] > b->of[figure]) - (a->of[figure] < b->of[figure]);
 }
 
 static cJSON *describe_front(const tuning *self) {
-    const candidate **members = (const candidate **)must_allocate(self->search.tried.count, sizeof(candidate *));
+    const candidate **members =
+        (const candidate **)must_allocate(self->search.tried.count, sizeof(candidate *));
     size_t count = 0;
     for (size_t i = 0; i < self->search.tried.count; i++) {
         if (is_on_front(self, &self->search.tried.items[i])) {
@@ -135,7 +137,8 @@ static void add_search(cJSON *report, const tuning *self) {
     }
     cJSON *tried = cJSON_AddArrayToObject(search, "tried");
     for (size_t i = 0; i < self->search.tried.count; i++) {
-        cJSON_AddItemToArray(tried, describe_point(self, &self->search.tried.items[i].measured, present));
+        cJSON_AddItemToArray(tried,
+                             describe_point(self, &self->search.tried.items[i].measured, present));
     }
 }
 
@@ -152,7 +155,10 @@ static cJSON *describe_rows(const tuning *self, const cJSON *config) {
         cJSON_AddNumberToObject(row, "presentLatencyMax", (double)present->latency_max_ms.items[i]);
         cJSON_AddNumberToObject(row, "presentNotAvailableDuration",
                                 (double)present->not_available_ms.items[i]);
-        cJSON_AddBoolToObject(row, "reached", self->space.is_searched[i]);
+        cJSON_AddBoolToObject(row, "searched", self->space.is_searched[i]);
+        cJSON_AddBoolToObject(row, "reached",
+                              self->space.is_searched[i] || self->winner->measured.lookups[i] > 0 ||
+                                  self->judged[WINNER].lookups[i] > 0);
         if (self->space.error_lookup_ms[i]) {
             cJSON_AddNumberToObject(row, "errorsLookUp", (double)self->space.error_lookup_ms[i]);
         }

@@ -54,7 +54,9 @@ static void put_headline(rmq_buffer *out, const cJSON *report) {
     JSON_EACH (weight, figure_at(report, "objective")) {
         text_put(&line, "%s %s", weight == figure_at(report, "objective")->child ? "" : " +",
                  weight->string);
-        text_put(&line, weight->valuedouble == 1 ? "" : " (weight %g)", weight->valuedouble);
+        if (weight->valuedouble != 1) {
+            text_put(&line, " (weight %g)", weight->valuedouble);
+        }
     }
     text_put(&line, ", with ");
     put_joined(&line, figure_at(report, "constraints"));
@@ -70,8 +72,11 @@ static short_text millis_text(const cJSON *row, const char *key) {
 
 static void add_change(table *rows, const cJSON *row, const char *key, const char *present_key) {
     table_add(rows, "%s", millis_text(row, key).text);
-    table_add(rows, figure_value(row, key) == figure_value(row, present_key) ? "" : "(was %s)",
-              millis_text(row, present_key).text);
+    if (figure_value(row, key) == figure_value(row, present_key)) {
+        table_add(rows, "%s", "");
+    } else {
+        table_add(rows, "(was %s)", millis_text(row, present_key).text);
+    }
 }
 
 static void put_tables(rmq_buffer *out, const cJSON *report) {
@@ -85,7 +90,10 @@ static void put_tables(rmq_buffer *out, const cJSON *report) {
             table_add(&rows, "errors use this row (they look up %" PRId64 ")%s",
                       json_whole_at(row, "errorsLookUp"), is_reached ? "" : "; none occurred");
         } else {
-            table_add(&rows, "%s", is_reached ? "" : "no run reached it, so it is kept");
+            table_add(&rows, "%s",
+                      cJSON_IsTrue(figure_at(row, "searched")) ? ""
+                      : is_reached ? "too rarely reached to search, so it is kept"
+                                   : "no run reached it, so it is kept");
         }
     }
     text_put(out, "\n");
@@ -212,7 +220,7 @@ void tune_plot(const cJSON *report, plot_folder *folder) {
     static const char HEADINGS[] = "needless_isolation_s failed p99_ms meets_constraints";
     static const char *const LISTS[][2] = {{"tried", "search.tried"}, {"front", "front"}};
     const char *labels[CONTENDER_COUNT];
-    plot figure = plot_begin("tune", 960, 460);
+    plot figure = plot_begin("tune", 1040, 420);
     for (size_t i = 0; i < RMQ_COUNT(LISTS); i++) {
         plot_begin_table(&figure, LISTS[i][0], HEADINGS);
         JSON_EACH (point, figure_at(report, LISTS[i][1])) {
