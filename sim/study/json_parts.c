@@ -27,17 +27,22 @@ double json_figure_at(const cJSON *root, const char *path) {
     return cJSON_IsNumber(item) ? item->valuedouble : NAN;
 }
 
+bool json_has_line(const cJSON *list, const char *line) {
+    JSON_EACH (item, list) {
+        if (strcmp(item->valuestring, line) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 void json_add_line(cJSON *list, const char *format, ...) {
     rmq_buffer line = EMPTY_BUFFER;
     va_list values;
     va_start(values, format);
     text_put_list(&line, format, values);
     va_end(values);
-    bool is_new = true;
-    JSON_EACH (item, list) {
-        is_new &= strcmp(item->valuestring, rmq_buffer_text(&line)) != 0;
-    }
-    if (is_new) {
+    if (!json_has_line(list, rmq_buffer_text(&line))) {
         cJSON_AddItemToArray(list, cJSON_CreateString(rmq_buffer_text(&line)));
     }
     rmq_buffer_free(&line);

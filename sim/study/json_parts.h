@@ -15,6 +15,8 @@ cJSON *json_time(int64_t time_us);
 cJSON *json_figure(double value);
 double json_figure_at(const cJSON *root, const char *path);
 
+bool json_has_line(const cJSON *list, const char *line);
+
 /* Appends a string to a list, unless the list has it. */
 void json_add_line(cJSON *list, const char *format, ...) PRINTF_LIKE(2);
 

@@ -24,8 +24,11 @@ cJSON *measure_scenario(const cJSON *source, const char *file, run_listener *lis
     return report;
 }
 
-/* What follows "brokers.*."; NULL for any other path. */
+/* What follows "brokers.*.", which the needless isolation may leave out; NULL for other paths. */
 static const char *key_of_every_broker(const char *path) {
+    if (strcmp(path, &NEEDLESS_ISOLATION[strlen(EVERY_BROKER)]) == 0) {
+        return path;
+    }
     return strncmp(path, EVERY_BROKER, strlen(EVERY_BROKER)) == 0 ? path + strlen(EVERY_BROKER)
                                                                   : NULL;
 }

@@ -34,7 +34,8 @@ static double arc_tangent(double tangent) {
     return tangent * sum * (1 << HALVINGS);
 }
 
-/* For whole degrees of freedom the integral is a finite sum in the angle atan(t / sqrt(degrees)). */
+/* For whole degrees of freedom the integral is a finite sum in the angle atan(t / sqrt(degrees)).
+ */
 double student_tails(double t, size_t degrees) {
     double tangent = fabs(t) / sqrt((double)degrees);
     double cosine = 1 / sqrt(1 + tangent * tangent);

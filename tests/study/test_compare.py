@@ -61,6 +61,14 @@ class Compare(Case):
         text = self.call(BUSY, *options, command="compare").stdout
         self.assertEqual(text.count("no difference beyond noise"), 2)
 
+    def test_needless_isolation_goes_by_its_short_name_too(self):
+        names = ("isolatedWhileHealthyMs", "brokers.*.isolatedWhileHealthyMs")
+        options = ("--vary", "sendLatencyFaultEnable=false,true", "--seeds", 2)
+        report = self.compare(BUSY, *options, *(f"--metric={name}" for name in names))
+        short, full = (report["variants"][1]["metrics"][name]["mean"] for name in names)
+        self.assertEqual(short, full)
+        self.assertGreater(short, 0)
+
     def test_one_seed_settles_nothing(self):
         report = self.compare(BUSY, "--vary", "client=4.9.8,5.3.3", "--seeds", 1)
         found = report["variants"][1]["metrics"]["sends.failed"]["difference"]

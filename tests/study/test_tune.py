@@ -92,6 +92,12 @@ class Tune(Case):
         report = self.tune(hang(expect=["sends.failed == 0"]), *SMALL, status=1)
         self.assertEqual(report["unmet"], ["case: sends.failed == 0"])
 
+    def test_the_failures_that_a_replay_expects_are_no_constraint(self):
+        plan = hang(expect=["sends.failed >= 3"])
+        report = self.tune(plan, *SMALL, "--set", "sendLatencyFaultEnable=false")
+        self.assertLess(report["judged"]["best"]["figures"]["sends.failed"], 3)
+        self.assertIn("is no constraint", " ".join(report["warnings"]))
+
     def test_the_users_objective_and_constraint(self):
         options = ("--objective", "isolatedWhileHealthyMs", "--constraint", "sends.failed <= 100")
         report = self.tune(hang(), *SMALL, *options)

@@ -11,7 +11,8 @@ static exit_status conclude(const cJSON *work, const job_results *results, const
                             problem *trouble) {
     cJSON *report = compare_report(work, results, trouble);
     if (report) {
-        show_study(report, &(study_views){"compare.json", compare_put_text, compare_plot}, given, trouble);
+        show_study(report, &(study_views){"compare.json", compare_put_text, compare_plot}, given,
+                   trouble);
     }
     cJSON_Delete(report);
     return STATUS_OK;
@@ -27,7 +28,8 @@ static exit_status compare(const arguments *given, problem *trouble) {
     for (size_t i = 0; arguments_nth(given, "metric", i); i++) {
         *VECTOR_ADD(&request.metrics) = arguments_nth(given, "metric", i);
     }
-    bool is_valid = source && arguments_number(given, "seeds", 1, MAX_SEEDS, &request.seeds, trouble);
+    bool is_valid =
+        source && arguments_number(given, "seeds", 1, MAX_SEEDS, &request.seeds, trouble);
     cJSON *work = is_valid ? compare_work(&request, trouble) : NULL;
     exit_status status = STATUS_BAD_INPUT;
     if (work && prepare_out_folder(given, trouble)) {
@@ -67,6 +69,7 @@ const command compare_command = {
     "leaves the exit status 0.\n\n"
     "Examples:\n"
     "  rmqsim compare scenarios/broker-crash.json --vary client=4.4.0,4.9.8,5.3.3\n"
-    "  rmqsim compare orders.json --vary sendLatencyFaultEnable=false,true --vary faults.0.for=5s,1m\n",
+    "  rmqsim compare orders.json --vary sendLatencyFaultEnable=false,true --vary "
+    "faults.0.for=5s,1m\n",
     compare,
     &STEPS};

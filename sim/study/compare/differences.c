@@ -79,7 +79,8 @@ static size_t count_uncertain(const grid_sums *sums) {
     return count;
 }
 
-/* One interval in twenty misses by chance, so among many, a near thing is not called (Bonferroni). */
+/* One interval in twenty misses by chance, so among many, a near thing is not called (Bonferroni).
+ */
 static const char *verdict_on(const metric_sums *metric, size_t uncertain_count) {
     double chance = sample_p_value(&metric->differences);
     if (!metric->has_differed) {
@@ -101,7 +102,7 @@ static cJSON *describe_variant(const grid_sums *sums, size_t index, size_t uncer
     json_set(variant, "identical", index > 0 ? cJSON_CreateBool(!own->has_own_events) : NULL);
     cJSON *entries = cJSON_AddObjectToObject(variant, "metrics");
     const metric_sums *metric = own->metrics;
-    JSON_EACH(name, figure_at(sums->work, "metrics")) {
+    JSON_EACH (name, figure_at(sums->work, "metrics")) {
         cJSON *entry = sample_to_json(&metric->values);
         json_set(entries, name->valuestring, entry);
         if (index > 0) {
@@ -123,8 +124,9 @@ static cJSON *report_of(const grid_sums *sums) {
     json_set(report, "seed", json_copy_at(work, "seed"));
     cJSON_AddNumberToObject(report, "seeds", (double)sums->seeds);
     json_set(report, "seedsPlanned", json_copy_at(work, "seeds"));
-    cJSON_AddBoolToObject(report, "hasExpectations", json_size_at(work, "scenario.expect") > 0 ||
-                                                         *json_text_at(work, "scenario.expect"));
+    cJSON_AddBoolToObject(report, "hasExpectations",
+                          json_size_at(work, "scenario.expect") > 0 ||
+                              *json_text_at(work, "scenario.expect"));
     json_set(report, "metrics", json_copy_at(work, "metrics"));
     cJSON *variants = cJSON_AddArrayToObject(report, "variants");
     size_t uncertain_count = count_uncertain(sums);
@@ -152,7 +154,7 @@ const cJSON *compare_entry(const cJSON *variant, const char *metric) {
 }
 
 bool compare_is_level(const cJSON *report, const char *metric) {
-    JSON_EACH(variant, figure_at(report, "variants")) {
+    JSON_EACH (variant, figure_at(report, "variants")) {
         const char *verdict = json_text_at(compare_entry(variant, metric), "difference.verdict");
         if (*verdict && strcmp(verdict, "same") != 0) {
             return false;

@@ -9,15 +9,6 @@
 #include "study/measure.h"
 #include "support/duration.h"
 
-static bool lists(const cJSON *work, const char *key, const char *name) {
-    JSON_EACH (item, figure_at(work, key)) {
-        if (strcmp(item->valuestring, name) == 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
 bool exploration_open(exploration *self, const cJSON *work, problem *trouble) {
     scenario *plan =
         scenario_load(figure_at(work, "scenario"), json_text_at(work, "file"), trouble);
@@ -27,11 +18,13 @@ bool exploration_open(exploration *self, const cJSON *work, problem *trouble) {
         return false;
     }
     for (size_t kind = 0; kind < FAULT_KIND_COUNT; kind++) {
-        self->menu.has_kind[kind] = lists(work, "kinds", FAULT_TRAITS[kind].name);
+        self->menu.has_kind[kind] =
+            json_has_line(figure_at(work, "kinds"), FAULT_TRAITS[kind].name);
     }
     self->menu.has_node = must_allocate(plan->nodes.count, sizeof(bool));
     for (size_t i = 0; i < plan->nodes.count; i++) {
-        self->menu.has_node[i] = lists(work, "targets", plan->nodes.items[i].name);
+        self->menu.has_node[i] =
+            json_has_line(figure_at(work, "targets"), plan->nodes.items[i].name);
     }
     return true;
 }

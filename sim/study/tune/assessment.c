@@ -31,6 +31,10 @@ size_t table_row_for(const rmq_number_list *latency_max_ms, int64_t lookup_ms) {
     return row;
 }
 
+char *expectation_name(const scenario *plan, const char *text) {
+    return text_format("%s: %s", plan->name, text);
+}
+
 static void count_lookup(run_listener *self, const run_event *event) {
     lookup_counter *counter = RMQ_OWNER(self, lookup_counter, listener);
     if (is_decision(event, RMQ_EVENT_FAULT_UPDATED) &&
@@ -80,7 +84,9 @@ static cJSON *run_one(const void *context, size_t index, problem *trouble) {
     cJSON *unmet = cJSON_AddArrayToObject(result, "unmet");
     JSON_EACH (entry, figure_at(report, "expectations")) {
         if (!report_passed(entry)) {
-            json_add_line(unmet, "%s: %s", plan->name, json_text_at(entry, "that"));
+            char *name = expectation_name(plan, json_text_at(entry, "that"));
+            json_add_line(unmet, "%s", name);
+            free(name);
         }
     }
     cJSON_Delete(report);
@@ -100,7 +106,8 @@ static void report_lost_run(const run_order *order, size_t index, const problem 
     problem_set(order->bed->trouble, cause->status, "%s", cause->text);
 }
 
-static void add_run(assessment *result, const cJSON *run, figure_values *values) {
+static void add_run(assessment *result, const cJSON *run, const cJSON *waived,
+                    figure_values *values) {
     size_t i = 0;
     JSON_EACH (value, figure_at(run, "values")) {
         values->of[i++] = json_figure_at(value, "");
@@ -110,8 +117,10 @@ static void add_run(assessment *result, const cJSON *run, figure_values *values)
         result->lookups[i++] += count->valuedouble;
     }
     JSON_EACH (text, figure_at(run, "unmet")) {
-        json_add_line(result->unmet_texts, "%s", text->valuestring);
-        result->unmet++;
+        if (!json_has_line(waived, text->valuestring)) {
+            json_add_line(result->unmet_texts, "%s", text->valuestring);
+            result->unmet++;
+        }
     }
     result->checked_runs += figure_at(run, "checked") != NULL;
 }
@@ -155,7 +164,7 @@ bool assess(test_bed *bed, const cJSON *config, seed_range seeds, assessment *re
             progress_erase(&bed->meter);
             report_lost_run(&order, i, &cause);
         }
-        add_run(result, run, &runs[i]);
+        add_run(result, run, bed->waived, &runs[i]);
         cJSON_Delete(run);
     }
     take_means(result, runs, bed->plans->count);

@@ -65,7 +65,7 @@ static double try_point(table_search *self, const double *point) {
  */
 static void sweep(table_search *self, size_t most) {
     static const double LEVELS[] = {0.42, 0.75, 0.2, 0.58, 0.92, 0.3, 0.1};
-    static const double SHAPES[] = {0.75, 0, 0.92};
+    static const double SHAPES[] = {0, 0.55, 0.85};
     const search_space *space = self->space;
     for (size_t step = 0; step < most && step < RMQ_COUNT(LEVELS) * RMQ_COUNT(SHAPES); step++) {
         double point[MAX_KNOBS];
@@ -99,7 +99,7 @@ static double rank_for_nlopt(unsigned count, const double *point, double *gradie
 /* Subplex needs no gradient and only compares ranks, so steps and plateaus do not mislead it. */
 static void descend(table_search *self, const double *steps, size_t last_candidate) {
     unsigned count = (unsigned)self->space->knob_count;
-    
+
     descent state = {self, must_have(nlopt_create(NLOPT_LN_SBPLX, count)), last_candidate};
     double point[MAX_KNOBS];
     double rank;
@@ -112,6 +112,19 @@ static void descend(table_search *self, const double *steps, size_t last_candida
     nlopt_set_maxeval(state.optimiser, (int)(TRIES_PER_CANDIDATE * count));
     nlopt_optimize(state.optimiser, point, &rank);
     nlopt_destroy(state.optimiser);
+}
+
+/* One or two round numbers either way on a knob, which a descent can step over. */
+static void try_neighbours(table_search *self, size_t index) {
+    static const double NOTCHES[] = {1, -1, 2, -2};
+    double point[MAX_KNOBS];
+    memcpy(point, self->best_point, sizeof point);
+    double place = point[index];
+    for (size_t i = 0; i < RMQ_COUNT(NOTCHES); i++) {
+        point[index] =
+            fmin(fmax(place + NOTCHES[i] / (double)self->space->knobs[index].count, 0), 1);
+        try_point(self, point);
+    }
 }
 
 static void undo_needless_changes(table_search *self) {
@@ -135,16 +148,20 @@ static random_stream chance_for(const table_search *self) {
  */
 void search_with_optimiser(table_search *self) {
     random_stream chance = chance_for(self);
-    size_t last_candidate = self->budget - self->budget / 16;
-    sweep(self, 1 + self->budget / 5);
-    for (size_t i = 0; i < self->budget && can_go_on(self) && self->tried.count < last_candidate; i++) {
+    size_t last_candidate = self->budget - self->budget / 12;
+    sweep(self, 1 + self->budget / 6);
+    for (size_t i = 0; i < self->budget && can_go_on(self) && self->tried.count < last_candidate;
+         i++) {
         double steps[MAX_KNOBS];
         for (size_t k = 0; k < self->space->knob_count; k++) {
             double size = (k == 0 ? 0.06 : 0.25) * (1 + 2 * random_fraction(&chance));
             steps[k] = random_below(&chance, 2) ? size : -size;
         }
-        descend(self, steps, last_candidate);
+        try_neighbours(self, 0);
+        size_t share_end = self->tried.count + 1 + self->budget / 5;
+        descend(self, steps, share_end < last_candidate ? share_end : last_candidate);
     }
+    try_neighbours(self, 0);
     undo_needless_changes(self);
 }
 

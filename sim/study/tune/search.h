@@ -19,7 +19,7 @@ typedef struct table_search {
     size_t budget;             /* of different candidates */
     VECTOR(candidate) tried;
     double best_point[MAX_KNOBS];
-    double best_rank; 
+    double best_rank;
     bool has_best;
     bool is_cut_short;
 } table_search;

@@ -223,6 +223,11 @@ static void add_inputs(cJSON *report, cJSON *warnings, const tuning *self) {
             json_add_line(warnings, "%s", plan->warnings.items[w]);
         }
     }
+    JSON_EACH (name, self->bed.waived) {
+        json_add_line(warnings,
+                      "%s is no constraint here, since it demands the harm that tuning lessens.",
+                      name->valuestring);
+    }
     if (!has_faults) {
         json_add_line(warnings, "No scenario has a fault, so there is little to learn from.");
     }

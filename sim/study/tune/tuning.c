@@ -16,7 +16,7 @@ static const double LEAST_GAIN = 0.01;
 size_t tune_run_count(const tune_request *request) {
     size_t rounds = WINNER + PROBES * FINAL_SEEDS + request->budget +
                     (size_t)(FINALISTS + 1) * FINAL_SEEDS + (size_t)CONTENDER_COUNT * JUDGING_SEEDS;
-    return rounds * request->seeds * request->plans.count;
+    return (1 + rounds * request->seeds) * request->plans.count;
 }
 
 static bool prepare(tuning *self, problem *trouble) {
@@ -30,13 +30,48 @@ static bool prepare(tuning *self, problem *trouble) {
             check_figure_path(request->plans.items[i], self->aim.paths[figure], trouble);
         }
     }
-    self->bed = (test_bed){&request->plans, &self->aim, request->workers,
-                           progress_begin("tune", tune_run_count(request)), trouble};
+    self->bed = (test_bed){&request->plans,  &self->aim,
+                           request->workers, progress_begin("tune", tune_run_count(request)),
+                           trouble,          cJSON_CreateArray()};
     self->search = (table_search){
         &self->bed, &self->space, {0, request->seeds}, &self->searched[PRESENT], request->budget};
     self->configs[DEFAULTS] = space_default_config(&self->space);
     self->configs[STRATEGY_OFF] = space_present_config(&self->space, false);
     return trouble->status == STATUS_OK;
+}
+
+static bool demands_harm(const expectation_spec *wanted) {
+    static const char *const HARMS[] = {"sends.failed", "sends.notStoreOk", "sends.retried",
+                                        "errors."};
+    bool rules_out_none =
+        wanted->test == ABOVE
+            ? wanted->bound >= 0
+            : (wanted->test == AT_LEAST || wanted->test == EQUAL) && wanted->bound > 0;
+    for (size_t i = 0; rules_out_none && i < RMQ_COUNT(HARMS); i++) {
+        if (strstr(wanted->path, HARMS[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The replay of an incident expects its failures. They are what is to be tuned away. */
+static bool waive_expected_harm(tuning *self) {
+    assessment as_written;
+    bool is_whole = assess(&self->bed, NULL, (seed_range){0, 1}, &as_written);
+    for (size_t i = 0; i < self->request->plans.count; i++) {
+        const scenario *plan = self->request->plans.items[i];
+        for (size_t e = 0; e < plan->expectations.count; e++) {
+            char *text = expectation_name(plan, plan->expectations.items[e].text);
+            if (demands_harm(&plan->expectations.items[e]) &&
+                !json_has_line(as_written.unmet_texts, text)) {
+                json_add_line(self->bed.waived, "%s", text);
+            }
+            free(text);
+        }
+    }
+    assessment_free(&as_written);
+    return is_whole;
 }
 
 static bool measure_references(tuning *self) {
@@ -192,6 +227,7 @@ static void tuning_free(tuning *self) {
             assessment_free(&self->searched[each]);
         }
     }
+    cJSON_Delete(self->bed.waived);
     search_free(&self->search);
     goal_free(&self->aim);
     free(self);
@@ -201,7 +237,8 @@ cJSON *tune(const tune_request *request, problem *trouble) {
     tuning *self = must_allocate(1, sizeof *self);
     self->request = request;
     self->verdict = VERDICT_UNJUDGED;
-    if (prepare(self, trouble) && measure_references(self) && find_reached_rows(self)) {
+    if (prepare(self, trouble) && waive_expected_harm(self) && measure_references(self) &&
+        find_reached_rows(self)) {
         search_tables(self);
         self->winner = next_finalist(self, NULL, 0);
     }
