@@ -94,6 +94,7 @@ class Tune(Case):
 
     def test_the_failures_that_a_replay_expects_are_no_constraint(self):
         plan = hang(expect=["sends.failed >= 3"])
+        plan["faults"][0]["for"] = "30s"
         report = self.tune(plan, *SMALL, "--set", "sendLatencyFaultEnable=false")
         self.assertLess(report["judged"]["best"]["figures"]["sends.failed"], 3)
         self.assertIn("is no constraint", " ".join(report["warnings"]))

@@ -127,6 +127,15 @@ static void try_neighbours(table_search *self, size_t index) {
     }
 }
 
+/* The knobs that bear on every error: the longest isolation, the timeouts and the retries. */
+static void try_weighty_neighbours(table_search *self) {
+    for (size_t i = 0; i < self->space->knob_count; i++) {
+        if (i == 0 || self->space->knobs[i].kind == KNOB_EXTRA) {
+            try_neighbours(self, i);
+        }
+    }
+}
+
 static void undo_needless_changes(table_search *self) {
     for (size_t i = 0; i < self->space->knob_count; i++) {
         if (self->space->knobs[i].kind != KNOB_DURATION) {
@@ -157,11 +166,11 @@ void search_with_optimiser(table_search *self) {
             double size = (k == 0 ? 0.06 : 0.25) * (1 + 2 * random_fraction(&chance));
             steps[k] = random_below(&chance, 2) ? size : -size;
         }
-        try_neighbours(self, 0);
+        try_weighty_neighbours(self);
         size_t share_end = self->tried.count + 1 + self->budget / 5;
         descend(self, steps, share_end < last_candidate ? share_end : last_candidate);
     }
-    try_neighbours(self, 0);
+    try_weighty_neighbours(self);
     undo_needless_changes(self);
 }
 
