@@ -91,7 +91,7 @@ verdict send_check(send_request *request) {
         return (verdict){RMQ_REPLY_NO_PERMISSION, "Sending messages to this broker is forbidden"};
     }
     verdict found = request->topic ? (verdict){0} : find_new_topic(request);
-    found = found.code ? found : choose_queue(request);
+    found = request->topic ? choose_queue(request) : found;
     if (found.code || !is_retry_topic(name)) {
         return found;
     }

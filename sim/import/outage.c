@@ -150,7 +150,6 @@ static void tell(server_story story) {
                                                 &SLOWNESS_RULE};
     EACH_SIGHTING (story.plan, seen) {
         if (concerns(&story, seen)) {
-            /* NOLINTNEXTLINE(bugprone-sizeof-expression): the items are pointers */
             *VECTOR_ADD(&story.seen) = seen;
         }
     }

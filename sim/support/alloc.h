@@ -42,10 +42,13 @@ static inline void buffer_shed(rmq_buffer *spare) {
         size_t capacity;                                                                           \
     }
 
+/* NOLINTNEXTLINE(bugprone-sizeof-expression): the items may well be pointers */
+#define VECTOR_ITEM_SIZE(vector) sizeof(*(vector)->items)
+
 /* Makes sure that there are `wanted` items, new ones zeroed. This may move the items. */
 #define VECTOR_EXTEND(vector, wanted)                                                              \
     ((vector)->items = vector_extend((vector)->items, &(vector)->count, &(vector)->capacity,       \
-                                     (wanted), sizeof(*(vector)->items)))
+                                     (wanted), VECTOR_ITEM_SIZE(vector)))
 
 /* Appends a zeroed item and gives its address. */
 #define VECTOR_ADD(vector)                                                                         \

@@ -26,7 +26,7 @@ static bool load_scenarios(scenario_list *plans, const arguments *given, problem
     for (size_t i = 0; i < files.count && trouble->status == STATUS_OK; i++) {
         scenario *plan = scenario_from_arguments(files.items[i].path, given, trouble);
         if (plan) {
-            *VECTOR_ADD(plans) = plan; // NOLINT(bugprone-sizeof-expression): a list of pointers
+            *VECTOR_ADD(plans) = plan;
         }
     }
     scenario_files_free(&files);
@@ -73,7 +73,7 @@ static exit_status run_tune(const arguments *given, problem *trouble) {
     }
     exit_status status = report_passed(report) ? STATUS_OK : STATUS_EXPECTATION_FAILED;
     cJSON_Delete(report);
-    for (size_t i = 0; i < request.plans.count; i++) {
+    for (size_t i = 0; request.plans.items && i < request.plans.count; i++) {
         scenario_free(request.plans.items[i]);
     }
     free((void *)request.plans.items);
