@@ -94,7 +94,8 @@ static void start_without_route(replay *plan, int64_t first_ms, int64_t last_ms,
                           last_ms + MS_PER_SECOND >= plan->last_send_ms;
     for (size_t i = 0; i < plan->faults.count; i++) {
         replay_fault *fault = &plan->faults.items[i];
-        if (fault->name_server && fault->start_ms <= first_ms + MS_PER_SECOND) {
+        bool lasts = fault->end_ms > fault->start_ms;
+        if (fault->name_server && lasts && fault->start_ms <= first_ms + MS_PER_SECOND) {
             fault->start_ms = FROM_THE_START;
             was_told_none &= fault->end_ms < last_ms - MS_PER_SECOND;
         }

@@ -150,6 +150,16 @@ class WrittenLogs(ImportTest):
         self.assertEqual(self.replay(lines), [("respond", "a"), ("respond", "b")])
         self.assertAlmostEqual(self.report["errors"]["MQClientException"], 201, delta=8)
 
+    def test_a_broken_lookup_is_an_event_even_at_the_start(self):
+        lookup = line(0.1, "updateTopicRouteInfoFromNameServer Exception") + (
+            "RemotingSendRequestException: send request to <10.0.0.9:9876> failed\n"
+            "\tat DefaultMQProducerImpl.tryToFindTopicPublishInfo\n"
+        )
+        (fault,) = self.from_log(lookup)["faults"]
+        self.assertEqual(
+            (fault["kind"], fault["target"], fault.get("for")), ("reset", "ns-1", None)
+        )
+
     def test_scattered_busy_replies(self):
         self.replay([attempt(at, CODE.format(2)) for at in (5, 5.6, 6.2, 20, 41)])
         self.assertEqual(self.report["errors"], {"MQBrokerException": 5})
