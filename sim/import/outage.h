@@ -3,6 +3,7 @@
 #define SIM_IMPORT_OUTAGE_H
 
 #include "import/replay.h"
+#include "wire/codes.h"
 
 /* One broker or NameServer, with the sightings that concern it, in order of time. */
 typedef struct server_story {
@@ -36,6 +37,10 @@ typedef struct episode_rule {
 } episode_rule;
 
 extern const episode_rule HANG_RULE, REFUSAL_RULE, REPLY_RULE, SLOWNESS_RULE;
+
+static inline bool is_busy_reply(const sighting *seen) {
+    return seen->is.symptom == SAW_ERROR_CODE && seen->is.code == RMQ_REPLY_SYSTEM_BUSY;
+}
 
 /* How long a server that is still failing can go without a line in the log. */
 int64_t story_silence_ms(const server_story *story, const episode *run);

@@ -50,13 +50,32 @@ static bool ends_hang(const episode *run, const sighting *seen) {
            (seen->is.symptom == SAW_REPLY && seen->at_ms > run->last_ms);
 }
 
-/* Replies that arrive late while other requests still time out come from a slow server. */
-static const sighting *reply_within(const server_story *story, const episode *run) {
+static size_t first_index(const server_story *story, const episode *run) {
     size_t first = run->next - 1;
     while (story->seen.items[first] != run->first) {
         first--;
     }
-    return story_next(story, first, SAW_LATE_REPLY,
+    return first;
+}
+
+/* A broker that calls itself busy while other requests hang is awake, and stuck in its store. */
+static int64_t stalled_until_ms(const server_story *story, const episode *run) {
+    int64_t until_ms = NEVER;
+    for (size_t i = 0; i < story->seen.count; i++) {
+        const sighting *seen = story->seen.items[i];
+        bool is_during = seen->at_ms > run->began_ms + MARGIN_MS &&
+                         seen->at_ms < run->last_ms - MARGIN_MS - story->plan->blur_ms;
+        bool goes_on = until_ms != NEVER && seen->at_ms <= until_ms + story_silence_ms(story, run);
+        if (is_busy_reply(seen) && (is_during || goes_on)) {
+            until_ms = most(seen->last_ms, run->last_ms);
+        }
+    }
+    return until_ms;
+}
+
+/* Replies that arrive late while other requests still time out come from a slow server. */
+static const sighting *reply_within(const server_story *story, const episode *run) {
+    return story_next(story, first_index(story, run), SAW_LATE_REPLY,
                       run->last_ms - SCAN_DELAY_MS - story->plan->blur_ms);
 }
 
@@ -98,6 +117,12 @@ static void conclude_hang(server_story *story, const episode *run) {
     /* It began between the last turn of this broker that went well and the first that did not. */
     int64_t start_ms =
         run->began_ms - (plan->mode == MODE_ASYNC ? story->turn_ms / 2 : story->turn_ms);
+    int64_t stall_end_ms = story->broker ? stalled_until_ms(story, run) : NEVER;
+    if (stall_end_ms != NEVER) {
+        story_add(story, "storeStall", "it was busy while other requests went unanswered", start_ms,
+                  stall_end_ms);
+        return;
+    }
     const sighting *slow_reply = reply_within(story, run);
     if (slow_reply) {
         conclude_slow(story, run, start_ms, slow_reply->at_ms - run->began_ms);

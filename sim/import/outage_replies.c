@@ -9,6 +9,9 @@ static bool is_bad_reply(const server_story *story, const sighting *seen) {
         (seen->is.symptom != SAW_ERROR_CODE && seen->is.symptom != SAW_STORE_STATUS)) {
         return false;
     }
+    if (is_busy_reply(seen) && story_covers(story, "storeStall", seen)) {
+        return false;
+    }
     /* The application repeats what the client has logged. */
     bool is_hearsay = seen->is.witness == BY_CALLER || seen->is.witness == BY_TEMPLATE;
     return is_about_send(seen) &&

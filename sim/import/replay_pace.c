@@ -117,9 +117,9 @@ static void judge_backlog(replay *plan) {
         int64_t count = 0;
         double waited_ms = 0;
         EACH_SIGHTING (plan, seen) {
-            if (is_silence(fault) && seen->is.witness == BY_ATTEMPT &&
-                seen->is.broker == fault->broker && seen->at_ms >= fault->start_ms &&
-                seen->last_ms <= fault->end_ms) {
+            if ((is_silence(fault) || strcmp(fault->kind, "storeStall") == 0) &&
+                seen->is.witness == BY_ATTEMPT && seen->is.broker == fault->broker &&
+                seen->at_ms >= fault->start_ms && seen->last_ms <= fault->end_ms) {
                 first_ms = least(first_ms, began_ms(seen));
                 last_ms = most(last_ms, seen->last_ms);
                 count += seen->count;

@@ -4,8 +4,9 @@
 enum { CLOCK_SLACK_MS = 200, MAX_THREADS = 256, HEALTHY_SEND_MS = 2 };
 
 static bool is_failed_attempt(const sighting *seen) {
-    return (seen->is.witness == BY_ATTEMPT || seen->is.witness == BY_EXPIRY) && is_trouble(seen) &&
-           seen->is.symptom < SAW_INTERRUPT;
+    return (seen->is.witness == BY_ATTEMPT || seen->is.witness == BY_EXPIRY ||
+            (seen->is.witness == BY_ASYNC_RETRY && is_failed_connect(seen))) &&
+           is_trouble(seen) && seen->is.symptom < SAW_INTERRUPT;
 }
 
 /* Whether any send to the broker until this sighting would have left a line. */

@@ -160,6 +160,20 @@ class WrittenLogs(ImportTest):
             (fault["kind"], fault["target"], fault.get("for")), ("reset", "ns-1", None)
         )
 
+    def test_busy_replies_during_a_hang_mean_a_stalled_store(self):
+        lines = [attempt(13 + n / 100, TIMEOUT.format(1, 3000), "a", 3002) for n in range(2)]
+        lines += [attempt(at, CODE.format(2)) for at in steps(11.1, 15, 0.1)]
+        (fault,) = self.from_log(START + "".join(sorted(lines)))["faults"]
+        self.assertEqual((fault["kind"], fault["target"]), ("storeStall", "a"))
+        self.assertAlmostEqual(seconds(fault["at"]) + seconds(fault["for"]), 15, delta=0.2)
+
+    def test_a_request_lost_in_a_crash_does_not_suggest_the_strategy(self):
+        text = recorded("e07a-async-kill-v533-lf0")
+        lost = "2026-12-21 18:22:03.900 remove timeout request, R:/127.0.0.1:10911], "
+        lost += "timeoutMillis=3000"
+        scenario = self.from_log(f"{text}{lost}\n", "--client", "4.9.8")
+        self.assertEqual(scenario["producers"][0]["config"], {})
+
     def test_scattered_busy_replies(self):
         self.replay([attempt(at, CODE.format(2)) for at in (5, 5.6, 6.2, 20, 41)])
         self.assertEqual(self.report["errors"], {"MQBrokerException": 5})
