@@ -27,6 +27,7 @@ typedef enum rmq_exception {
     RMQ_INTERRUPTED_EXCEPTION,
     RMQ_ILLEGAL_STATE_EXCEPTION,
     RMQ_OUT_OF_MEMORY_ERROR,
+    RMQ_NULL_POINTER_EXCEPTION,
     RMQ_NO_CALLBACK /* Java's caller would never hear of this send again */
 } rmq_exception;
 

@@ -16,6 +16,7 @@ static const struct {
     [RMQ_INTERRUPTED_EXCEPTION] = {"InterruptedException", false},
     [RMQ_ILLEGAL_STATE_EXCEPTION] = {"IllegalStateException", false},
     [RMQ_OUT_OF_MEMORY_ERROR] = {"OutOfMemoryError", false},
+    [RMQ_NULL_POINTER_EXCEPTION] = {"NullPointerException", false},
     [RMQ_NO_CALLBACK] = {"NO_CALLBACK", false},
 };
 

@@ -79,31 +79,72 @@ void rmq_java_table_presize(rmq_java_table *table) {
     }
 }
 
-rmq_java_walk rmq_java_table_walk(const rmq_java_table *table) {
-    return (rmq_java_walk){table->count ? table->entries[0] : (rmq_hashed){0}, table->doublings};
-}
-
 /* A walk keeps to the buckets that it began with, and visits in turn what each has split into. */
-static size_t bucket_rank(const rmq_java_table *table, const rmq_java_walk *walk, uint32_t hash) {
+static size_t bucket_rank(const rmq_java_walk *walk, unsigned doublings, uint32_t hash) {
     size_t rank = hash & (bucket_count(walk->doublings) - 1);
-    for (unsigned split = walk->doublings; split < table->doublings; split++) {
+    for (unsigned split = walk->doublings; split < doublings; split++) {
         rank = 2 * rank + ((hash & bucket_count(split)) != 0);
     }
     return rank;
 }
 
-void *rmq_java_table_next(const rmq_java_table *table, rmq_java_walk *walk) {
-    rmq_hashed current = walk->next;
-    size_t current_index = index_of(table, current.item);
-    size_t current_rank = bucket_rank(table, walk, current.hash);
-    size_t nearest = SIZE_MAX;
-    walk->next = (rmq_hashed){0};
-    for (size_t i = 0; current.item && i < table->count; i++) {
-        size_t rank = bucket_rank(table, walk, table->entries[i].hash);
-        if (rank < nearest && (rank == current_rank ? i > current_index : rank > current_rank)) {
-            nearest = rank;
-            walk->next = table->entries[i];
+static void hold_chain(const rmq_java_table *table, rmq_java_walk *walk, size_t first) {
+    size_t mask = bucket_count(table->doublings) - 1;
+    walk->chain_doublings = table->doublings;
+    walk->length = 0;
+    for (size_t i = first; i < table->count && walk->length < RMQ_JAVA_CHAIN_LIMIT &&
+                           !((table->entries[i].hash ^ table->entries[first].hash) & mask);
+         i++) {
+        walk->chain[walk->length++] = table->entries[i];
+    }
+}
+
+/* The client removes entries just before it resizes, so the old chain has lost them too. */
+static void drop_removed(const rmq_java_table *table, rmq_java_walk *walk) {
+    size_t kept = 0;
+    for (size_t i = 0; i < walk->length; i++) {
+        if (index_of(table, walk->chain[i].item) < table->count) {
+            walk->chain[kept++] = walk->chain[i];
         }
+    }
+    walk->length = kept;
+}
+
+static void enter_next_bucket(const rmq_java_table *table, rmq_java_walk *walk, uint32_t left) {
+    size_t left_rank = bucket_rank(walk, walk->chain_doublings, left);
+    size_t nearest = SIZE_MAX;
+    size_t first = table->count;
+    for (size_t i = 0; i < table->count; i++) {
+        uint32_t hash = table->entries[i].hash;
+        size_t rank = bucket_rank(walk, table->doublings, hash);
+        if (rank < nearest && bucket_rank(walk, walk->chain_doublings, hash) > left_rank) {
+            nearest = rank;
+            first = i;
+        }
+    }
+    hold_chain(table, walk, first);
+}
+
+rmq_java_walk rmq_java_table_walk(const rmq_java_table *table) {
+    rmq_java_walk walk = {.doublings = table->doublings};
+    hold_chain(table, &walk, 0);
+    return walk;
+}
+
+void *rmq_java_table_next(const rmq_java_table *table, rmq_java_walk *walk) {
+    if (walk->length == 0) {
+        return NULL;
+    }
+    rmq_hashed current = walk->chain[0];
+    size_t index = index_of(table, current.item);
+    if (index < table->count && walk->chain_doublings == table->doublings) {
+        hold_chain(table, walk, index);
+    } else if (index < table->count) {
+        drop_removed(table, walk);
+    }
+    memmove(walk->chain, walk->chain + 1, --walk->length * sizeof current);
+    if (walk->length == 0) {
+        enter_next_bucket(table, walk, current.hash);
     }
     return current.item;
 }

@@ -8,6 +8,8 @@
 #include "base/java.h"
 #include "rmq/allocator.h"
 
+enum { RMQ_JAVA_CHAIN_LIMIT = 8 }; /* beyond which Java makes a tree of a bucket */
+
 typedef struct rmq_java_table {
     rmq_hashed *entries; /* in the order of iteration; its owner frees them */
     size_t count;
@@ -24,8 +26,11 @@ void rmq_java_table_presize(rmq_java_table *table);
 
 /* An iterator. It runs one entry ahead, and meets those that are added beyond that meanwhile. */
 typedef struct rmq_java_walk {
-    rmq_hashed next;
     unsigned doublings; /* when it began */
+    /* The rest of the bucket that it is in, which outlasts a removal or a resize. */
+    rmq_hashed chain[RMQ_JAVA_CHAIN_LIMIT];
+    size_t length;
+    unsigned chain_doublings;
 } rmq_java_walk;
 
 rmq_java_walk rmq_java_table_walk(const rmq_java_table *table);

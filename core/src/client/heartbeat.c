@@ -1,6 +1,8 @@
 #include "client/instance.h"
 #include "wire/codes.h"
 
+enum { MOST_WAITING_EVENTS = 10000 }; /* NettyEventExecutor drops the rest */
+
 /* Group names need no escapes, but an instance name is free text. */
 static void put_quoted(rmq_buffer *body, rmq_span text) {
     rmq_buffer_put_char(body, '"');
@@ -72,12 +74,22 @@ void rmq_heartbeat_all(rmq_instance *instance, rmq_thread *thread, void (*done)(
     }
 }
 
+/* A draining broker makes this queue long, so its front is only cut off once it is half of it. */
+static rmq_endpoint *take_greeting(rmq_heartbeat *heartbeat) {
+    rmq_endpoint *endpoint = heartbeat->greetings[heartbeat->greeted_count++];
+    if (2 * heartbeat->greeted_count >= heartbeat->greeting_count) {
+        heartbeat->greeting_count -= heartbeat->greeted_count;
+        memmove(heartbeat->greetings, heartbeat->greetings + heartbeat->greeted_count,
+                heartbeat->greeting_count * sizeof(rmq_endpoint *));
+        heartbeat->greeted_count = 0;
+    }
+    return endpoint;
+}
+
 static void greet_next(rmq_instance *instance) {
     rmq_heartbeat *heartbeat = &instance->heartbeat;
     while (heartbeat->greeting_count > 0) {
-        rmq_endpoint *endpoint = heartbeat->greetings[0];
-        memmove(heartbeat->greetings, heartbeat->greetings + 1,
-                --heartbeat->greeting_count * sizeof(rmq_endpoint *));
+        rmq_endpoint *endpoint = take_greeting(heartbeat);
         if (rmq_route_cache_knows(&instance->routes, endpoint) &&
             start_round(instance, heartbeat->thread, endpoint, greet_next)) {
             return;
@@ -93,6 +105,9 @@ static void begin_greeting(rmq_job *job) {
 /* MQClientInstance's onChannelActive. Netty hands these events to one thread, in order. */
 void rmq_heartbeat_greet(rmq_remoting *remoting, rmq_endpoint *endpoint) {
     rmq_heartbeat *heartbeat = &RMQ_OWNER(remoting, rmq_instance, remoting)->heartbeat;
+    if (heartbeat->greeting_count - heartbeat->greeted_count > MOST_WAITING_EVENTS) {
+        return;
+    }
     rmq_endpoint **grown =
         rmq_grow(&remoting->runtime->allocator, heartbeat->greetings, &heartbeat->greeting_capacity,
                  heartbeat->greeting_count + 1, sizeof(rmq_endpoint *));

@@ -96,7 +96,8 @@ rmq_error rmq_instance_join(rmq_instance *instance, rmq_member *member) {
         }
     }
     if (instance->runtime->release->polls_default_topic) {
-        rmq_topic *topic = rmq_route_cache_topic(routes, RMQ_SPAN(RMQ_DEFAULT_TOPIC));
+        rmq_topic *topic =
+            rmq_route_cache_topic(routes, rmq_default_topic(instance->runtime->release));
         if (!topic || !rmq_member_add_topic(member, routes, topic)) {
             return rmq_out_of_memory();
         }

@@ -16,7 +16,8 @@ typedef struct rmq_heartbeat {
     rmq_buffer body; /* made as the round begins */
     void (*done)(struct rmq_instance *instance);
     rmq_thread *thread;       /* for those that are not on the schedule */
-    rmq_endpoint **greetings; /* newly connected brokers that are still to get one */
+    rmq_endpoint **greetings; /* newly connected brokers; the first `greeted_count` had theirs */
+    size_t greeted_count;
     size_t greeting_count;
     size_t greeting_capacity;
     bool is_greeting;

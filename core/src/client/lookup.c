@@ -14,7 +14,8 @@ static void compose(rmq_call *call, rmq_frame *request, rmq_buffer *text) {
     const rmq_lookup *lookup = RMQ_OWNER(call, rmq_lookup, call);
     request->code = RMQ_REQUEST_ROUTE;
     rmq_frame_put(request, RMQ_SPAN("topic"),
-                  lookup->default_queues > 0 ? RMQ_SPAN(RMQ_DEFAULT_TOPIC) : lookup->topic->name);
+                  lookup->default_queues > 0 ? rmq_default_topic(lookup->thread->runtime->release)
+                                             : lookup->topic->name);
     rmq_call_encode(call, request);
 }
 

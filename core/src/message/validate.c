@@ -74,7 +74,9 @@ rmq_error rmq_check_message(const rmq_config *config, rmq_span topic, size_t bod
     if (topic.size > (config->release->short_topics ? SHORT_TOPIC_BYTES : LONG_NAME_BYTES)) {
         return rmq_refusal("the topic's name is too long");
     }
-    if (rmq_is_reserved_topic(topic, config->release->reserved_topics)) {
+    if (config->release->reserved_topics == RMQ_RESERVES_DEFAULT
+            ? rmq_span_equals(topic, rmq_default_topic(config->release))
+            : rmq_is_reserved_topic(topic, config->release->reserved_topics)) {
         return rmq_refusal("the topic is reserved");
     }
     if (body_size == 0 || body_size > (size_t)config->max_message_bytes) {

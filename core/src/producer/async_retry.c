@@ -111,12 +111,12 @@ static void fail_in_callback(const rmq_attempt *attempt, failure *failed, bool h
     } else if (failed->error.exception == RMQ_OUT_OF_MEMORY_ERROR) {
         failed->objection = RMQ_REASON_UNCHECKED_EXCEPTION;
     } else {
+        bool is_bare = attempt->call.failed_unwrapped ||
+                       rmq_send_runtime(attempt->send)->release->unwraps_async_failure;
+        rmq_exception cause = is_bare ? failed->error.exception : RMQ_NO_EXCEPTION;
         failed->objection =
-            attempt->call.connected_too_late ? RMQ_REASON_NO_TIME_LEFT : RMQ_REASON_NONE;
-        bool keeps_cause = rmq_send_runtime(attempt->send)->release->sync_uses_async_path;
-        failed->error = rmq_client_error(RMQ_CODE_NONE,
-                                         keeps_cause ? failed->error.exception : RMQ_NO_EXCEPTION,
-                                         failed->error.text);
+            cause == RMQ_TOO_MUCH_REQUEST_EXCEPTION ? RMQ_REASON_NO_TIME_LEFT : RMQ_REASON_NONE;
+        failed->error = rmq_client_error(RMQ_CODE_NONE, cause, failed->error.text);
     }
     on_exception(failed);
 }

@@ -12,8 +12,21 @@ static int64_t time_left_ms(const rmq_send *send) {
     return send->state.timeout_ms - (rmq_send_now_ms(send) - send->state.begin_ms);
 }
 
+/* DefaultMQProducer.send(Message) checks the bare message once before anything else. */
+static rmq_error check_early(const rmq_send *send) {
+    const rmq_send_state *state = &send->state;
+    bool is_plain = state->options.mode == RMQ_SYNC && !state->options.timeout_ms &&
+                    !state->options.selector && !state->queue && !state->is_batch;
+    return is_plain ? rmq_check_message(rmq_send_config(send), state->message->topic,
+                                        rmq_message_bytes(state->message).size)
+                    : RMQ_NO_ERROR;
+}
+
 static rmq_error check(const rmq_send *send) {
     const rmq_send_state *state = &send->state;
+    if (rmq_send_runtime(send)->release->validates_before_state && check_early(send).exception) {
+        return check_early(send);
+    }
     if (state->producer->state != RMQ_RUNNING) {
         return rmq_refusal("the producer is not running");
     }

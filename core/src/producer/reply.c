@@ -54,7 +54,7 @@ rmq_error rmq_attempt_read_reply(const rmq_attempt *attempt, const rmq_frame *re
     int64_t queue_offset;
     if (!rmq_span_to_int(rmq_frame_get(reply, RMQ_SPAN("queueId")), &queue_id) ||
         !rmq_span_to_int(rmq_frame_get(reply, RMQ_SPAN("queueOffset")), &queue_offset)) {
-        return rmq_throw(RMQ_COMMAND_EXCEPTION, "the reply lacks its queue id or offset");
+        return rmq_throw(RMQ_NULL_POINTER_EXCEPTION, "the reply lacks its queue id or offset");
     }
     if (!keep_texts(send, rmq_frame_get(reply, RMQ_SPAN("msgId")),
                     rmq_frame_get(reply, RMQ_SPAN("transactionId")))) {

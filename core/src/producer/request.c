@@ -53,7 +53,7 @@ static void write_header(const rmq_send *send, const rmq_span *varying, rmq_digi
     rmq_send_header header = {{
         [RMQ_SEND_GROUP] = send->state.producer->member.group,
         [RMQ_SEND_TOPIC] = rmq_buffer_span(&send->topic),
-        [RMQ_SEND_DEFAULT_TOPIC] = RMQ_SPAN(RMQ_DEFAULT_TOPIC),
+        [RMQ_SEND_DEFAULT_TOPIC] = rmq_default_topic(config->release),
         [RMQ_SEND_DEFAULT_QUEUE_COUNT] =
             rmq_span_from_int(&digits[0], config->default_topic_queues),
         [RMQ_SEND_QUEUE_ID] = varying[QUEUE_ID],
@@ -69,6 +69,9 @@ static void write_header(const rmq_send *send, const rmq_span *varying, rmq_digi
     }};
     add_reconsume_counts(send, &header);
     rmq_send_header_write(&header, request);
+    if (request->code == RMQ_REQUEST_SEND_V1 && config->release->reflects_in_hash_order) {
+        rmq_send_header_reorder(request);
+    }
 }
 
 static uint64_t fold(uint64_t hash, const void *bytes, size_t size) {

@@ -5,7 +5,8 @@
 enum { CREATE_TRIES = 5 };
 
 static rmq_span model_topic(const rmq_inquiry *inquiry) {
-    return rmq_span_of(inquiry->query.key ? inquiry->query.key : RMQ_DEFAULT_TOPIC);
+    return inquiry->query.key ? rmq_span_of(inquiry->query.key)
+                              : rmq_default_topic(inquiry->producer->runtime->release);
 }
 
 static void compose_lookup(const rmq_inquiry *inquiry, rmq_frame *request) {

@@ -8,7 +8,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "base/span.h"
 #include "rmq/release.h"
+#include "wire/codes.h"
 
 /* What ThreadLocalIndex does at Integer.MAX_VALUE, and how it starts. */
 enum rmq_counter {
@@ -72,12 +74,16 @@ enum rmq_reserved_topics {
     SWITCH(small_back_pressure_window)                                                             \
     /* Validation */                                                                               \
     SWITCH(short_topics)                                                                           \
+    SWITCH(validates_before_state) /* in the plain sync overload */                                \
     SWITCH(short_groups)                                                                           \
     SWITCH(reserved_topics)                                                                        \
     SWITCH(batch_refuses_timers)                                                                   \
     /* On the wire */                                                                              \
     SWITCH(sends_broker_name)                                                                      \
     SWITCH(drops_last_separator)                                                                   \
+    SWITCH(renames_default_topic) /* to a name that no other release's broker has */               \
+    SWITCH(key_takes_high_pid)                                                                     \
+    SWITCH(reflects_in_hash_order) /* which shows in the long send header */                       \
     SWITCH(flags_zlib)                                                                             \
     SWITCH(batch_has_unique_key)                                                                   \
     SWITCH(heartbeat_has_fingerprint)                                                              \
@@ -101,6 +107,7 @@ enum rmq_reserved_topics {
     SWITCH(selects_before_sending) /* in the overloads without a timeout */                        \
     SWITCH(async_retry_gets_remainder)                                                             \
     SWITCH(async_retry_needs_time)                                                                 \
+    SWITCH(unwraps_async_failure) /* so that it has its real cause */                              \
     SWITCH(async_retries_any_throw)                                                                \
     SWITCH(async_retry_skips_an_id) /* so the next request takes the same one */                   \
     SWITCH(late_connect_fails_twice)                                                               \
@@ -110,6 +117,7 @@ enum rmq_reserved_topics {
     SWITCH(polls_default_topic)                                                                    \
     SWITCH(lookup_error_escapes)                                                                   \
     SWITCH(one_name_server_per_request)                                                            \
+    SWITCH(name_server_dial_hides_interrupt)                                                       \
     SWITCH(keeps_name_servers_connected)                                                           \
     /* Connections */                                                                              \
     SWITCH(peer_close_fails_fast)                                                                  \
@@ -130,5 +138,10 @@ struct rmq_release {
 #undef RMQ_DECLARE_SWITCH
     bool is_verified; /* tests/conformance/oracle holds this release's answers */
 };
+
+static inline rmq_span rmq_default_topic(const rmq_release *release) {
+    return release->renames_default_topic ? RMQ_SPAN("AUTO_CREATE_TOPIC_KEY")
+                                          : RMQ_SPAN(RMQ_DEFAULT_TOPIC);
+}
 
 #endif

@@ -54,9 +54,12 @@ static void stop_waiting(rmq_call *call) {
     if (call->pending) {
         rmq_responses_abandon(call->pending);
         call->pending = NULL;
+    } else if (call->was_displaced) { /* invokeSyncImpl removes its opaque, whoever holds it now */
+        rmq_responses_forget(&call->remoting->responses, call->opaque);
     }
     if (call->is_redialling) {
         call->is_redialling = false;
+        rmq_call_release_permit(call);
         rmq_waiter_abandon(&call->dial.waiter);
         rmq_channel_release(call->dial.channel);
         rmq_thread_finish_task(call->writer);
@@ -97,11 +100,23 @@ static void on_wait_ended(rmq_waiter *waiter, rmq_wake how) {
                 NULL);
 }
 
-void rmq_call_settle(rmq_call *call, rmq_thread *thread, rmq_error error, const rmq_frame *reply) {
+/* 5.2.0 runs its hooks beneath the resend, so they see a GO_AWAY as well. */
+static bool hooks_every_reply(const rmq_call *call) {
+    return rmq_call_release(call)->go_away == RMQ_GO_AWAY_BLOCKS;
+}
+
+static void call_reply_hook(const rmq_call *call, const rmq_frame *reply) {
     const rmq_hooks *hooks = &call->remoting->hooks;
-    if (reply && hooks->after_reply &&
-        (call->mode == RMQ_SYNC || rmq_call_release(call)->sync_uses_async_path)) {
+    if (hooks->after_reply) {
         hooks->after_reply(hooks->context, call->channel->endpoint->address, reply);
+    }
+}
+
+void rmq_call_settle(rmq_call *call, rmq_thread *thread, rmq_error error, const rmq_frame *reply) {
+    rmq_call_release_permit(call);
+    if (reply && !hooks_every_reply(call) &&
+        (call->mode == RMQ_SYNC || rmq_call_release(call)->sync_uses_async_path)) {
+        call_reply_hook(call, reply);
     }
     if (call->mode == RMQ_ASYNC) {
         call->handlers->on_callback(call, thread ? thread : call->remoting->event_loop, error,
@@ -128,6 +143,11 @@ void rmq_call_on_outcome(void *listener, const rmq_outcome *outcome) {
     };
     rmq_call *call = listener;
     call->pending = NULL;
+    call->holds_permit = outcome->holds_permit;
+    call->was_displaced = outcome->failure == RMQ_NO_CALLBACK;
+    if (outcome->reply && hooks_every_reply(call)) {
+        call_reply_hook(call, outcome->reply);
+    }
     if (outcome->reply && outcome->reply->code == RMQ_REPLY_GO_AWAY &&
         rmq_call_release(call)->go_away) {
         rmq_call_on_go_away(call, outcome->thread, outcome->reply);
@@ -142,6 +162,7 @@ static void after_resend(rmq_call *call, rmq_error error) {
     if (error.exception) {
         rmq_call_settle(call, call->writer, error, NULL);
     } else {
+        rmq_call_release_permit(call);
         rmq_thread_finish_task(call->writer);
     }
 }
@@ -186,6 +207,7 @@ static void fail_before_transmit(rmq_call *call, rmq_error error) {
         call->holds--;
         return_to_caller(call, error);
     } else if (call->mode == RMQ_ASYNC) {
+        call->failed_unwrapped = true;
         rmq_call_settle(call, NULL, error, NULL);
     } else {
         drop_hold(call);
@@ -195,11 +217,10 @@ static void fail_before_transmit(rmq_call *call, rmq_error error) {
 static void fail_late_async(rmq_call *call) {
     rmq_error error = rmq_throw(RMQ_TOO_MUCH_REQUEST_EXCEPTION, "no time was left for the request");
     bool goes_on = call->has_returned && rmq_call_release(call)->late_connect_fails_twice;
-    call->connected_too_late = true;
     call->holds += goes_on;
     fail_before_transmit(call, error);
     if (goes_on) { /* NettyRemotingClient.invokeAsync lacks a return after reporting this */
-        call->connected_too_late = false;
+        call->failed_unwrapped = false;
         rmq_call_transmit(call);
     }
 }
@@ -223,7 +244,11 @@ static void use_channel(rmq_call *call) {
 
 static void use_channel_on_event_loop(rmq_waiter *waiter, rmq_wake how) {
     (void)how;
-    use_channel(RMQ_OWNER(waiter, rmq_call, dial.waiter));
+    rmq_call *call = RMQ_OWNER(waiter, rmq_call, dial.waiter);
+    if (call->channel->has_connected && !rmq_channel_is_active(call->channel)) {
+        rmq_channel_close_by_address(call->channel, RMQ_REASON_SOCKET_ERROR);
+    }
+    use_channel(call);
 }
 
 static void on_dialled(rmq_dial *dial, rmq_channel *channel, rmq_error error) {
@@ -248,10 +273,11 @@ void rmq_call_start(rmq_call *call) {
     call->begin_ms = rmq_call_now_ms(call);
     call->listed_ms = call->begin_ms;
     call->failed_in_callback = false;
-    call->connected_too_late = false;
+    call->failed_unwrapped = false;
     call->holds = 2;
     call->has_returned = false;
     call->was_resent = false;
+    call->was_displaced = false;
     call->writer = call->thread;
     call->dial.remoting = call->remoting;
     call->dial.thread = call->thread;

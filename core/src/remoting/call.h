@@ -36,12 +36,14 @@ struct rmq_call {
     int64_t begin_ms;
     int64_t listed_ms;       /* when it entered the response table */
     bool failed_in_callback; /* on_return's error came through the InvokeCallback */
-    bool connected_too_late; /* on_callback's error is one that Java does not retry */
+    bool failed_unwrapped;   /* that error arose outside the request's future */
 
     /* Its own state. */
     int holds;
     bool has_returned;
+    bool holds_permit; /* of a reply whose callback is still running */
     bool skips_hook;
+    bool was_displaced;
     bool was_resent;
     bool is_redialling; /* after a GO_AWAY, `dial.waiter` waits for a channel or a permit */
     int64_t connected_us;

@@ -12,6 +12,14 @@ static inline int64_t rmq_call_now_ms(const rmq_call *call) {
     return call->remoting->runtime->now_ms;
 }
 
+/* A reply's permit is given back when its callback is over, which a resend can put off. */
+static inline void rmq_call_release_permit(rmq_call *call) {
+    if (call->holds_permit) {
+        call->holds_permit = false;
+        rmq_semaphore_release(&call->remoting->async_permits, 1);
+    }
+}
+
 /* The encoded request, in the runtime's buffer. Null when memory runs out. */
 rmq_span rmq_call_request(rmq_call *call);
 

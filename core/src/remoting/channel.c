@@ -34,6 +34,11 @@ static void wake_connect_waiters(rmq_channel *channel) {
     }
 }
 
+/* A channel that was replaced or evicted is out of the table, where closeChannel cannot find it. */
+static bool is_in_table(const rmq_channel *channel) {
+    return channel->endpoint->channel == channel;
+}
+
 static void release_oneway_permits(rmq_channel *channel) {
     rmq_semaphore_release(&channel->remoting->oneway_permits, channel->unflushed_oneways);
     channel->unflushed_oneways = 0;
@@ -71,7 +76,7 @@ static void end(rmq_channel *channel, rmq_reason reason, bool fails_pending) {
     }
     channel->fails_pending = fails_pending && channel->state == RMQ_CHANNEL_ACTIVE;
     channel->state = RMQ_CHANNEL_CLOSED;
-    if (channel->endpoint->channel == channel) {
+    if (is_in_table(channel)) {
         channel->endpoint->channel = NULL;
     }
     rmq_timer_stop(runtime, &channel->timer);
@@ -103,10 +108,7 @@ static void give_up_connecting(rmq_timer *timer) {
     rmq_channel_close(RMQ_OWNER(timer, rmq_channel, timer), RMQ_REASON_CONNECT_FAILED);
 }
 
-rmq_channel *rmq_channel_to(rmq_remoting *remoting, rmq_endpoint *endpoint) {
-    if (endpoint->channel) {
-        return rmq_channel_retain(endpoint->channel);
-    }
+static rmq_channel *open_channel(rmq_remoting *remoting, rmq_endpoint *endpoint, bool is_listed) {
     rmq_runtime *runtime = remoting->runtime;
     const rmq_host *host = &runtime->options.host;
     rmq_channel *channel = rmq_new(&runtime->allocator, sizeof *channel);
@@ -118,7 +120,7 @@ rmq_channel *rmq_channel_to(rmq_remoting *remoting, rmq_endpoint *endpoint) {
     channel->references = 2; /* the caller's, and one for being open */
     channel->reader.partial.allocator = &runtime->allocator;
     rmq_list_append(&remoting->channels, &channel->link);
-    endpoint->channel = channel;
+    endpoint->channel = is_listed ? channel : endpoint->channel;
     channel->socket =
         remoting->is_shut_down ? NULL : host->connect(host->context, channel, endpoint->address);
     if (channel->socket) {
@@ -131,19 +133,16 @@ rmq_channel *rmq_channel_to(rmq_remoting *remoting, rmq_endpoint *endpoint) {
     return channel;
 }
 
+rmq_channel *rmq_channel_to(rmq_remoting *remoting, rmq_endpoint *endpoint) {
+    return endpoint->channel ? rmq_channel_retain(endpoint->channel)
+                             : open_channel(remoting, endpoint, true);
+}
+
 void rmq_channel_replace(rmq_channel *channel) {
-    if (channel->endpoint->channel == channel) {
-        channel->endpoint->channel = NULL;
-    }
-    channel->successor = rmq_channel_to(channel->remoting, channel->endpoint);
+    channel->successor = open_channel(channel->remoting, channel->endpoint, is_in_table(channel));
     if (channel->successor) {
         channel->successor->reconnected_ms = channel->remoting->runtime->now_ms;
     }
-}
-
-/* A channel that a GO_AWAY replaced is out of the table, where closeChannel cannot find it. */
-static bool is_in_table(const rmq_channel *channel) {
-    return channel->endpoint->channel == channel;
 }
 
 static void check_idle(rmq_timer *timer) {
@@ -176,6 +175,7 @@ void rmq_channel_connected(rmq_channel *channel, int64_t now_us) {
     rmq_remoting *remoting = channel->remoting;
     bool is_outermost = rmq_runtime_enter(remoting->runtime, now_us);
     channel->state = RMQ_CHANNEL_ACTIVE;
+    channel->has_connected = true;
     channel->last_used_us = remoting->runtime->now_us;
     check_idle(&channel->timer);
     emit(channel, RMQ_EVENT_CHANNEL_OPENED, RMQ_REASON_NONE);

@@ -22,6 +22,7 @@ struct rmq_channel {
     rmq_timer timer; /* the connect timeout, and then the idle check */
     int64_t last_used_us;
     int64_t unflushed_oneways;
+    bool has_connected;
     bool has_backlog;
     uint32_t drains; /* how often the host has made room again */
     bool fails_pending;

@@ -30,7 +30,11 @@ static void on_connect_settled(rmq_waiter *waiter, rmq_wake how) {
 static void connect_to(rmq_dial *dial, rmq_endpoint *endpoint) {
     /* createChannel takes the table's lock, and that notices an interrupt. */
     if (!rmq_channel_is_active(endpoint->channel) && rmq_thread_take_interrupt(dial->thread)) {
-        finish(dial, NULL, rmq_interruption());
+        if (dial->holds_lock && dial->thread->runtime->release->name_server_dial_hides_interrupt) {
+            fail_for_no_name_server(dial);
+        } else {
+            finish(dial, NULL, rmq_interruption());
+        }
         return;
     }
     dial->channel = rmq_channel_to(dial->remoting, endpoint);

@@ -11,21 +11,29 @@ static void pass_on_the_code(rmq_call *call, rmq_thread *thread) {
     rmq_call_settle(call, thread, RMQ_NO_ERROR, &reply);
 }
 
+/* 5.2.0 reads its stopwatch before it waits for the connect, and later releases after. */
+static void charge_time_spent(rmq_call *call) {
+    call->left_ms -= (call->remoting->runtime->now_us - call->connected_us) / 1000;
+}
+
 static void on_reconnected(rmq_waiter *waiter, rmq_wake how) {
     (void)how;
     rmq_call *call = RMQ_OWNER(waiter, rmq_call, dial.waiter);
     rmq_channel *fresh = call->dial.channel;
     call->dial.channel = NULL;
-    if (rmq_channel_is_active(fresh)) {
+    bool blocks = rmq_call_release(call)->go_away == RMQ_GO_AWAY_BLOCKS;
+    if (blocks ? rmq_channel_is_active(fresh) : fresh->has_connected) {
         call->first_channel = call->channel;
         call->channel = fresh;
-        call->left_ms -= (call->remoting->runtime->now_us - call->connected_us) / 1000;
+        if (!blocks) {
+            charge_time_spent(call);
+        }
         rmq_call_transmit(call);
         return;
     }
     rmq_channel_release(fresh);
     call->is_redialling = false;
-    if (rmq_call_release(call)->go_away == RMQ_GO_AWAY_BLOCKS) {
+    if (blocks) {
         pass_on_the_code(call, call->writer);
     } else {
         rmq_call_settle(call, call->writer,
@@ -55,12 +63,16 @@ static void resend(rmq_call *call, rmq_thread *thread, rmq_channel *fresh) {
     call->is_redialling = true;
     call->writer = thread;
     call->dial.channel = fresh;
+    if (rmq_call_release(call)->go_away == RMQ_GO_AWAY_BLOCKS) {
+        charge_time_spent(call);
+    }
     if (fresh->state != RMQ_CHANNEL_CONNECTING) {
         on_reconnected(&call->dial.waiter, RMQ_WOKEN);
         return;
     }
     if (rmq_call_release(call)->go_away != RMQ_GO_AWAY_BLOCKS) {
         call->writer = call->remoting->event_loop;
+        rmq_call_release_permit(call);
         rmq_thread_finish_task(thread);
     }
     rmq_wait_uninterruptibly(&call->dial.waiter, call->writer, &fresh->connect_waiters,

@@ -57,6 +57,7 @@ bool rmq_call_orphan(rmq_call *call) {
                             .opaque = call->opaque,
                             .holds = 1,
                             .has_returned = true,
+                            .holds_permit = call->holds_permit,
                             .was_resent = call->was_resent,
                             .connected_us = call->connected_us,
                             .left_ms = call->left_ms,
@@ -70,6 +71,7 @@ bool rmq_call_orphan(rmq_call *call) {
     } else {
         rmq_waiter_move(&call->dial.waiter, &self->call.dial.waiter);
     }
+    call->holds_permit = false;
     call->pending = NULL;
     call->is_redialling = false;
     return true;

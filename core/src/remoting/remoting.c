@@ -2,6 +2,7 @@
 
 #include "base/java.h"
 #include "remoting/channel.h"
+#include "remoting/name_server_scan.h"
 #include "wire/codes.h"
 
 enum { FIRST_INDEX_BOUND = 999 };
@@ -76,31 +77,15 @@ bool rmq_remoting_init(rmq_remoting *remoting, rmq_runtime *runtime, const rmq_c
            read_name_servers(remoting);
 }
 
-/* NettyRemotingClient.scanAvailableNameSrv */
-static void probe_name_servers(rmq_timer *timer) {
-    rmq_remoting *remoting = RMQ_OWNER(timer, rmq_remoting, name_server_probe);
-    rmq_runtime *runtime = remoting->runtime;
-    for (size_t i = 0; i < remoting->name_server_count; i++) {
-        rmq_channel_release(rmq_channel_to(remoting, remoting->name_servers[i]));
-    }
-    int64_t period_ms = rmq_wheel_delay_ms(runtime->release, remoting->config->connect_timeout_ms);
-    remoting->probe_due_us += period_ms * 1000;
-    rmq_timer_start(runtime, timer, remoting->probe_due_us, probe_name_servers);
-}
-
 void rmq_remoting_start(rmq_remoting *remoting) {
-    rmq_runtime *runtime = remoting->runtime;
     rmq_responses_start(&remoting->responses);
-    if (runtime->release->keeps_name_servers_connected) {
-        remoting->probe_due_us = rmq_after_ms(runtime, rmq_wheel_delay_ms(runtime->release, 0));
-        rmq_timer_start(runtime, &remoting->name_server_probe, remoting->probe_due_us,
-                        probe_name_servers);
+    if (remoting->runtime->release->keeps_name_servers_connected) {
+        rmq_name_server_scan_start(remoting);
     }
 }
 
 void rmq_remoting_shutdown(rmq_remoting *remoting) {
     remoting->is_shut_down = true;
-    rmq_timer_stop(remoting->runtime, &remoting->name_server_probe);
     for (rmq_link *link = remoting->channels.first; link; link = link->next) {
         rmq_channel_close(RMQ_OWNER(link, rmq_channel, link), RMQ_REASON_SHUTDOWN);
     }

@@ -36,8 +36,6 @@ typedef struct rmq_remoting {
     rmq_endpoint *chosen_name_server;
     int32_t name_server_index;
     rmq_lock name_server_lock;
-    rmq_timer name_server_probe;
-    int64_t probe_due_us;
 
     void (*on_channel_active)(struct rmq_remoting *remoting, rmq_endpoint *endpoint); /* optional */
 } rmq_remoting;

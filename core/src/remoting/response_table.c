@@ -94,7 +94,7 @@ static void recycle(rmq_pending *pending) {
 }
 
 static void announce(rmq_pending *pending, rmq_thread *thread) {
-    rmq_outcome outcome = {pending->reply, pending->failure, thread};
+    rmq_outcome outcome = {.reply = pending->reply, .failure = pending->failure, .thread = thread};
     rmq_frame saved;
     if (!outcome.reply && !outcome.failure) {
         bool is_whole =
@@ -103,10 +103,14 @@ static void announce(rmq_pending *pending, rmq_thread *thread) {
         outcome = is_whole ? (rmq_outcome){.reply = &saved, .thread = thread}
                            : (rmq_outcome){.failure = RMQ_OUT_OF_MEMORY_ERROR, .thread = thread};
     }
-    release_permit(pending);
     if (pending->listener) {
+        outcome.holds_permit = pending->holds_permit;
+        pending->holds_permit = false;
         pending->on_outcome(pending->listener, &outcome);
-    } else if (thread) {
+        return;
+    }
+    release_permit(pending);
+    if (thread) {
         rmq_thread_finish_task(thread);
     }
 }
@@ -117,12 +121,12 @@ static void announce_on_callback_thread(rmq_task *task, rmq_thread *thread) {
 }
 
 /* requestFail gives the callback executor a task even for a sync request, which uses up a turn. */
-static void dispatch(rmq_pending *pending, bool takes_a_turn) {
+static void dispatch(rmq_pending *pending) {
     if (!pending->has_callback) {
         announce(pending, NULL);
         pending->listener = NULL;
     }
-    if (pending->has_callback || takes_a_turn) {
+    if (pending->has_callback || pending->takes_a_turn) {
         rmq_executor_submit(&pending->table->remoting->callback_executor, &pending->task,
                             announce_on_callback_thread);
     } else {
@@ -130,12 +134,12 @@ static void dispatch(rmq_pending *pending, bool takes_a_turn) {
     }
 }
 
-static void dispatch_failures(rmq_pending *failed, rmq_exception failure, bool take_turns) {
+static void dispatch_failures(rmq_pending *failed, rmq_exception failure) {
     while (failed) {
         rmq_pending *pending = failed;
         failed = pending->next_in_bucket;
         pending->failure = failure;
-        dispatch(pending, take_turns);
+        dispatch(pending);
     }
 }
 
@@ -150,6 +154,7 @@ static void fail_requests(rmq_response_table *table, const rmq_channel *channel,
             if (channel ? (*place)->channel == channel
                         : (*place)->has_callback && (*place)->expires_ms <= now_ms) {
                 *failed_end = unlist(table, place);
+                (*failed_end)->takes_a_turn = true;
                 release_permit(*failed_end);
                 failed_end = &(*failed_end)->next_in_bucket;
             } else {
@@ -157,22 +162,31 @@ static void fail_requests(rmq_response_table *table, const rmq_channel *channel,
             }
         }
     }
-    dispatch_failures(failed, failure, true);
+    dispatch_failures(failed, failure);
 }
 
 void rmq_responses_fail_unflushed(rmq_response_table *table, const rmq_channel *channel) {
     rmq_pending *failed = NULL;
     rmq_pending **failed_end = &failed;
-    for (rmq_link *link = table->in_use.first; link; link = link->next) {
+    for (rmq_link *link = table->in_use.first; link;) {
         rmq_pending *pending = RMQ_OWNER(link, rmq_pending, link);
-        if (pending->is_listed && pending->channel == channel &&
-            pending->flushed_by > channel->drains) {
-            *failed_end = unlist(table, place_of(table, pending->opaque));
-            release_permit(pending);
-            failed_end = &pending->next_in_bucket;
+        link = link->next;
+        if (!(pending->is_listed || pending->is_displaced) || pending->channel != channel ||
+            pending->flushed_by <= channel->drains) {
+            continue;
+        }
+        rmq_pending **place = place_of(table, pending->opaque); /* requestFail goes by the opaque */
+        if (*place) {
+            *failed_end = unlist(table, place);
+            (*failed_end)->takes_a_turn = pending->has_callback;
+            release_permit(*failed_end);
+            failed_end = &(*failed_end)->next_in_bucket;
+        }
+        if (pending->is_displaced) {
+            recycle(pending);
         }
     }
-    dispatch_failures(failed, RMQ_SEND_REQUEST_EXCEPTION, false);
+    dispatch_failures(failed, RMQ_SEND_REQUEST_EXCEPTION);
 }
 
 void rmq_responses_fail_channel(rmq_response_table *table, const rmq_channel *channel) {
@@ -219,7 +233,16 @@ static void displace(rmq_pending *pending) {
     pending->holds_permit = false;
     pending->failure = RMQ_NO_CALLBACK;
     announce(pending, NULL);
-    recycle(pending);
+    pending->is_displaced = pending->flushed_by > pending->channel->drains;
+    if (!pending->is_displaced) {
+        recycle(pending);
+    }
+}
+
+void rmq_responses_forget(rmq_response_table *table, int32_t opaque) {
+    if (*place_of(table, opaque)) {
+        displace(unlist(table, place_of(table, opaque)));
+    }
 }
 
 rmq_pending *rmq_responses_add(rmq_response_table *table, rmq_channel *channel, int32_t opaque,
@@ -228,9 +251,9 @@ rmq_pending *rmq_responses_add(rmq_response_table *table, rmq_channel *channel, 
     if (!pending) {
         return NULL;
     }
-    if (*place_of(table, opaque)) {
-        displace(unlist(table, place_of(table, opaque)));
-    }
+    rmq_responses_forget(table, opaque);
+    pending->is_displaced = false;
+    pending->takes_a_turn = false;
     pending->next_in_bucket = NULL;
     pending->opaque = opaque;
     pending->channel = rmq_channel_retain(channel);
@@ -275,6 +298,6 @@ bool rmq_responses_receive(rmq_response_table *table, rmq_span bytes) {
     } else {
         pending->reply = &frame;
     }
-    dispatch(pending, false);
+    dispatch(pending);
     return true;
 }

@@ -11,6 +11,7 @@ struct rmq_remoting;
 typedef struct rmq_outcome {
     const rmq_frame *reply;
     rmq_exception failure; /* RMQ_NO_CALLBACK: another request took its opaque */
+    bool holds_permit;     /* the listener must release it */
     rmq_thread *thread;    /* the callback thread, which the listener must finish; or NULL */
 } rmq_outcome;
 
@@ -23,6 +24,8 @@ typedef struct rmq_pending {
     int64_t expires_ms;
     uint32_t flushed_by; /* the channel's count of drains from which its bytes have left */
     bool is_listed;
+    bool is_displaced; /* kept only because its write can still fail */
+    bool takes_a_turn; /* on the callback executor, even without a callback */
     bool has_callback; /* it holds an async permit, and ends on the callback executor */
     bool holds_permit;
     void (*on_outcome)(void *listener, const rmq_outcome *outcome);
@@ -55,6 +58,9 @@ void rmq_responses_free(rmq_response_table *table);
  */
 rmq_pending *rmq_responses_add(rmq_response_table *table, rmq_channel *channel, int32_t opaque,
                                int64_t timeout_ms, bool has_callback);
+
+/* Drops whichever request has this opaque. Its listener hears RMQ_NO_CALLBACK. */
+void rmq_responses_forget(rmq_response_table *table, int32_t opaque);
 
 /* The listener has stopped waiting. */
 void rmq_responses_abandon(rmq_pending *pending);

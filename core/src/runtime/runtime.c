@@ -19,7 +19,8 @@ rmq_runtime *rmq_runtime_create(const rmq_runtime_options *options) {
     runtime->allocator = rmq_allocator_copy(options->allocator);
     runtime->frame_out.allocator = &runtime->allocator;
     runtime->frame_text.allocator = &runtime->allocator;
-    rmq_key_source_init(&runtime->keys, options->ip, options->pid, options->class_loader_hash);
+    uint32_t pid = options->pid >> (options->release->key_takes_high_pid ? 16 : 0);
+    rmq_key_source_init(&runtime->keys, options->ip, pid, options->class_loader_hash);
     return runtime;
 }
 

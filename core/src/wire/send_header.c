@@ -1,5 +1,6 @@
 #include "wire/send_header.h"
 
+#include "base/java.h"
 #include "wire/codes.h"
 
 static const char LETTERS[] = "abcdefghijklmn";
@@ -27,6 +28,24 @@ void rmq_send_header_write(const rmq_send_header *header, rmq_frame *frame) {
     }
     frame->field_count = (size_t)(next - frame->fields);
     frame->has_field_map = true;
+}
+
+void rmq_send_header_reorder(rmq_frame *frame) {
+    enum { SET_BUCKETS = 32 };
+    int32_t class_hash = rmq_java_hash_code(
+        RMQ_SPAN("org.apache.rocketmq.common.protocol.header.SendMessageRequestHeader"));
+    rmq_field fields[RMQ_SEND_FIELD_COUNT];
+    rmq_hashed order[RMQ_SEND_FIELD_COUNT];
+    for (size_t i = 0; i < frame->field_count; i++) {
+        fields[i] = frame->fields[i];
+        uint32_t hash_code = (uint32_t)(class_hash ^ rmq_java_hash_code(fields[i].name));
+        order[i] = (rmq_hashed){rmq_java_spread(hash_code), &fields[i]};
+    }
+    rmq_java_hash_order(order, frame->field_count, SET_BUCKETS);
+    for (size_t i = 0; i < frame->field_count; i++) {
+        frame->fields[i] = *(rmq_field *)order[i].item;
+    }
+    rmq_frame_sort_fields(frame);
 }
 
 void rmq_send_header_read(const rmq_frame *frame, rmq_send_header *header) {

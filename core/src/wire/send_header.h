@@ -29,6 +29,10 @@ typedef struct rmq_send_header {
 
 /* The frame's code decides the spelling. A frame to be written has no fields yet. */
 void rmq_send_header_write(const rmq_send_header *header, rmq_frame *frame);
+
+/* Reorders a long header as if its fields had gone through a HashSet<Field> first. */
+void rmq_send_header_reorder(rmq_frame *frame);
+
 void rmq_send_header_read(const rmq_frame *frame, rmq_send_header *header);
 
 #endif

@@ -168,7 +168,7 @@ TEST(requests_in_one_bucket_of_the_response_table_stay_apart) {
     stage_close();
 }
 
-TEST(a_success_without_its_fields_is_a_command_exception) {
+TEST(a_success_without_its_fields_is_a_null_pointer_exception) {
     stage_open("4.9.8", 0);
     start_quiet();
     rmq_buffer reply = {0};
@@ -177,7 +177,7 @@ TEST(a_success_without_its_fields_is_a_command_exception) {
     server_at(BROKER_A)->raw_reply = rmq_buffer_span(&reply);
     send_to_broker_a(3000);
     run_until(2100);
-    EXPECT_TRACE("2001 #1 => RemotingCommandException");
+    EXPECT_TRACE("2001 #1 => NullPointerException");
     rmq_buffer_free(&reply);
     stage_close();
 }
