@@ -62,7 +62,7 @@
 #pragma GCC diagnostic ignored "-Woverride-init"
 
 /* For a release whose published jar the oracle has run, and whose answers are recorded. */
-#define VERIFIED(...) {__VA_ARGS__}
+#define VERIFIED(...) {__VA_ARGS__, .is_verified = true}
 
 static const rmq_release RELEASES[] = {
     VERIFIED("4.3.0", 273, V4_3_0), VERIFIED("4.3.1", 275, V4_3_1),

@@ -1,0 +1,51 @@
+package oracle.script;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.StringJoiner;
+import oracle.client.Transcript;
+import oracle.net.Connection;
+
+/** A server's answer, encoded here so that its bytes do not depend on the release. */
+final class Reply {
+    private static final int REPLY_FLAG = 1;
+
+    int code;
+    final Map<String, Object> fields = new LinkedHashMap<>();
+    String body = "";
+    private final int opaque;
+    private final byte headerType;
+
+    Reply(int opaque, byte headerType) {
+        this.opaque = opaque;
+        this.headerType = headerType;
+    }
+
+    void deliver(String channel, Connection connection) {
+        byte[] header = headerType == 0 ? jsonHeader() : binaryHeader();
+        byte[] bytes = body.getBytes(UTF_8);
+        Transcript.input("reply", channel, headerType, header, bytes);
+        connection.receive(ByteBuffer.allocate(4 + header.length + bytes.length)
+            .putInt(headerType << 24 | header.length).put(header).put(bytes).array());
+    }
+
+    private byte[] jsonHeader() {
+        StringJoiner map = new StringJoiner(",", "\"extFields\":{", "},").setEmptyValue("");
+        fields.forEach((name, value) -> map.add("\"" + name + "\":\"" + value + "\""));
+        return ("{\"code\":" + code + "," + map + "\"flag\":" + REPLY_FLAG + ",\"opaque\":" + opaque + "}").getBytes(UTF_8);
+    }
+
+    private byte[] binaryHeader() {
+        ByteBuffer header = ByteBuffer.allocate(512);
+        header.putShort((short) code).put((byte) 0).putShort((short) 0).putInt(opaque).putInt(REPLY_FLAG).putInt(0).putInt(0);
+        int mapAt = header.position();
+        fields.forEach((name, value) -> header.putShort((short) name.length()).put(name.getBytes(UTF_8))
+            .putInt(value.toString().length()).put(value.toString().getBytes(UTF_8)));
+        header.putInt(mapAt - 4, header.position() - mapAt);
+        return Arrays.copyOf(header.array(), header.position());
+    }
+}
