@@ -76,8 +76,12 @@ static void set_origin(replay *plan) {
 static void set_end(replay *plan) {
     int64_t last_ms = plan->last_ms;
     for (size_t i = 0; i < plan->faults.count; i++) {
-        int64_t end_ms = plan->faults.items[i].end_ms;
-        last_ms = end_ms == NEVER ? last_ms : most(last_ms, end_ms);
+        replay_fault *fault = &plan->faults.items[i];
+        if (fault->end_ms > plan->last_ms + MS_PER_HOUR) {
+            fault->end_ms = NEVER; /* the first route that the log shows can be days later */
+        } else {
+            last_ms = most(last_ms, fault->end_ms);
+        }
     }
     plan->end_ms = plan->shutdown_ms <= last_ms + (int64_t)2 * RUN_OUT_MS ? plan->shutdown_ms
                                                                           : last_ms + RUN_OUT_MS;

@@ -174,6 +174,12 @@ class WrittenLogs(ImportTest):
         scenario = self.from_log(f"{text}{lost}\n", "--client", "4.9.8")
         self.assertEqual(scenario["producers"][0]["config"], {})
 
+    def test_a_route_of_years_later_does_not_stretch_the_replay(self):
+        later = f"the topic[t] route info changed, old[{ROUTE.replace('perm=6', 'perm=4', 1)}]"
+        later = line(1, f"{later} ,new[{ROUTE}]").replace("2026", "2029")
+        scenario = self.from_log(attempt(5, CODE.format(2), "b") + later)
+        self.assertLess(seconds(scenario["duration"]), 120)
+
     def test_scattered_busy_replies(self):
         self.replay([attempt(at, CODE.format(2)) for at in (5, 5.6, 6.2, 20, 41)])
         self.assertEqual(self.report["errors"], {"MQBrokerException": 5})
