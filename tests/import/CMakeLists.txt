@@ -6,3 +6,6 @@ foreach(suite IN LISTS suites)
            WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
   set_tests_properties("${name}" PROPERTIES ENVIRONMENT "RMQSIM=$<TARGET_FILE:rmqsim>")
 endforeach()
+
+# The guide runs `tune` with its full budget.
+set_tests_properties(import.guide PROPERTIES LABELS slow)
