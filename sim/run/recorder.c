@@ -23,7 +23,8 @@ static int64_t detail_of(const run_event *event) {
     if (event->kind == EVENT_SEND_ENDED) {
         const send_record *send = event->send;
         return send->number ^
-               (int64_t)((uint16_t)send->code << 8 | send->exception << 4 | send->status) << 36;
+               (int64_t)(((uint32_t)send->code & 0xFFFF) << 8 | send->exception << 4 | send->status)
+                   << 36;
     }
     int64_t whose = event->send ? event->send->number : event->instance + (int64_t)event->fault;
     return whose + event->until_us + event->code * (INT64_C(1) << 36);
