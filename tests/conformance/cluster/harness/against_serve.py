@@ -1,10 +1,11 @@
 """Real Java clients meet a scenario's faults in `rmqsim serve`, each in a cluster of its own."""
 
 import contextlib
+import functools
 import json
 import subprocess
 
-from . import prediction, remoting, workload
+from . import prediction, quiet, remoting, workload
 from .java import running
 
 AT_ONCE = 5
@@ -36,21 +37,25 @@ def measure(bench, scenarios):
         ]
         for *_, producer in runs:
             producer.wait_until_warm()
+        hiccups, cases = stack.enter_context(quiet.Hiccups()), []
         for _, _, address, producer in runs:
             producer.start(address)
         for scenario, server, _, producer in runs:
             sends = producer.sends()
             server.terminate()
             stored = prediction.report_figures(json.load(server.stdout))
+            hiccups.occurred |= quiet.has_stalled(sends)
             bench.keep(scenario["name"], sends, folder)
             figures = {**workload.caller_figures(scenario, sends), **stored}
-            yield {"scenario": scenario, "measured": figures}
+            cases.append({"scenario": scenario, "measured": figures})
+    return [] if hiccups.occurred else cases
 
 
 def check(bench, experiment):
     scenarios = list(experiment.scenarios())
     for first in range(0, len(scenarios), AT_ONCE):
-        for case in list(measure(bench, scenarios[first : first + AT_ONCE])):
+        batch = functools.partial(measure, bench, scenarios[first : first + AT_ONCE])
+        for case in quiet.undisturbed(experiment.name, batch):
             counts = case["measured"]
             summary = f"{counts['sends.total']} sends, {counts['sends.failed']} failed"
             name = f"{case['scenario']['name']}: {summary}"

@@ -3,11 +3,11 @@
 import dataclasses
 
 HEALTHY = {"p50": "1500us", "p99": "12ms"}
-# The pause is long so that the counts hardly depend on how fast the machine is.
+# Pauses and service times are long, so that the counts hardly depend on how fast the machine is.
 SYNC = {"mode": "sync", "threads": 1, "pause": "200ms"}
 ASYNC = {"mode": "async", "rate": 20}
-CROWD = {"mode": "sync", "threads": 32, "pause": "50ms"}
-FLOOD = {"mode": "async", "rate": 200}
+CROWD = {"mode": "sync", "threads": 16, "pause": "200ms"}
+FLOOD = {"mode": "async", "rate": 40}
 ISOLATES = {"sendLatencyFaultEnable": True}
 # Light workloads share one run of the cluster. A heavy one changes it, and so runs alone.
 LIGHT = [
@@ -74,15 +74,15 @@ class Experiment:
             }
 
 
-SLOW = {"latency": "20ms", "sendMessageThreadPoolNums": 1}
-SHORT_QUEUE = {**SLOW, "sendThreadPoolQueueCapacity": 4}
+SLOW = {"latency": "80ms", "sendMessageThreadPoolNums": 1}
+SHORT_QUEUE = {**SLOW, "sendThreadPoolQueueCapacity": 1}
 TWO = ("ns-1", "ns-2")
 CRASH = fault("crash", "broker-a")
 STALL = fault("storeStall", "broker-a", lasting="5s")
 FREEZE = fault("pause", "broker-a", lasting="20s")
 STOP = fault("stop", "broker-a", lasting="15s")
 WIPE = fault("wipeWritePerm", "broker-a")
-STEADY = {"mode": "sync", "threads": 8, "pause": "50ms"}
+STEADY = {"mode": "sync", "threads": 8, "pause": "200ms"}
 NO_SLAVE = {"brokerRole": "SYNC_MASTER"}
 
 AT_REAL_BROKERS = [
@@ -127,8 +127,15 @@ AT_SERVE = [
         "pause": FREEZE,
         "latency": fault("latency", "broker-a", lasting="10s", add="600ms"),
         "busy": BUSY,
-        "blackhole": fault("blackhole", "broker-a", lasting="20s"),
     }.items()
+] + [
+    # What was held up arrives all at once, and would take just about the default 200 ms to store.
+    Experiment(
+        "blackhole",
+        CLIENTS_OF_SERVE,
+        [fault("blackhole", "broker-a", lasting="20s")],
+        broker_a={"waitTimeMillsInSendQueue": 2000},
+    )
 ]
 QUICK_AT_SERVE = Experiment(
     "crash-busy-pause",

@@ -5,14 +5,11 @@ import contextlib
 import copy
 import time
 
-from . import workload
+from . import quiet, workload
 from .servers import Cluster, milliseconds
 
 # A restarting server is launched this long before it is due, and its true downtime is recorded.
 BOOT_MS = 4000
-TRIES = 3
-# A run counts if, all along, the median send to the healthy broker took no longer than this.
-HEAVY_MOST_MS, LIGHT_MOST_MS = 5, 12
 
 
 def play(cluster, faults, started):
@@ -36,12 +33,7 @@ def play(cluster, faults, started):
 
 
 def record(bench, experiment):
-    for _ in range(TRIES):
-        cases = record_once(bench, experiment)
-        if cases:
-            return cases
-        print(f"note: the machine was too busy during {experiment.name}", flush=True)
-    raise RuntimeError(f"{experiment.name} needs a quieter machine")
+    return quiet.undisturbed(experiment.name, lambda: record_once(bench, experiment))
 
 
 def record_once(bench, experiment):
@@ -61,6 +53,7 @@ def record_once(bench, experiment):
         for each in experiment.faults:
             if each["at"] == "0s":
                 cluster.begin(each)
+        hiccups = stack.enter_context(quiet.Hiccups())
         for producer in producers:
             producer.start(cluster.address)
         faults = play(cluster, experiment.faults, time.monotonic())
@@ -68,8 +61,7 @@ def record_once(bench, experiment):
         stored = list(cluster.stored("orders"))
         for scenario, sends in zip(scenarios, all_sends):
             bench.keep(scenario["name"], sends, folder)
-    most_ms = HEAVY_MOST_MS if len(scenarios) == 1 else LIGHT_MOST_MS
-    if any(workload.was_disturbed(sends, most_ms) for sends in all_sends):
+    if hiccups.occurred or any(map(quiet.was_slow, all_sends)):
         return []
     cases = []
     for scenario, producer, sends in zip(scenarios, producers, all_sends):

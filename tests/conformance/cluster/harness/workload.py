@@ -3,12 +3,10 @@
 import collections
 import contextlib
 import csv
-import statistics
 
 from .java import running
 from .servers import milliseconds
 
-SPELL_MS = 10_000
 STATUSES = ("SEND_OK", "FLUSH_DISK_TIMEOUT", "FLUSH_SLAVE_TIMEOUT", "SLAVE_NOT_AVAILABLE")
 
 
@@ -62,15 +60,6 @@ def caller_figures(scenario, sends):
     if scenario["producers"][0]["workload"]["mode"] == "sync":  # async retries are not seen
         figures["attemptsAtBrokerAFrom10s"] = attempts_at_broker_a(sends)
     return figures
-
-
-def was_disturbed(sends, most_ms):
-    """Whether the machine was too busy for a run to count, judged by the broker with no fault."""
-    spells = collections.defaultdict(list)
-    for send in sends:
-        if send["attempts"] == "broker-b":
-            spells[float(send["start_ms"]) // SPELL_MS].append(float(send["elapsed_ms"]))
-    return any(len(times) > 10 and statistics.median(times) > most_ms for times in spells.values())
 
 
 def attempts_at_broker_a(sends):

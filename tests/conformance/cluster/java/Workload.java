@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 import org.apache.rocketmq.client.hook.SendMessageContext;
 import org.apache.rocketmq.client.hook.SendMessageHook;
 import org.apache.rocketmq.client.producer.DefaultMQProducer;
@@ -23,6 +24,7 @@ import org.apache.rocketmq.common.message.Message;
  */
 public final class Workload {
     private static final long MS = 1_000_000;
+    private static final int WARM_UP_SENDS = 300;
     private static final long CALLBACK_WAIT_MS = 12_000;
 
     private static final class Send implements SendCallback {
@@ -113,7 +115,7 @@ public final class Workload {
 
     private static void sleepUntil(long dueNs) {
         while (System.nanoTime() < dueNs) {
-            java.util.concurrent.locks.LockSupport.parkNanos(dueNs - System.nanoTime());
+            LockSupport.parkNanos(dueNs - System.nanoTime());
         }
     }
 
@@ -139,6 +141,10 @@ public final class Workload {
         for (Thread thread : threads) {
             thread.join();
         }
+        awaitCallbacks();
+    }
+
+    private void awaitCallbacks() throws InterruptedException {
         long giveUpNs = System.nanoTime() + CALLBACK_WAIT_MS * MS;
         while (System.nanoTime() < giveUpNs && sends.values().stream().anyMatch(s -> s.outcome == null)) {
             Thread.sleep(20);
@@ -158,7 +164,11 @@ public final class Workload {
 
     public static void main(String[] arguments) throws Exception {
         Workload warmUp = new Workload(arguments[0], "warm-up");
-        warmUp.run(Long.getLong("fromMs") + 2000);
+        warmUp.producer.start();
+        for (int i = 0; i < WARM_UP_SENDS; i++) {
+            warmUp.sendOne();
+        }
+        warmUp.awaitCallbacks();
         warmUp.producer.shutdown();
         System.out.println("ready");
         String nameServers = new BufferedReader(new InputStreamReader(System.in)).readLine();
