@@ -74,6 +74,10 @@ static void boot(broker *node, int64_t second_registration_us) {
     broker_kill(node);
     node->state = BROKER_SERVING;
     node->booted_us = broker_now_us(node);
+    for (size_t i = 0; i < sizeof node->service.self->ip; i++) {
+        rmq_write_hex(node->address_digits + 2 * i, node->service.self->ip[i], 2);
+    }
+    rmq_write_hex(node->address_digits + 8, node->port, 8);
     server_listen(&node->service, node->port);
     server_listen(&node->service, node->port - RMQ_VIP_PORT_OFFSET);
     registration_start(node, second_registration_us);

@@ -65,6 +65,7 @@ typedef struct broker {
     random_stream chance;
     broker_state state;
     int64_t booted_us;
+    char address_digits[16]; /* its IP and port in hex, with which its message ids begin */
     /* Registration and shutdown */
     VECTOR(uplink) uplinks;
     size_t unregistered_count;

@@ -8,10 +8,8 @@ enum { MESSAGE_ID_DIGITS = 32 };
 
 /* A message id is the broker's address and the record's place in the commit log. */
 static void put_message_id(broker *node, int64_t commit_log_offset) {
-    const uint8_t *ip = node->service.self->ip;
     char *digits = rmq_buffer_reserve(&node->text, MESSAGE_ID_DIGITS);
-    uint64_t host = (uint64_t)ip[0] << 24 | (uint64_t)ip[1] << 16 | (uint64_t)ip[2] << 8 | ip[3];
-    rmq_write_hex(digits, host << 32 | node->port, MESSAGE_ID_DIGITS / 2);
+    memcpy(digits, node->address_digits, sizeof node->address_digits);
     rmq_write_hex(digits + MESSAGE_ID_DIGITS / 2, (uint64_t)commit_log_offset,
                   MESSAGE_ID_DIGITS / 2);
     node->text.size += MESSAGE_ID_DIGITS;

@@ -8,12 +8,16 @@ static run_event event_of(const client_view *view, run_event_kind kind, size_t b
         .kind = kind, .producer = view->producer, .instance = view->instance, .broker = broker};
 }
 
+__attribute__((cold)) static void look_up_broker(client_view *view, size_t key, const char *name) {
+    VECTOR_EXTEND(&view->brokers, key + 1);
+    view->brokers.items[key] =
+        (known_broker){true, scenario_find(view->record->plan, NODE_BROKER, name)};
+}
+
 static known_broker *broker_of(client_view *view, const rmq_event *decision) {
     size_t key = decision->broker_key;
     if (key >= view->brokers.count || !view->brokers.items[key].is_looked_up) {
-        VECTOR_EXTEND(&view->brokers, key + 1);
-        view->brokers.items[key] =
-            (known_broker){true, scenario_find(view->record->plan, NODE_BROKER, decision->broker)};
+        look_up_broker(view, key, decision->broker);
     }
     return &view->brokers.items[key];
 }
@@ -71,7 +75,7 @@ static bool *brokers_in(const scenario *plan, const rmq_event *decision) {
     return has_broker;
 }
 
-static void track_route(client_view *view, const rmq_event *decision) {
+__attribute__((cold)) static void track_route(client_view *view, const rmq_event *decision) {
     const scenario *plan = view->record->plan;
     held_route *route = route_of(view, decision->topic);
     bool *has_broker = brokers_in(plan, decision);

@@ -6,8 +6,12 @@ static uint64_t hash_of(rmq_span unique_key) {
         return hash_text(0, unique_key) | UINT64_C(1) << 63;
     }
     memcpy(words, unique_key.data, sizeof words);
-    uint64_t of_process = hash_mix(words[0]) + words[1];
-    return hash_mix(hash_mix(hash_mix(of_process) + words[2]) + words[3]) | UINT64_C(1) << 63;
+    uint64_t hash = 0;
+    for (size_t i = 0; i < RMQ_COUNT(words); i++) {
+        hash = (hash + words[i]) * 0x9E3779B97F4A7C15U;
+        hash ^= hash >> 29;
+    }
+    return hash_mix(hash) | UINT64_C(1) << 63;
 }
 
 static send_record **bucket_of(const ledger *book, uint64_t hash) {

@@ -14,10 +14,4 @@ target_link_libraries(rmqsim_with_bugs PRIVATE rmqsim_lib)
 target_link_options(rmqsim_with_bugs PRIVATE
   "LINKER:--wrap=rmq_producer_send,--wrap=rmq_producer_create,--wrap=store_append")
 
-file(GLOB suites CONFIGURE_DEPENDS test_*.py)
-foreach(file IN LISTS suites)
-  string(REGEX REPLACE "^.*/test_(.*)\\.py$" "\\1" name "${file}")
-  add_test(NAME e2e.${name} COMMAND "${Python3_EXECUTABLE}" -B "${file}")
-  set_tests_properties(e2e.${name} PROPERTIES TIMEOUT 600 ENVIRONMENT
-    "RMQSIM=$<TARGET_FILE:rmqsim>;RMQSIM_WITH_BUGS=$<TARGET_FILE:rmqsim_with_bugs>")
-endforeach()
+add_python_suites(e2e)

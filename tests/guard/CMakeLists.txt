@@ -1,7 +1,1 @@
-file(GLOB suites CONFIGURE_DEPENDS test_*.py)
-foreach(file IN LISTS suites)
-  string(REGEX REPLACE "^.*/test_(.*)\\.py$" "\\1" name "${file}")
-  add_test(NAME guard.${name} COMMAND "${Python3_EXECUTABLE}" -B "${file}")
-  set_tests_properties(guard.${name} PROPERTIES TIMEOUT 600 SKIP_RETURN_CODE 77 ENVIRONMENT
-    "PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/e2e;RMQSIM=$<TARGET_FILE:rmqsim>;RMQSIM_WITH_BUGS=$<TARGET_FILE:rmqsim_with_bugs>")
-endforeach()
+add_python_suites(guard)

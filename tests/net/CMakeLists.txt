@@ -10,10 +10,4 @@ file(GENERATE OUTPUT "${CMAKE_CURRENT_BINARY_DIR}/example.c" CONTENT "${CMAKE_MA
 add_executable(example "${CMAKE_CURRENT_BINARY_DIR}/example.c")
 target_link_libraries(example PRIVATE rmq::host)
 
-file(GLOB suites CONFIGURE_DEPENDS test_*.py)
-foreach(file IN LISTS suites)
-  string(REGEX REPLACE "^.*/test_(.*)\\.py$" "\\1" name "${file}")
-  add_test(NAME net.${name} COMMAND "${Python3_EXECUTABLE}" -B "${file}")
-  set_tests_properties(net.${name} PROPERTIES TIMEOUT 300 ENVIRONMENT
-    "RMQSIM=$<TARGET_FILE:rmqsim>;RMQSIM_NET_PROGRAMS=${CMAKE_CURRENT_BINARY_DIR};RMQSIM_SANITIZE=${RMQSIM_SANITIZE}")
-endforeach()
+add_python_suites(net "RMQSIM_NET_PROGRAMS=${CMAKE_CURRENT_BINARY_DIR}" "RMQSIM_SANITIZE=${RMQSIM_SANITIZE}")

@@ -35,7 +35,7 @@ static inline bool rmq_span_starts_with(rmq_span text, rmq_span prefix) {
 rmq_span rmq_span_split(rmq_span *rest, char separator);
 
 /* memcpy, without its call for the short texts that headers are made of. Returns the end. */
-static inline char *rmq_span_copy(char *to, rmq_span from) {
+__attribute__((always_inline)) static inline char *rmq_span_copy(char *to, rmq_span from) {
     size_t size = from.size;
     if (size > 16) {
         memcpy(to, from.data, size);

@@ -46,8 +46,9 @@ static inline bool rmq_frame_put(rmq_frame *frame, rmq_span name, rmq_span value
     return true;
 }
 
-/* Null when the field is absent. */
-static inline rmq_span rmq_frame_get(const rmq_frame *frame, rmq_span name) {
+/* Null when the field is absent. Inlined, a literal name is compared without a call. */
+__attribute__((always_inline)) static inline rmq_span rmq_frame_get(const rmq_frame *frame,
+                                                                    rmq_span name) {
     for (size_t i = 0; i < frame->field_count; i++) {
         if (rmq_span_equals(name, frame->fields[i].name)) {
             return frame->fields[i].value;
