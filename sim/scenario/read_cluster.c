@@ -64,8 +64,11 @@ static const field BROKER_FIELDS[] = {
 bool read_node(reader *in, const cJSON *item, node_spec node, size_t *index) {
     const cJSON *name = cJSON_IsObject(item) ? member(item, "name") : item;
     const cJSON *host = member(item, "host");
-    if ((name && !read_name(in, name, &node.name)) || (host && !read_name(in, host, &node.host)) ||
-        (!node.name && !required_member(in, item, "name", "\"node-1\""))) {
+    if ((name && !read_name(in, name, &node.name)) || (host && !read_name(in, host, &node.host))) {
+        return false;
+    }
+    if (!node.name) {
+        required_member(in, item, "name", "\"node-1\"");
         return false;
     }
     for (size_t i = 0; i < in->plan->nodes.count; i++) {

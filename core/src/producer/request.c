@@ -74,10 +74,11 @@ static void write_header(const rmq_send *send, const rmq_span *varying, rmq_digi
     }
 }
 
-static uint64_t fold(uint64_t hash, const void *bytes, size_t size) {
-    for (size_t i = 0; i < size; i++) {
-        hash = (hash ^ ((const uint8_t *)bytes)[i]) * 0x100000001B3U; /* FNV-1a */
-    }
+/* FNV-1a, with the terminator. */
+static uint64_t fold(uint64_t hash, const char *text) {
+    do {
+        hash = (hash ^ (uint8_t)*text) * 0x100000001B3U;
+    } while (*text++);
     return hash;
 }
 
@@ -91,9 +92,13 @@ static uint64_t header_shape(const rmq_send *send, const rmq_frame *request) {
         const int64_t numbers[] = {config->default_topic_queues, config->unit_mode,
                                    request->version, config->release->sends_broker_name,
                                    config->release->drops_last_separator};
-        uint64_t hash = fold(0xCBF29CE484222325U, numbers, sizeof numbers);
+        uint64_t hash = 0xCBF29CE484222325U;
+        for (size_t i = 0; i < RMQ_COUNT(numbers); i++) {
+            rmq_digits digits;
+            hash = fold(hash, rmq_span_from_int(&digits, numbers[i]).data);
+        }
         for (size_t i = 0; i < RMQ_COUNT(texts); i++) {
-            hash = fold(hash, texts[i], strlen(texts[i]) + 1);
+            hash = fold(hash, texts[i]);
         }
         producer->header_shape = hash;
     }
