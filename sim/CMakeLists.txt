@@ -34,4 +34,12 @@ if(has_lto)
   file(GLOB send_path CONFIGURE_DEPENDS engine/*.c cluster/*.c run/*.c)
   target_sources(rmqsim PRIVATE ${core_sources} ${send_path})
   set_target_properties(rmqsim PROPERTIES INTERPROCEDURAL_OPTIMIZATION ON)
+
+  # On x86, gcc zeroes each event with `rep stos`, whose start-up cost a tenth of a send's time.
+  include(CheckCCompilerFlag)
+  check_c_compiler_flag(-mmemset-strategy=libcall:-1:noalign has_memset_strategy)
+  if(has_memset_strategy)
+    target_compile_options(rmqsim PRIVATE -mmemset-strategy=libcall:-1:noalign)
+    target_link_options(rmqsim PRIVATE -mmemset-strategy=libcall:-1:noalign)
+  endif()
 endif()
