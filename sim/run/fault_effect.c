@@ -25,7 +25,7 @@ static void kill_or_stop(fault_effect *effect, int change) {
 }
 
 static void freeze(fault_effect *effect, int change) {
-    *effect->hits += change > 0 || effect->target->outages == 0;
+    ++*effect->hits;
     (change > 0 ? process_freeze : process_thaw)(&effect->target->place.self);
 }
 

@@ -100,14 +100,6 @@ static void begin_watch(fault_watcher *watcher, size_t fault) {
     }
 }
 
-static void end_watch(const fault_watcher *watcher, const run_event *event) {
-    watch *open = watch_of(watcher, event->fault);
-    open->ended_us = event->at_us;
-    if (open->is_first) {
-        watcher->result->faults[event->fault].ended_us = event->at_us;
-    }
-}
-
 static bool targets(const scenario *plan, const fault_spec *fault, node_kind kind, size_t index) {
     for (size_t i = 0; i < fault->targets.count; i++) {
         const node_spec *node = &plan->nodes.items[fault->targets.items[i].node];
@@ -184,7 +176,7 @@ void fault_watcher_see(fault_watcher *watcher, const run_event *event) {
         begin_watch(watcher, event->fault);
         change_health(watcher, event, 1);
     } else if (event->kind == EVENT_FAULT_ENDED) {
-        end_watch(watcher, event);
+        watch_of(watcher, event->fault)->ended_us = event->at_us;
         change_health(watcher, event, -1);
     } else if (watcher->watches.count > 0 &&
                (event->kind == EVENT_SEND_ENDED || event->kind == EVENT_BROKER_UNLISTED ||

@@ -20,8 +20,7 @@ outcome *outcome_create(const scenario *plan, int64_t seed) {
         }
     }
     for (size_t i = 0; i < plan->faults.count; i++) {
-        result->faults[i] = (fault_outcome){.ended_us = NEVER_US,
-                                            .last_attempt_us = NEVER_US,
+        result->faults[i] = (fault_outcome){.last_attempt_us = NEVER_US,
                                             .unlisted_us = NEVER_US,
                                             .route_dropped_us = NEVER_US,
                                             .traffic_returned_us = NEVER_US};

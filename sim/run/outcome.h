@@ -10,7 +10,6 @@ typedef struct fault_outcome {
     int64_t effects; /* what it touched: packets, replies, attempts or routes */
     int64_t failed_sends;
     int64_t attempts; /* at its targets while it lasted */
-    int64_t ended_us;
     int64_t last_attempt_us;
     int64_t unlisted_us;      /* by a NameServer */
     int64_t route_dropped_us; /* by the last producer to do so */

@@ -1,6 +1,5 @@
 /* The top level of a scenario. */
 #include "scenario/reader.h"
-#include "support/json_file.h"
 
 static const field FIELDS[] = {{"format"},
                                {"$schema"},
@@ -67,13 +66,6 @@ scenario *scenario_load(const cJSON *source, const char *file, problem *trouble)
         scenario_free(plan);
         return NULL;
     }
-    return plan;
-}
-
-scenario *scenario_load_file(const char *path, problem *trouble) {
-    cJSON *source = json_file_read(path, trouble);
-    scenario *plan = source ? scenario_load(source, path, trouble) : NULL;
-    cJSON_Delete(source);
     return plan;
 }
 

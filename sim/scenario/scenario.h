@@ -175,7 +175,6 @@ typedef struct scenario {
 
 /* Keeps copies of both. `file` is for messages. NULL on failure, else the caller frees it. */
 scenario *scenario_load(const cJSON *source, const char *file, problem *trouble);
-scenario *scenario_load_file(const char *path, problem *trouble);
 void scenario_free(scenario *plan);
 
 /* NO_INDEX when there is none. */
