@@ -56,8 +56,8 @@ typedef struct rmq_runtime_options {
 rmq_runtime *rmq_runtime_create(const rmq_runtime_options *options);
 
 /*
- * Like killing the process: closes every socket, ends unfinished sends with RMQ_NO_CALLBACK, and
- * frees the runtime with its threads and producers. Not to be called from a callback.
+ * Like killing the process: ends unfinished sends with RMQ_NO_CALLBACK, oldest first, closes every
+ * socket, and frees the runtime with its threads and producers. Not to be called from a callback.
  */
 void rmq_runtime_destroy(rmq_runtime *runtime);
 

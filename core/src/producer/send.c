@@ -50,6 +50,8 @@ rmq_send *rmq_send_create(rmq_producer *producer, const rmq_send_options *option
     if (!send) {
         return NULL;
     }
+    rmq_list_remove(&runtime->resources, &send->resource.link);
+    rmq_list_append(&runtime->sends, &send->resource.link);
     send->state = (rmq_send_state){.producer = producer, .options = *options, .references = 1};
     rmq_buffer *buffers[] = {&send->topic, &send->unique_key, &send->member_ids, &send->result_text,
                              &send->remark};
@@ -62,8 +64,11 @@ rmq_send *rmq_send_create(rmq_producer *producer, const rmq_send_options *option
 
 void rmq_send_release(rmq_send *send) {
     if (--send->state.references == 0) {
+        rmq_runtime *runtime = rmq_send_runtime(send);
         let_go(send);
-        rmq_list_append(&rmq_send_runtime(send)->spare_sends, &send->spare_link);
+        rmq_list_remove(&runtime->sends, &send->resource.link);
+        rmq_list_append(&runtime->resources, &send->resource.link);
+        rmq_list_append(&runtime->spare_sends, &send->spare_link);
     }
 }
 

@@ -30,6 +30,10 @@ void rmq_runtime_destroy(rmq_runtime *runtime) {
     }
     rmq_allocator allocator = runtime->allocator;
     runtime->is_dying = true;
+    for (rmq_link *link = runtime->sends.first; link; link = link->next) {
+        rmq_resource *send = RMQ_OWNER(link, rmq_resource, link);
+        send->destroy(send);
+    }
     /* Two passes, because the last callbacks of sends may still look at threads and producers. */
     for (rmq_link *link = runtime->resources.last; link; link = link->previous) {
         rmq_resource *resource = RMQ_OWNER(link, rmq_resource, link);
@@ -37,7 +41,8 @@ void rmq_runtime_destroy(rmq_runtime *runtime) {
             resource->destroy(resource);
         }
     }
-    for (rmq_link *link; (link = rmq_list_take(&runtime->resources));) {
+    for (rmq_link *link;
+         (link = rmq_list_take(runtime->sends.first ? &runtime->sends : &runtime->resources));) {
         rmq_free(&allocator, link);
     }
     for (size_t i = 0; i < runtime->broker_count; i++) {

@@ -50,6 +50,7 @@ struct rmq_runtime {
     bool is_entered;
     bool is_dying;
     rmq_list resources;
+    rmq_list sends; /* resources too: those under way, oldest first */
 
     int32_t next_opaque;
     rmq_key_source keys;

@@ -166,6 +166,18 @@ TEST(destroying_the_runtime_ends_the_sends_in_flight) {
     CHECK_INT(sync->exception, RMQ_NO_CALLBACK);
 }
 
+TEST(sends_in_flight_end_oldest_first) {
+    stage_open("4.9.8", 0);
+    start_warm();
+    server_at(BROKER_A)->mood = HANGS;
+    server_at(BROKER_B)->mood = HANGS;
+    for (int i = 0; i < 3; i++) {
+        send_order(RMQ_ASYNC);
+    }
+    stage_close();
+    EXPECT_TRACE("100 #1 => NO_CALLBACK", "100 #2 => NO_CALLBACK", "100 #3 => NO_CALLBACK");
+}
+
 TEST(a_runtime_needs_a_whole_host_and_a_producer_a_fitting_config) {
     stage_open("4.9.8", 0);
     rmq_runtime_options options = stage.options;
