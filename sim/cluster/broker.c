@@ -146,7 +146,7 @@ void broker_stop(broker *node) {
 void broker_free(broker *node) {
     broker_kill(node);
     server_free(&node->service);
-    for (rmq_link *link; (link = rmq_list_take(&node->spare_requests));) {
+    for (rmq_link *link; (link = rmq_stack_pop(&node->spare_requests));) {
         send_request *spare = RMQ_OWNER(link, send_request, link);
         frame_bytes_free(&spare->bytes);
         free(spare);
@@ -154,7 +154,7 @@ void broker_free(broker *node) {
     free(node->uplinks.items);
     rmq_buffer_free(&node->register_frame);
     rmq_buffer_free(&node->text);
-    rmq_free(&MUST_ALLOCATOR, node->success_reply);
+    rmq_stencil_free(node->success_reply);
 }
 
 static void check_disk(task *disk_check) {

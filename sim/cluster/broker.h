@@ -6,8 +6,9 @@
 #include "cluster/message_log.h"
 #include "cluster/send_request.h"
 #include "cluster/uplink.h"
+#include "wire/stencil.h"
 
-enum { BROKER_PORT = 10911, NO_REPLY = -1 };
+enum { BROKER_PORT = 10911 };
 
 /* Told of each send exactly once. */
 typedef struct broker_observer {
@@ -79,7 +80,7 @@ typedef struct broker {
     rmq_list in_service;
     rmq_list blocked; /* on the commit log's lock */
     rmq_list waiting; /* for the flush or the slave */
-    rmq_list spare_requests;
+    rmq_stack spare_requests;
     size_t request_bytes; /* the memory of those in all four stages */
     int64_t locked_us;
     task sweep;
@@ -87,7 +88,7 @@ typedef struct broker {
     bool knows_disk_is_full;
     task disk_check;
     rmq_buffer text;
-    struct rmq_stencil *success_reply; /* made when first wanted */
+    rmq_stencil *success_reply; /* made when first wanted */
 } broker;
 
 /* It borrows its arguments, and is down until it is booted. Then set `id`, `observer` and streams.

@@ -25,10 +25,10 @@ static size_t bytes_held_by(const send_request *request) {
 }
 
 static send_request *create_request(broker *node, const requester *asker, const rmq_frame *frame) {
-    bool is_spare = node->spare_requests.first != NULL;
+    rmq_link *spare = rmq_stack_pop(&node->spare_requests);
     send_request *request =
-        is_spare ? take_first(&node->spare_requests) : must_allocate(1, sizeof *request);
-    frame_bytes unused = is_spare ? request->bytes : EMPTY_FRAME_BYTES;
+        spare ? RMQ_OWNER(spare, send_request, link) : must_allocate(1, sizeof *request);
+    frame_bytes unused = spare ? request->bytes : EMPTY_FRAME_BYTES;
     request->bytes = node->service.received;
     node->service.received = unused;
     request->at = node;
@@ -47,7 +47,7 @@ static void retire(send_request *request) {
     buffer_shed(&request->bytes.unescaped);
     task_stop(&request->step);
     session_release(request->asker.from);
-    rmq_list_append(&request->at->spare_requests, &request->link);
+    rmq_stack_push(&request->at->spare_requests, &request->link);
 }
 
 static void refuse(send_request *request, verdict why) {

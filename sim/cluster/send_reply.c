@@ -2,7 +2,6 @@
 #include "cluster/broker_parts.h"
 #include "wire/codes.h"
 #include "wire/payload.h"
-#include "wire/stencil.h"
 
 enum { MESSAGE_ID_DIGITS = 32 };
 
@@ -51,22 +50,33 @@ static rmq_stencil *cut_success_reply(const broker *node) {
     return must_have(rmq_stencil_cut(&reply, REPLY_VALUE_COUNT, &MUST_ALLOCATOR));
 }
 
-void store_reply(send_request *request) {
-    broker *node = request->at;
+static void reply_afresh(const send_request *request) {
     rmq_digits digits[2];
     const rmq_span values[] = {[QUEUE_ID] = rmq_span_from_int(&digits[0], request->queue_id),
                                [MESSAGE_IDS] = message_ids(request),
                                [QUEUE_OFFSET] =
                                    rmq_span_from_int(&digits[1], request->queue_offset)};
-    if (request->code != RMQ_REPLY_SUCCESS || request->asker.header_type != RMQ_HEADER_JSON) {
-        rmq_frame reply;
-        describe_reply(&reply, request->code, values);
-        server_reply(&request->asker, &reply);
-        return;
-    }
+    rmq_frame reply;
+    describe_reply(&reply, request->code, values);
+    server_reply(&request->asker, &reply);
+}
+
+static void reply_by_stencil(const send_request *request) {
+    broker *node = request->at;
     node->success_reply = node->success_reply ? node->success_reply : cut_success_reply(node);
+    rmq_stencil_set_number(node->success_reply, QUEUE_ID, request->queue_id);
+    rmq_stencil_set_text(node->success_reply, MESSAGE_IDS, message_ids(request));
+    rmq_stencil_set_number(node->success_reply, QUEUE_OFFSET, request->queue_offset);
     rmq_buffer_clear(&node->service.encoded);
-    rmq_stencil_encode(node->success_reply, values, request->asker.opaque, (rmq_span){0},
+    rmq_stencil_encode(node->success_reply, request->asker.opaque, (rmq_span){0},
                        &node->service.encoded);
     server_reply_encoded(&request->asker);
+}
+
+void store_reply(send_request *request) {
+    if (request->code == RMQ_REPLY_SUCCESS && request->asker.header_type == RMQ_HEADER_JSON) {
+        reply_by_stencil(request);
+    } else {
+        reply_afresh(request);
+    }
 }

@@ -6,6 +6,9 @@
 #include "cluster/topic_table.h"
 #include "wire/send_header.h"
 
+/* In place of a reply code: the broker went down first. */
+enum { NO_REPLY = -1 };
+
 typedef struct send_request {
     rmq_link link;
     struct broker *at;

@@ -56,7 +56,8 @@ static bool serve_frame(session *open, rmq_span bytes) {
     frame_bytes *own = &service->received;
     rmq_buffer_clear(&own->raw);
     rmq_buffer_put(&own->raw, bytes);
-    if (!rmq_frame_decode(rmq_buffer_span(&own->raw), &request, &own->unescaped)) {
+    if (!rmq_frame_decoder_read(&service->decoder, rmq_buffer_span(&own->raw), &request,
+                                &own->unescaped)) {
         return false;
     }
     if (!(request.flag & RMQ_FLAG_REPLY)) {
@@ -128,6 +129,7 @@ void server_free(remoting_server *service) {
     server_close(service);
     task_stop(&service->idle_check);
     frame_bytes_free(&service->received);
+    rmq_frame_decoder_free(&service->decoder);
     rmq_buffer_free(&service->encoded);
 }
 

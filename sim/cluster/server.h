@@ -5,6 +5,7 @@
 #include "engine/process.h"
 #include "support/alloc.h"
 #include "wire/frame.h"
+#include "wire/frame_decoder.h"
 #include "wire/frame_reader.h"
 
 /* One accepted connection. It lasts while it is open or held. */
@@ -50,6 +51,7 @@ typedef struct remoting_server {
     size_t door_count;
     rmq_list sessions;
     task idle_check;
+    rmq_frame_decoder decoder;
     frame_bytes received; /* of the request being served, whose handler may take them */
     rmq_buffer encoded;
     size_t unsent_bytes;

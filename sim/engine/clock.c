@@ -1,108 +1,103 @@
 /*
- * Most timers fire within a few events of starting, so the soonest stand in a short sorted array.
- * The rest form a binary heap. Both hold their timers' times, so sorting reads no timer's owner.
+ * Most timers fire within a few milliseconds of starting. They wait on a wheel of short sorted
+ * chains, and the rest in a heap.
  */
 #include "engine/clock.h"
 
-/* The `slot` of a timer in the array. The heap's slots count from 1. */
-#define SOON SIZE_MAX
+/* The `slot` of a timer on the wheel. Any other is one more than its ticket in the heap. */
+#define ON_WHEEL SIZE_MAX
 
-static bool fires_before(const timer_slot *a, const timer_slot *b) {
-    return a->due_us < b->due_us || (a->due_us == b->due_us && a->sequence < b->sequence);
+enum { TICK_US = 64, WHEEL_US = WHEEL_TICKS * TICK_US, LONGEST_CHAIN = 8 };
+
+static size_t tick_of(int64_t due_us) {
+    return (size_t)((uint64_t)due_us / TICK_US % WHEEL_TICKS);
 }
 
-static void put(timer_slot *heap, size_t at, timer_slot slot) {
-    heap[at] = slot;
-    slot.alarm->slot = at;
-}
-
-static void rise(timer_slot *heap, size_t at, timer_slot slot) {
-    for (; at > 1 && fires_before(&slot, &heap[at / 2]); at /= 2) {
-        put(heap, at, heap[at / 2]);
+/* False when it is due too late, or would stand far down a chain, as in a mass of closes. */
+static bool add_to_wheel(sim_clock *clock, timer *alarm) {
+    if ((uint64_t)alarm->due_us - (uint64_t)clock->wheel_start_us >= WHEEL_US) {
+        return false;
     }
-    put(heap, at, slot);
-}
-
-static void add_to_heap(sim_clock *clock, timer_slot slot) {
-    VECTOR_EXTEND(&clock->heap, ++clock->heap_count + 1);
-    rise(clock->heap.items, clock->heap_count, slot);
-}
-
-/* The hole sinks to a leaf, and the last slot rises from there: it usually belongs low down. */
-static void remove_from_heap(sim_clock *clock, size_t hole) {
-    timer_slot *heap = clock->heap.items;
-    size_t count = --clock->heap_count;
-    if (hole > count) {
-        return;
+    size_t tick = tick_of(alarm->due_us);
+    timer **place = &clock->wheel[tick];
+    for (int passed = 0; *place && (*place)->due_us <= alarm->due_us; place = &(*place)->next) {
+        if (++passed == LONGEST_CHAIN) {
+            return false;
+        }
     }
-    for (size_t child; (child = 2 * hole) <= count; hole = child) {
-        child += child < count && fires_before(&heap[child + 1], &heap[child]);
-        put(heap, hole, heap[child]);
-    }
-    rise(heap, hole, heap[count + 1]);
+    alarm->slot = ON_WHEEL;
+    alarm->next = *place;
+    *place = alarm;
+    clock->busy_ticks |= UINT64_C(1) << tick;
+    return true;
 }
 
-static void remove_from_soon(sim_clock *clock, size_t at) {
-    memmove(&clock->soon[at], &clock->soon[at + 1],
-            (--clock->soon_count - at) * sizeof(timer_slot));
+static void remove_from_wheel(sim_clock *clock, const timer *alarm) {
+    size_t tick = tick_of(alarm->due_us);
+    timer **place = &clock->wheel[tick];
+    while (*place != alarm) {
+        place = &(*place)->next;
+    }
+    *place = alarm->next;
+    clock->busy_ticks ^= (uint64_t)!clock->wheel[tick] << tick;
+}
+
+static timer *first_on_wheel(const sim_clock *clock) {
+    size_t start = tick_of(clock->wheel_start_us);
+    uint64_t ahead = clock->busy_ticks >> start | clock->busy_ticks << (-start % WHEEL_TICKS);
+    return ahead ? clock->wheel[(start + (size_t)__builtin_ctzll(ahead)) % WHEEL_TICKS] : NULL;
+}
+
+static inline void take_out(sim_clock *clock, timer *alarm) {
+    size_t slot = alarm->slot;
+    alarm->slot = 0;
+    if (slot == ON_WHEEL) {
+        remove_from_wheel(clock, alarm);
+    } else {
+        time_heap_remove(&clock->later, slot - 1);
+    }
 }
 
 void timer_remove(sim_clock *clock, timer *alarm) {
-    if (alarm->slot == SOON) {
-        size_t at = 0;
-        while (clock->soon[at].alarm != alarm) {
-            at++;
-        }
-        remove_from_soon(clock, at);
-    } else {
-        remove_from_heap(clock, alarm->slot);
-    }
-    alarm->slot = 0;
+    take_out(clock, alarm);
 }
 
-void timer_start(sim_clock *clock, timer *alarm, int64_t due_us, void (*fire)(timer *)) {
-    timer_stop(clock, alarm);
-    *alarm = (timer){SOON, later_us(due_us, clock->now_us), fire};
-    timer_slot slot = {alarm->due_us, ++clock->last_sequence, alarm};
-    if (clock->soon_count == RMQ_COUNT(clock->soon)) {
-        if (slot.due_us >= clock->soon[0].due_us) {
-            add_to_heap(clock, slot);
-            return;
-        }
-        add_to_heap(clock, clock->soon[0]);
-        remove_from_soon(clock, 0);
-    }
-    timer_slot *place = &clock->soon[clock->soon_count++];
-    for (; place > clock->soon && place[-1].due_us <= slot.due_us; place--) {
-        place[0] = place[-1];
-    }
-    *place = slot;
+__attribute__((noinline)) static void add_to_heap(sim_clock *clock, timer *alarm) {
+    alarm->slot = 1 + time_heap_add(&clock->later, alarm->due_us, alarm);
 }
 
-static const timer_slot *next_slot(const sim_clock *clock) {
-    const timer_slot *soonest = clock->soon_count ? &clock->soon[clock->soon_count - 1] : NULL;
-    const timer_slot *top = clock->heap_count ? &clock->heap.items[1] : NULL;
-    return top && (!soonest || fires_before(top, soonest)) ? top : soonest;
+void timer_add(sim_clock *clock, timer *alarm) {
+    alarm->sequence = ++clock->last_sequence;
+    if (!add_to_wheel(clock, alarm)) {
+        add_to_heap(clock, alarm);
+    }
+}
+
+static inline timer *next_timer(const sim_clock *clock) {
+    timer *soonest = first_on_wheel(clock);
+    if (clock->later.count == 0 ||
+        (soonest && soonest->due_us < time_heap_first_us(&clock->later))) {
+        return soonest;
+    }
+    timer *other = time_heap_first(&clock->later);
+    return soonest && soonest->due_us == other->due_us && soonest->sequence < other->sequence
+               ? soonest
+               : other;
 }
 
 int64_t clock_next_us(const sim_clock *clock) {
-    const timer_slot *next = next_slot(clock);
+    const timer *next = next_timer(clock);
     return next ? next->due_us : NEVER_US;
 }
 
 bool clock_step(sim_clock *clock, int64_t limit_us) {
-    const timer_slot *next = next_slot(clock);
-    if (!next || next->due_us > limit_us) {
+    timer *alarm = next_timer(clock);
+    if (!alarm || alarm->due_us > limit_us) {
         return false;
     }
-    timer *alarm = next->alarm;
-    clock->now_us = later_us(clock->now_us, next->due_us);
-    if (alarm->slot == SOON) {
-        clock->soon_count--;
-    } else {
-        remove_from_heap(clock, 1);
-    }
-    alarm->slot = 0;
+    clock->now_us = later_us(clock->now_us, alarm->due_us);
+    clock->wheel_start_us = later_us(clock->wheel_start_us, alarm->due_us & -TICK_US);
+    take_out(clock, alarm);
     alarm->fire(alarm);
     return true;
 }
@@ -114,6 +109,6 @@ void clock_advance(sim_clock *clock, int64_t until_us) {
 }
 
 void clock_free(sim_clock *clock) {
-    free(clock->heap.items);
+    time_heap_free(&clock->later);
     *clock = (sim_clock){clock->now_us, clock->epoch_us};
 }

@@ -5,7 +5,7 @@
 #ifndef SIM_ENGINE_CLOCK_H
 #define SIM_ENGINE_CLOCK_H
 
-#include "support/alloc.h"
+#include "engine/time_heap.h"
 
 #define NEVER_US INT64_MAX
 
@@ -13,22 +13,20 @@ typedef struct timer {
     size_t slot; /* 0 unless it is running */
     int64_t due_us;
     void (*fire)(struct timer *fired);
+    uint64_t sequence;
+    struct timer *next;
 } timer;
 
-typedef struct timer_slot {
-    int64_t due_us;
-    uint64_t sequence;
-    timer *alarm;
-} timer_slot;
+enum { WHEEL_TICKS = 64 };
 
 typedef struct sim_clock {
     int64_t now_us;
-    int64_t epoch_us;    /* time 0, counted from the Unix epoch */
-    timer_slot soon[24]; /* the soonest last */
-    size_t soon_count;
-    VECTOR(timer_slot) heap;
-    size_t heap_count;
+    int64_t epoch_us; /* time 0, counted from the Unix epoch */
+    int64_t wheel_start_us;
+    uint64_t busy_ticks; /* a bit for each chain of the wheel that holds a timer */
     uint64_t last_sequence;
+    time_heap later;
+    timer *wheel[WHEEL_TICKS];
 } sim_clock;
 
 static inline int64_t earlier_us(int64_t a_us, int64_t b_us) {
@@ -43,15 +41,23 @@ static inline int64_t clock_wall_us(const sim_clock *clock) {
     return clock->epoch_us + clock->now_us;
 }
 
-/* Moves the timer if it is running. A time in the past stands for now. */
-void timer_start(sim_clock *clock, timer *alarm, int64_t due_us, void (*fire)(timer *));
-
-void timer_remove(sim_clock *clock, timer *alarm); /* a running one */
+/* For the two functions below. */
+void timer_add(sim_clock *clock, timer *alarm);
+void timer_remove(sim_clock *clock, timer *alarm);
 
 static inline void timer_stop(sim_clock *clock, timer *alarm) {
     if (alarm->slot) {
         timer_remove(clock, alarm);
     }
+}
+
+/* Moves the timer if it is running. A time in the past stands for now. */
+static inline void timer_start(sim_clock *clock, timer *alarm, int64_t due_us,
+                               void (*fire)(timer *)) {
+    timer_stop(clock, alarm);
+    alarm->due_us = later_us(due_us, clock->now_us);
+    alarm->fire = fire;
+    timer_add(clock, alarm);
 }
 
 static inline int64_t timer_due_us(const timer *alarm) {

@@ -57,7 +57,7 @@ void network_free(network *net) {
     for (rmq_link *link; (link = rmq_list_take(&net->connections));) {
         free(RMQ_OWNER(link, tcp_connection, link));
     }
-    for (rmq_link *link; (link = rmq_list_take(&net->spare_segments));) {
+    for (rmq_link *link; (link = rmq_stack_pop(&net->spare_segments));) {
         segment *spare = RMQ_OWNER(link, segment, link);
         rmq_buffer_free(&spare->bytes);
         free(spare);

@@ -30,7 +30,7 @@ typedef struct network {
     void *context;
     VECTOR(open_port) ports;
     rmq_list connections;
-    rmq_list spare_segments;
+    rmq_stack spare_segments;
     uint32_t endpoint_count;
     uint64_t port_changes; /* counts the ports opened and closed */
 } network;

@@ -16,7 +16,7 @@ static tcp_socket *socket_of(connection *link) {
 }
 
 segment *segment_create(segment_kind kind, tcp_socket *to) {
-    rmq_link *spare = rmq_list_take(&to->pair->net->spare_segments);
+    rmq_link *spare = rmq_stack_pop(&to->pair->net->spare_segments);
     segment *created = spare ? RMQ_OWNER(spare, segment, link) : must_allocate(1, sizeof *created);
     created->kind = kind;
     created->to = to;
@@ -31,7 +31,7 @@ void segment_free(segment *used) {
     used->to->pair->segment_count--;
     used->to->home->inbound_bytes -= SEGMENT_OVERHEAD_BYTES + used->bytes.size;
     buffer_shed(&used->bytes);
-    rmq_list_append(&used->to->pair->net->spare_segments, &used->link);
+    rmq_stack_push(&used->to->pair->net->spare_segments, &used->link);
 }
 
 void segment_discard(segment *unread) {

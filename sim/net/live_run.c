@@ -15,13 +15,15 @@ typedef struct live {
     sim_clock clock;
     recorder record;
     socket_process own;
+    rmq_workspace *workspace;
     VECTOR(application *) applications;
     VECTOR(message_set *) messages; /* by producer, then workload */
 } live;
 
 static void add_producer(live *run, size_t producer, const char *name_servers) {
     const producer_spec *spec = &run->plan->producers.items[producer];
-    application_setup setup = {&run->record, producer, 0, name_servers, message_sets_create(spec)};
+    application_setup setup = {&run->record, producer,       0,
+                               name_servers, run->workspace, message_sets_create(spec)};
     *VECTOR_ADD(&run->messages) = setup.messages;
     for (; setup.instance < spec->instances; setup.instance++) {
         application *app = must_allocate(1, sizeof *app);
@@ -109,6 +111,7 @@ static outcome *finish(live *run) {
     }
     free((void *)run->applications.items);
     free((void *)run->messages.items);
+    rmq_workspace_destroy(run->workspace);
     run->pace->clock = NULL;
     clock_free(&run->clock);
     outcome *result = recorder_finish(&run->record);
@@ -118,7 +121,7 @@ static outcome *finish(live *run) {
 
 outcome *live_run(scenario *plan, const char *name_servers, real_time *pace,
                   run_listener *listeners) {
-    live run = {plan, pace};
+    live run = {plan, pace, .workspace = rmq_workspace_create(&MUST_ALLOCATOR)};
     real_time_start(pace, &run.clock);
     socket_process_init(&run.own, pace);
     recorder_init(&run.record, plan, plan->seed, &run.clock, listeners);

@@ -11,9 +11,10 @@ void application_init(application *app, process *self, const application_setup *
     uint64_t instance = (uint64_t)setup->instance;
     *app = (application){.host = {self,
                                   &plan->producers.items[setup->producer],
-                                  {setup->record, setup->producer, setup->instance},
+                                  {setup->record, {setup->producer, setup->instance}},
                                   random_stream_for(seed, name, instance, "client"),
-                                  random_stream_for(seed, name, instance, "timers")},
+                                  random_stream_for(seed, name, instance, "timers"),
+                                  setup->workspace},
                          .name_servers = setup->name_servers};
     app->drivers = must_allocate(driver_count(app), sizeof(driver));
     for (size_t i = 0; i < driver_count(app); i++) {
@@ -36,7 +37,7 @@ void application_boot(application *app) {
     const producer_spec *spec = app->host.spec;
     application_kill(app);
     task_start(app->host.self, &app->life,
-               spec->start_us + app->host.view.instance * spec->stagger_us, start);
+               spec->start_us + app->host.view.who.instance * spec->stagger_us, start);
 }
 
 static void halt(application *app) {

@@ -17,7 +17,8 @@ typedef struct application_setup {
     size_t producer;
     int64_t instance;
     const char *name_servers; /* "host:port;..." */
-    message_set *messages;    /* one for each of the producer's workloads */
+    rmq_workspace *workspace;
+    message_set *messages; /* one for each of the producer's workloads */
 } application_setup;
 
 void application_init(application *app, process *self, const application_setup *setup);

@@ -92,7 +92,8 @@ void client_host_start(client_host *host, const char *name_servers) {
         .observer_context = &host->view,
         .pid = host->self->pid ? host->self->pid : FIRST_PID + host->boots++,
         .class_loader_hash = draw_random(host),
-        .cpus = (uint32_t)host->spec->cpus};
+        .cpus = (uint32_t)host->spec->cpus,
+        .workspace = host->workspace};
     memcpy(options.ip, host->self->ip, sizeof options.ip);
     (void)snprintf(config.name_servers, sizeof config.name_servers, "%s", name_servers);
     host->runtime = must_have(rmq_runtime_create(&options));

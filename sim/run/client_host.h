@@ -5,13 +5,14 @@
 #include "engine/process.h"
 #include "run/client_view.h"
 
-/* Set the first five fields and zero the rest. */
+/* Set the first six fields and zero the rest. */
 typedef struct client_host {
     process *self;
     const producer_spec *spec;
     client_view view;
     random_stream chance;
     random_stream overshoots;
+    rmq_workspace *workspace;
     rmq_runtime *runtime; /* NULL while the process is down */
     rmq_producer *producer;
     uint32_t boots;

@@ -4,30 +4,17 @@
 #include "wire/codes.h"
 
 static run_event event_of(const client_view *view, run_event_kind kind, size_t broker) {
-    return (run_event){
-        .kind = kind, .producer = view->producer, .instance = view->instance, .broker = broker};
-}
-
-__attribute__((cold)) static void look_up_broker(client_view *view, size_t key, const char *name) {
-    VECTOR_EXTEND(&view->brokers, key + 1);
-    view->brokers.items[key] =
-        (known_broker){true, scenario_find(view->record->plan, NODE_BROKER, name)};
-}
-
-static known_broker *broker_of(client_view *view, const rmq_event *decision) {
-    size_t key = decision->broker_key;
-    if (key >= view->brokers.count || !view->brokers.items[key].is_looked_up) {
-        look_up_broker(view, key, decision->broker);
-    }
-    return &view->brokers.items[key];
+    return (run_event){.kind = kind,
+                       .producer = view->who.producer,
+                       .instance = view->who.instance,
+                       .broker = broker};
 }
 
 static void end_isolation(const client_view *view, known_broker *known) {
     if (known->isolation.to_us > known->isolation.from_us) {
-        run_event event = event_of(view, EVENT_ISOLATION_ENDED, known->index);
-        event.since_us = known->isolation.from_us;
-        event.until_us = earlier_us(known->isolation.to_us, view->record->clock->now_us);
-        recorder_publish(view->record, &event);
+        time_window spell = {known->isolation.from_us,
+                             earlier_us(known->isolation.to_us, view->record->clock->now_us)};
+        recorder_isolation_ended(view->record, view->who, known->index, spell);
         known->isolation = (time_window){0};
     }
 }
@@ -75,7 +62,7 @@ static bool *brokers_in(const scenario *plan, const rmq_event *decision) {
     return has_broker;
 }
 
-__attribute__((cold)) static void track_route(client_view *view, const rmq_event *decision) {
+static void track_route(client_view *view, const rmq_event *decision) {
     const scenario *plan = view->record->plan;
     held_route *route = route_of(view, decision->topic);
     bool *has_broker = brokers_in(plan, decision);
@@ -93,26 +80,45 @@ __attribute__((cold)) static void track_route(client_view *view, const rmq_event
     route->changes++;
 }
 
-static void publish_decision(const client_view *view, const rmq_event *decision, size_t broker) {
-    run_event event = event_of(view, EVENT_DECISION, broker);
-    event.decision = decision;
-    event.send = decision->send;
-    recorder_publish(view->record, &event);
+/* These are kept out of the observer, which then needs no stack frame of its own. */
+__attribute__((cold, noinline)) static void observe_new_broker(client_view *view,
+                                                               const rmq_event *decision) {
+    VECTOR_EXTEND(&view->brokers, (size_t)decision->broker_key + 1);
+    view->brokers.items[decision->broker_key] =
+        (known_broker){true, scenario_find(view->record->plan, NODE_BROKER, decision->broker)};
+    client_view_observe(view, decision);
+}
+
+__attribute__((noinline)) static void
+observe_fault(const client_view *view, const rmq_event *decision, known_broker *known) {
+    recorder_decision_made(view->record, &view->who, decision, known->index);
+    if (known->index != NO_INDEX) {
+        track_isolation(view, known, decision);
+    }
+}
+
+__attribute__((cold, noinline)) static void observe_route(client_view *view,
+                                                          const rmq_event *decision) {
+    recorder_decision_made(view->record, &view->who, decision, NO_INDEX);
+    if (strcmp(decision->topic, RMQ_DEFAULT_TOPIC) != 0) {
+        track_route(view, decision);
+    }
 }
 
 void client_view_observe(void *view, const rmq_event *decision) {
     client_view *own = view;
-    known_broker *known = decision->broker ? broker_of(own, decision) : NULL;
-    size_t broker = known ? known->index : NO_INDEX;
-    if (recorder_note_decision(own->record, decision, broker)) {
-        publish_decision(own, decision, broker);
-    }
-    if (known && known->index != NO_INDEX &&
-        (decision->kind == RMQ_EVENT_FAULT_UPDATED || decision->kind == RMQ_EVENT_FAULT_REMOVED)) {
-        track_isolation(own, known, decision);
-    } else if (decision->kind == RMQ_EVENT_ROUTE_CHANGED &&
-               strcmp(decision->topic, RMQ_DEFAULT_TOPIC) != 0) {
-        track_route(own, decision);
+    size_t key = decision->broker_key;
+    if (decision->kind == RMQ_EVENT_ROUTE_CHANGED) {
+        observe_route(own, decision);
+    } else if (!decision->broker) {
+        recorder_decision_made(own->record, &own->who, decision, NO_INDEX);
+    } else if (key >= own->brokers.count || !own->brokers.items[key].is_looked_up) {
+        observe_new_broker(own, decision);
+    } else if (decision->kind == RMQ_EVENT_FAULT_UPDATED ||
+               decision->kind == RMQ_EVENT_FAULT_REMOVED) {
+        observe_fault(own, decision, &own->brokers.items[key]);
+    } else {
+        recorder_decision_made(own->record, &own->who, decision, own->brokers.items[key].index);
     }
 }
 
@@ -126,5 +132,5 @@ void client_view_clear(client_view *view) {
     }
     free(view->brokers.items);
     free(view->routes.items);
-    *view = (client_view){view->record, view->producer, view->instance};
+    *view = (client_view){view->record, view->who};
 }

@@ -17,11 +17,10 @@ typedef struct held_route {
     bool *has_broker;
 } held_route;
 
-/* Set the first three fields and zero the rest. */
+/* Set the first two fields and zero the rest. */
 typedef struct client_view {
     recorder *record;
-    size_t producer;
-    int64_t instance;
+    decider who;
     VECTOR(known_broker) brokers; /* by the core's broker key */
     VECTOR(held_route) routes;
 } client_view;

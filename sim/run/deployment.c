@@ -119,20 +119,13 @@ static void add_name_server(deployment *fleet, const name_server_spec *spec) {
 
 static void on_stored(void *context, const send_request *request) {
     const machine *host = context;
-    recorder_request_resolved(host->fleet->record, request,
-                              &(run_event){.kind = EVENT_STORED,
-                                           .broker = host->node->index,
-                                           .queue_id = request->queue_id,
-                                           .count = request->message_count});
+    recorder_request_stored(host->fleet->record, request, host->node->index);
 }
 
 static void on_refused(void *context, const send_request *request, int32_t code,
                        const char *remark) {
     const machine *host = context;
-    recorder_request_resolved(
-        host->fleet->record, request,
-        &(run_event){
-            .kind = EVENT_REFUSED, .broker = host->node->index, .code = code, .text = remark});
+    recorder_request_refused(host->fleet->record, request, host->node->index, code, remark);
 }
 
 static machine *add_broker_process(deployment *fleet, size_t broker_index, int64_t id) {
@@ -208,7 +201,8 @@ void deployment_init(deployment *fleet, network *net, recorder *record) {
                           .record = record,
                           .by_node = must_allocate(plan->nodes.count, sizeof(machine_list)),
                           .sites = must_allocate(plan->brokers.count, sizeof(broker_site)),
-                          .name_server_list = EMPTY_BUFFER};
+                          .name_server_list = EMPTY_BUFFER,
+                          .workspace = rmq_workspace_create(&MUST_ALLOCATOR)};
     for (size_t i = 0; i < plan->topics.count; i++) {
         if (plan->topics.items[i].config.is_ordered) {
             add_order_conf(fleet, &plan->topics.items[i]);
@@ -224,8 +218,11 @@ void deployment_init(deployment *fleet, network *net, recorder *record) {
 
 static void add_producer(deployment *fleet, size_t producer) {
     const producer_spec *spec = &plan_of(fleet)->producers.items[producer];
-    application_setup setup = {fleet->record, producer, 0,
+    application_setup setup = {fleet->record,
+                               producer,
+                               0,
                                rmq_buffer_text(&fleet->name_server_list),
+                               fleet->workspace,
                                message_sets_create(spec)};
     *VECTOR_ADD(&fleet->messages) = setup.messages;
     for (; setup.instance < spec->instances; setup.instance++) {
@@ -271,6 +268,7 @@ void deployment_free(deployment *fleet) {
     }
     network_free(fleet->net);
     free_messages(fleet);
+    rmq_workspace_destroy(fleet->workspace);
     for (size_t i = 0; i < fleet->machines.count; i++) {
         free(fleet->machines.items[i]);
     }

@@ -37,6 +37,7 @@ typedef struct deployment {
     rmq_buffer name_server_list;
     VECTOR(order_conf) ordered_topics;
     VECTOR(message_set *) messages;         /* by producer, then workload */
+    rmq_workspace *workspace;               /* of all the producers */
     void (*on_new_master)(machine *master); /* optional: before its first boot */
 } deployment;
 

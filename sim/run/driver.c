@@ -87,11 +87,7 @@ static void serve_arrivals(task *arrival) {
 static void miss_arrivals_before(driver *work, int64_t until_us) {
     const client_view *view = &work->host->view;
     while (work->has_arrivals && arrival_us(work) < until_us && may_start(work, arrival_us(work))) {
-        recorder_publish(view->record, &(run_event){.kind = EVENT_ARRIVAL_MISSED,
-                                                    .producer = view->producer,
-                                                    .instance = view->instance,
-                                                    .broker = NO_INDEX,
-                                                    .since_us = arrival_us(work)});
+        recorder_arrival_missed(view->record, view->who, arrival_us(work));
         work->started_count++;
         draw_next_arrival(work);
     }
@@ -109,7 +105,7 @@ static void begin_arrivals(driver *work, int64_t from_us) {
         draw_next_arrival(work);
     } else {
         double slot_us = US_PER_SECOND / (workload->rate * (double)work->host->spec->instances);
-        work->next_arrival_us += (double)work->host->view.instance * slot_us +
+        work->next_arrival_us += (double)work->host->view.who.instance * slot_us +
                                  random_fraction(&work->arrival_gaps) *
                                      (slot_us < MAX_PHASE_US ? slot_us : MAX_PHASE_US);
     }

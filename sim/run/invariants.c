@@ -5,8 +5,8 @@
 
 #include "support/duration.h"
 
-static void breach(const invariants *checks, const send_record *send, int64_t now_us,
-                   const char *what) {
+__attribute__((cold)) static void breach(const invariants *checks, const send_record *send,
+                                         int64_t now_us, const char *what) {
     outcome *result = checks->result;
     if (!result->broken_invariant[0]) {
         (void)snprintf(result->broken_invariant, sizeof result->broken_invariant,
@@ -27,41 +27,35 @@ static int64_t attempt_limit(const rmq_config *config, const workload_spec *work
     return 1 + (workload->mode == RMQ_SYNC && !is_fixed ? config->sync_retries : 0);
 }
 
-static void see_decision(invariants *checks, const run_event *event) {
-    const send_record *send = event->send;
-    const rmq_config *config = config_of(checks, send);
-    if (event->decision->kind != RMQ_EVENT_ATTEMPT_STARTED || send->attempts.count == 1) {
+void invariants_check_attempt(invariants *checks, const send_record *send, int64_t now_us) {
+    if (send->attempts.count == 1) {
         return;
     }
+    const rmq_config *config = config_of(checks, send);
     if ((int64_t)send->attempts.count > attempt_limit(config, send->workload)) {
-        breach(checks, send, event->at_us, "made more attempts than its retry limit allows");
+        breach(checks, send, now_us, "made more attempts than its retry limit allows");
     }
     /* Such a retry shares its id with the next request, so Java itself may mix up their replies. */
     checks->may_cross_replies |=
         send->workload->mode == RMQ_ASYNC && config->release->async_retry_skips_an_id;
 }
 
-static void see_result(const invariants *checks, const run_event *event) {
-    const send_record *send = event->send;
+void invariants_check_result(const invariants *checks, const send_record *send, int64_t now_us) {
     bool claims_stored = !send->exception && send->status != RMQ_SENT;
     bool is_excused =
         checks->may_cross_replies && config_of(checks, send)->release->async_retry_skips_an_id;
     if (send->result_count > 1) {
-        breach(checks, send, event->at_us, "ended more than once");
+        breach(checks, send, now_us, "ended more than once");
     } else if (claims_stored && send->copies_stored == 0 && checks->sees_brokers && !is_excused) {
-        breach(checks, send, event->at_us, "was reported as stored, and no broker stored it");
+        breach(checks, send, now_us, "was reported as stored, and no broker stored it");
     }
 }
 
-void invariants_see(invariants *checks, const run_event *event) {
-    if (event->kind == EVENT_DECISION && event->send) {
-        see_decision(checks, event);
-    } else if (event->kind == EVENT_SEND_ENDED) {
-        see_result(checks, event);
-    } else if (event->kind == EVENT_SEND_SETTLED && event->send->result_count == 0) {
-        breach(checks, event->send, event->at_us, "never ended");
-    } else if (event->kind == EVENT_SEND_SETTLED && !event->send->is_released) {
-        invariants_report_pending(checks, event->send, event->at_us);
+void invariants_check_settlement(invariants *checks, const send_record *send, int64_t now_us) {
+    if (send->result_count == 0) {
+        breach(checks, send, now_us, "never ended");
+    } else if (!send->is_released) {
+        invariants_report_pending(checks, send, now_us);
     }
 }
 

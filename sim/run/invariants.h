@@ -11,7 +11,10 @@ typedef struct invariants {
     bool may_cross_replies;
 } invariants;
 
-void invariants_see(invariants *checks, const run_event *event);
+/* Each follows the change to the send's record. */
+void invariants_check_attempt(invariants *checks, const send_record *send, int64_t now_us);
+void invariants_check_result(const invariants *checks, const send_record *send, int64_t now_us);
+void invariants_check_settlement(invariants *checks, const send_record *send, int64_t now_us);
 
 /* A send of a running process that has neither returned nor ended, long after it should have. */
 void invariants_report_pending(invariants *checks, const send_record *send, int64_t now_us);

@@ -40,7 +40,7 @@ send_record *ledger_open(ledger *book) {
     if (book->open.count >= book->bucket_count) {
         grow(book);
     }
-    rmq_link *spare = rmq_list_take(&book->spare);
+    rmq_link *spare = rmq_stack_pop(&book->spare);
     send_record *send =
         spare ? RMQ_OWNER(spare, send_record, link) : must_allocate(1, sizeof *send);
     *send = (send_record){.number = ++book->last_number,
@@ -60,7 +60,7 @@ void ledger_close(ledger *book, send_record *send) {
         *place = send->next_in_bucket;
     }
     rmq_list_remove(&book->open, &send->link);
-    rmq_list_append(&book->spare, &send->link);
+    rmq_stack_push(&book->spare, &send->link);
 }
 
 void ledger_index(ledger *book, send_record *send, rmq_span unique_key) {
@@ -80,7 +80,7 @@ send_record *ledger_find(const ledger *book, rmq_span unique_key) {
 }
 
 void ledger_free(ledger *book) {
-    for (rmq_link *link; (link = rmq_list_take(&book->spare));) {
+    for (rmq_link *link; (link = rmq_stack_pop(&book->spare));) {
         send_record *spare = RMQ_OWNER(link, send_record, link);
         free(spare->attempts.items);
         free(spare);

@@ -9,7 +9,7 @@
 
 typedef struct ledger {
     rmq_list open; /* oldest first */
-    rmq_list spare;
+    rmq_stack spare;
     send_record **buckets;
     size_t bucket_count;
     int64_t last_number;

@@ -19,106 +19,90 @@ static inline void add_to_fingerprint(recorder *record, uint32_t what, size_t br
     record->fingerprint = (hash << 29 | hash >> 35) * 0xBF58476D1CE4E5B9U + (uint64_t)detail;
 }
 
-static int64_t detail_of(const run_event *event) {
-    if (event->kind == EVENT_SEND_ENDED) {
-        const send_record *send = event->send;
-        return send->number ^
-               (int64_t)(((uint32_t)send->code & 0xFFFF) << 8 | send->exception << 4 | send->status)
-                   << 36;
-    }
-    int64_t whose = event->send ? event->send->number : event->instance + (int64_t)event->fault;
-    return whose + event->until_us + event->code * (INT64_C(1) << 36);
+static uint32_t what_of(run_event_kind kind, int32_t queue_id) {
+    return (uint32_t)queue_id << 16 | 0x8000U | kind;
 }
 
-static void count_isolation(const recorder *record, const run_event *event) {
-    const scenario *plan = record->plan;
-    for (size_t i = 0; i < plan->windows.count; i++) {
-        const time_window *window = &plan->windows.items[i];
-        time_window span = {
-            later_us(event->since_us, window->from_us),
-            earlier_us(earlier_us(event->until_us, window->to_us), plan->duration_us)};
-        if (span.to_us > span.from_us) {
-            broker_counts *counts =
-                &outcome_tally(record->result, i, event->producer)->brokers[event->broker].counts;
-            counts->isolated_us += span.to_us - span.from_us;
-            counts->isolated_while_healthy_us +=
-                span.to_us - span.from_us -
-                fault_watcher_sick_us(&record->watcher, event->broker, span);
-        }
-    }
+/* Most runs have nobody who wants a send's events, and then they are not even built. */
+static bool has_audience(const recorder *record) {
+    return record->listeners || record->watcher.watches.count > 0;
 }
 
-static void count_in_windows(const recorder *record, const run_event *event) {
-    const scenario *plan = record->plan;
-    bool is_missed = event->kind == EVENT_ARRIVAL_MISSED;
-    int64_t start_us = event->send ? event->send->start_us
-                       : is_missed ? event->since_us
-                                   : event->at_us;
-    size_t producer = event->send || is_missed ? event->producer : ALL_PRODUCERS;
-    for (size_t i = 0; i < plan->windows.count; i++) {
-        if (start_us >= plan->windows.items[i].from_us && start_us < plan->windows.items[i].to_us) {
-            tally_count(outcome_tally(record->result, i, producer), event);
-        }
-    }
-}
-
-static void measure(recorder *record, const run_event *event) {
-    invariants_see(&record->checks, event);
-    if (record->plan->faults.count > 0) {
-        fault_watcher_see(&record->watcher, event);
-    }
-    if (event->kind == EVENT_ISOLATION_ENDED) {
-        count_isolation(record, event);
-    } else {
-        count_in_windows(record, event);
-    }
-}
-
-static void complete(const recorder *record, run_event *event) {
+__attribute__((noinline)) static void announce(recorder *record, run_event *event) {
     event->at_us = record->clock->now_us;
     event->epoch_us = record->clock->epoch_us;
     if (event->send) {
         event->producer = event->send->producer;
         event->instance = event->send->instance;
     }
-}
-
-static void tell_listeners(const recorder *record, const run_event *event) {
+    fault_watcher_see(&record->watcher, event);
     for (run_listener *each = record->listeners; each; each = each->next) {
         each->on_event(each, event);
     }
 }
 
 void recorder_publish(recorder *record, run_event *event) {
-    complete(record, event);
-    /* A decision has been added already, and a settlement follows from the other events. */
-    if (event->kind != EVENT_DECISION && event->kind != EVENT_SEND_SETTLED) {
-        add_to_fingerprint(record, (uint32_t)event->queue_id << 16 | 0x8000U | event->kind,
-                           event->broker, detail_of(event));
-    }
-    measure(record, event);
-    tell_listeners(record, event);
+    int64_t whose = event->send ? event->send->number : event->instance + (int64_t)event->fault;
+    add_to_fingerprint(record, what_of(event->kind, event->queue_id), event->broker,
+                       whose + event->until_us + event->code * (INT64_C(1) << 36));
+    announce(record, event);
 }
 
-static void publish_send(recorder *record, run_event_kind kind, const send_record *send,
-                         const char *text) {
-    recorder_publish(
-        record, &(run_event){.kind = kind, .send = send, .broker = send->broker, .text = text});
+/* The tallies that count something: those of its producer, in the windows in which it began. */
+typedef struct tally_walk {
+    size_t producer;
+    int64_t start_us;
+    size_t window;
+} tally_walk;
+
+static inline tally *next_tally(const recorder *record, tally_walk *walk) {
+    while (walk->window < record->plan->windows.count) {
+        const time_window *window = &record->plan->windows.items[walk->window++];
+        if (walk->start_us >= window->from_us && walk->start_us < window->to_us) {
+            return outcome_tally(record->result, walk->window - 1, walk->producer);
+        }
+    }
+    return NULL;
 }
 
-/* The usual fate, told once and stored once, adds nothing to any count or check. */
-static void settle(recorder *record, send_record *send) {
-    if (record->listeners || send->exception || send->copies_stored != 1 ||
-        send->result_count != 1 || !send->is_released) {
-        publish_send(record, EVENT_SEND_SETTLED, send, NULL);
-    }
-    ledger_close(&record->book, send);
+/* Without a send, it counts for no one producer, and from now. */
+static tally_walk tallies_of(const recorder *record, const send_record *send) {
+    return send ? (tally_walk){send->producer, send->start_us}
+                : (tally_walk){ALL_PRODUCERS, record->clock->now_us};
 }
 
-static void settle_if_done(recorder *record, send_record *send) {
-    if (send->is_released && (send->copies_pending <= 0 || !record->checks.sees_brokers)) {
-        settle(record, send);
+void recorder_arrival_missed(recorder *record, decider who, int64_t arrival_us) {
+    tally_walk walk = {who.producer, arrival_us};
+    for (tally *sums; (sums = next_tally(record, &walk));) {
+        sums->counts.not_started++;
     }
+    recorder_publish(record, &(run_event){.kind = EVENT_ARRIVAL_MISSED,
+                                          .producer = who.producer,
+                                          .instance = who.instance,
+                                          .broker = NO_INDEX,
+                                          .since_us = arrival_us});
+}
+
+void recorder_isolation_ended(recorder *record, decider who, size_t broker, time_window spell) {
+    const scenario *plan = record->plan;
+    for (size_t i = 0; i < plan->windows.count; i++) {
+        const time_window *window = &plan->windows.items[i];
+        time_window span = {later_us(spell.from_us, window->from_us),
+                            earlier_us(earlier_us(spell.to_us, window->to_us), plan->duration_us)};
+        if (span.to_us > span.from_us) {
+            broker_counts *counts =
+                &outcome_tally(record->result, i, who.producer)->brokers[broker].counts;
+            counts->isolated_us += span.to_us - span.from_us;
+            counts->isolated_while_healthy_us +=
+                span.to_us - span.from_us - fault_watcher_sick_us(&record->watcher, broker, span);
+        }
+    }
+    recorder_publish(record, &(run_event){.kind = EVENT_ISOLATION_ENDED,
+                                          .producer = who.producer,
+                                          .instance = who.instance,
+                                          .broker = broker,
+                                          .since_us = spell.from_us,
+                                          .until_us = spell.to_us});
 }
 
 send_record *recorder_open_send(recorder *record) {
@@ -129,56 +113,167 @@ send_record *recorder_open_send(recorder *record) {
 void recorder_send_started(recorder *record, send_record *send) {
     add_to_fingerprint(record, (uint32_t)send->instance, send->producer, send->start_us);
     if (record->listeners) {
-        run_event event = {EVENT_SEND_STARTED, .send = send, .broker = NO_INDEX};
-        complete(record, &event);
-        tell_listeners(record, &event);
+        announce(record, &(run_event){EVENT_SEND_STARTED, .send = send, .broker = NO_INDEX});
     }
 }
 
-static void note_written(recorder *record, send_record *send, const char *ids) {
+/* It follows from the other events, so it is not in the fingerprint. */
+static void settle(recorder *record, send_record *send) {
+    invariants_check_settlement(&record->checks, send, record->clock->now_us);
+    if (send->exception || send->copies_stored == 0) {
+        tally_walk walk = tallies_of(record, send);
+        for (tally *sums; (sums = next_tally(record, &walk));) {
+            tally_count_fate(sums, send);
+        }
+    }
+    if (record->listeners) {
+        announce(record, &(run_event){EVENT_SEND_SETTLED, .send = send, .broker = send->broker});
+    }
+    ledger_close(&record->book, send);
+}
+
+static void settle_if_done(recorder *record, send_record *send) {
+    if (send->is_released && (send->copies_pending <= 0 || !record->checks.sees_brokers)) {
+        settle(record, send);
+    }
+}
+
+/* What a decision adds to its send's record, to the counts and to the checks. */
+typedef void decision_note(recorder *record, const decider *who, const rmq_event *decision,
+                           size_t broker);
+
+__attribute__((noinline)) static void announce_decision(recorder *record, const decider *who,
+                                                        const rmq_event *decision, size_t broker) {
+    announce(record, &(run_event){.kind = EVENT_DECISION,
+                                  .send = decision->send,
+                                  .decision = decision,
+                                  .producer = who->producer,
+                                  .instance = who->instance,
+                                  .broker = broker});
+}
+
+static void note_plainly(recorder *record, const decider *who, const rmq_event *decision,
+                         size_t broker) {
+    if (record->listeners) {
+        announce_decision(record, who, decision, broker);
+    }
+}
+
+static void note_attempt(recorder *record, const decider *who, const rmq_event *decision,
+                         size_t broker) {
+    send_record *send = decision->send;
+    *VECTOR_ADD(&send->attempts) = (attempt_record){broker, decision->queue_id};
+    invariants_check_attempt(&record->checks, send, record->clock->now_us);
+    tally_walk walk = tallies_of(record, send);
+    for (tally *sums; (sums = next_tally(record, &walk));) {
+        tally_count_attempt(sums, broker);
+    }
+    if (has_audience(record)) {
+        announce_decision(record, who, decision, broker);
+    }
+}
+
+static void note_written(recorder *record, const decider *who, const rmq_event *decision,
+                         size_t broker) {
+    send_record *send = decision->send;
+    const char *ids = decision->message_id;
     size_t first_size = send->workload->batch ? strcspn(ids, ",") : strlen(ids);
     ledger_index(&record->book, send, (rmq_span){ids, first_size});
     send->copies_pending++;
+    note_plainly(record, who, decision, broker);
 }
 
-bool recorder_note_decision(recorder *record, const rmq_event *decision, size_t broker) {
+static void note_attempt_end(recorder *record, const decider *who, const rmq_event *decision,
+                             size_t broker) {
+    if (decision->error) {
+        tally_walk walk = tallies_of(record, decision->send);
+        for (tally *sums; (sums = next_tally(record, &walk));) {
+            tally_count_failed_attempt(sums, broker);
+        }
+    }
+    note_plainly(record, who, decision, broker);
+}
+
+static void note_release(recorder *record, const decider *who, const rmq_event *decision,
+                         size_t broker) {
+    (void)who;
+    (void)broker;
     send_record *send = decision->send;
+    send->is_released = true;
+    settle_if_done(record, send);
+}
+
+void recorder_decision_made(recorder *record, const decider *who, const rmq_event *decision,
+                            size_t broker) {
+    static decision_note *const NOTES[RMQ_EVENT_CHANNEL_CLOSED + 1] = {
+        [RMQ_EVENT_ATTEMPT_STARTED] = note_attempt,
+        [RMQ_EVENT_REQUEST_WRITTEN] = note_written,
+        [RMQ_EVENT_ATTEMPT_ENDED] = note_attempt_end,
+        [RMQ_EVENT_SEND_RELEASED] = note_release};
     add_to_fingerprint(record,
                        (uint32_t)decision->queue_id << 16 | decision->reason << 6 | decision->kind,
                        broker, decision->timeout_ms + decision->until_ms);
-    switch (decision->kind) {
-    case RMQ_EVENT_ATTEMPT_STARTED:
-        *VECTOR_ADD(&send->attempts) = (attempt_record){broker, decision->queue_id};
-        return true;
-    case RMQ_EVENT_REQUEST_WRITTEN:
-        note_written(record, send, decision->message_id);
-        break;
-    case RMQ_EVENT_SEND_RELEASED:
-        send->is_released = true;
-        settle_if_done(record, send);
-        return false;
-    default:
-        break;
+    if (decision->kind < RMQ_COUNT(NOTES) && NOTES[decision->kind]) {
+        NOTES[decision->kind](record, who, decision, broker);
+    } else {
+        note_plainly(record, who, decision, broker);
     }
-    return decision->error || record->listeners;
 }
 
 void recorder_send_ended(recorder *record, send_record *send, const char *error_text) {
     record->unfinished_sends -= ++send->result_count == 1;
     send->end_us = record->last_result_us = record->clock->now_us;
-    publish_send(record, EVENT_SEND_ENDED, send, error_text);
+    uint32_t told = ((uint32_t)send->code & 0xFFFF) << 8 | send->exception << 4 | send->status;
+    add_to_fingerprint(record, what_of(EVENT_SEND_ENDED, 0), send->broker,
+                       send->number ^ (int64_t)told << 36);
+    invariants_check_result(&record->checks, send, send->end_us);
+    tally_walk walk = tallies_of(record, send);
+    for (tally *sums; (sums = next_tally(record, &walk));) {
+        tally_count_result(sums, send);
+    }
+    if (has_audience(record)) {
+        announce(record, &(run_event){EVENT_SEND_ENDED, .send = send, .broker = send->broker,
+                                      .text = error_text});
+    }
 }
 
-void recorder_request_resolved(recorder *record, const send_request *request, run_event *event) {
+/* The request is no longer on its way. NULL for one of some other producer. */
+static send_record *resolve(const recorder *record, const send_request *request) {
     send_record *send = ledger_find(&record->book, send_request_unique_key(request));
     if (send) {
         send->copies_pending--;
-        send->copies_stored += event && event->kind == EVENT_STORED;
     }
-    if (event) {
-        event->send = send;
-        recorder_publish(record, event);
+    return send;
+}
+
+void recorder_request_stored(recorder *record, const send_request *request, size_t broker) {
+    send_record *send = resolve(record, request);
+    bool is_duplicate = send && ++send->copies_stored > 1;
+    add_to_fingerprint(record, what_of(EVENT_STORED, request->queue_id), broker,
+                       send ? send->number : 0);
+    tally_walk walk = tallies_of(record, send);
+    for (tally *sums; (sums = next_tally(record, &walk));) {
+        tally_count_stored(sums, broker, request->queue_id, request->message_count, is_duplicate);
     }
+    if (record->listeners) {
+        announce(record,
+                 &(run_event){EVENT_STORED, .send = send, .broker = broker,
+                              .queue_id = request->queue_id, .count = request->message_count});
+    }
+    if (send) {
+        settle_if_done(record, send);
+    }
+}
+
+void recorder_request_refused(recorder *record, const send_request *request, size_t broker,
+                              int32_t code, const char *remark) {
+    send_record *send = resolve(record, request);
+    tally_walk walk = tallies_of(record, send);
+    for (tally *sums; (sums = next_tally(record, &walk));) {
+        tally_count_refusal(sums, code);
+    }
+    recorder_publish(
+        record, &(run_event){EVENT_REFUSED, code, .send = send, .broker = broker, .text = remark});
     if (send) {
         settle_if_done(record, send);
     }
@@ -192,7 +287,10 @@ void recorder_bytes_discarded(void *record, rmq_span bytes) {
         !(frame.flag & RMQ_FLAG_REPLY) && is_send_request(&frame)) {
         send_request request = {0};
         send_request_read(&request, &frame);
-        recorder_request_resolved(record, &request, NULL);
+        send_record *send = resolve(record, &request);
+        if (send) {
+            settle_if_done(record, send);
+        }
     }
     rmq_buffer_free(&scratch);
 }

@@ -60,8 +60,8 @@ static send_record *open_record(sender *caller, int64_t arrival_us) {
     driver *work = caller->owner;
     const client_view *view = &work->host->view;
     send_record *send = recorder_open_send(view->record);
-    send->producer = view->producer;
-    send->instance = view->instance;
+    send->producer = view->who.producer;
+    send->instance = view->who.instance;
     send->workload = work->messages->workload;
     send->key_index = key_index_of(send->workload, work->started_count);
     send->start_us = arrival_us;

@@ -1,6 +1,6 @@
 #include "run/tally.h"
 
-#include "cluster/broker.h"
+#include "cluster/send_request.h"
 #include "scenario/reply_codes.h"
 
 void tally_init(tally *sums, size_t broker_count) {
@@ -35,7 +35,7 @@ void tally_merge(tally *into, const tally *from, size_t broker_count) {
     }
 }
 
-static void count_result(tally *sums, const send_record *send) {
+void tally_count_result(tally *sums, const send_record *send) {
     send_counts *counts = &sums->counts;
     counts->total++;
     counts->retried += send->attempts.count > 1;
@@ -57,63 +57,41 @@ static void count_result(tally *sums, const send_record *send) {
     }
 }
 
-static void count_decision(tally *sums, const run_event *event) {
-    broker_counts ignored = {0};
-    broker_counts *at = event->broker == NO_INDEX ? &ignored : &sums->brokers[event->broker].counts;
-    if (event->decision->kind == RMQ_EVENT_ATTEMPT_STARTED) {
-        sums->counts.attempts++;
-        at->attempts++;
-    } else if (event->decision->kind == RMQ_EVENT_ATTEMPT_ENDED) {
-        at->failed_attempts += event->decision->error != NULL;
+void tally_count_attempt(tally *sums, size_t broker) {
+    sums->counts.attempts++;
+    if (broker != NO_INDEX) {
+        sums->brokers[broker].counts.attempts++;
     }
 }
 
-static void count_stored(tally *sums, const run_event *event) {
-    broker_tally *at = &sums->brokers[event->broker];
-    if ((size_t)event->queue_id >= at->queues.count) {
-        VECTOR_EXTEND(&at->queues, (size_t)event->queue_id + 1);
+void tally_count_failed_attempt(tally *sums, size_t broker) {
+    if (broker != NO_INDEX) {
+        sums->brokers[broker].counts.failed_attempts++;
     }
-    at->queues.items[event->queue_id] += event->count;
-    at->counts.stored += event->count;
-    sums->counts.stored += event->count;
-    sums->counts.duplicates += event->send && event->send->copies_stored > 1 ? event->count : 0;
 }
 
-static void count_refusal(send_counts *counts, int32_t code) {
+void tally_count_stored(tally *sums, size_t broker, int32_t queue_id, int64_t messages,
+                        bool is_duplicate) {
+    broker_tally *at = &sums->brokers[broker];
+    if ((size_t)queue_id >= at->queues.count) {
+        VECTOR_EXTEND(&at->queues, (size_t)queue_id + 1);
+    }
+    at->queues.items[queue_id] += messages;
+    at->counts.stored += messages;
+    sums->counts.stored += messages;
+    sums->counts.duplicates += is_duplicate ? messages : 0;
+}
+
+void tally_count_refusal(tally *sums, int32_t code) {
     size_t kind = 0;
     while (REPLY_CODES[kind].name && REPLY_CODES[kind].code != code) {
         kind++;
     }
-    counts->refusals[kind] += code != NO_REPLY;
+    sums->counts.refusals[kind] += code != NO_REPLY;
 }
 
-static void count_fate(send_counts *counts, const send_record *send) {
+void tally_count_fate(tally *sums, const send_record *send) {
     int64_t messages = later_us(send->workload->batch, 1);
-    counts->failed_but_stored += send->exception && send->copies_stored > 0 ? messages : 0;
-    counts->lost += !send->exception && send->copies_stored == 0 ? messages : 0;
-}
-
-void tally_count(tally *sums, const run_event *event) {
-    switch (event->kind) {
-    case EVENT_DECISION:
-        count_decision(sums, event);
-        break;
-    case EVENT_SEND_ENDED:
-        count_result(sums, event->send);
-        break;
-    case EVENT_STORED:
-        count_stored(sums, event);
-        break;
-    case EVENT_REFUSED:
-        count_refusal(&sums->counts, event->code);
-        break;
-    case EVENT_SEND_SETTLED:
-        count_fate(&sums->counts, event->send);
-        break;
-    case EVENT_ARRIVAL_MISSED:
-        sums->counts.not_started++;
-        break;
-    default:
-        break;
-    }
+    sums->counts.failed_but_stored += send->exception && send->copies_stored > 0 ? messages : 0;
+    sums->counts.lost += !send->exception && send->copies_stored == 0 ? messages : 0;
 }

@@ -53,7 +53,17 @@ void tally_init(tally *sums, size_t broker_count);
 void tally_free(tally *sums, size_t broker_count);
 void tally_merge(tally *into, const tally *from, size_t broker_count);
 
-/* Counts the event if it is of a kind that counts. Isolation is left to the caller. */
-void tally_count(tally *sums, const run_event *event);
+/* `broker` may be NO_INDEX. */
+void tally_count_attempt(tally *sums, size_t broker);
+void tally_count_failed_attempt(tally *sums, size_t broker);
+void tally_count_result(tally *sums, const send_record *send);
+
+/* `is_duplicate`: these are not the first copies of their messages. */
+void tally_count_stored(tally *sums, size_t broker, int32_t queue_id, int64_t messages,
+                        bool is_duplicate);
+void tally_count_refusal(tally *sums, int32_t code);
+
+/* Once nothing more can happen to the send. */
+void tally_count_fate(tally *sums, const send_record *send);
 
 #endif

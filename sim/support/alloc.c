@@ -32,14 +32,7 @@ char *must_copy(const char *text) {
     return must_copy_span(rmq_span_of(text));
 }
 
-void *vector_extend(void *items, size_t *count, size_t *capacity, size_t wanted, size_t item_size) {
-    if (!items || wanted > *capacity) {
-        *capacity = wanted > 2 * *capacity ? wanted + 3 : 2 * *capacity + 1;
-        items = must_have(realloc(items, *capacity * item_size));
-    }
-    if (wanted > *count) {
-        memset((char *)items + *count * item_size, 0, (wanted - *count) * item_size);
-        *count = wanted;
-    }
-    return items;
+void *vector_grow(void *items, size_t *capacity, size_t wanted, size_t item_size) {
+    *capacity = wanted > 2 * *capacity ? wanted + 3 : 2 * *capacity + 1;
+    return must_have(realloc(items, *capacity * item_size));
 }

@@ -54,7 +54,19 @@ static inline void buffer_shed(rmq_buffer *spare) {
 #define VECTOR_ADD(vector)                                                                         \
     (VECTOR_EXTEND(vector, (vector)->count + 1), &(vector)->items[(vector)->count - 1])
 
-void *vector_extend(void *items, size_t *count, size_t *capacity, size_t wanted, size_t item_size)
+void *vector_grow(void *items, size_t *capacity, size_t wanted, size_t item_size)
     __attribute__((returns_nonnull));
+
+static inline void *vector_extend(void *items, size_t *count, size_t *capacity, size_t wanted,
+                                  size_t item_size) {
+    if (!items || wanted > *capacity) {
+        items = vector_grow(items, capacity, wanted, item_size);
+    }
+    if (wanted > *count) {
+        memset((char *)items + *count * item_size, 0, (wanted - *count) * item_size);
+        *count = wanted;
+    }
+    return items;
+}
 
 #endif

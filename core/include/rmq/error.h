@@ -14,8 +14,8 @@ typedef enum rmq_status {
     RMQ_ERR_BUSY         /* the thread is inside a call, or the message is being sent */
 } rmq_status;
 
-/* New values are only ever added at the end. */
-typedef enum rmq_exception {
+/* New values are only ever added at the end. One byte, so that an rmq_error fits two registers. */
+typedef enum __attribute__((packed)) rmq_exception {
     RMQ_NO_EXCEPTION,
     RMQ_CLIENT_EXCEPTION,
     RMQ_BROKER_EXCEPTION,

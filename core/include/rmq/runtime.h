@@ -17,6 +17,7 @@
 #include "rmq/allocator.h"
 #include "rmq/error.h"
 #include "rmq/release.h"
+#include "rmq/workspace.h"
 
 typedef struct rmq_runtime rmq_runtime;
 typedef struct rmq_channel rmq_channel; /* the core's side of one connection */
@@ -49,7 +50,8 @@ typedef struct rmq_runtime_options {
     uint8_t ip[4];
     uint32_t pid;
     uint32_t class_loader_hash;
-    uint32_t cpus; /* sizes the async sender and callback pools; 0 means 2 */
+    uint32_t cpus;            /* sizes the async sender and callback pools; 0 means 2 */
+    rmq_workspace *workspace; /* optional */
 } rmq_runtime_options;
 
 /* NULL when memory runs out or a required option is missing. */

@@ -49,4 +49,23 @@ static inline rmq_link *rmq_list_take(rmq_list *list) {
     return link;
 }
 
+/* For spare blocks: the last to come is the first to go, while it is still in the cache. */
+typedef struct rmq_stack {
+    rmq_link *top;
+} rmq_stack;
+
+static inline void rmq_stack_push(rmq_stack *stack, rmq_link *link) {
+    link->next = stack->top;
+    stack->top = link;
+}
+
+/* NULL when it is empty. */
+static inline rmq_link *rmq_stack_pop(rmq_stack *stack) {
+    rmq_link *link = stack->top;
+    if (link) {
+        stack->top = link->next;
+    }
+    return link;
+}
+
 #endif

@@ -14,7 +14,7 @@ rmq_span rmq_span_split(rmq_span *rest, char separator) {
 
 /* "00", "01", ...: numbers are written two digits at a time. */
 static const char DECIMAL_PAIRS[] = FOR_DIGITS(TENS);
-static const char HEX_PAIRS[] = FOR_DIGITS(SIXTEENS) SIXTEENS("A") SIXTEENS("B") SIXTEENS("C")
+const char RMQ_HEX_PAIRS[] = FOR_DIGITS(SIXTEENS) SIXTEENS("A") SIXTEENS("B") SIXTEENS("C")
     SIXTEENS("D") SIXTEENS("E") SIXTEENS("F");
 
 rmq_span rmq_span_from_any_int(rmq_digits *digits, int64_t value) {
@@ -39,30 +39,22 @@ rmq_span rmq_span_from_any_int(rmq_digits *digits, int64_t value) {
     return (rmq_span){at, (size_t)(end - at)};
 }
 
-bool rmq_span_to_int(rmq_span text, int64_t *value) {
+bool rmq_span_to_any_int(rmq_span text, int64_t *value) {
     size_t sign_size = text.size > 0 && text.data[0] == '-';
     uint64_t magnitude = 0;
     if (text.size == sign_size || text.size - sign_size > 19) {
         return false;
     }
     for (size_t i = sign_size; i < text.size; i++) {
-        if (text.data[i] < '0' || text.data[i] > '9') {
+        uint64_t digit = (uint64_t)(uint8_t)text.data[i] - '0';
+        if (digit > 9) {
             return false;
         }
-        magnitude = magnitude * 10 + (uint64_t)(text.data[i] - '0');
+        magnitude = magnitude * 10 + digit;
     }
     if (magnitude > (uint64_t)INT64_MAX + sign_size) {
         return false;
     }
     *value = (int64_t)(sign_size ? 0 - magnitude : magnitude);
     return true;
-}
-
-void rmq_write_hex(char *out, uint64_t value, size_t digit_count) {
-    for (; digit_count >= 2; value >>= 8) {
-        memcpy(out + (digit_count -= 2), &HEX_PAIRS[(value & 0xFF) * 2], 2);
-    }
-    if (digit_count > 0) {
-        out[0] = HEX_PAIRS[(value & 15) * 2 + 1];
-    }
 }

@@ -41,14 +41,14 @@ static rmq_instance *create(rmq_runtime *runtime, const rmq_config *config, rmq_
         return NULL;
     }
     instance->runtime = runtime;
-    instance->config = *config;
+    instance->config = config;
     instance->routes.remoting = &instance->remoting;
     instance->inner.group = RMQ_SPAN(RMQ_INNER_GROUP);
     instance->heartbeat.body.allocator = &runtime->allocator;
     instance->client_id = rmq_copy_text(&runtime->allocator, client_id);
     instance->schedule.thread = rmq_thread_create(runtime);
     instance->heartbeat.thread = rmq_thread_create(runtime);
-    bool is_whole = rmq_remoting_init(&instance->remoting, runtime, &instance->config) &&
+    bool is_whole = rmq_remoting_init(&instance->remoting, runtime, instance->config) &&
                     instance->client_id && instance->schedule.thread && instance->heartbeat.thread;
     return is_whole && !rmq_instance_join(instance, &instance->inner).exception ? instance : NULL;
 }

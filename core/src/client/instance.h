@@ -42,7 +42,7 @@ typedef struct rmq_instance {
     rmq_resource resource;
     rmq_link link; /* in the runtime's instances, while it runs */
     rmq_runtime *runtime;
-    rmq_config config; /* that of the producer which created it */
+    const rmq_config *config; /* that of the producer which created it */
     char *client_id;
     rmq_member inner; /* the producer that every instance keeps for itself */
     rmq_remoting remoting;
@@ -51,7 +51,8 @@ typedef struct rmq_instance {
     rmq_schedule schedule;
 } rmq_instance;
 
-/* The running instance for this configuration's client id, started if there is none; or NULL. */
+/* The running instance for this client id, started if there is none; or NULL. It borrows `config`.
+ */
 rmq_instance *rmq_instance_for(rmq_runtime *runtime, const rmq_config *config,
                                const rmq_hooks *hooks);
 

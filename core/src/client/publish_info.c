@@ -27,7 +27,8 @@ static bool add_ordered_queues(rmq_publish_info *info, rmq_runtime *runtime, con
                                rmq_span conf) {
     while (conf.size > 0) {
         rmq_span entry = rmq_span_split(&conf, ';');
-        const rmq_broker *broker = rmq_broker_named(runtime, rmq_span_split(&entry, ':'));
+        const rmq_broker *broker =
+            rmq_broker_named(runtime->workspace, rmq_span_split(&entry, ':'));
         int64_t count;
         if (!rmq_span_to_int(entry, &count) || !add_queues(info, topic, broker, count)) {
             return false;
@@ -51,7 +52,7 @@ static bool fill(rmq_publish_info *info, rmq_runtime *runtime, const char *topic
     rmq_span order_conf = rmq_span_of(route->order_conf);
     for (size_t i = 0; i < route->queues_count; i++) {
         const rmq_route_queues *queues = &route->queues[i];
-        rmq_write_count entry = {rmq_broker_named(runtime, rmq_span_of(queues->broker)),
+        rmq_write_count entry = {rmq_broker_named(runtime->workspace, rmq_span_of(queues->broker)),
                                  queues->write_count, (queues->perm & RMQ_PERM_WRITE) != 0};
         bool is_offered =
             order_conf.size == 0 && entry.is_writable && has_master(route, queues->broker);

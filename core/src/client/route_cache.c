@@ -11,8 +11,7 @@ void rmq_route_cache_free(rmq_route_cache *cache) {
     const rmq_allocator *allocator = allocator_of(cache);
     for (rmq_link *link; (link = rmq_list_take(&cache->topics));) {
         rmq_topic *topic = RMQ_OWNER(link, rmq_topic, link);
-        rmq_route_free(&topic->route, allocator);
-        rmq_buffer_free(&topic->route_body);
+        rmq_shared_route_release(topic->known);
         rmq_publish_info_release(topic->info);
         rmq_free(allocator, topic);
     }
@@ -33,7 +32,6 @@ rmq_topic *rmq_route_cache_topic(rmq_route_cache *cache, rmq_span name) {
     rmq_topic *topic = rmq_new(allocator_of(cache), sizeof *topic + name.size + 1);
     if (topic) {
         topic->name = (rmq_span){memcpy(topic + 1, name.data, name.size), name.size};
-        topic->route_body.allocator = allocator_of(cache);
         rmq_list_append(&cache->topics, &topic->link);
     }
     return topic;
@@ -56,7 +54,7 @@ static bool tell_members(const rmq_route_cache *cache, rmq_topic *topic) {
 static bool learn_address(rmq_route_cache *cache, const rmq_route_address *address,
                           bool is_first_of_broker) {
     const rmq_broker *broker =
-        rmq_broker_named(cache->remoting->runtime, rmq_span_of(address->broker));
+        rmq_broker_named(cache->remoting->runtime->workspace, rmq_span_of(address->broker));
     rmq_endpoint *endpoint = rmq_endpoint_at(cache->remoting, rmq_span_of(address->address));
     rmq_broker_addresses *brokers =
         broker && endpoint ? rmq_grow(allocator_of(cache), cache->brokers, &cache->broker_capacity,
@@ -89,7 +87,7 @@ static bool learn_name(rmq_route_cache *cache, const rmq_route *route, size_t po
         address++;
     }
     const rmq_broker *broker =
-        rmq_broker_named(cache->remoting->runtime, rmq_span_of(address->broker));
+        rmq_broker_named(cache->remoting->runtime->workspace, rmq_span_of(address->broker));
     return broker && rmq_java_table_put(&cache->names, allocator_of(cache),
                                         (rmq_hashed){broker->hash, (void *)broker});
 }
@@ -110,8 +108,7 @@ static bool learn_addresses(rmq_route_cache *cache, const rmq_route *route) {
     return true;
 }
 
-/* Takes `route` over on success. */
-static bool publish(rmq_route_cache *cache, rmq_topic *topic, rmq_route *route) {
+static bool publish(rmq_route_cache *cache, rmq_topic *topic, const rmq_route *route) {
     rmq_runtime *runtime = cache->remoting->runtime;
     rmq_publish_info *info = learn_addresses(cache, route) && tell_members(cache, topic)
                                  ? rmq_publish_info_create(runtime, topic->name.data, route)
@@ -120,11 +117,8 @@ static bool publish(rmq_route_cache *cache, rmq_topic *topic, rmq_route *route) 
         return false;
     }
     rmq_publish_info_release(topic->info);
-    rmq_route_free(&topic->route, allocator_of(cache));
     topic->info = info;
-    topic->route = *route;
     topic->told_producers = cache->producers_joined;
-    *route = (rmq_route){0};
     rmq_emit(runtime, &(rmq_event){.kind = RMQ_EVENT_ROUTE_CHANGED,
                                    .topic = topic->name.data,
                                    .queues = info->queues,
@@ -138,55 +132,32 @@ static void keep(const rmq_route_cache *cache, const rmq_topic *topic) {
                                                     .topic = topic->name.data});
 }
 
-static void limit_queues(rmq_route *route, int64_t most) {
-    for (size_t i = 0; i < route->queues_count; i++) {
-        rmq_route_queues *queues = &route->queues[i];
-        queues->read_count = queues->read_count < most ? queues->read_count : (int32_t)most;
-        queues->write_count = queues->read_count;
-    }
-}
-
-static bool parse_and_compare(rmq_route_cache *cache, rmq_topic *topic, rmq_span body,
-                              int64_t default_queues, bool is_needed) {
-    rmq_route route;
-    if (!rmq_route_parse(body, &route, allocator_of(cache))) {
-        return false;
-    }
-    if (default_queues > 0) {
-        limit_queues(&route, default_queues);
-    }
-    bool is_taken = true;
-    if (is_needed || !rmq_route_equals(&route, &topic->route)) {
-        is_taken = publish(cache, topic, &route);
-    } else {
-        keep(cache, topic);
-    }
-    rmq_route_free(&route, allocator_of(cache));
-    rmq_buffer_clear(&topic->route_body);
-    if (is_taken && default_queues == 0) {
-        rmq_buffer_put(&topic->route_body, body);
-    }
-    return is_taken;
-}
-
 bool rmq_route_cache_update(rmq_route_cache *cache, rmq_topic *topic, rmq_span body,
                             int64_t default_queues) {
+    rmq_runtime *runtime = cache->remoting->runtime;
+    rmq_shared_route *answer = rmq_shared_route_read(runtime->workspace, body, default_queues);
+    if (!answer) {
+        return false;
+    }
     /* isNeedUpdateTopicRouteInfo: an unchanged route is published anew if any producer lacks it. */
     bool is_needed =
         !rmq_publish_info_is_usable(topic->info) || topic->told_producers < cache->producers_joined;
-    if (!is_needed && default_queues == 0 && body.size > 0 &&
-        rmq_span_equals(body, rmq_buffer_span(&topic->route_body))) {
+    if (!is_needed &&
+        (answer == topic->known || rmq_route_equals(&answer->route, rmq_topic_route(topic)))) {
         keep(cache, topic);
-    } else if (!parse_and_compare(cache, topic, body, default_queues, is_needed)) {
+    } else if (!publish(cache, topic, &answer->route)) {
+        rmq_shared_route_release(answer);
         return false;
     }
-    topic->confirmed_ms = cache->remoting->runtime->now_ms;
+    rmq_shared_route_release(topic->known);
+    topic->known = answer;
+    topic->confirmed_ms = runtime->now_ms;
     return true;
 }
 
 static bool is_in_a_route(const rmq_route_cache *cache, const rmq_endpoint *endpoint) {
     for (rmq_link *link = cache->topics.first; link; link = link->next) {
-        const rmq_route *route = &RMQ_OWNER(link, rmq_topic, link)->route;
+        const rmq_route *route = rmq_topic_route(RMQ_OWNER(link, rmq_topic, link));
         for (size_t i = 0; i < route->address_count; i++) {
             if (strcmp(route->addresses[i].address, endpoint->address) == 0) {
                 return true;

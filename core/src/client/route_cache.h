@@ -4,14 +4,14 @@
 
 #include "base/java_table.h"
 #include "client/publish_info.h"
+#include "client/shared_route.h"
 #include "remoting/remoting.h"
 
 typedef struct rmq_topic {
     rmq_link link;
-    rmq_span name; /* NUL-terminated */
-    rmq_route route;
-    rmq_buffer route_body;   /* the bytes that `route` was read from, to skip parsing them again */
-    rmq_publish_info *info;  /* NULL until a route has come */
+    rmq_span name;           /* NUL-terminated */
+    rmq_shared_route *known; /* the latest answer; NULL until a route has come */
+    rmq_publish_info *info;  /* likewise */
     uint32_t told_producers; /* those who joined before this count have been given `info` */
     int64_t confirmed_ms;
 } rmq_topic;
@@ -42,6 +42,11 @@ typedef struct rmq_route_cache {
     rmq_java_table names; /* the brokers that have an address */
     uint32_t producers_joined;
 } rmq_route_cache;
+
+static inline const rmq_route *rmq_topic_route(const rmq_topic *topic) {
+    static const rmq_route NONE;
+    return topic->known ? &topic->known->route : &NONE;
+}
 
 void rmq_route_cache_free(rmq_route_cache *cache);
 

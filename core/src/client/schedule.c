@@ -73,10 +73,10 @@ static void run_due_task(rmq_timer *timer) {
     rmq_instance *instance = RMQ_OWNER(timer, rmq_instance, schedule.timer);
     rmq_schedule *schedule = &instance->schedule;
     if (schedule->poll_due_us <= schedule->heartbeat_due_us) {
-        schedule->poll_due_us += instance->config.poll_interval_ms * 1000;
+        schedule->poll_due_us += instance->config->poll_interval_ms * 1000;
         poll_routes(instance);
     } else {
-        schedule->heartbeat_due_us += instance->config.heartbeat_interval_ms * 1000;
+        schedule->heartbeat_due_us += instance->config->heartbeat_interval_ms * 1000;
         rmq_lock_acquire(&instance->routes.lock, &schedule->waiter, schedule->thread,
                          RMQ_LOCK_TIMEOUT_MS, clean_and_send_heartbeats);
     }

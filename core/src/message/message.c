@@ -3,6 +3,8 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
+#include "message/validate.h"
+
 /* Shared by a message and its clones. */
 typedef struct rmq_body {
     size_t references;
@@ -21,6 +23,7 @@ static rmq_message *create_around(const char *topic, rmq_body *body,
         message->allocator = rmq_allocator_copy(allocator);
         message->references = 1;
         message->topic = (rmq_span){memcpy(message + 1, topic, topic_size), topic_size};
+        message->has_ordinary_topic = rmq_is_ordinary_topic(message->topic);
         message->body = body;
         body->references++;
     }

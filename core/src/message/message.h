@@ -2,8 +2,8 @@
 #ifndef RMQ_MESSAGE_MESSAGE_H
 #define RMQ_MESSAGE_MESSAGE_H
 
-#include "base/buffer.h"
 #include "rmq/message.h"
+#include "wire/stencil.h"
 
 enum { RMQ_MAX_PROPERTIES = 250 };
 
@@ -17,6 +17,7 @@ struct rmq_message {
     rmq_allocator allocator;
     size_t references;
     rmq_span topic; /* NUL-terminated */
+    bool has_ordinary_topic;
     int32_t flag;
     struct rmq_body *body;
     rmq_property *properties; /* in order of insertion */
@@ -25,7 +26,7 @@ struct rmq_message {
     /* For a message that is sent again and again: its header, while `header_shape` is the same. */
     uint64_t header_shape;
     size_t header_uses;
-    struct rmq_stencil *header;
+    rmq_stencil *header;
 };
 
 /* rmq_message_destroy() gives the reference back. */
@@ -36,7 +37,7 @@ static inline rmq_message *rmq_message_retain(rmq_message *message) {
 
 /* Follows any change to what the message puts into a header. */
 static inline void rmq_message_forget_header(rmq_message *message) {
-    rmq_free(&message->allocator, message->header);
+    rmq_stencil_free(message->header);
     message->header = NULL;
     message->header_uses = 0;
 }

@@ -4,7 +4,7 @@ enum { DAY_MS = 86400000 };
 
 void rmq_key_source_init(rmq_key_source *source, const uint8_t ip[4], uint32_t pid,
                          uint32_t class_loader_hash) {
-    *source = (rmq_key_source){.day = -1};
+    *source = (rmq_key_source){0};
     for (size_t i = 0; i < 4; i++) {
         rmq_write_hex(source->prefix + 2 * i, ip[i], 2);
     }
@@ -30,14 +30,15 @@ static int64_t first_day_of_month(int64_t day) {
 }
 
 void rmq_key_source_put_next(rmq_key_source *source, int64_t now_ms, rmq_buffer *out) {
-    if (source->day != now_ms / DAY_MS) {
-        source->day = now_ms / DAY_MS;
-        source->month_start_ms = first_day_of_month(source->day) * DAY_MS;
+    if (now_ms >= source->day_end_ms) {
+        source->day_end_ms = (now_ms / DAY_MS + 1) * DAY_MS;
+        source->month_start_ms = first_day_of_month(now_ms / DAY_MS) * DAY_MS;
     }
-    char key[RMQ_KEY_DIGITS];
-    memcpy(key, source->prefix, RMQ_KEY_PREFIX_DIGITS);
-    rmq_write_hex(key + RMQ_KEY_PREFIX_DIGITS,
-                  (uint64_t)(now_ms - source->month_start_ms) << 16 | source->counter++,
-                  RMQ_KEY_DIGITS - RMQ_KEY_PREFIX_DIGITS);
-    rmq_buffer_put(out, (rmq_span){key, sizeof key});
+    uint64_t serial = (uint64_t)(now_ms - source->month_start_ms) << 16 | source->counter++;
+    char *key = rmq_buffer_reserve(out, RMQ_KEY_DIGITS);
+    if (key) {
+        out->size += RMQ_KEY_DIGITS;
+        memcpy(key, source->prefix, RMQ_KEY_PREFIX_DIGITS);
+        rmq_write_hex(key + RMQ_KEY_PREFIX_DIGITS, serial, RMQ_KEY_DIGITS - RMQ_KEY_PREFIX_DIGITS);
+    }
 }

@@ -8,9 +8,9 @@ enum { RMQ_KEY_PREFIX_DIGITS = 20, RMQ_KEY_DIGITS = 32 };
 
 typedef struct rmq_key_source {
     char prefix[RMQ_KEY_PREFIX_DIGITS];
-    int64_t day;            /* since the epoch, for which the next field holds */
-    int64_t month_start_ms; /* in UTC, where Java uses the local zone */
     uint16_t counter;
+    int64_t month_start_ms; /* in UTC, where Java uses the local zone */
+    int64_t day_end_ms;     /* when that must be worked out again */
 } rmq_key_source;
 
 void rmq_key_source_init(rmq_key_source *source, const uint8_t ip[4], uint32_t pid,

@@ -67,6 +67,12 @@ rmq_error rmq_check_group(const rmq_release *release, rmq_span group) {
     return RMQ_NO_ERROR;
 }
 
+bool rmq_is_ordinary_topic(rmq_span topic) {
+    return rmq_is_legal_name(topic) && topic.size <= SHORT_TOPIC_BYTES &&
+           !system_topic_level(topic) &&
+           !rmq_span_equals(topic, RMQ_SPAN(RMQ_RENAMED_DEFAULT_TOPIC));
+}
+
 rmq_error rmq_check_message(const rmq_config *config, rmq_span topic, size_t body_size) {
     if (!rmq_is_legal_name(topic)) {
         return rmq_refusal("a topic needs a name of letters, digits and %|_-");
@@ -79,6 +85,10 @@ rmq_error rmq_check_message(const rmq_config *config, rmq_span topic, size_t bod
             : rmq_is_reserved_topic(topic, config->release->reserved_topics)) {
         return rmq_refusal("the topic is reserved");
     }
+    return rmq_check_body(config, body_size);
+}
+
+rmq_error rmq_check_body(const rmq_config *config, size_t body_size) {
     if (body_size == 0 || body_size > (size_t)config->max_message_bytes) {
         return rmq_client_error(RMQ_REPLY_MESSAGE_ILLEGAL, RMQ_NO_EXCEPTION,
                                 body_size ? "the body is over maxMessageSize"

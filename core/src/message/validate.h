@@ -15,6 +15,10 @@ bool rmq_is_reserved_topic(rmq_span topic, int level);
 rmq_error rmq_check_group(const rmq_release *release, rmq_span group);
 rmq_error rmq_check_message(const rmq_config *config, rmq_span topic, size_t body_size);
 
+/* Every release takes such a topic, so only the body of its messages needs checking. */
+bool rmq_is_ordinary_topic(rmq_span topic);
+rmq_error rmq_check_body(const rmq_config *config, size_t body_size);
+
 /* Appends a topic or group with the namespace worked in, if `config` is given and has one. */
 void rmq_put_with_namespace(rmq_buffer *out, const rmq_config *config, rmq_span name);
 

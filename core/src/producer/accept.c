@@ -18,7 +18,8 @@ static rmq_status check_call(const rmq_producer *producer, const rmq_thread *thr
 /* A topic that is not the message's leaves the queue's NULL, and stays in `remark`. */
 static rmq_error copy_queue(rmq_send *send, const rmq_queue *queue) {
     rmq_send_state *state = &send->state;
-    const rmq_broker *broker = rmq_broker_named(rmq_send_runtime(send), rmq_span_of(queue->broker));
+    const rmq_broker *broker =
+        rmq_broker_named(rmq_send_runtime(send)->workspace, rmq_span_of(queue->broker));
     /* DefaultMQProducer forgets the namespace of a sync batch's queue. */
     bool adds_namespace = !state->is_batch || state->options.mode == RMQ_ASYNC;
     rmq_put_with_namespace(&send->remark, adds_namespace ? rmq_send_config(send) : NULL,
@@ -66,7 +67,7 @@ static rmq_status accept(rmq_producer *producer, rmq_thread *thread, int64_t now
     send->state.thread = thread;
     send->state.is_batch = batch_size > 0;
     send->state.timeout_ms =
-        options->timeout_ms ? options->timeout_ms : producer->config.send_timeout_ms;
+        options->timeout_ms ? options->timeout_ms : producer->config->send_timeout_ms;
     rmq_error error = prepare(send, messages, batch_size);
     if (error.exception) {
         rmq_send_end_call(send, error);

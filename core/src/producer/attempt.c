@@ -3,9 +3,8 @@
 bool rmq_attempt_start(rmq_send *send, const rmq_attempt_plan *plan,
                        const rmq_call_handlers *handlers) {
     rmq_runtime *runtime = rmq_send_runtime(send);
-    rmq_link *spare = rmq_list_take(&runtime->spare_attempts);
-    rmq_attempt *attempt = spare ? RMQ_OWNER(spare, rmq_attempt, spare_link)
-                                 : rmq_resource_create(runtime, sizeof *attempt, NULL);
+    rmq_attempt *attempt = rmq_pool_take(runtime->workspace, &runtime->workspace->attempts,
+                                         sizeof *attempt, &runtime->attempts);
     if (!attempt) {
         return false;
     }
@@ -27,7 +26,8 @@ bool rmq_attempt_start(rmq_send *send, const rmq_attempt_plan *plan,
 
 void rmq_attempt_release(rmq_call *call) {
     rmq_attempt *attempt = rmq_attempt_of(call);
-    rmq_list_append(&call->remoting->runtime->spare_attempts, &attempt->spare_link);
+    rmq_runtime *runtime = call->remoting->runtime;
+    rmq_pool_give_back(&runtime->workspace->attempts, &attempt->resource, &runtime->attempts);
     rmq_send_release(attempt->send);
 }
 

@@ -6,7 +6,6 @@
 
 typedef struct rmq_attempt {
     rmq_resource resource;
-    rmq_link spare_link;
     rmq_send *send;
     const rmq_broker *broker;
     bool is_in_kernel; /* sendKernelImpl is still on the stack of the thread that makes it */

@@ -52,7 +52,7 @@ static rmq_error add_member(rmq_send *send, const rmq_message *message, rmq_buff
     rmq_property_overlay overlay = {
         .unique_key = {rmq_buffer_span(ids).data + id_start, ids->size - id_start},
         .drops_last_separator = runtime->release->drops_last_separator};
-    rmq_buffer *properties = &runtime->frame_text;
+    rmq_buffer *properties = &runtime->workspace->frame_text;
     rmq_buffer_clear(properties);
     rmq_message_encode_properties(message, &overlay, properties);
     if (properties->size > RMQ_MAX_PROPERTY_BYTES) {
@@ -84,7 +84,7 @@ rmq_error rmq_send_pack_batch(rmq_send *send, rmq_message *const *messages, size
             return rmq_refusal(objection);
         }
     }
-    rmq_buffer *body = &runtime->frame_out;
+    rmq_buffer *body = &runtime->workspace->frame_out;
     rmq_buffer_clear(body);
     for (size_t i = 0; i < count; i++) {
         rmq_error error = add_member(send, messages[i], body);

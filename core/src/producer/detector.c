@@ -32,14 +32,14 @@ static rmq_endpoint *due_endpoint(rmq_producer *producer, const rmq_broker *brok
     if (!fault || producer->runtime->now_ms < fault->next_probe_ms) {
         return NULL;
     }
-    fault->next_probe_ms = producer->runtime->now_ms + producer->config.detect_interval_ms;
+    fault->next_probe_ms = producer->runtime->now_ms + producer->config->detect_interval_ms;
     rmq_endpoint *master = rmq_route_cache_master(&producer->instance->routes, broker);
     if (!master) {
         rmq_fault_table_remove(&producer->faults, broker);
         return NULL;
     }
     return rmq_endpoint_for_sends(&producer->instance->remoting, master,
-                                  producer->instance->config.vip_channel);
+                                  producer->instance->config->vip_channel);
 }
 
 static void probe_next(rmq_producer *producer) {
@@ -50,7 +50,7 @@ static void probe_next(rmq_producer *producer) {
         if (endpoint && producer->member.topics.count > 0) {
             detector->topic = producer->member.topics.entries[0].item;
             rmq_call_sync(&detector->call, &HANDLERS, &producer->instance->remoting,
-                          detector->thread, endpoint, producer->config.detect_timeout_ms);
+                          detector->thread, endpoint, producer->config->detect_timeout_ms);
             return;
         }
     }

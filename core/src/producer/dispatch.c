@@ -12,14 +12,21 @@ static int64_t time_left_ms(const rmq_send *send) {
     return send->state.timeout_ms - (rmq_send_now_ms(send) - send->state.begin_ms);
 }
 
+/* `topic` is the message's own, with or without the namespace. */
+static rmq_error check_message(const rmq_send *send, rmq_span topic) {
+    const rmq_message *message = send->state.message;
+    size_t body_size = rmq_message_bytes(message).size;
+    return message->has_ordinary_topic && topic.size == message->topic.size
+               ? rmq_check_body(rmq_send_config(send), body_size)
+               : rmq_check_message(rmq_send_config(send), topic, body_size);
+}
+
 /* DefaultMQProducer.send(Message) checks the bare message once before anything else. */
 static rmq_error check_early(const rmq_send *send) {
     const rmq_send_state *state = &send->state;
     bool is_plain = state->options.mode == RMQ_SYNC && !state->options.timeout_ms &&
                     !state->options.selector && !state->queue && !state->is_batch;
-    return is_plain ? rmq_check_message(rmq_send_config(send), state->message->topic,
-                                        rmq_message_bytes(state->message).size)
-                    : RMQ_NO_ERROR;
+    return is_plain ? check_message(send, state->message->topic) : RMQ_NO_ERROR;
 }
 
 static rmq_error check(const rmq_send *send) {
@@ -30,8 +37,7 @@ static rmq_error check(const rmq_send *send) {
     if (state->producer->state != RMQ_RUNNING) {
         return rmq_refusal("the producer is not running");
     }
-    rmq_error error = rmq_check_message(rmq_send_config(send), rmq_buffer_span(&send->topic),
-                                        rmq_message_bytes(state->message).size);
+    rmq_error error = check_message(send, rmq_buffer_span(&send->topic));
     if (!error.exception && state->queue && !state->queue->topic &&
         state->options.mode != RMQ_ONEWAY) {
         return rmq_refusal("the message's topic is not the queue's");
@@ -146,7 +152,7 @@ static void submit(rmq_send *send) {
     send->state.references++;
     if (rmq_executor_submit(executor, &send->task, run_on_executor)) {
         rmq_send_return(send);
-    } else if (producer->config.back_pressure) {
+    } else if (producer->config->back_pressure) {
         run(send); /* the caller runs what the executor rejects */
     } else {
         rmq_send_end_call(send, rmq_refusal("the async executor rejected the send"));
@@ -201,7 +207,7 @@ static void begin(rmq_send *send) {
     send->state.begin_ms = rmq_send_now_ms(send);
     if (send->state.options.mode != RMQ_ASYNC) {
         run(send);
-    } else if (producer->config.back_pressure) {
+    } else if (producer->config->back_pressure) {
         acquire(send, &producer->send_permits, 1, on_send_permit);
     } else {
         submit(send);

@@ -3,6 +3,12 @@
 void rmq_fault_table_init(rmq_fault_table *table, rmq_runtime *runtime, const rmq_config *config,
                           const rmq_producer *producer) {
     *table = (rmq_fault_table){.runtime = runtime, .config = config, .producer = producer};
+    table->least_threshold_ms = INT64_MAX;
+    for (size_t i = 0; i < config->latency_max_ms.count; i++) {
+        if (config->latency_max_ms.items[i] < table->least_threshold_ms) {
+            table->least_threshold_ms = config->latency_max_ms.items[i];
+        }
+    }
     table->order.doublings = 1; /* new ConcurrentHashMap(16) allocates 32 buckets */
 }
 
@@ -37,14 +43,15 @@ static int64_t isolation_ms(const rmq_config *config, int64_t lookup_ms) {
     return 0;
 }
 
-static void announce(const rmq_fault_table *table, const rmq_fault *fault, rmq_event event) {
-    event.producer = table->producer;
-    event.broker = fault->broker->name;
-    event.broker_key = fault->broker->key;
-    event.latency_ms = fault->latency_ms;
-    event.until_ms = fault->until_ms;
-    event.reachable = fault->is_reachable;
-    rmq_emit(table->runtime, &event);
+static inline void announce(const rmq_fault_table *table, const rmq_fault *fault,
+                            rmq_event *event) {
+    event->producer = table->producer;
+    event->broker = fault->broker->name;
+    event->broker_key = fault->broker->key;
+    event->latency_ms = fault->latency_ms;
+    event->until_ms = fault->until_ms;
+    event->reachable = fault->is_reachable;
+    rmq_emit(table->runtime, event);
 }
 
 void rmq_fault_table_update(rmq_fault_table *table, const rmq_fault_report *report) {
@@ -59,7 +66,8 @@ void rmq_fault_table_update(rmq_fault_table *table, const rmq_fault_report *repo
     }
     int64_t lookup_ms =
         report->reason == RMQ_REASON_ERROR ? config->error_lookup_ms : report->latency_ms;
-    int64_t duration_ms = isolation_ms(config, lookup_ms);
+    int64_t duration_ms =
+        lookup_ms < table->least_threshold_ms ? 0 : isolation_ms(config, lookup_ms);
     int64_t until_ms = table->runtime->now_ms + duration_ms;
     if (!config->release->isolation_only_extends ||
         (duration_ms > 0 && until_ms > fault->until_ms)) {
@@ -68,10 +76,10 @@ void rmq_fault_table_update(rmq_fault_table *table, const rmq_fault_report *repo
     fault->latency_ms = report->latency_ms;
     fault->is_reachable = report->is_reachable || config->release->strategy != RMQ_FILTERS;
     announce(table, fault,
-             (rmq_event){.kind = RMQ_EVENT_FAULT_UPDATED,
-                         .reason = report->reason,
-                         .send = report->send,
-                         .lookup_ms = lookup_ms});
+             &(rmq_event){.kind = RMQ_EVENT_FAULT_UPDATED,
+                          .reason = report->reason,
+                          .send = report->send,
+                          .lookup_ms = lookup_ms});
 }
 
 void rmq_fault_table_mark_reachable(rmq_fault_table *table, const rmq_broker *broker) {
@@ -79,7 +87,7 @@ void rmq_fault_table_mark_reachable(rmq_fault_table *table, const rmq_broker *br
     if (fault && !fault->is_reachable) {
         fault->is_reachable = true;
         announce(table, fault,
-                 (rmq_event){.kind = RMQ_EVENT_FAULT_UPDATED, .reason = RMQ_REASON_PROBE});
+                 &(rmq_event){.kind = RMQ_EVENT_FAULT_UPDATED, .reason = RMQ_REASON_PROBE});
     }
 }
 
@@ -87,7 +95,7 @@ void rmq_fault_table_remove(rmq_fault_table *table, const rmq_broker *broker) {
     rmq_java_table_remove(&table->order, broker);
     rmq_fault *fault = rmq_fault_of(table, broker);
     if (fault) {
-        announce(table, fault, (rmq_event){.kind = RMQ_EVENT_FAULT_REMOVED});
+        announce(table, fault, &(rmq_event){.kind = RMQ_EVENT_FAULT_REMOVED});
         fault->broker = NULL;
     }
 }

@@ -20,7 +20,8 @@ typedef struct rmq_fault_table {
     const rmq_producer *producer; /* only to name in events */
     rmq_fault *faults;            /* by broker key */
     size_t capacity;
-    rmq_java_table order; /* of their brokers */
+    int64_t least_threshold_ms; /* most attempts are faster, and reach no row */
+    rmq_java_table order;       /* of their brokers */
     rmq_thread_counter worst_counter;
 } rmq_fault_table;
 

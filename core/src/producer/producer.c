@@ -23,13 +23,14 @@ rmq_producer *rmq_producer_create(rmq_runtime *runtime, const char *group,
         config->latency_max_ms.count != config->not_available_ms.count) {
         return NULL;
     }
-    rmq_producer *producer = rmq_resource_create(runtime, sizeof *producer, destroy);
+    const rmq_config *copy = rmq_workspace_copy_config(runtime->workspace, config);
+    rmq_producer *producer = copy ? rmq_resource_create(runtime, sizeof *producer, destroy) : NULL;
     if (!producer) {
         return NULL;
     }
     producer->runtime = runtime;
-    producer->config = *config;
-    rmq_fault_table_init(&producer->faults, runtime, &producer->config, producer);
+    producer->config = copy;
+    rmq_fault_table_init(&producer->faults, runtime, producer->config, producer);
     producer->send_permits.permits =
         permits_of(config, config->back_pressure_sends, MIN_SEND_PERMITS);
     producer->byte_permits.permits =
@@ -62,7 +63,7 @@ static rmq_error start(rmq_producer *producer) {
         return error;
     }
     rmq_instance *instance =
-        rmq_instance_for(producer->runtime, &producer->config, &producer->hooks);
+        rmq_instance_for(producer->runtime, producer->config, &producer->hooks);
     if (!instance) {
         return rmq_out_of_memory();
     }
@@ -73,7 +74,7 @@ static rmq_error start(rmq_producer *producer) {
     }
     producer->instance = instance;
     producer->state = RMQ_RUNNING;
-    if (producer->config.detector) {
+    if (producer->config->detector) {
         rmq_detector_start(producer);
     }
     rmq_heartbeat_all(instance, instance->heartbeat.thread, NULL);

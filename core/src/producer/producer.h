@@ -18,7 +18,7 @@ typedef struct rmq_detector {
 struct rmq_producer {
     rmq_resource resource;
     rmq_runtime *runtime;
-    rmq_config config;
+    const rmq_config *config;
     rmq_hooks hooks;
     rmq_service_state state;
     rmq_buffer group;      /* with the namespace */

@@ -26,7 +26,7 @@ static int32_t request_code(const rmq_send *send) {
 }
 
 static rmq_span put_properties(const rmq_send *send, rmq_span unique_key, rmq_buffer *text) {
-    const char *name_space = send->state.producer->instance->config.name_space;
+    const char *name_space = send->state.producer->instance->config->name_space;
     rmq_property_overlay overlay = {
         .unique_key = unique_key,
         .instance_id = rmq_span_of(name_space[0] ? name_space : NULL),
@@ -86,9 +86,9 @@ static uint64_t fold(uint64_t hash, const char *text) {
 static uint64_t header_shape(const rmq_send *send, const rmq_frame *request) {
     rmq_producer *producer = send->state.producer;
     if (!producer->header_shape) {
-        const rmq_config *config = &producer->config;
+        const rmq_config *config = producer->config;
         const char *texts[] = {producer->member.group.data, config->name_space,
-                               producer->instance->config.name_space};
+                               producer->instance->config->name_space};
         const int64_t numbers[] = {config->default_topic_queues, config->unit_mode,
                                    request->version, config->release->sends_broker_name,
                                    config->release->drops_last_separator};
@@ -124,8 +124,8 @@ static rmq_stencil *cut_stencil(const rmq_send *send, const rmq_frame *request, 
 }
 
 /* A message's first send is spared the work, since most are sent only once. NULL for none. */
-static const rmq_stencil *stencil_for(const rmq_call *call, const rmq_send *send,
-                                      const rmq_frame *request, rmq_buffer *text) {
+static rmq_stencil *stencil_for(const rmq_call *call, const rmq_send *send,
+                                const rmq_frame *request, rmq_buffer *text) {
     rmq_message *message = send->state.message;
     if (request->header_type != RMQ_HEADER_JSON || call->remoting->hooks.before_request ||
         send->state.is_batch) {
@@ -142,8 +142,22 @@ static const rmq_stencil *stencil_for(const rmq_call *call, const rmq_send *send
     return message->header;
 }
 
-void rmq_attempt_compose(rmq_call *call, rmq_frame *request, rmq_buffer *text) {
-    const rmq_send *send = rmq_attempt_of(call)->send;
+static void encode_by_stencil(rmq_stencil *stencil, const rmq_send *send,
+                              const rmq_frame *request) {
+    const rmq_runtime *runtime = rmq_send_runtime(send);
+    const rmq_request_facts *facts = &send->request;
+    rmq_stencil_set_number(stencil, QUEUE_ID, facts->queue_id);
+    rmq_stencil_set_number(stencil, BORN_MS, facts->born_ms);
+    rmq_stencil_set_text(stencil, UNIQUE_KEY, rmq_buffer_span(&send->unique_key));
+    if (runtime->release->sends_broker_name) {
+        rmq_stencil_set_text(stencil, BROKER_NAME,
+                             (rmq_span){facts->broker->name, facts->broker->name_size});
+    }
+    rmq_stencil_encode(stencil, request->opaque, request->body, &runtime->workspace->frame_out);
+}
+
+static void encode_afresh(rmq_call *call, const rmq_send *send, rmq_frame *request,
+                          rmq_buffer *text) {
     const rmq_request_facts *facts = &send->request;
     rmq_digits digits[5];
     const rmq_span varying[] = {
@@ -151,18 +165,21 @@ void rmq_attempt_compose(rmq_call *call, rmq_frame *request, rmq_buffer *text) {
         [BORN_MS] = rmq_span_from_int(&digits[4], facts->born_ms),
         [UNIQUE_KEY] = send->unique_key.size ? rmq_buffer_span(&send->unique_key) : (rmq_span){0},
         [BROKER_NAME] = {facts->broker->name, facts->broker->name_size}};
+    write_header(send, varying, digits, request, text);
+    rmq_call_encode(call, request);
+}
+
+void rmq_attempt_compose(rmq_call *call, rmq_frame *request, rmq_buffer *text) {
+    const rmq_send *send = rmq_attempt_of(call)->send;
     request->code = request_code(send);
     request->body = rmq_request_body(send);
     if (!request->body.data) {
         return;
     }
-    const rmq_stencil *stencil =
-        varying[UNIQUE_KEY].data ? stencil_for(call, send, request, text) : NULL;
+    rmq_stencil *stencil = send->unique_key.size ? stencil_for(call, send, request, text) : NULL;
     if (stencil) {
-        rmq_stencil_encode(stencil, varying, request->opaque, request->body,
-                           &rmq_send_runtime(send)->frame_out);
+        encode_by_stencil(stencil, send, request);
     } else {
-        write_header(send, varying, digits, request, text);
-        rmq_call_encode(call, request);
+        encode_afresh(call, send, request, text);
     }
 }

@@ -44,19 +44,20 @@ static void destroy(rmq_resource *resource) {
 
 rmq_send *rmq_send_create(rmq_producer *producer, const rmq_send_options *options) {
     rmq_runtime *runtime = producer->runtime;
-    rmq_link *spare = rmq_list_take(&runtime->spare_sends);
-    rmq_send *send = spare ? RMQ_OWNER(spare, rmq_send, spare_link)
-                           : rmq_resource_create(runtime, sizeof *send, destroy);
+    rmq_workspace *workspace = runtime->workspace;
+    rmq_send *send = rmq_pool_take(workspace, &workspace->sends, sizeof *send, &runtime->sends);
     if (!send) {
         return NULL;
     }
-    rmq_list_remove(&runtime->resources, &send->resource.link);
-    rmq_list_append(&runtime->sends, &send->resource.link);
+    bool is_new = !send->resource.destroy;
+    send->resource.destroy = destroy;
     send->state = (rmq_send_state){.producer = producer, .options = *options, .references = 1};
     rmq_buffer *buffers[] = {&send->topic, &send->unique_key, &send->member_ids, &send->result_text,
                              &send->remark};
     for (size_t i = 0; i < RMQ_COUNT(buffers); i++) {
-        buffers[i]->allocator = &runtime->allocator;
+        if (is_new) {
+            buffers[i]->allocator = &workspace->allocator;
+        }
         rmq_buffer_clear(buffers[i]);
     }
     return send;
@@ -66,9 +67,7 @@ void rmq_send_release(rmq_send *send) {
     if (--send->state.references == 0) {
         rmq_runtime *runtime = rmq_send_runtime(send);
         let_go(send);
-        rmq_list_remove(&runtime->sends, &send->resource.link);
-        rmq_list_append(&runtime->resources, &send->resource.link);
-        rmq_list_append(&runtime->spare_sends, &send->spare_link);
+        rmq_pool_give_back(&runtime->workspace->sends, &send->resource, &runtime->sends);
     }
 }
 

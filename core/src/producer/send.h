@@ -72,7 +72,6 @@ typedef struct rmq_request_facts {
 
 struct rmq_send {
     rmq_resource resource;
-    rmq_link spare_link;
     rmq_send_state state;
     rmq_request_facts request;
     rmq_buffer topic;      /* with the namespace */
@@ -91,7 +90,7 @@ static inline rmq_runtime *rmq_send_runtime(const rmq_send *send) {
 }
 
 static inline const rmq_config *rmq_send_config(const rmq_send *send) {
-    return &send->state.producer->config;
+    return send->state.producer->config;
 }
 
 static inline int64_t rmq_send_now_ms(const rmq_send *send) {
@@ -102,7 +101,7 @@ static inline int64_t rmq_send_now_ms(const rmq_send *send) {
  * one. */
 static inline bool rmq_send_travels_as_batch(const rmq_send *send) {
     return send->state.is_batch && (send->state.options.mode != RMQ_ASYNC ||
-                                    !send->state.producer->instance->config.name_space[0]);
+                                    !send->state.producer->instance->config->name_space[0]);
 }
 
 /* The UNIQ_KEY or, for a batch, those of its members. */

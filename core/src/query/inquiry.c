@@ -83,9 +83,9 @@ rmq_error rmq_inquiry_refusal(rmq_inquiry *inquiry, rmq_exception exception,
 rmq_endpoint *rmq_inquiry_endpoint(const rmq_inquiry *inquiry, rmq_span address) {
     rmq_instance *instance = rmq_inquiry_instance(inquiry);
     rmq_endpoint *endpoint = rmq_endpoint_at(&instance->remoting, address);
-    return endpoint
-               ? rmq_endpoint_for_sends(&instance->remoting, endpoint, instance->config.vip_channel)
-               : NULL;
+    return endpoint ? rmq_endpoint_for_sends(&instance->remoting, endpoint,
+                                             instance->config->vip_channel)
+                    : NULL;
 }
 
 static void compose_call(rmq_call *call, rmq_frame *request, rmq_buffer *text) {
@@ -139,7 +139,7 @@ void rmq_inquiry_refresh_route(rmq_inquiry *inquiry, rmq_inquiry_step *then) {
 }
 
 rmq_span rmq_inquiry_bare_topic(const rmq_inquiry *inquiry, rmq_span topic) {
-    rmq_span space = rmq_span_of(inquiry->producer->config.name_space);
+    rmq_span space = rmq_span_of(inquiry->producer->config->name_space);
     bool has_space = space.size > 0 && topic.size > space.size &&
                      rmq_span_starts_with(topic, space) && topic.data[space.size] == '%';
     return has_space ? (rmq_span){topic.data + space.size + 1, topic.size - space.size - 1} : topic;
@@ -152,7 +152,7 @@ static const char *copy_if_given(rmq_draft *draft, const char *text) {
 static void copy_query(rmq_inquiry *inquiry, const rmq_query *query) {
     rmq_draft *draft = inquiry->draft;
     rmq_buffer topic = {.allocator = &draft->allocator};
-    rmq_put_with_namespace(&topic, &inquiry->producer->config, rmq_span_of(query->topic));
+    rmq_put_with_namespace(&topic, inquiry->producer->config, rmq_span_of(query->topic));
     draft->failed |= topic.failed;
     inquiry->query = *query;
     inquiry->query.topic = copy_if_given(draft, query->topic ? rmq_buffer_text(&topic) : NULL);

@@ -33,7 +33,7 @@ static void on_reply(rmq_inquiry *inquiry, rmq_error error, const rmq_frame *rep
 
 static const rmq_endpoint *master_of(rmq_inquiry *inquiry) {
     const rmq_broker *broker =
-        rmq_broker_named(inquiry->producer->runtime, rmq_span_of(inquiry->query.broker));
+        rmq_broker_named(inquiry->producer->runtime->workspace, rmq_span_of(inquiry->query.broker));
     inquiry->draft->failed |= !broker;
     return broker ? rmq_route_cache_master(&rmq_inquiry_instance(inquiry)->routes, broker) : NULL;
 }

@@ -145,7 +145,7 @@ static bool plan_legs(rmq_inquiry *inquiry, const rmq_route *route) {
 }
 
 static void search_route(rmq_inquiry *inquiry) {
-    const rmq_route *route = &inquiry->lookup.topic->route;
+    const rmq_route *route = rmq_topic_route(inquiry->lookup.topic);
     if (route->address_count == 0) {
         rmq_inquiry_finish(inquiry, rmq_client_error(RMQ_REPLY_TOPIC_NOT_EXIST, RMQ_NO_EXCEPTION,
                                                      "the topic has no route"));

@@ -122,7 +122,7 @@ static void on_route_for_creation(rmq_inquiry *inquiry, rmq_error error, const r
 
 void rmq_inquire_creation(rmq_inquiry *inquiry) {
     rmq_error error =
-        rmq_check_message(&inquiry->producer->config, rmq_span_of(inquiry->query.topic), 1);
+        rmq_check_message(inquiry->producer->config, rmq_span_of(inquiry->query.topic), 1);
     if (error.exception) {
         rmq_inquiry_finish(inquiry, error);
     } else {

@@ -140,7 +140,7 @@ struct rmq_release {
 };
 
 static inline rmq_span rmq_default_topic(const rmq_release *release) {
-    return release->renames_default_topic ? RMQ_SPAN("AUTO_CREATE_TOPIC_KEY")
+    return release->renames_default_topic ? RMQ_SPAN(RMQ_RENAMED_DEFAULT_TOPIC)
                                           : RMQ_SPAN(RMQ_DEFAULT_TOPIC);
 }
 

@@ -31,11 +31,7 @@ void rmq_responses_start(rmq_response_table *table) {
 
 void rmq_responses_free(rmq_response_table *table) {
     const rmq_allocator *allocator = table->scratch.allocator;
-    for (rmq_link *link;
-         (link = rmq_list_take(table->in_use.first ? &table->in_use : &table->spare));) {
-        rmq_buffer_free(&RMQ_OWNER(link, rmq_pending, link)->saved_reply);
-        rmq_free(allocator, link);
-    }
+    rmq_resources_free(&table->in_use, &runtime_of(table)->workspace->allocator);
     rmq_free(allocator, table->buckets);
     rmq_buffer_free(&table->scratch);
 }
@@ -89,8 +85,8 @@ static void release_permit(rmq_pending *pending) {
 
 static void recycle(rmq_pending *pending) {
     rmq_channel_release(pending->channel);
-    rmq_list_remove(&pending->table->in_use, &pending->link);
-    rmq_list_append(&pending->table->spare, &pending->link);
+    rmq_pool_give_back(&runtime_of(pending->table)->workspace->pendings, &pending->resource,
+                       &pending->table->in_use);
 }
 
 static void announce(rmq_pending *pending, rmq_thread *thread) {
@@ -169,7 +165,7 @@ void rmq_responses_fail_unflushed(rmq_response_table *table, const rmq_channel *
     rmq_pending *failed = NULL;
     rmq_pending **failed_end = &failed;
     for (rmq_link *link = table->in_use.first; link;) {
-        rmq_pending *pending = RMQ_OWNER(link, rmq_pending, link);
+        rmq_pending *pending = RMQ_OWNER(link, rmq_pending, resource.link);
         link = link->next;
         if (!(pending->is_listed || pending->is_displaced) || pending->channel != channel ||
             pending->flushed_by <= channel->drains) {
@@ -216,14 +212,18 @@ static void schedule_scan(rmq_response_table *table) {
     rmq_timer_start(runtime, &table->scan_timer, table->first_scan_us + beats * period_us, scan);
 }
 
+static void destroy(rmq_resource *resource) {
+    rmq_buffer_free(&RMQ_OWNER(resource, rmq_pending, resource)->saved_reply);
+}
+
 static rmq_pending *take_spare(rmq_response_table *table) {
-    rmq_link *spare = rmq_list_take(&table->spare);
-    rmq_pending *pending = spare ? RMQ_OWNER(spare, rmq_pending, link)
-                                 : rmq_new(table->scratch.allocator, sizeof *pending);
+    rmq_workspace *workspace = runtime_of(table)->workspace;
+    rmq_pending *pending =
+        rmq_pool_take(workspace, &workspace->pendings, sizeof *pending, &table->in_use);
     if (pending) {
+        pending->resource.destroy = destroy;
         pending->table = table;
-        pending->saved_reply.allocator = table->scratch.allocator;
-        rmq_list_append(&table->in_use, &pending->link);
+        pending->saved_reply.allocator = &workspace->allocator;
     }
     return pending;
 }
@@ -282,7 +282,8 @@ void rmq_responses_abandon(rmq_pending *pending) {
 
 bool rmq_responses_receive(rmq_response_table *table, rmq_span bytes) {
     rmq_frame frame;
-    if (!rmq_frame_decode(bytes, &frame, &table->scratch)) {
+    if (!rmq_frame_decoder_read(&runtime_of(table)->workspace->replies, bytes, &frame,
+                                &table->scratch)) {
         return false;
     }
     /* RemotingCommand's constructor takes an id, even for a frame that brings its own. */

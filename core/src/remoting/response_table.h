@@ -16,7 +16,7 @@ typedef struct rmq_outcome {
 } rmq_outcome;
 
 typedef struct rmq_pending {
-    rmq_link link; /* in `in_use` or `spare` */
+    rmq_resource resource; /* in `in_use`, on loan from the workspace */
     struct rmq_pending *next_in_bucket;
     struct rmq_response_table *table;
     int32_t opaque;
@@ -42,7 +42,6 @@ typedef struct rmq_response_table {
     size_t bucket_count;
     size_t count;
     rmq_list in_use;
-    rmq_list spare;
     rmq_buffer scratch;
     rmq_timer scan_timer;
     int64_t first_scan_us;

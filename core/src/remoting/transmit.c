@@ -18,7 +18,7 @@ void rmq_call_encode(rmq_call *call, rmq_frame *request) {
     if (hooks->before_request && !call->skips_hook) {
         hooks->before_request(hooks->context, call->channel->endpoint->address, request);
     }
-    rmq_frame_encode(request, &call->remoting->runtime->frame_out);
+    rmq_frame_encode(request, &call->remoting->runtime->workspace->frame_out);
 }
 
 rmq_span rmq_call_request(rmq_call *call) {
@@ -29,12 +29,12 @@ rmq_span rmq_call_request(rmq_call *call) {
     request.version = runtime->release->wire_version;
     request.opaque = call->opaque;
     request.flag = call->mode == RMQ_ONEWAY ? RMQ_FLAG_ONEWAY : 0;
-    rmq_buffer_clear(&runtime->frame_out);
-    rmq_buffer_clear(&runtime->frame_text);
-    call->handlers->compose(call, &request, &runtime->frame_text);
-    bool failed =
-        runtime->frame_out.failed || runtime->frame_text.failed || runtime->frame_out.size == 0;
-    return failed ? (rmq_span){0} : rmq_buffer_span(&runtime->frame_out);
+    rmq_buffer_clear(&runtime->workspace->frame_out);
+    rmq_buffer_clear(&runtime->workspace->frame_text);
+    call->handlers->compose(call, &request, &runtime->workspace->frame_text);
+    bool failed = runtime->workspace->frame_out.failed || runtime->workspace->frame_text.failed ||
+                  runtime->workspace->frame_out.size == 0;
+    return failed ? (rmq_span){0} : rmq_buffer_span(&runtime->workspace->frame_out);
 }
 
 static bool list_request(rmq_call *call, int64_t timeout_ms) {

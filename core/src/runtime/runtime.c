@@ -10,18 +10,30 @@ rmq_runtime *rmq_runtime_create(const rmq_runtime_options *options) {
         return NULL;
     }
     rmq_runtime *runtime = rmq_new(options->allocator, sizeof *runtime);
-    if (!runtime) {
+    rmq_workspace *workspace =
+        options->workspace ? options->workspace : rmq_workspace_create(options->allocator);
+    if (!runtime || !workspace) {
+        rmq_free(options->allocator, runtime);
+        rmq_workspace_destroy(options->workspace ? NULL : workspace);
         return NULL;
     }
+    workspace->references += options->workspace != NULL;
+    runtime->workspace = workspace;
     runtime->options = *options;
     runtime->options.cpus = options->cpus ? options->cpus : DEFAULT_CPUS;
     runtime->release = options->release;
     runtime->allocator = rmq_allocator_copy(options->allocator);
-    runtime->frame_out.allocator = &runtime->allocator;
-    runtime->frame_text.allocator = &runtime->allocator;
     uint32_t pid = options->pid >> (options->release->key_takes_high_pid ? 16 : 0);
     rmq_key_source_init(&runtime->keys, options->ip, pid, options->class_loader_hash);
     return runtime;
+}
+
+static void destroy_early(rmq_link *link) {
+    rmq_resource *resource = RMQ_OWNER(link, rmq_resource, link);
+    if (resource->destroy) {
+        resource->destroy(resource);
+        resource->destroy = NULL;
+    }
 }
 
 void rmq_runtime_destroy(rmq_runtime *runtime) {
@@ -30,27 +42,17 @@ void rmq_runtime_destroy(rmq_runtime *runtime) {
     }
     rmq_allocator allocator = runtime->allocator;
     runtime->is_dying = true;
+    /* Two passes, because the last callbacks may still look at threads, producers and timers. */
     for (rmq_link *link = runtime->sends.first; link; link = link->next) {
-        rmq_resource *send = RMQ_OWNER(link, rmq_resource, link);
-        send->destroy(send);
+        destroy_early(link);
     }
-    /* Two passes, because the last callbacks of sends may still look at threads and producers. */
     for (rmq_link *link = runtime->resources.last; link; link = link->previous) {
-        rmq_resource *resource = RMQ_OWNER(link, rmq_resource, link);
-        if (resource->destroy) {
-            resource->destroy(resource);
-        }
+        destroy_early(link);
     }
-    for (rmq_link *link;
-         (link = rmq_list_take(runtime->sends.first ? &runtime->sends : &runtime->resources));) {
-        rmq_free(&allocator, link);
-    }
-    for (size_t i = 0; i < runtime->broker_count; i++) {
-        rmq_free(&allocator, runtime->brokers[i]);
-    }
-    rmq_free(&allocator, runtime->brokers);
-    rmq_buffer_free(&runtime->frame_out);
-    rmq_buffer_free(&runtime->frame_text);
+    rmq_resources_free(&runtime->sends, &runtime->workspace->allocator);
+    rmq_resources_free(&runtime->attempts, &runtime->workspace->allocator);
+    rmq_resources_free(&runtime->resources, &allocator);
+    rmq_workspace_destroy(runtime->workspace);
     rmq_free(&allocator, runtime);
 }
 
@@ -120,32 +122,6 @@ void rmq_runtime_run_timers(rmq_runtime *runtime, int64_t now_us) {
         run_jobs(runtime);
     }
     rmq_runtime_leave(runtime, is_outermost);
-}
-
-const rmq_broker *rmq_broker_named(rmq_runtime *runtime, rmq_span name) {
-    uint32_t hash = rmq_java_hash(name);
-    for (size_t i = 0; i < runtime->broker_count; i++) {
-        const rmq_broker *known = runtime->brokers[i];
-        if (known->hash == hash &&
-            rmq_span_equals(name, (rmq_span){known->name, known->name_size})) {
-            return known;
-        }
-    }
-    rmq_broker **grown = rmq_grow(&runtime->allocator, runtime->brokers, &runtime->broker_capacity,
-                                  runtime->broker_count + 1, sizeof(rmq_broker *));
-    if (!grown) {
-        return NULL;
-    }
-    runtime->brokers = grown;
-    rmq_broker *broker = rmq_new(&runtime->allocator, sizeof *broker + name.size + 1);
-    if (broker) {
-        broker->key = (uint32_t)runtime->broker_count;
-        broker->hash = hash;
-        broker->name_size = name.size;
-        memcpy(broker->name, name.data, name.size);
-        runtime->brokers[runtime->broker_count++] = broker;
-    }
-    return broker;
 }
 
 void rmq_shuffle(const rmq_runtime *runtime, void *items, size_t count, size_t item_size) {

@@ -9,6 +9,7 @@
 #include "message/unique_key.h"
 #include "release/release.h"
 #include "rmq/event.h"
+#include "runtime/workspace.h"
 
 /* Runs before the current call into the runtime returns, once the stack has unwound. */
 typedef struct rmq_job {
@@ -22,50 +23,27 @@ typedef struct rmq_timer {
     bool overshot;
 } rmq_timer;
 
-/*
- * Something that lives as long as the runtime. `destroy` frees only its own memory, and touches no
- * other resource: they go in any order, wherever their state machines stand.
- */
-typedef struct rmq_resource {
-    rmq_link link;
-    void (*destroy)(struct rmq_resource *resource);
-} rmq_resource;
-
-/* A broker name, held once per runtime so that names compare by address. */
-typedef struct rmq_broker {
-    uint32_t key; /* its index in `brokers` */
-    uint32_t hash;
-    size_t name_size;
-    char name[];
-} rmq_broker;
-
 struct rmq_runtime {
-    rmq_runtime_options options;
+    /* What each send reads comes first, to take few cache lines. */
+    rmq_workspace *workspace;
     const rmq_release *release;
-    rmq_allocator allocator;
     int64_t now_us;
     int64_t now_ms;
     rmq_timer_heap timers;
     rmq_list jobs;
     bool is_entered;
     bool is_dying;
-    rmq_list resources;
-    rmq_list sends; /* resources too: those under way, oldest first */
-
     int32_t next_opaque;
+    rmq_list sends; /* these two are on loan from the workspace, oldest first */
+    rmq_list attempts;
     rmq_key_source keys;
+    rmq_runtime_options options;
+
+    rmq_allocator allocator;
+    rmq_list resources; /* they last as long as the runtime */
+    rmq_list instances;
     uint32_t thread_count;
     uint32_t instance_name_count;
-    rmq_broker **brokers;
-    size_t broker_count;
-    size_t broker_capacity;
-
-    /* Kept here for the layers above. */
-    rmq_list instances;
-    rmq_list spare_sends;
-    rmq_list spare_attempts;
-    rmq_buffer frame_out;
-    rmq_buffer frame_text;
 };
 
 /* These bracket each public call. `leave` runs the jobs, unless the call came from a callback. */
@@ -90,9 +68,6 @@ static inline int64_t rmq_after_ms(const rmq_runtime *runtime, int64_t delay_ms)
 
 /* A zeroed object of `size` bytes that begins with an rmq_resource; NULL when memory runs out. */
 void *rmq_resource_create(rmq_runtime *runtime, size_t size, void (*destroy)(rmq_resource *));
-
-/* NULL when memory runs out. */
-const rmq_broker *rmq_broker_named(rmq_runtime *runtime, rmq_span name);
 
 /* For a queue whose name came from rmq_broker_named(), as in every queue that the core makes. */
 static inline const rmq_broker *rmq_broker_of(const rmq_queue *queue) {

@@ -33,24 +33,13 @@ void rmq_frame_encode(const rmq_frame *frame, rmq_buffer *out) {
     }
 }
 
-size_t rmq_frame_size(const char *prefix) {
-    rmq_cursor cursor = {.rest = {prefix, 4}};
-    return 4 + (size_t)rmq_cursor_number(&cursor, 4);
-}
-
 bool rmq_frame_decode(rmq_span bytes, rmq_frame *frame, rmq_buffer *scratch) {
-    rmq_cursor cursor = {.rest = bytes};
-    size_t size = rmq_cursor_number(&cursor, 4);
-    uint32_t type = rmq_cursor_number(&cursor, 1);
-    rmq_span header = rmq_cursor_take(&cursor, rmq_cursor_number(&cursor, 3));
-    if (cursor.overran || size + 4 != bytes.size || type > RMQ_HEADER_BINARY) {
+    rmq_span header;
+    if (!rmq_frame_split(bytes, frame, &header)) {
         return false;
     }
-    rmq_frame_init(frame, 0);
-    frame->header_type = (rmq_header_type)type;
-    frame->body = cursor.rest;
-    return type == RMQ_HEADER_JSON ? rmq_json_header_decode(header, frame, scratch)
-                                   : rmq_binary_header_decode(header, frame);
+    return frame->header_type == RMQ_HEADER_JSON ? rmq_json_header_decode(header, frame, scratch)
+                                                 : rmq_binary_header_decode(header, frame);
 }
 
 int32_t rmq_frame_code(const rmq_frame *frame) {

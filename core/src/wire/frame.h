@@ -5,7 +5,11 @@
 #include "base/buffer.h"
 #include "rmq/hooks.h"
 
-enum { RMQ_FRAME_MAX_BYTES = 16 * 1024 * 1024, RMQ_FRAME_MAX_FIELDS = 48 };
+enum {
+    RMQ_FRAME_LENGTH_BYTES = 4,
+    RMQ_FRAME_MAX_BYTES = 16 * 1024 * 1024,
+    RMQ_FRAME_MAX_FIELDS = 48
+};
 enum { RMQ_FLAG_REPLY = 1, RMQ_FLAG_ONEWAY = 2 };
 
 typedef enum rmq_header_type { RMQ_HEADER_JSON, RMQ_HEADER_BINARY } rmq_header_type;
@@ -64,7 +68,9 @@ void rmq_frame_sort_fields(rmq_frame *frame);
 void rmq_frame_encode(const rmq_frame *frame, rmq_buffer *out);
 
 /* The size of the frame whose first four bytes these are. */
-size_t rmq_frame_size(const char *prefix);
+static inline size_t rmq_frame_size(const char *prefix) {
+    return RMQ_FRAME_LENGTH_BYTES + (size_t)rmq_load_big_endian(prefix);
+}
 
 /* `bytes` is one whole frame. The result points into it and into `scratch`. False if malformed. */
 bool rmq_frame_decode(rmq_span bytes, rmq_frame *frame, rmq_buffer *scratch);

@@ -1,9 +1,6 @@
 #include "wire/frame_reader.h"
 
 #include "wire/cursor.h"
-#include "wire/frame.h"
-
-enum { LENGTH_BYTES = 4 };
 
 /* Moves input over until `partial` holds `wanted` bytes; false while it holds fewer. */
 static bool fill(rmq_buffer *partial, rmq_cursor *input, size_t wanted) {
@@ -14,7 +11,7 @@ static bool fill(rmq_buffer *partial, rmq_cursor *input, size_t wanted) {
 }
 
 static rmq_read_result assemble(rmq_buffer *partial, rmq_cursor *input, rmq_span *frame) {
-    if (fill(partial, input, LENGTH_BYTES)) {
+    if (fill(partial, input, RMQ_FRAME_LENGTH_BYTES)) {
         size_t size = rmq_frame_size(partial->data);
         if (size > RMQ_FRAME_MAX_BYTES) {
             return RMQ_READ_FAILED;
@@ -28,18 +25,10 @@ static rmq_read_result assemble(rmq_buffer *partial, rmq_cursor *input, rmq_span
     return partial->failed ? RMQ_READ_FAILED : RMQ_READ_MORE;
 }
 
-rmq_read_result rmq_frame_reader_next(rmq_frame_reader *reader, rmq_span *input, rmq_span *frame) {
-    if (input->size == 0) {
-        return RMQ_READ_MORE;
-    }
+rmq_read_result rmq_frame_reader_assemble(rmq_frame_reader *reader, rmq_span *input,
+                                          rmq_span *frame) {
     rmq_cursor cursor = {.rest = *input};
-    rmq_read_result result = RMQ_READ_FRAME;
-    size_t size = input->size >= LENGTH_BYTES ? rmq_frame_size(input->data) : SIZE_MAX;
-    if (reader->partial.size == 0 && size <= input->size && size <= RMQ_FRAME_MAX_BYTES) {
-        *frame = rmq_cursor_take(&cursor, size);
-    } else {
-        result = assemble(&reader->partial, &cursor, frame);
-    }
+    rmq_read_result result = assemble(&reader->partial, &cursor, frame);
     *input = cursor.rest;
     return result;
 }

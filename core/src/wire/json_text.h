@@ -40,7 +40,7 @@ static inline char *rmq_json_write_escaped(char *at, rmq_span text) {
     return at;
 }
 
-/* Copies a text of up to 16 bytes as two parts that may overlap. False if it needs more care. */
+/* Copies a text of up to 32 bytes as two parts that may overlap. False if it needs more care. */
 static inline bool rmq_json_copy_if_plain(char *at, rmq_span text) {
     if (text.size == 1) {
         return !rmq_json_is_special(*at = text.data[0]);
@@ -57,6 +57,12 @@ static inline bool rmq_json_copy_if_plain(char *at, rmq_span text) {
         memcpy(at, memcpy(&parts[0], text.data, 8), 8);
         memcpy(at + text.size - 8, memcpy(&parts[1], text.data + text.size - 8, 8), 8);
         return !rmq_json_has_special(parts[0], parts[1]);
+    }
+    if (text.size > 16 && text.size <= 32) {
+        const char *tail = text.data + text.size - 16;
+        memcpy(at, text.data, 16);
+        memcpy(at + text.size - 16, tail, 16);
+        return rmq_json_plain_in_block(text.data) + rmq_json_plain_in_block(tail) == 32;
     }
     return false;
 }

@@ -3,100 +3,158 @@
 #include "wire/header.h"
 #include "wire/json_text.h"
 
-enum { FIRST_MARK = 0xF8 };
+enum { FIRST_MARK = 0xF8, OPAQUE_HOLE = RMQ_STENCIL_MAX_MARKS, HOLE_COUNT };
 
-/* Fixed text, and the value that follows it. */
-typedef struct piece {
+typedef struct hole {
+    size_t offset;
     size_t size;
-    size_t value;
-} piece;
+    /* While it holds a number: those from `least` to below `limit` have as many digits. */
+    int64_t number;
+    int64_t least;
+    int64_t limit;
+} hole;
 
 struct rmq_stencil {
-    size_t mark_count;
-    piece pieces[RMQ_STENCIL_MAX_MARKS];
-    rmq_span before_opaque;
-    rmq_span after_opaque;
-    size_t size;
-    char text[];
+    rmq_buffer header;
+    hole holes[HOLE_COUNT];
 };
 
 rmq_span rmq_stencil_mark(size_t index) {
     return (rmq_span){&"\xF8\xF9\xFA\xFB\xFC\xFD"[index], 1};
 }
 
-static bool find_marks(rmq_stencil *stencil) {
+static bool find_marks(rmq_stencil *stencil, size_t mark_count) {
     size_t found = 0;
-    size_t start = 0;
-    for (size_t at = 0; at < stencil->size; at++) {
-        if ((uint8_t)stencil->text[at] >= FIRST_MARK) {
-            if (found == stencil->mark_count) {
-                return false;
-            }
-            stencil->pieces[found++] =
-                (piece){at - start, (size_t)(uint8_t)stencil->text[at] - FIRST_MARK};
-            start = at + 1;
+    for (size_t at = 0; at < stencil->header.size; at++) {
+        uint8_t byte = (uint8_t)stencil->header.data[at];
+        if (byte < FIRST_MARK) {
+            continue;
         }
+        size_t mark = (size_t)byte - FIRST_MARK;
+        bool follows_a_mark = (uint8_t)stencil->header.data[at - 1] >= FIRST_MARK;
+        if (mark >= mark_count || stencil->holes[mark].size || follows_a_mark) {
+            return false;
+        }
+        stencil->holes[mark] = (hole){at, 1};
+        found++;
     }
-    stencil->before_opaque.data = stencil->text + start;
-    return found == stencil->mark_count;
+    return found == mark_count;
 }
 
 /* Only fixed names follow the opaque, so the last match is the right one. */
 static void find_opaque(rmq_stencil *stencil) {
     const rmq_span key = RMQ_SPAN(",\"opaque\":");
-    const char *end = stencil->text + stencil->size;
-    const char *at = end - key.size;
-    while (memcmp(at, key.data, key.size) != 0) {
+    const char *text = rmq_buffer_text(&stencil->header);
+    size_t at = stencil->header.size - key.size;
+    while (memcmp(text + at, key.data, key.size) != 0) {
         at--;
     }
     at += key.size;
-    stencil->before_opaque.size = (size_t)(at - stencil->before_opaque.data);
-    at = memchr(at, ',', (size_t)(end - at));
-    stencil->after_opaque = (rmq_span){at, (size_t)(end - at)};
+    stencil->holes[OPAQUE_HOLE] = (hole){at, strcspn(text + at, ",")};
 }
 
 rmq_stencil *rmq_stencil_cut(const rmq_frame *marked, size_t mark_count,
                              const rmq_allocator *allocator) {
-    rmq_buffer header = {.allocator = allocator};
-    rmq_json_header_encode(marked, &header);
-    rmq_stencil *stencil = header.failed ? NULL : rmq_new(allocator, sizeof *stencil + header.size);
+    rmq_buffer roomy = {.allocator = allocator};
+    rmq_json_header_encode(marked, &roomy);
+    rmq_stencil *stencil = roomy.failed ? NULL : rmq_new(allocator, sizeof *stencil);
     if (stencil) {
-        stencil->mark_count = mark_count;
-        stencil->size = header.size;
-        memcpy(stencil->text, header.data, header.size);
+        stencil->header.allocator = allocator;
+        rmq_buffer_put(&stencil->header, rmq_buffer_span(&roomy));
     }
-    rmq_buffer_free(&header);
-    if (!stencil || !find_marks(stencil)) {
-        rmq_free(allocator, stencil);
+    rmq_buffer_free(&roomy);
+    if (!stencil || stencil->header.failed || !find_marks(stencil, mark_count)) {
+        rmq_stencil_free(stencil);
         return NULL;
     }
     find_opaque(stencil);
     return stencil;
 }
 
-void rmq_stencil_encode(const rmq_stencil *stencil, const rmq_span *values, int32_t opaque,
-                        rmq_span body, rmq_buffer *out) {
-    rmq_digits digits;
-    size_t room = RMQ_FRAME_PREFIX_BYTES + stencil->size + sizeof digits + body.size;
-    for (size_t i = 0; i < stencil->mark_count; i++) {
-        room += RMQ_JSON_MAX_ESCAPE_BYTES * values[i].size;
+void rmq_stencil_free(rmq_stencil *stencil) {
+    if (stencil) {
+        rmq_buffer_free(&stencil->header);
+        rmq_free(stencil->header.allocator, stencil);
     }
-    char *start = rmq_buffer_reserve(out, room);
-    if (!start) {
+}
+
+/* Moves all that follows the hole. False when memory runs out. */
+static bool resize_hole(rmq_stencil *stencil, hole *own, size_t size) {
+    rmq_buffer *header = &stencil->header;
+    if (size > own->size && !rmq_buffer_reserve(header, size - own->size)) {
+        return false;
+    }
+    char *start = header->data + own->offset;
+    memmove(start + size, start + own->size, header->size - own->offset - own->size);
+    for (hole *each = stencil->holes; each < stencil->holes + HOLE_COUNT; each++) {
+        each->offset += each->offset > own->offset ? size - own->size : 0;
+    }
+    header->size += size - own->size;
+    own->size = size;
+    return true;
+}
+
+__attribute__((noinline)) static void replace_text(rmq_stencil *stencil, hole *own, rmq_span text) {
+    own->limit = 0;
+    if (resize_hole(stencil, own, RMQ_JSON_MAX_ESCAPE_BYTES * text.size)) {
+        char *start = stencil->header.data + own->offset;
+        resize_hole(stencil, own, (size_t)(rmq_json_write_text(start, text) - start));
+    }
+}
+
+void rmq_stencil_set_text(rmq_stencil *stencil, size_t mark, rmq_span text) {
+    hole *own = &stencil->holes[mark];
+    own->limit = 0;
+    if (text.size != own->size ||
+        !rmq_json_copy_if_plain(stencil->header.data + own->offset, text)) {
+        replace_text(stencil, own, text);
+    }
+}
+
+__attribute__((noinline)) static void replace_number(rmq_stencil *stencil, hole *own,
+                                                     int64_t number) {
+    rmq_digits room;
+    rmq_span digits = rmq_span_from_int(&room, number);
+    own->limit = 0;
+    if (!resize_hole(stencil, own, digits.size)) {
         return;
     }
-    char *at = start + RMQ_FRAME_PREFIX_BYTES;
-    const char *text = stencil->text;
-    for (const piece *each = stencil->pieces; each < stencil->pieces + stencil->mark_count;
-         each++) {
-        at = rmq_json_write_text(rmq_span_copy(at, (rmq_span){text, each->size}),
-                                 values[each->value]);
-        text += each->size + 1;
+    rmq_span_copy(stencil->header.data + own->offset, digits);
+    if (number >= 0 && number <= INT64_MAX / 10) {
+        own->number = number;
+        own->limit = 10;
+        for (own->least = 0; own->limit <= number; own->limit *= 10) {
+            own->least = own->limit;
+        }
     }
-    at = rmq_span_copy(rmq_span_copy(at, stencil->before_opaque),
-                       rmq_span_from_int(&digits, opaque));
-    at = rmq_span_copy(at, stencil->after_opaque);
-    size_t header_size = (size_t)(at - start) - RMQ_FRAME_PREFIX_BYTES;
-    rmq_frame_write_prefix(start, RMQ_HEADER_JSON, header_size, body.size);
-    out->size += (size_t)(rmq_span_copy(at, body) - start);
+}
+
+/* Counters and clocks mostly change in their last digits. */
+void rmq_stencil_set_number(rmq_stencil *stencil, size_t mark, int64_t number) {
+    hole *own = &stencil->holes[mark];
+    if (number < own->least || number >= own->limit) {
+        replace_number(stencil, own, number);
+        return;
+    }
+    char *end = stencil->header.data + own->offset + own->size;
+    uint64_t old = (uint64_t)own->number;
+    own->number = number;
+    for (uint64_t rest = (uint64_t)number; rest != old; rest /= 10, old /= 10) {
+        *--end = (char)('0' + rest % 10);
+    }
+}
+
+void rmq_stencil_encode(rmq_stencil *stencil, int32_t opaque, rmq_span body, rmq_buffer *out) {
+    rmq_stencil_set_number(stencil, OPAQUE_HOLE, opaque);
+    rmq_span header = {stencil->header.data, stencil->header.size};
+    size_t size = RMQ_FRAME_PREFIX_BYTES + header.size + body.size;
+    out->failed |= stencil->header.failed;
+    stencil->header.failed = false;
+    char *at = rmq_buffer_reserve(out, size);
+    if (at) {
+        out->size += size;
+        rmq_frame_write_prefix(at, RMQ_HEADER_JSON, header.size, body.size);
+        memcpy(at + RMQ_FRAME_PREFIX_BYTES, header.data, header.size);
+        rmq_span_copy(at + RMQ_FRAME_PREFIX_BYTES + header.size, body);
+    }
 }

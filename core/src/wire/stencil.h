@@ -1,6 +1,6 @@
 /*
- * A JSON header that was encoded once, with holes for the few values that change from one frame to
- * the next. Filling it in gives the very bytes that rmq_frame_encode() would.
+ * A JSON header that is kept encoded, with holes for the few values that change from one frame to
+ * the next. Filling it in rewrites what differs, and gives the very bytes of rmq_frame_encode().
  */
 #ifndef RMQ_WIRE_STENCIL_H
 #define RMQ_WIRE_STENCIL_H
@@ -15,14 +15,19 @@ typedef struct rmq_stencil rmq_stencil;
 rmq_span rmq_stencil_mark(size_t index);
 
 /*
- * `marked` has a JSON header, no remark, and each of the first `mark_count` marks once. The caller
- * rmq_free()s the result. NULL when memory runs out, or some other text looks like a mark.
+ * `marked` has a JSON header, no remark, and each of the first `mark_count` marks once, apart. The
+ * allocator must outlive the result. NULL when memory runs out, or some other text looks like a
+ * mark.
  */
 rmq_stencil *rmq_stencil_cut(const rmq_frame *marked, size_t mark_count,
                              const rmq_allocator *allocator);
+void rmq_stencil_free(rmq_stencil *stencil); /* takes NULL too */
 
-/* Appends a whole frame. `values` has one for each mark. */
-void rmq_stencil_encode(const rmq_stencil *stencil, const rmq_span *values, int32_t opaque,
-                        rmq_span body, rmq_buffer *out);
+/* A hole keeps its value until it is given another. */
+void rmq_stencil_set_text(rmq_stencil *stencil, size_t mark, rmq_span text);
+void rmq_stencil_set_number(rmq_stencil *stencil, size_t mark, int64_t number);
+
+/* Appends a whole frame. `out` fails too if memory ran out for a value set since the last frame. */
+void rmq_stencil_encode(rmq_stencil *stencil, int32_t opaque, rmq_span body, rmq_buffer *out);
 
 #endif

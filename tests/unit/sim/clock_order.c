@@ -27,7 +27,7 @@ static probe *first_due(probe *probes) {
 }
 
 TEST(timers_fire_by_time_and_then_by_starting_however_they_are_moved) {
-    sim_clock clock = {0};
+    sim_clock clock = {-1000};
     probe probes[TIMERS];
     probe *fired = NULL;
     uint64_t seed = 1;
@@ -38,7 +38,9 @@ TEST(timers_fire_by_time_and_then_by_starting_however_they_are_moved) {
         probe *chosen = &probes[unit_random(&seed, TIMERS)];
         uint32_t action = unit_random(&seed, 8);
         if (action < 5) {
-            chosen->due_us = clock.now_us + unit_random(&seed, action < 2 ? 3 : 100);
+            static const int64_t STEPS_US[] = {1, 1, 7, 512, 1024};
+            int64_t step_us = STEPS_US[action]; /* round times, so that near and far timers tie */
+            chosen->due_us = (clock.now_us / step_us + 1 + unit_random(&seed, 8)) * step_us - 1;
             chosen->started_step = step;
             timer_start(&clock, &chosen->alarm, chosen->due_us, note_firing);
         } else if (action == 5) {

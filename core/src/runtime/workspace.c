@@ -1,0 +1,99 @@
+#include "runtime/workspace.h"
+
+#include "base/java.h"
+
+typedef struct held_config {
+    rmq_resource resource;
+    rmq_config config;
+} held_config;
+
+rmq_workspace *rmq_workspace_create(const rmq_allocator *allocator) {
+    rmq_workspace *workspace = rmq_new(allocator, sizeof *workspace);
+    if (workspace) {
+        workspace->allocator = rmq_allocator_copy(allocator);
+        workspace->references = 1;
+        workspace->frame_out.allocator = &workspace->allocator;
+        workspace->frame_text.allocator = &workspace->allocator;
+        workspace->replies.allocator = &workspace->allocator;
+    }
+    return workspace;
+}
+
+static void free_chain(rmq_link *first, const rmq_allocator *allocator) {
+    for (rmq_link *link = first, *next; link; link = next) {
+        rmq_resource *resource = RMQ_OWNER(link, rmq_resource, link);
+        next = link->next;
+        if (resource->destroy) {
+            resource->destroy(resource);
+        }
+        rmq_free(allocator, resource);
+    }
+}
+
+void rmq_resources_free(rmq_list *resources, const rmq_allocator *allocator) {
+    free_chain(resources->first, allocator);
+    *resources = (rmq_list){0};
+}
+
+void rmq_workspace_destroy(rmq_workspace *workspace) {
+    if (!workspace || --workspace->references > 0) {
+        return;
+    }
+    rmq_allocator allocator = workspace->allocator;
+    free_chain(workspace->sends.top, &allocator);
+    free_chain(workspace->attempts.top, &allocator);
+    free_chain(workspace->pendings.top, &allocator);
+    rmq_resources_free(&workspace->configs, &allocator);
+    for (size_t i = 0; i < workspace->broker_count; i++) {
+        rmq_free(&allocator, workspace->brokers[i]);
+    }
+    rmq_free(&allocator, workspace->brokers);
+    rmq_buffer_free(&workspace->frame_out);
+    rmq_buffer_free(&workspace->frame_text);
+    rmq_frame_decoder_free(&workspace->replies);
+    rmq_free(&allocator, workspace);
+}
+
+const rmq_broker *rmq_broker_named(rmq_workspace *workspace, rmq_span name) {
+    uint32_t hash = rmq_java_hash(name);
+    for (size_t i = 0; i < workspace->broker_count; i++) {
+        const rmq_broker *known = workspace->brokers[i];
+        if (known->hash == hash &&
+            rmq_span_equals(name, (rmq_span){known->name, known->name_size})) {
+            return known;
+        }
+    }
+    rmq_broker **grown =
+        rmq_grow(&workspace->allocator, workspace->brokers, &workspace->broker_capacity,
+                 workspace->broker_count + 1, sizeof(rmq_broker *));
+    if (!grown) {
+        return NULL;
+    }
+    workspace->brokers = grown;
+    rmq_broker *broker = rmq_new(&workspace->allocator, sizeof *broker + name.size + 1);
+    if (broker) {
+        broker->key = (uint32_t)workspace->broker_count;
+        broker->hash = hash;
+        broker->name_size = name.size;
+        memcpy(broker->name, name.data, name.size);
+        workspace->brokers[workspace->broker_count++] = broker;
+    }
+    return broker;
+}
+
+const rmq_config *rmq_workspace_copy_config(rmq_workspace *workspace, const rmq_config *config) {
+    /* Bytes that differ only in the padding cost a second copy, and no more. */
+    rmq_span wanted = {(const char *)config, sizeof *config};
+    for (rmq_link *link = workspace->configs.last; link; link = link->previous) {
+        const rmq_config *known = &RMQ_OWNER(link, held_config, resource.link)->config;
+        if (rmq_span_equals(wanted, (rmq_span){(const char *)known, sizeof *known})) {
+            return known;
+        }
+    }
+    held_config *held = rmq_new(&workspace->allocator, sizeof *held);
+    if (!held) {
+        return NULL;
+    }
+    rmq_list_append(&workspace->configs, &held->resource.link);
+    return memcpy(&held->config, config, sizeof *config);
+}

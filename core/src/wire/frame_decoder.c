@@ -1,0 +1,44 @@
+#include "wire/frame_decoder.h"
+
+#include "base/list.h"
+#include "wire/header.h"
+#include "wire/header_pattern.h"
+
+__attribute__((noinline)) static void
+learn(const rmq_frame_decoder *decoder, rmq_pattern_slot *slot, rmq_span header, char *unescaped) {
+    rmq_frame frame;
+    rmq_frame_init(&frame, 0);
+    slot->misses = 0;
+    if (rmq_json_header_decode_quickly(header, &frame, unescaped)) {
+        rmq_free(decoder->allocator, slot->pattern);
+        slot->pattern = rmq_header_pattern_learn(header, &frame, decoder->allocator);
+    }
+}
+
+bool rmq_frame_decoder_read(rmq_frame_decoder *decoder, rmq_span bytes, rmq_frame *frame,
+                            rmq_buffer *scratch) {
+    rmq_span header;
+    if (!rmq_frame_split(bytes, frame, &header)) {
+        return false;
+    }
+    rmq_buffer_clear(scratch);
+    char *unescaped = rmq_buffer_reserve(scratch, header.size);
+    if (frame->header_type == RMQ_HEADER_JSON && unescaped) {
+        rmq_pattern_slot *slot = &decoder->slots[header.size % RMQ_COUNT(decoder->slots)];
+        if (slot->pattern && rmq_header_pattern_decode(slot->pattern, header, frame, unescaped)) {
+            slot->misses = 0;
+            return true;
+        }
+        if (++slot->misses == RMQ_MISSES_BEFORE_LEARNING) {
+            learn(decoder, slot, header, unescaped);
+        }
+    }
+    return rmq_frame_decode(bytes, frame, scratch);
+}
+
+void rmq_frame_decoder_free(rmq_frame_decoder *decoder) {
+    for (size_t i = 0; i < RMQ_COUNT(decoder->slots); i++) {
+        rmq_free(decoder->allocator, decoder->slots[i].pattern);
+    }
+    *decoder = (rmq_frame_decoder){decoder->allocator};
+}
