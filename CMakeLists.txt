@@ -12,6 +12,7 @@ option(RMQSIM_PROGRAM "Build and install the rmqsim program" ${RMQSIM_IS_TOP_LEV
 option(RMQSIM_HOST "Build rmq::host, which needs libuv, even without the program" OFF)
 option(RMQSIM_TESTS "Build the tests, which need CUnit and Python 3" ${RMQSIM_PROGRAM})
 option(RMQSIM_LTO "Optimise a Release build of the program at link time" ON)
+option(RMQSIM_PGO "With gcc and RMQSIM_LTO, also optimise it by the profile of a training run" ON)
 option(RMQSIM_WERROR "Treat warnings as errors" OFF)
 option(RMQSIM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(RMQSIM_FUZZ "Build the libFuzzer targets, which need clang, in place of the tests" OFF)
