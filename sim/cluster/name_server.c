@@ -84,16 +84,14 @@ static void answer_route(name_server *names, const requester *asker, const rmq_f
     rmq_span topic = rmq_frame_get(request, RMQ_SPAN("topic"));
     rmq_frame reply;
     rmq_frame_init(&reply, RMQ_REPLY_SUCCESS);
-    rmq_buffer_clear(&names->body);
-    if (route_table_encode(&names->routes, topic, layout_of(names, topic),
-                           request->version >= QUOTED_IDS_FROM_VERSION, &names->body)) {
-        reply.body = rmq_buffer_span(&names->body);
-    } else {
-        rmq_buffer_clear(&names->body);
-        text_put(&names->body, "No topic route info in name server for the topic: ");
-        rmq_buffer_put(&names->body, topic);
+    reply.body = route_table_answer(&names->routes, topic, layout_of(names, topic),
+                                    request->version >= QUOTED_IDS_FROM_VERSION);
+    if (!reply.body.data) {
+        rmq_buffer_clear(&names->remark);
+        text_put(&names->remark, "No topic route info in name server for the topic: ");
+        rmq_buffer_put(&names->remark, topic);
         reply.code = RMQ_REPLY_TOPIC_NOT_EXIST;
-        reply.remark = rmq_buffer_span(&names->body);
+        reply.remark = rmq_buffer_span(&names->remark);
     }
     server_reply(asker, &reply);
 }
@@ -122,7 +120,7 @@ void name_server_init(name_server *names, process *self, const server_release *r
     *names = (name_server){.service = {self, release->wire_version, on_request, on_session_closed},
                            .release = release,
                            .port = NAME_SERVER_PORT,
-                           .body = EMPTY_BUFFER};
+                           .remark = EMPTY_BUFFER};
 }
 
 void name_server_boot(name_server *names) {
@@ -139,5 +137,5 @@ void name_server_kill(name_server *names) {
 void name_server_free(name_server *names) {
     name_server_kill(names);
     server_free(&names->service);
-    rmq_buffer_free(&names->body);
+    rmq_buffer_free(&names->remark);
 }

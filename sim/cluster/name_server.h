@@ -21,7 +21,7 @@ typedef struct name_server {
     size_t ordered_topic_count;
     route_table routes;
     task scan;
-    rmq_buffer body;
+    rmq_buffer remark;
 } name_server;
 
 /* It borrows `self` and `release`, and is down until it is booted. */

@@ -16,6 +16,14 @@ static broker_group *group_named(const route_table *routes, rmq_span name) {
     return NULL;
 }
 
+static void forget_answers(route_table *routes) {
+    while (routes->answers.count > 0) {
+        encoded_route *stale = &routes->answers.items[--routes->answers.count];
+        free(stale->topic);
+        rmq_buffer_free(&stale->body);
+    }
+}
+
 static void announce(const route_table *routes, const broker_group *group, int64_t id,
                      bool is_listed) {
     if (id == RMQ_MASTER_ID && routes->on_master_changed) {
@@ -50,6 +58,7 @@ static void update_topics(broker_group *group, rmq_span body) {
 /* Queues are taken only from a master that is new or has changed: RouteInfoManager.registerBroker
  */
 void route_table_register(route_table *routes, const registration *news) {
+    forget_answers(routes);
     broker_group *group = group_named(routes, news->name);
     if (!group) {
         group = VECTOR_ADD(&routes->groups);
@@ -90,6 +99,7 @@ void route_table_remove(route_table *routes,
         for (size_t m = 0; m < group->members.count; m++) {
             live_broker *member = &group->members.items[m];
             if (is_gone(member, criterion)) {
+                forget_answers(routes);
                 announce(routes, group, member->id, false);
                 free(member->address);
             } else {
@@ -109,6 +119,7 @@ void route_table_remove(route_table *routes,
 /* Adding sets plain read and write, whatever was there: RouteInfoManager.operateWritePermOfBroker
  */
 void route_table_set_writable(route_table *routes, const char *broker, bool is_writable) {
+    forget_answers(routes);
     const broker_group *group = group_named(routes, rmq_span_of(broker));
     for (size_t i = 0; group && i < group->topics.topics.count; i++) {
         int32_t *perm = &group->topics.topics.items[i]->config.perm;
@@ -147,8 +158,8 @@ static void put_queue_data(rmq_buffer *out, const broker_group *group, const top
              config->perm, config->read_queues, config->write_queues);
 }
 
-bool route_table_encode(const route_table *routes, rmq_span topic, const char *order_conf,
-                        bool quotes_ids, rmq_buffer *out) {
+static bool encode(const route_table *routes, rmq_span topic, const char *order_conf,
+                   bool quotes_ids, rmq_buffer *out) {
     rmq_buffer queues = EMPTY_BUFFER;
     text_put(out, "{\"brokerDatas\":[");
     for (size_t i = 0; i < routes->groups.count; i++) {
@@ -173,7 +184,26 @@ bool route_table_encode(const route_table *routes, rmq_span topic, const char *o
     return is_known;
 }
 
+rmq_span route_table_answer(route_table *routes, rmq_span topic, const char *order_conf,
+                            bool quotes_ids) {
+    for (size_t i = 0; i < routes->answers.count; i++) {
+        const encoded_route *known = &routes->answers.items[i];
+        if (known->quotes_ids == quotes_ids && rmq_span_equals(topic, rmq_span_of(known->topic))) {
+            return rmq_buffer_span(&known->body);
+        }
+    }
+    rmq_buffer body = EMPTY_BUFFER;
+    if (!encode(routes, topic, order_conf, quotes_ids, &body)) {
+        rmq_buffer_free(&body);
+        return (rmq_span){0};
+    }
+    *VECTOR_ADD(&routes->answers) = (encoded_route){must_copy_span(topic), quotes_ids, body};
+    return rmq_buffer_span(&body);
+}
+
 void route_table_clear(route_table *routes) {
+    forget_answers(routes);
+    free(routes->answers.items);
     for (size_t i = 0; i < routes->groups.count; i++) {
         free_group(&routes->groups.items[i]);
     }

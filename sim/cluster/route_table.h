@@ -21,8 +21,15 @@ typedef struct broker_group {
     topic_table topics;
 } broker_group;
 
+typedef struct encoded_route {
+    char *topic;
+    bool quotes_ids;
+    rmq_buffer body;
+} encoded_route;
+
 typedef struct route_table {
     VECTOR(broker_group) groups;
+    VECTOR(encoded_route) answers; /* until the table changes: every client polls for the same */
     /* Optional: a group's master has appeared or gone. */
     void (*on_master_changed)(void *context, const char *broker, bool is_listed);
     void *context;
@@ -47,9 +54,12 @@ void route_table_remove(route_table *routes,
 
 void route_table_set_writable(route_table *routes, const char *broker, bool is_writable);
 
-/* Appends a TopicRouteData; false when no broker has the topic. `order_conf` may be NULL. */
-bool route_table_encode(const route_table *routes, rmq_span topic, const char *order_conf,
-                        bool quotes_ids, rmq_buffer *out);
+/*
+ * A TopicRouteData, which lasts until the table changes; no data when no broker has the topic.
+ * `order_conf` may be NULL, and is always the same for one topic.
+ */
+rmq_span route_table_answer(route_table *routes, rmq_span topic, const char *order_conf,
+                            bool quotes_ids);
 
 void route_table_clear(route_table *routes);
 
