@@ -4,6 +4,8 @@
  */
 #include "engine/clock.h"
 
+#include "base/prefetch.h"
+
 /* The `slot` of a timer on the wheel. Any other is one more than its ticket in the heap. */
 #define ON_WHEEL SIZE_MAX
 
@@ -48,6 +50,13 @@ static timer *first_on_wheel(const sim_clock *clock) {
     return ahead ? clock->wheel[(start + (size_t)__builtin_ctzll(ahead)) % WHEEL_TICKS] : NULL;
 }
 
+/* A timer that waited this long has left the cache, and so has the object around it. */
+static void prefetch_next_in_heap(const sim_clock *clock) {
+    if (clock->later.count > 0) {
+        rmq_prefetch_around(time_heap_first(&clock->later));
+    }
+}
+
 static inline void take_out(sim_clock *clock, timer *alarm) {
     size_t slot = alarm->slot;
     alarm->slot = 0;
@@ -55,6 +64,7 @@ static inline void take_out(sim_clock *clock, timer *alarm) {
         remove_from_wheel(clock, alarm);
     } else {
         time_heap_remove(&clock->later, slot - 1);
+        prefetch_next_in_heap(clock);
     }
 }
 

@@ -46,12 +46,12 @@ typedef struct tcp_socket {
 typedef struct tcp_connection {
     rmq_link link;
     network *net;
+    size_t segment_count;
     tcp_socket client;
     tcp_socket server;
     address_text address;
     uint16_t port;
     bool is_established;
-    size_t segment_count;
     timer handshake;
     int syn_retries;
 } tcp_connection;

@@ -1,6 +1,7 @@
 /* The life of a connection, from its handshake to its close, behind the transport interface. */
 #include <stdio.h>
 
+#include "base/prefetch.h"
 #include "engine/tcp.h"
 
 /* Linux's first SYN timeout as its timer wheel rounds it, and tcp_syn_retries. */
@@ -120,7 +121,9 @@ static connection *connect_to(process *self, const char *address) {
 
 static bool write_bytes(connection *link, rmq_span bytes) {
     tcp_socket *from = socket_of(link);
+    rmq_prefetch(from->pair, offsetof(tcp_connection, address));
     segment *data = segment_create(SEGMENT_DATA, from->peer);
+    rmq_prefetch(from->peer->handle.owner, RMQ_CACHE_LINE_BYTES); /* for when the bytes arrive */
     rmq_buffer_put(&data->bytes, bytes);
     from->peer->home->inbound_bytes += bytes.size;
     return tcp_send(from, data);

@@ -2,6 +2,8 @@
 
 #include <stdio.h>
 
+#include "base/prefetch.h"
+
 enum { FIRST_PID = 1000 };
 
 typedef struct client_socket {
@@ -14,6 +16,15 @@ static void run_timers(task *timers) {
     client_host *host = RMQ_OWNER(timers, client_host, timers);
     rmq_runtime_run_timers(host->runtime, client_host_wall_us(host));
     client_host_watch_deadline(host);
+}
+
+void client_host_prefetch(const client_host *host) {
+    rmq_prefetch(host, sizeof *host);
+    rmq_prefetch_around(host->self);
+    rmq_prefetch_around(host->producer);
+    rmq_prefetch(host->runtime, 1);
+    rmq_prefetch(host->last_written, RMQ_CACHE_LINE_BYTES);
+    rmq_prefetch(host->view.last_named, 2 * sizeof(known_broker));
 }
 
 void client_host_watch_deadline(client_host *host) {
@@ -63,8 +74,10 @@ static void *connect_socket(void *context, rmq_channel *channel, const char *add
 }
 
 static bool write_socket(void *context, void *socket, const void *bytes, size_t size) {
-    const client_host *host = context;
-    return host->self->sockets->write(((client_socket *)socket)->link, (rmq_span){bytes, size});
+    client_host *host = context;
+    connection *link = ((client_socket *)socket)->link;
+    host->last_written = link;
+    return host->self->sockets->write(link, (rmq_span){bytes, size});
 }
 
 static void close_socket(void *context, void *socket) {

@@ -15,6 +15,7 @@ typedef struct client_host {
     rmq_workspace *workspace;
     rmq_runtime *runtime; /* NULL while the process is down */
     rmq_producer *producer;
+    const connection *last_written; /* may be stale: only prefetched */
     uint32_t boots;
     task timers;
 } client_host;
@@ -28,6 +29,9 @@ void client_host_kill(client_host *host);
 static inline int64_t client_host_wall_us(const client_host *host) {
     return clock_wall_us(host->self->clock);
 }
+
+/* Asks the cache for what a send will need, which other instances have pushed out. */
+void client_host_prefetch(const client_host *host);
 
 /* Must follow every call into the core, which may have moved its deadline. */
 void client_host_watch_deadline(client_host *host);

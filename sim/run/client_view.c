@@ -118,7 +118,8 @@ void client_view_observe(void *view, const rmq_event *decision) {
                decision->kind == RMQ_EVENT_FAULT_REMOVED) {
         observe_fault(own, decision, &own->brokers.items[key]);
     } else {
-        recorder_decision_made(own->record, &own->who, decision, own->brokers.items[key].index);
+        own->last_named = &own->brokers.items[key];
+        recorder_decision_made(own->record, &own->who, decision, own->last_named->index);
     }
 }
 

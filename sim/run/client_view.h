@@ -21,7 +21,8 @@ typedef struct held_route {
 typedef struct client_view {
     recorder *record;
     decider who;
-    VECTOR(known_broker) brokers; /* by the core's broker key */
+    VECTOR(known_broker) brokers;   /* by the core's broker key */
+    const known_broker *last_named; /* may be stale: only prefetched */
     VECTOR(held_route) routes;
 } client_view;
 

@@ -1,6 +1,7 @@
 /* When each thread of a workload sends. */
 #include "run/driver.h"
 
+#include "base/prefetch.h"
 #include "support/duration.h"
 
 /* A call that returns at once still takes about this long, so a loop of them moves time on. */
@@ -73,6 +74,8 @@ static void on_rated_return(void *send) {
 /* Arrivals are drawn only as threads take them, so a backlog costs no memory. */
 static void serve_arrivals(task *arrival) {
     driver *work = RMQ_OWNER(arrival, driver, arrival);
+    rmq_prefetch(work->senders, sizeof(sender));
+    client_host_prefetch(work->host);
     while (work->idle.count > 0 && may_start(work, later_us(now_us(work), arrival_us(work)))) {
         int64_t arrived_us = arrival_us(work);
         if (arrived_us > now_us(work)) {

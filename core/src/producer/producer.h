@@ -4,6 +4,7 @@
 
 #include "client/instance.h"
 #include "producer/fault_table.h"
+#include "producer/footprint.h"
 
 typedef struct rmq_detector {
     rmq_thread *thread;
@@ -24,6 +25,7 @@ struct rmq_producer {
     rmq_buffer group;      /* with the namespace */
     uint64_t header_shape; /* a hash of all that it puts into every send's header; 0 until wanted */
     rmq_instance *instance;
+    rmq_footprint footprint;
     rmq_member member;
     rmq_fault_table faults;
     rmq_detector detector;

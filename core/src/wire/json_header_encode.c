@@ -12,7 +12,7 @@ static inline char *write_raw(char *at, rmq_span text) {
 
 static inline char *write_int(char *at, int32_t value) {
     rmq_digits digits;
-    return rmq_span_copy(at, rmq_span_from_int(&digits, value));
+    return write_raw(at, rmq_span_from_int(&digits, value));
 }
 
 /* Three characters, in one store with their terminator. */
