@@ -146,6 +146,15 @@ double goal_objective(const goal *aim, const figure_values *values) {
     return sum / weights;
 }
 
+double goal_distance(const goal *aim, const figure_values *a, const figure_values *b) {
+    double sum = 0;
+    for (size_t i = 0; i < aim->figure_count; i++) {
+        double gap = fabs(a->of[i] - b->of[i]) / scale_of(aim, i);
+        sum += isnan(gap) ? !isnan(a->of[i]) != !isnan(b->of[i]) : gap;
+    }
+    return sum;
+}
+
 double limit_excess(const goal *aim, const limit *rule, const figure_values *values,
                     const figure_values *present) {
     /* Equal totals, added up in another order, can give means that differ in the last bits. */

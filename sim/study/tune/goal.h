@@ -40,6 +40,9 @@ void goal_free(goal *aim);
 void goal_widen_scales(goal *aim, const figure_values *reference);
 double goal_objective(const goal *aim, const figure_values *values);
 
+/* The sum of the gaps between two results, each as a share of its figure's scale. */
+double goal_distance(const goal *aim, const figure_values *a, const figure_values *b);
+
 /* How far beyond the limit the values are, on the figure's scale; at most 0 if they keep to it. */
 double limit_excess(const goal *aim, const limit *rule, const figure_values *values,
                     const figure_values *present);

@@ -2,7 +2,11 @@
 #ifndef SIM_STUDY_TUNE_SEARCH_H
 #define SIM_STUDY_TUNE_SEARCH_H
 
+#include "engine/random.h"
 #include "study/tune/space.h"
+
+/* A small space runs out of new points; then the search stops after this many tries a candidate. */
+enum { TRIES_PER_CANDIDATE = 20 };
 
 typedef struct candidate {
     cJSON *config;
@@ -27,6 +31,13 @@ typedef struct table_search {
 /* Takes over `config`. Its rank; one that has been tried before costs nothing. */
 double search_try(table_search *self, cJSON *config);
 
+/* Likewise for a point of the space, which it keeps if it is the best so far. */
+double search_try_point(table_search *self, const double *point);
+
+bool search_can_go_on(const table_search *self);
+random_stream search_chance(const table_search *self);
+
+/* optimiser.c */
 void search_with_optimiser(table_search *self);
 
 /* The yardstick for the optimiser. */

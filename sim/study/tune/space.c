@@ -143,8 +143,8 @@ void space_add_knobs(search_space *space) {
     }
 }
 
-double knob_present_place(const knob *dial) {
-    return ((double)dial->present + 0.5) / (double)dial->count;
+double knob_place(const knob *dial, size_t choice) {
+    return ((double)choice + 0.5) / (double)dial->count;
 }
 
 static cJSON *list_to_json(const rmq_number_list *list) {
@@ -168,6 +168,16 @@ static cJSON *config_to_json(const search_space *space, const rmq_config *config
     return keys;
 }
 
+/* A threshold between two equal durations decides nothing, so it stays where it is. */
+static void restore_idle_thresholds(rmq_config *config, const rmq_config *present) {
+    const int64_t *durations_ms = config->not_available_ms.items;
+    for (size_t row = 0; row < config->latency_max_ms.count; row++) {
+        if (durations_ms[row] == (row > 0 ? durations_ms[row - 1] : 0)) {
+            config->latency_max_ms.items[row] = present->latency_max_ms.items[row];
+        }
+    }
+}
+
 /* A duration's coordinate is its share of the way up to the duration of the row above it. */
 cJSON *space_config_at(const search_space *space, const double *point) {
     rmq_config config = *space->present;
@@ -185,6 +195,7 @@ cJSON *space_config_at(const search_space *space, const double *point) {
                 ->items[dial->index] = value;
         }
     }
+    restore_idle_thresholds(&config, space->present);
     return config_to_json(space, &config);
 }
 

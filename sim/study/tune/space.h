@@ -52,7 +52,7 @@ cJSON *space_config_at(const search_space *space, const double *point);
 cJSON *space_present_config(const search_space *space, bool has_strategy);
 cJSON *space_default_config(const search_space *space);
 
-/* The coordinate of a threshold's or an extra's present value. */
-double knob_present_place(const knob *dial);
+/* The coordinate that picks this choice; of the durations, that holds for the first knob alone. */
+double knob_place(const knob *dial, size_t choice);
 
 #endif

@@ -13,6 +13,9 @@ enum { FINAL_SEEDS = 3, JUDGING_SEEDS = 5 };
 /* A smaller gain than this share of the present objective is not worth a change. */
 static const double LEAST_GAIN = 0.01;
 
+/* A search ends among near copies of its best, which would fill the final with one idea. */
+static const double ALIKE_DISTANCE = 0.02;
+
 size_t tune_run_count(const tune_request *request) {
     size_t rounds = WINNER + PROBES * FINAL_SEEDS + request->budget +
                     (size_t)(FINALISTS + 1) * FINAL_SEEDS + (size_t)CONTENDER_COUNT * JUDGING_SEEDS;
@@ -126,7 +129,12 @@ static double cautious_rank(const tuning *self, const candidate *each) {
     return rank;
 }
 
-/* NULL when all have been taken. */
+static bool are_alike(const goal *aim, const candidate *a, const candidate *b) {
+    return goal_distance(aim, &a->measured.means, &b->measured.means) < ALIKE_DISTANCE &&
+           (a->rank < 1) == (b->rank < 1);
+}
+
+/* NULL when all have been taken, or are like one that has. */
 static const candidate *next_finalist(const tuning *self, const candidate *const *taken,
                                       size_t count) {
     const candidate *best = NULL;
@@ -136,7 +144,7 @@ static const candidate *next_finalist(const tuning *self, const candidate *const
         double rank = count < BOLD_FINALISTS ? each->rank : cautious_rank(self, each);
         bool is_taken = false;
         for (size_t t = 0; t < count; t++) {
-            is_taken |= taken[t] == each;
+            is_taken |= are_alike(&self->aim, taken[t], each);
         }
         if (!is_taken && rank < best_rank) {
             best = each;
