@@ -60,6 +60,19 @@ class Tune(Case):
                 self.assertEqual(config["latencyMax"][i], DEFAULT_THRESHOLDS[i])
                 self.assertEqual(config["notAvailableDuration"][i], DEFAULT_DURATIONS[i])
 
+    def test_a_threshold_moves_only_where_it_decides_something(self):
+        uneven = {"name": "broker-b", "latency": {"p50": "100ms", "p99": "2s"}}
+        plan = {**hang(cluster={"brokers": ["broker-a", uneven]}), "faults": []}
+        report = self.tune(plan, "--budget", 40, "--seeds", 1, "--search", "random")
+        moved = 0
+        for config in (point["config"] for point in report["front"]):
+            durations = [0, *config["notAvailableDuration"]]
+            for row, threshold in enumerate(config["latencyMax"]):
+                if threshold != DEFAULT_THRESHOLDS[row]:
+                    moved += 1
+                    self.assertNotEqual(durations[row], durations[row + 1], config)
+        self.assertGreater(moved, 0)
+
     def test_the_front_is_what_nothing_tried_beats(self):
         report = self.tune(hang(), "--budget", 30, "--seeds", 4)
         tried = {tuple(p["figures"][key] for key in FRONT) for p in report["search"]["tried"]}
