@@ -223,7 +223,8 @@ void recorder_decision_made(recorder *record, const decider *who, const rmq_even
 void recorder_send_ended(recorder *record, send_record *send, const char *error_text) {
     record->unfinished_sends -= ++send->result_count == 1;
     send->end_us = record->last_result_us = record->clock->now_us;
-    uint32_t told = ((uint32_t)send->code & 0xFFFF) << 8 | send->exception << 4 | send->status;
+    uint32_t told =
+        ((uint32_t)send->code & 0xFFFF) << 8 | (uint32_t)send->exception << 4 | send->status;
     add_to_fingerprint(record, what_of(EVENT_SEND_ENDED, 0), send->broker,
                        send->number ^ (int64_t)told << 36);
     invariants_check_result(&record->checks, send, send->end_us);

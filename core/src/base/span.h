@@ -105,9 +105,10 @@ static inline bool rmq_span_to_int(rmq_span text, int64_t *value) {
     return true;
 }
 
+extern const char RMQ_HEX_PAIRS[]; /* "00", "01", ..., "FF" */
+
 /* Writes the low `digit_count` upper-case hex digits of `value`, with no terminator. */
 static inline void rmq_write_hex(char *out, uint64_t value, size_t digit_count) {
-    extern const char RMQ_HEX_PAIRS[]; /* "00", "01", ..., "FF" */
 #pragma GCC unroll 8
     for (; digit_count >= 2; value >>= 8) {
         memcpy(out + (digit_count -= 2), &RMQ_HEX_PAIRS[(value & 0xFF) * 2], 2);
