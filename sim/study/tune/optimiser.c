@@ -24,15 +24,15 @@ static void try_moved(table_search *self, const double *from, size_t index, doub
 }
 
 /*
- * Tables from short to long, in three shapes from "only errors isolate" to "all slowness does".
- * They span the Pareto front, and the best is where the search goes on.
+ * Tables from no isolation to long, in three shapes from "only errors isolate" to "all slowness
+ * does". They span the Pareto front, and the best is where the search goes on.
  */
 static void sweep(table_search *self, size_t most) {
     static const struct {
         double level;
         double shape;
-    } TABLES[] = {{0.42, 0},    {0.75, 0},    {0.58, 0.55}, {0.92, 0},   {0.58, 0},    {0.2, 0},
-                  {0.75, 0.55}, {0.42, 0.85}, {0.92, 0.55}, {0.3, 0.55}, {0.75, 0.85}, {0.1, 0.85}};
+    } TABLES[] = {{0.42, 0}, {0.75, 0},    {0, 0},       {0.92, 0},    {0.58, 0},   {0.58, 0.55},
+                  {0.2, 0},  {0.75, 0.55}, {0.42, 0.85}, {0.92, 0.55}, {0.3, 0.55}, {0.75, 0.85}};
     const search_space *space = self->space;
     for (size_t step = 0; step < most && step < RMQ_COUNT(TABLES); step++) {
         double point[MAX_KNOBS] = {0};
@@ -156,7 +156,7 @@ static void refine(table_search *self, random_stream *chance) {
 /* A descent soon ends on a plateau. Then it hops, until it lands somewhere better. */
 void search_with_optimiser(table_search *self) {
     random_stream chance = search_chance(self);
-    sweep(self, 4 + self->budget / 16);
+    sweep(self, 5 + self->budget / 16);
     scan_extras(self);
     double refined_rank = HUGE_VAL;
     for (size_t tries = 0; search_can_go_on(self) && tries < TRIES_PER_CANDIDATE * self->budget;
