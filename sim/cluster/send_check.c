@@ -92,7 +92,7 @@ verdict send_check(send_request *request) {
     }
     verdict found = request->topic ? (verdict){0} : find_new_topic(request);
     found = request->topic ? choose_queue(request) : found;
-    if (found.code || !is_retry_topic(name)) {
+    if (!request->topic || found.code || !is_retry_topic(name)) {
         return found;
     }
     if (request->is_batch) {

@@ -200,10 +200,10 @@ static void add_expectations(const replay_outcome *outcome, cJSON *list) {
                failed ? "<=" : "==", failed ? failed + tolerance_of(failed) : 0);
     }
     /* A rare kind can hang on a millisecond, so only the common ones must recur. */
-    for (rmq_exception kind = RMQ_CLIENT_EXCEPTION; kind < RMQ_OUT_OF_MEMORY_ERROR; kind++) {
+    for (int kind = RMQ_CLIENT_EXCEPTION; kind < RMQ_OUT_OF_MEMORY_ERROR; kind++) {
         int64_t count = outcome->by_exception[kind];
         if (count > 0 && (2 * count > failed || count > tolerance_of(failed))) {
-            expect(list, "errors", rmq_exception_name(kind), ">=", 1);
+            expect(list, "errors", rmq_exception_name((rmq_exception)kind), ">=", 1);
         }
     }
     if (outcome->not_store_ok > 0) {

@@ -49,10 +49,10 @@ static void put_outcome(const replay_outcome *outcome, rmq_buffer *out) {
                  outcome->failed == 1 ? "" : "s");
     }
     bool has_kind = false;
-    for (rmq_exception kind = RMQ_CLIENT_EXCEPTION; kind < RMQ_OUT_OF_MEMORY_ERROR; kind++) {
+    for (int kind = RMQ_CLIENT_EXCEPTION; kind < RMQ_OUT_OF_MEMORY_ERROR; kind++) {
         if (outcome->by_exception[kind] > 0) {
             text_put(out, "%s%" PRId64 " %s", has_kind ? ", " : " (", outcome->by_exception[kind],
-                     rmq_exception_name(kind));
+                     rmq_exception_name((rmq_exception)kind));
             has_kind = true;
         }
     }

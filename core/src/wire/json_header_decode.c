@@ -179,15 +179,15 @@ static bool read_member(parser *p, rmq_frame *frame) {
     if (!read_scalar(p, &value)) {
         return false;
     }
+    if (rmq_span_equals(name, RMQ_SPAN("remark"))) {
+        frame->remark = value;
+    }
     int32_t *number = number_named(frame, name);
     if (number) {
         int64_t wide = 0;
         bool fits = rmq_span_to_int(value, &wide) && wide >= INT32_MIN && wide <= INT32_MAX;
         *number = (int32_t)wide;
         return fits;
-    }
-    if (rmq_span_equals(name, RMQ_SPAN("remark"))) {
-        frame->remark = value;
     }
     return true;
 }
