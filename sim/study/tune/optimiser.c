@@ -16,10 +16,15 @@ static bool is_in(knob_set set, const search_space *space, size_t index) {
     return set == ALL_KNOBS || index == 0 || space->knobs[index].kind == KNOB_EXTRA;
 }
 
+/* The place that many round numbers further along the knob, or else its end. */
+static double notches_from(const knob *dial, double place, double notches) {
+    return fmin(fmax(place + notches / (double)dial->count, 0), 1);
+}
+
 static void try_moved(table_search *self, const double *from, size_t index, double place) {
     double point[MAX_KNOBS];
     memcpy(point, from, sizeof point);
-    point[index] = fmin(fmax(place, 0), 1);
+    point[index] = place;
     search_try_point(self, point);
 }
 
@@ -57,18 +62,23 @@ static void scan_extras(table_search *self) {
     }
 }
 
-/* One or two round numbers either way on each knob, which a descent can step over. */
-static void climb(table_search *self) {
+/* One or two round numbers either way, which a descent can step over. */
+static void try_neighbours(table_search *self, size_t index) {
     static const double NOTCHES[] = {1, -1, 2, -2};
+    const knob *dial = &self->space->knobs[index];
+    double from[MAX_KNOBS];
+    memcpy(from, self->best_point, sizeof from);
+    for (size_t i = 0; i < RMQ_COUNT(NOTCHES); i++) {
+        try_moved(self, from, index, notches_from(dial, from[index], NOTCHES[i]));
+    }
+}
+
+static void climb(table_search *self) {
     for (double before = HUGE_VAL; self->best_rank < before;) {
         before = self->best_rank;
         for (size_t i = 0; i < self->space->knob_count; i++) {
-            double from[MAX_KNOBS];
-            memcpy(from, self->best_point, sizeof from);
-            for (size_t n = 0; is_in(WEIGHTY_KNOBS, self->space, i) && n < RMQ_COUNT(NOTCHES);
-                 n++) {
-                try_moved(self, from, i,
-                          from[i] + NOTCHES[n] / (double)self->space->knobs[i].count);
+            if (is_in(WEIGHTY_KNOBS, self->space, i)) {
+                try_neighbours(self, i);
             }
         }
     }
@@ -128,10 +138,11 @@ static void descend(table_search *self, knob_set set, random_stream *chance, siz
 static void hop(table_search *self, random_stream *chance) {
     double point[MAX_KNOBS];
     for (size_t i = 0; i < self->space->knob_count; i++) {
-        double notches = 3 * (random_fraction(chance) - random_fraction(chance));
-        double near = self->best_point[i] + notches / (double)self->space->knobs[i].count;
-        point[i] =
-            is_in(WEIGHTY_KNOBS, self->space, i) ? fmin(fmax(near, 0), 1) : random_fraction(chance);
+        double up = random_fraction(chance); /* in one expression, either draw could come first */
+        double down = random_fraction(chance);
+        point[i] = is_in(WEIGHTY_KNOBS, self->space, i)
+                       ? notches_from(&self->space->knobs[i], self->best_point[i], 3 * (up - down))
+                       : random_fraction(chance);
     }
     search_try_point(self, point);
 }
