@@ -73,7 +73,7 @@ void timer_remove(sim_clock *clock, timer *alarm) {
 }
 
 __attribute__((noinline)) static void add_to_heap(sim_clock *clock, timer *alarm) {
-    alarm->slot = 1 + time_heap_add(&clock->later, alarm->due_us, alarm);
+    alarm->slot = 1 + time_heap_add(&clock->later, alarm->due_us, alarm->sequence, alarm);
 }
 
 void timer_add(sim_clock *clock, timer *alarm) {

@@ -25,13 +25,13 @@ static void rise(const time_heap *heap, size_t place, heap_entry entry) {
     put(entries, tickets, place, entry);
 }
 
-size_t time_heap_add(time_heap *heap, int64_t due_us, void *item) {
+size_t time_heap_add(time_heap *heap, int64_t due_us, uint64_t sequence, void *item) {
     if (heap->count == heap->entries.count) {
         VECTOR_ADD(&heap->entries)->ticket = heap->count;
         VECTOR_EXTEND(&heap->tickets, heap->count + 1);
     }
     size_t ticket = heap->entries.items[heap->count].ticket;
-    heap->tickets.items[ticket] = (heap_ticket){item, ++heap->last_sequence};
+    heap->tickets.items[ticket] = (heap_ticket){item, sequence};
     rise(heap, heap->count++, (heap_entry){due_us, ticket});
     return ticket;
 }

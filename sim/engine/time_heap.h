@@ -1,5 +1,5 @@
 /*
- * Items in order of time, then of adding. It never reads or writes an item, so that sorting stays
+ * Items in order of time, then of sequence. It never reads or writes an item, so that sorting stays
  * within its own compact arrays. A zeroed heap is empty.
  */
 #ifndef SIM_ENGINE_TIME_HEAP_H
@@ -22,11 +22,10 @@ typedef struct time_heap {
     VECTOR(heap_entry) entries; /* a binary heap of `count`, and then the spare tickets */
     VECTOR(heap_ticket) tickets;
     size_t count;
-    uint64_t last_sequence;
 } time_heap;
 
 /* Returns the item's ticket, which is its own until it is removed. */
-size_t time_heap_add(time_heap *heap, int64_t due_us, void *item);
+size_t time_heap_add(time_heap *heap, int64_t due_us, uint64_t sequence, void *item);
 void time_heap_remove(time_heap *heap, size_t ticket);
 void time_heap_free(time_heap *heap);
 

@@ -132,8 +132,9 @@ static void settle(recorder *record, send_record *send) {
     ledger_close(&record->book, send);
 }
 
+/* Takes NULL too. */
 static void settle_if_done(recorder *record, send_record *send) {
-    if (send->is_released && (send->copies_pending <= 0 || !record->checks.sees_brokers)) {
+    if (send && send->is_released && (send->copies_pending <= 0 || !record->checks.sees_brokers)) {
         settle(record, send);
     }
 }
@@ -261,9 +262,7 @@ void recorder_request_stored(recorder *record, const send_request *request, size
                  &(run_event){EVENT_STORED, .send = send, .broker = broker,
                               .queue_id = request->queue_id, .count = request->message_count});
     }
-    if (send) {
-        settle_if_done(record, send);
-    }
+    settle_if_done(record, send);
 }
 
 void recorder_request_refused(recorder *record, const send_request *request, size_t broker,
@@ -275,9 +274,7 @@ void recorder_request_refused(recorder *record, const send_request *request, siz
     }
     recorder_publish(
         record, &(run_event){EVENT_REFUSED, code, .send = send, .broker = broker, .text = remark});
-    if (send) {
-        settle_if_done(record, send);
-    }
+    settle_if_done(record, send);
 }
 
 void recorder_bytes_discarded(void *record, rmq_span bytes) {
@@ -288,10 +285,7 @@ void recorder_bytes_discarded(void *record, rmq_span bytes) {
         !(frame.flag & RMQ_FLAG_REPLY) && is_send_request(&frame)) {
         send_request request = {0};
         send_request_read(&request, &frame);
-        send_record *send = resolve(record, &request);
-        if (send) {
-            settle_if_done(record, send);
-        }
+        settle_if_done(record, resolve(record, &request));
     }
     rmq_buffer_free(&scratch);
 }

@@ -41,6 +41,6 @@ void rmq_buffer_put_big_endian(rmq_buffer *buffer, uint64_t value, size_t byte_c
 
 void rmq_buffer_patch_u32(rmq_buffer *buffer, size_t offset, uint32_t value) {
     if (!buffer->failed) {
-        write_big_endian(buffer->data + offset, value, 4);
+        rmq_store_big_endian(buffer->data + offset, value);
     }
 }

@@ -21,9 +21,12 @@ bool rmq_frame_decoder_read(rmq_frame_decoder *decoder, rmq_span bytes, rmq_fram
     if (!rmq_frame_split(bytes, frame, &header)) {
         return false;
     }
+    if (frame->header_type != RMQ_HEADER_JSON) {
+        return rmq_binary_header_decode(header, frame);
+    }
     rmq_buffer_clear(scratch);
     char *unescaped = rmq_buffer_reserve(scratch, header.size);
-    if (frame->header_type == RMQ_HEADER_JSON && unescaped) {
+    if (unescaped) {
         rmq_pattern_slot *slot = &decoder->slots[header.size % RMQ_COUNT(decoder->slots)];
         if (slot->pattern && rmq_header_pattern_decode(slot->pattern, header, frame, unescaped)) {
             slot->misses = 0;
@@ -33,7 +36,7 @@ bool rmq_frame_decoder_read(rmq_frame_decoder *decoder, rmq_span bytes, rmq_fram
             learn(decoder, slot, header, unescaped);
         }
     }
-    return rmq_frame_decode(bytes, frame, scratch);
+    return rmq_json_header_decode(header, frame, scratch);
 }
 
 void rmq_frame_decoder_free(rmq_frame_decoder *decoder) {

@@ -95,7 +95,6 @@ static bool resize_hole(rmq_stencil *stencil, hole *own, size_t size) {
 }
 
 __attribute__((noinline)) static void replace_text(rmq_stencil *stencil, hole *own, rmq_span text) {
-    own->limit = 0;
     if (resize_hole(stencil, own, RMQ_JSON_MAX_ESCAPE_BYTES * text.size)) {
         char *start = stencil->header.data + own->offset;
         resize_hole(stencil, own, (size_t)(rmq_json_write_text(start, text) - start));
