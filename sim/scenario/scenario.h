@@ -16,6 +16,11 @@ enum { SCENARIO_FORMAT = 1 };
 /* Seeds stay exact as JSON numbers. */
 #define MAX_SEED INT64_C(9007199254740991)
 
+/* Many runs count their seeds on from the scenario's own. */
+static inline int64_t nth_seed(int64_t first, size_t index) {
+    return (first + (int64_t)index) % (MAX_SEED + 1);
+}
+
 #define NO_INDEX SIZE_MAX
 
 typedef enum node_kind { NODE_NAME_SERVER, NODE_BROKER, NODE_PRODUCER } node_kind;

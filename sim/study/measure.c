@@ -4,9 +4,9 @@
 #include <stdio.h>
 
 #include "report/expectations.h"
+#include "report/json_parts.h"
 #include "report/report.h"
 #include "run/world.h"
-#include "study/json_parts.h"
 
 static const char EVERY_BROKER[] = "brokers.*.";
 

@@ -31,9 +31,4 @@ short_text figure_text(double value);
 /* Two cells for a {mean, low, high}: "+1.5" and "0.2 to 2.8". They are blank for NULL. */
 void add_difference_cells(table *rows, const cJSON *difference);
 
-/* Seeds count on from the scenario's own, as they do for `test`. */
-static inline int64_t nth_seed(int64_t first, size_t index) {
-    return (first + (int64_t)index) % (MAX_SEED + 1);
-}
-
 #endif

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "study/json_parts.h"
+#include "report/json_parts.h"
 
 void sample_add(sample *values, double value) {
     if (!isnan(value)) {

@@ -5,9 +5,9 @@
 #include <math.h>
 
 #include "engine/random.h"
+#include "report/json_parts.h"
 #include "report/report.h"
 #include "scenario/files.h"
-#include "study/json_parts.h"
 #include "support/json_file.h"
 
 enum { MAX_STEM_BYTES = 150 };

@@ -1,5 +1,5 @@
 /* One test case for each scenario. Times are 0, so that the same runs give the same file. */
-#include "study/json_parts.h"
+#include "report/json_parts.h"
 #include "suite/verdict.h"
 
 static void put_attribute(rmq_buffer *out, const char *name, const char *value) {

@@ -1,9 +1,8 @@
 #include "suite/verdict.h"
 
+#include "report/json_parts.h"
 #include "report/report.h"
 #include "report/tables.h"
-#include "study/json_parts.h"
-#include "study/measure.h"
 #include "suite/baseline.h"
 
 /* One scenario, as its runs come in. */

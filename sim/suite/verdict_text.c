@@ -1,5 +1,5 @@
+#include "report/json_parts.h"
 #include "report/tables.h"
-#include "study/json_parts.h"
 #include "suite/verdict.h"
 
 enum { MAX_FILE_COLUMN = 64 };

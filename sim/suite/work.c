@@ -1,9 +1,8 @@
 #include "suite/work.h"
 
+#include "report/json_parts.h"
 #include "report/report.h"
 #include "run/world.h"
-#include "study/json_parts.h"
-#include "study/measure.h"
 
 cJSON *suite_work_create(int64_t seeds) {
     cJSON *work = cJSON_CreateObject();

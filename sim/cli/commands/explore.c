@@ -2,12 +2,12 @@
 #include "cli/scenario_input.h"
 #include "cli/study_output.h"
 #include "jobs/part.h"
+#include "report/json_parts.h"
 #include "report/report.h"
 #include "scenario/limits.h"
 #include "study/explore/exploration.h"
 #include "study/explore/findings.h"
 #include "study/explore/setup.h"
-#include "study/json_parts.h"
 #include "support/file_set.h"
 #include "support/json_text.h"
 

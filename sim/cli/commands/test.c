@@ -1,7 +1,7 @@
 #include "cli/batch.h"
 #include "cli/scenario_input.h"
+#include "report/json_parts.h"
 #include "report/report.h"
-#include "study/json_parts.h"
 #include "suite/verdict.h"
 #include "suite/work.h"
 

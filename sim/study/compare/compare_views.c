@@ -2,9 +2,9 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "report/json_parts.h"
 #include "study/compare/differences.h"
 #include "study/compare/grid.h"
-#include "study/json_parts.h"
 #include "study/measure.h"
 #include "support/table.h"
 

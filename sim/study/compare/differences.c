@@ -3,9 +3,9 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "report/json_parts.h"
 #include "report/report.h"
 #include "study/compare/grid.h"
-#include "study/json_parts.h"
 #include "study/measure.h"
 #include "study/statistics.h"
 

@@ -1,8 +1,8 @@
 #include "study/compare/grid.h"
 
 #include "report/expectations.h"
+#include "report/json_parts.h"
 #include "scenario/override.h"
-#include "study/json_parts.h"
 #include "study/measure.h"
 
 static const char *const USUAL_METRICS[] = {

@@ -1,9 +1,9 @@
 /* What `explore` demands of each run: the user's expectations, then recovery. */
 #include "jobs/pool.h"
+#include "report/json_parts.h"
 #include "report/report.h"
 #include "study/explore/exploration.h"
 #include "study/explore/setup.h"
-#include "study/json_parts.h"
 #include "study/measure.h"
 #include "support/duration.h"
 

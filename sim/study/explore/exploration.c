@@ -2,10 +2,10 @@
 
 #include <ctype.h>
 
+#include "report/json_parts.h"
 #include "report/report.h"
 #include "scenario/fault_kinds.h"
 #include "scenario/override.h"
-#include "study/json_parts.h"
 #include "study/measure.h"
 #include "support/duration.h"
 

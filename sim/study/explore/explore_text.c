@@ -1,8 +1,8 @@
 /* The report of `explore`, for people. */
 #include <inttypes.h>
 
+#include "report/json_parts.h"
 #include "study/explore/findings.h"
-#include "study/json_parts.h"
 #include "support/duration.h"
 #include "support/json_text.h"
 

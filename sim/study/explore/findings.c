@@ -2,10 +2,10 @@
 
 #include <inttypes.h>
 
+#include "report/json_parts.h"
 #include "report/report.h"
 #include "scenario/fault_kinds.h"
 #include "study/explore/shrink.h"
-#include "study/json_parts.h"
 #include "support/duration.h"
 
 /* One check that one run failed. */

@@ -1,7 +1,7 @@
 #include "study/explore/schedule.h"
 
+#include "report/json_parts.h"
 #include "scenario/fault_kinds.h"
-#include "study/json_parts.h"
 #include "study/round_numbers.h"
 #include "support/duration.h"
 

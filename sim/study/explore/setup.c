@@ -1,9 +1,9 @@
 #include "study/explore/setup.h"
 
+#include "report/json_parts.h"
 #include "scenario/fault_kinds.h"
 #include "scenario/override.h"
 #include "study/explore/exploration.h"
-#include "study/json_parts.h"
 
 /* Adds the names in `wanted` to `chosen`, in the order of `known`. "all" stands for every one. */
 static bool choose_names(const char *option, const char *wanted, const cJSON *known, cJSON *chosen,

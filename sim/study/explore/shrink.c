@@ -1,7 +1,7 @@
 #include "study/explore/shrink.h"
 
 #include "jobs/interrupt.h"
-#include "study/json_parts.h"
+#include "report/json_parts.h"
 #include "study/round_numbers.h"
 #include "support/duration.h"
 

@@ -4,9 +4,9 @@
 #include <stdio.h>
 
 #include "jobs/pool.h"
+#include "report/json_parts.h"
 #include "report/report.h"
 #include "scenario/override.h"
-#include "study/json_parts.h"
 #include "study/measure.h"
 #include "study/tune/variation.h"
 

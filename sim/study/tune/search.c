@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "study/json_parts.h"
+#include "report/json_parts.h"
 
 /* Worth about a thousandth of the objective: a value is moved only for a reason. */
 static const double COST_OF_A_CHANGE = 0.001;

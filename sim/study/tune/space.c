@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "study/json_parts.h"
+#include "report/json_parts.h"
 #include "study/round_numbers.h"
 
 #define AT(name) offsetof(rmq_config, name)

@@ -2,8 +2,8 @@
 #include <ctype.h>
 #include <math.h>
 
+#include "report/json_parts.h"
 #include "report/report.h"
-#include "study/json_parts.h"
 #include "study/measure.h"
 #include "study/tune/tuning.h"
 

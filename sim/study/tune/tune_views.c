@@ -1,7 +1,7 @@
 /* The report of `tune` as text and as a plot. */
 #include <inttypes.h>
 
-#include "study/json_parts.h"
+#include "report/json_parts.h"
 #include "study/measure.h"
 #include "study/tune/tuning.h"
 

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "study/json_parts.h"
+#include "report/json_parts.h"
 #include "study/measure.h"
 
 enum { BOLD_FINALISTS = 3, FINALISTS = 5, PROBES = 2 };

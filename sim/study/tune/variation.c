@@ -3,8 +3,8 @@
 #include <math.h>
 
 #include "engine/random.h"
+#include "report/json_parts.h"
 #include "scenario/limits.h"
-#include "study/json_parts.h"
 #include "support/duration.h"
 
 /* The whole script is moved and stretched as one. */

@@ -1,6 +1,6 @@
-/* Small steps in building and reading the JSON that the studies pass around. */
-#ifndef SIM_STUDY_JSON_PARTS_H
-#define SIM_STUDY_JSON_PARTS_H
+/* Small steps in building and reading the JSON reports that commands of many runs pass around. */
+#ifndef SIM_REPORT_JSON_PARTS_H
+#define SIM_REPORT_JSON_PARTS_H
 
 #include "report/figures.h"
 #include "support/text.h"

@@ -1,4 +1,4 @@
-#include "study/json_parts.h"
+#include "report/json_parts.h"
 
 #include <math.h>
 
