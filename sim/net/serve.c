@@ -161,10 +161,7 @@ static void add_gateway_figures(cJSON *report, const gateway *gate, int64_t serv
 }
 
 static cJSON *build_report(served_cluster *cluster, outcome *result, int64_t served_us) {
-    /* Whether a real client met a fault cannot be known, so no warning may claim that none did. */
-    for (size_t i = 0; i < cluster->plan->faults.count; i++) {
-        result->faults[i].effects = result->faults[i].attempts = 1;
-    }
+    result->has_unseen_clients = true;
     cJSON *report =
         cluster->trouble->status == STATUS_OK ? report_build(result, cluster->trouble) : NULL;
     if (report) {

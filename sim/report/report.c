@@ -18,8 +18,10 @@ static bool any_target_waits_for_slave(const scenario *plan, const fault_spec *f
 }
 
 /* Why a fault changed nothing; NULL if it did. */
-static const char *why_idle(const scenario *plan, const fault_spec *fault,
-                            const fault_outcome *facts) {
+static const char *why_idle(const outcome *result, size_t index) {
+    const scenario *plan = result->plan;
+    const fault_spec *fault = &plan->faults.items[index];
+    const fault_outcome *facts = &result->faults[index];
     bool is_of_slave = fault->kind == FAULT_SLAVE_DOWN || fault->kind == FAULT_SLAVE_LAG;
     bool is_of_store =
         is_of_slave || fault->kind == FAULT_STORE_STALL || fault->kind == FAULT_DISK_FULL;
@@ -29,7 +31,8 @@ static const char *why_idle(const scenario *plan, const fault_spec *fault,
     if (is_of_slave && !any_target_waits_for_slave(plan, fault)) {
         return "the master does not wait for a slave (see brokerRole and inSyncReplicas)";
     }
-    return (is_of_store ? facts->attempts : facts->effects) == 0 ? "no traffic met it" : NULL;
+    bool was_met = (is_of_store ? facts->attempts : facts->effects) > 0;
+    return was_met || result->has_unseen_clients ? NULL : "no traffic met it";
 }
 
 static void add_warning(cJSON *warnings, const char *text) {
@@ -64,7 +67,7 @@ static void add_warnings(cJSON *report, const outcome *result) {
     }
     for (size_t i = 0; i < plan->faults.count; i++) {
         const fault_spec *fault = &plan->faults.items[i];
-        const char *why = why_idle(plan, fault, &result->faults[i]);
+        const char *why = why_idle(result, i);
         if (why) {
             char *text = text_format("faults.%zu: %s of %s never took effect: %s", i,
                                      FAULT_TRAITS[fault->kind].name, fault->target_text, why);

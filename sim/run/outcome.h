@@ -21,6 +21,7 @@ typedef struct outcome {
     int64_t seed;
     uint64_t fingerprint;
     char broken_invariant[256]; /* empty when they all held */
+    bool has_unseen_clients;    /* real ones, which may have met any fault */
     tally *tallies;
     fault_outcome *faults;
 } outcome;

@@ -82,6 +82,14 @@ class Serve(Case):
         self.assertIn("`sends.failed == 0` is not checked", report["warnings"][0]["text"])
         self.assertNotIn("sends", report)
 
+    def test_a_fault_is_called_idle_only_if_no_client_could_have_met_it(self):
+        faults = {"kind": "diskFull"}, {"kind": "diskFull", "at": "90s"}
+        report = self.serve(scenario(*faults)).report()
+        self.assertEqual(
+            [each["text"] for each in report["warnings"]],
+            ["faults.1: diskFull of broker-a never took effect: the run ended before it began"],
+        )
+
     def test_the_store_forgets_its_oldest_messages(self):
         port = self.serve(scenario()).broker_a
         sent = [self.send(port, bytes([n]) * 4_000_000) for n in range(10)]
