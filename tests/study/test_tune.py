@@ -101,9 +101,20 @@ class Tune(Case):
         self.assertGreaterEqual(report["recommended"]["notAvailableDuration"][6], 90000)
         self.replay(plan, report["recommended"])
 
+    def test_the_expectation_that_rules_out_every_gain_is_named(self):
+        shunned = "brokers.broker-a.attempts == 0"
+        plan = hang(expect=["sends.total > 10", {"that": shunned, "from": "30s"}])
+        plan["faults"][0]["kind"] = "crash"
+        report = self.tune(plan, *SMALL)
+        self.assertEqual((report["verdict"], report["binding"]), ("noGain", [f"case: {shunned}"]))
+        text = self.call(plan, *SMALL, command="tune").stdout
+        self.assertIn(f"ruled out by\n  - case: {shunned}\n", text)
+        freed = self.tune(plan, *SMALL, "--set", "expect.1=null")
+        self.assertEqual((freed["verdict"], freed["binding"]), ("better", []))
+
     def test_an_expectation_that_nothing_meets(self):
         report = self.tune(hang(expect=["sends.failed == 0"]), *SMALL, status=1)
-        self.assertEqual(report["unmet"], ["case: sends.failed == 0"])
+        self.assertEqual((report["unmet"], report["binding"]), (["case: sends.failed == 0"], []))
 
     def test_the_failures_that_a_replay_expects_are_no_constraint(self):
         plan = hang(expect=["sends.failed >= 3"])

@@ -146,6 +146,11 @@ double goal_objective(const goal *aim, const figure_values *values) {
     return sum / weights;
 }
 
+bool goal_is_worth_a_change(const goal *aim, double gain, const figure_values *present) {
+    static const double LEAST_SHARE = 0.01;
+    return gain > LEAST_SHARE * fabs(goal_objective(aim, present));
+}
+
 double goal_distance(const goal *aim, const figure_values *a, const figure_values *b) {
     double sum = 0;
     for (size_t i = 0; i < aim->figure_count; i++) {

@@ -40,6 +40,9 @@ void goal_free(goal *aim);
 void goal_widen_scales(goal *aim, const figure_values *reference);
 double goal_objective(const goal *aim, const figure_values *values);
 
+/* Whether a fall of the objective by `gain` is large enough to ask the user for a change. */
+bool goal_is_worth_a_change(const goal *aim, double gain, const figure_values *present);
+
 /* The sum of the gaps between two results, each as a share of its figure's scale. */
 double goal_distance(const goal *aim, const figure_values *a, const figure_values *b);
 

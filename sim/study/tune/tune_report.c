@@ -48,6 +48,30 @@ static cJSON *unmet_constraints(const tuning *self, const assessment *own,
     return unmet;
 }
 
+/* What the candidates that beat the advice's objective break, and the advice keeps. */
+static cJSON *binding_constraints(const tuning *self, const assessment *advice) {
+    const assessment *present = &self->searched[PRESENT];
+    cJSON *binding = cJSON_CreateArray();
+    cJSON *unmet_anyway = unmet_constraints(self, advice, present);
+    for (size_t i = 0; i < self->search.tried.count; i++) {
+        const assessment *other = &self->search.tried.items[i].measured;
+        double gain =
+            goal_objective(&self->aim, &advice->means) - goal_objective(&self->aim, &other->means);
+        if (!goal_is_worth_a_change(&self->aim, gain, &present->means)) {
+            continue;
+        }
+        cJSON *unmet = unmet_constraints(self, other, present);
+        JSON_EACH (text, unmet) {
+            if (!json_has_line(unmet_anyway, text->valuestring)) {
+                json_add_line(binding, "%s", text->valuestring);
+            }
+        }
+        cJSON_Delete(unmet);
+    }
+    cJSON_Delete(unmet_anyway);
+    return binding;
+}
+
 static cJSON *describe_point(const tuning *self, const assessment *own, const assessment *present) {
     cJSON *point = cJSON_CreateObject();
     json_set(point, "figures", figures_to_json(&self->aim, &own->means));
@@ -244,9 +268,9 @@ cJSON *tune_report(const tuning *self) {
                         ? cJSON_Duplicate(self->winner->config, true)
                         : space_present_config(&self->space, self->space.present->latency_strategy);
     cJSON *unmet = unmet_constraints(self, latest_of(self, advice), latest_of(self, PRESENT));
-    JSON_EACH (
-        text,
-        (advice == WINNER ? &self->winner->measured : &self->searched[PRESENT])->unmet_texts) {
+    const assessment *as_searched =
+        advice == WINNER ? &self->winner->measured : &self->searched[PRESENT];
+    JSON_EACH (text, as_searched->unmet_texts) {
         json_add_line(unmet, "%s", text->valuestring);
     }
     cJSON *warnings = cJSON_CreateArray();
@@ -260,6 +284,7 @@ cJSON *tune_report(const tuning *self) {
     json_set(report, "java", java_lines(config));
     json_set(report, "rows", describe_rows(self, config));
     json_set(report, "unmet", unmet);
+    json_set(report, "binding", binding_constraints(self, as_searched));
     add_goal(report, &self->aim);
     cJSON *judged = cJSON_AddObjectToObject(report, "judged");
     cJSON_AddNumberToObject(judged, "firstSeedOffset",

@@ -198,9 +198,11 @@ static void put_front(rmq_buffer *out, const cJSON *report) {
 void tune_put_text(rmq_buffer *out, const cJSON *report) {
     put_headline(out, report);
     json_put_lines(out, "Not met, even so", figure_at(report, "unmet"));
-    if (!cJSON_IsTrue(figure_at(report, "changed"))) {
+    if (strcmp(json_text_at(report, "verdict"), "breaksConstraint") == 0) {
         json_put_lines(out, "Not met by the best found", figure_at(report, "judged.best.unmet"));
     }
+    json_put_lines(out, "Settings that come closer to the aim were ruled out by",
+                   figure_at(report, "binding"));
     put_advice(out, report);
     put_judgement(out, report);
     if (json_size_at(report, "scenarios") > 1) {

@@ -10,9 +10,6 @@ enum { BOLD_FINALISTS = 3, FINALISTS = 5, PROBES = 2 };
 /* As multiples of the search's seeds. The final includes those; the judging comes after it. */
 enum { FINAL_SEEDS = 3, JUDGING_SEEDS = 5 };
 
-/* A smaller gain than this share of the present objective is not worth a change. */
-static const double LEAST_GAIN = 0.01;
-
 /* A search ends among near copies of its best, which would fill the final with one idea. */
 static const double ALIKE_DISTANCE = 0.02;
 
@@ -209,8 +206,8 @@ static tune_verdict verdict_on(const goal *aim, const assessment *own, const ass
         sample_add(&gain, goal_objective(aim, &present->by_seed[seed]) -
                               goal_objective(aim, &own->by_seed[seed]));
     }
-    bool is_real = gain.mean > sample_margin(&gain) &&
-                   gain.mean > LEAST_GAIN * fabs(goal_objective(aim, &present->means));
+    bool is_real =
+        gain.mean > sample_margin(&gain) && goal_is_worth_a_change(aim, gain.mean, &present->means);
     bool mends_one =
         assessment_violation(own, aim, present) < assessment_violation(present, aim, present);
     return is_real || mends_one ? VERDICT_BETTER : VERDICT_NO_GAIN;
