@@ -116,11 +116,17 @@ static void add_file(plot_folder *folder, const char *name, const char *extensio
     free(file);
 }
 
+static void note_undrawn(plot_folder *folder, const char *name, const char *format) {
+    char *file = text_format("%s.%s", name, format);
+    file_set_note_leftover(&folder->files, folder->path, file);
+    free(file);
+}
+
 /* The data goes along with the commands, because its file is not in place yet. */
-static void draw(plot *figure, const char *script, const char *format, plot_folder *folder,
+static bool draw(plot *figure, const char *script, const char *format, plot_folder *folder,
                  rmq_buffer *copy) {
     if (folder->lacks_gnuplot || folder->files.failure.status != STATUS_OK) {
-        return;
+        return false;
     }
     char *commands = text_format("$data << END\n%sEND\ndata = \"$data\"\nformat = \"%s\"\n%s",
                                  rmq_buffer_text(&figure->data), format, script);
@@ -140,6 +146,7 @@ static void draw(plot *figure, const char *script, const char *format, plot_fold
     }
     rmq_buffer_free(&image);
     free(commands);
+    return result == GNUPLOT_DREW;
 }
 
 void plot_save(plot *figure, plot_folder *folder, rmq_buffer *svg) {
@@ -147,9 +154,11 @@ void plot_save(plot *figure, plot_folder *folder, rmq_buffer *svg) {
     char *script = script_of(figure);
     add_file(folder, figure->name, "gp", rmq_span_of(script));
     add_file(folder, figure->name, "dat", rmq_buffer_span(&figure->data));
-    draw(figure, script, "svg", folder, svg);
-    if (folder->wants_png) {
-        draw(figure, script, "png", folder, NULL);
+    if (!draw(figure, script, "svg", folder, svg)) {
+        note_undrawn(folder, figure->name, "svg");
+    }
+    if (!folder->wants_png || !draw(figure, script, "png", folder, NULL)) {
+        note_undrawn(folder, figure->name, "png");
     }
     free(script);
     rmq_buffer_free(&figure->variables);

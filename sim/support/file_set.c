@@ -1,5 +1,8 @@
 #include "support/file_set.h"
 
+#include <stdio.h>
+#include <unistd.h>
+
 #include "support/text.h"
 
 void file_set_add(file_set *set, const char *folder, const char *name, rmq_span bytes) {
@@ -19,6 +22,24 @@ void file_set_add(file_set *set, const char *folder, const char *name, rmq_span 
     free(path);
 }
 
+void file_set_note_leftover(file_set *set, const char *folder, const char *name) {
+    *VECTOR_ADD(&set->leftovers) = text_format("%s/%s", folder, name);
+}
+
+static void warn_of_leftovers(const file_set *set) {
+    rmq_buffer names = EMPTY_BUFFER;
+    for (size_t i = 0; i < set->leftovers.count; i++) {
+        if (access(set->leftovers.items[i], F_OK) == 0) {
+            text_put(&names, "%s", names.size ? ", " : "");
+            text_put_printable(&names, set->leftovers.items[i]);
+        }
+    }
+    if (names.size > 0) {
+        (void)fprintf(stderr, "rmqsim: left from an earlier run: %s\n", rmq_buffer_text(&names));
+    }
+    rmq_buffer_free(&names);
+}
+
 bool file_set_commit(file_set *set, problem *trouble) {
     for (size_t i = 0; i < set->files.count && set->failure.status == STATUS_OK; i++) {
         output_file_commit(set->files.items[i], &set->failure);
@@ -26,6 +47,9 @@ bool file_set_commit(file_set *set, problem *trouble) {
     }
     bool is_written = set->failure.status == STATUS_OK ||
                       problem_set(trouble, set->failure.status, "%s", set->failure.text);
+    if (is_written) {
+        warn_of_leftovers(set);
+    }
     file_set_discard(set);
     return is_written;
 }
@@ -34,6 +58,10 @@ void file_set_discard(file_set *set) {
     for (size_t i = 0; i < set->files.count; i++) {
         output_file_discard(set->files.items[i]);
     }
+    for (size_t i = 0; i < set->leftovers.count; i++) {
+        free(set->leftovers.items[i]);
+    }
     free((void *)set->files.items);
+    free((void *)set->leftovers.items);
     *set = (file_set){0};
 }

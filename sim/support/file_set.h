@@ -8,11 +8,18 @@
 /* A zeroed set is empty. End it with file_set_commit() or file_set_discard(). */
 typedef struct file_set {
     VECTOR(output_file *) files;
+    VECTOR(char *) leftovers;
     problem failure;
 } file_set;
 
 /* Makes the folders on the way. A failure is remembered, and reported by the commit. */
 void file_set_add(file_set *set, const char *folder, const char *name, rmq_span bytes);
+
+/*
+ * For a file that this set does not replace, and that would pass for one of it. If it is there it
+ * stays, and a commit that succeeds says on standard error that it is from an earlier run.
+ */
+void file_set_note_leftover(file_set *set, const char *folder, const char *name);
 
 bool file_set_commit(file_set *set, problem *trouble);
 void file_set_discard(file_set *set);

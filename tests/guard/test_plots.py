@@ -124,6 +124,20 @@ class Plots(Workspace):
         self.assertEqual({*files}, {"report.json", "report.html", *rest})
         self.assertRegex(files["report.html"], rb"broker-a  =+X")
 
+    def test_images_that_are_not_drawn_again_are_kept_and_named(self):
+        def named(**how):
+            stderr = self.draw(FAILOVER, "--seed", 2, **how).stderr
+            return re.search(r"left from an earlier run: (.*)", stderr)[1].split(", ")
+
+        self.assertEqual(self.draw(FAILOVER, "--png").stderr, "")
+        earlier = self.contents("out")["timeline.png"]
+        self.assertEqual(named(), [f"out/{plot}.png" for plot in PLOTS])
+        self.assertEqual(
+            named(env={**os.environ, "PATH": str(self.folder)}),
+            [f"out/{plot}.{kind}" for plot in PLOTS for kind in ("svg", "png")],
+        )
+        self.assertEqual(self.contents("out")["timeline.png"], earlier)
+
     def test_a_gnuplot_that_fails_is_reported_and_the_report_is_kept(self):
         self.write("bin/gnuplot", "#!/bin/sh\necho 'no such terminal' >&2\nexit 1\n").chmod(0o755)
         done = self.draw(FAILOVER, status=4, env={**os.environ, "PATH": str(self.folder / "bin")})

@@ -40,6 +40,19 @@ class Explore(Case):
         self.assertEqual((only["kind"], only["for"]), ("pause", "4s"))
         self.assertIn(finding["scenario"]["duration"], ("2s", "3s", "4s"))
 
+    def test_the_findings_of_an_earlier_run_are_kept_and_named(self):
+        out = self.folder / "out"
+        options = ("--runs", 30, "--out", out, "--kinds")
+        self.assertEqual(self.call(NO_FAILURES, *options, "pause", command="explore").stderr, "")
+        earlier = sorted(map(str, out.iterdir()))
+        (out / "notes.json").write_text("{}")
+        for _ in range(2):
+            done = self.call(NO_FAILURES, *options, "crash", command="explore")
+            self.assertEqual(
+                done.stderr, f"rmqsim: left from an earlier run: {', '.join(earlier)}\n"
+            )
+        self.assertTrue((out / "01-pause.json").exists())
+
     def test_two_crashes_are_needed_and_found(self):
         (finding,) = self.explore(NO_FAILURES, "--kinds", "crash", "--runs", 40)["findings"]
         targets = sorted(each["target"] for each in finding["scenario"]["faults"])

@@ -1,3 +1,6 @@
+#include <dirent.h>
+#include <fnmatch.h>
+
 #include "cli/batch.h"
 #include "cli/scenario_input.h"
 #include "cli/study_output.h"
@@ -13,8 +16,30 @@
 
 enum { DEFAULT_RUNS = 200, DEFAULT_FAULTS = 4, DEFAULT_FINDINGS = 12, MAX_FINDINGS = 999 };
 
+static bool is_earlier_finding(const cJSON *report, const char *name) {
+    JSON_EACH (entry, figure_at(report, "findings")) {
+        if (strcmp(json_text_at(entry, "file"), name) == 0) {
+            return false;
+        }
+    }
+    return fnmatch("[0-9][0-9]*-*.json", name, 0) == 0;
+}
+
+static void note_earlier_findings(file_set *files, const cJSON *report, const char *folder) {
+    struct dirent **entries = NULL;
+    int count = scandir(folder, &entries, NULL, alphasort);
+    for (int i = 0; i < count; i++) {
+        if (is_earlier_finding(report, entries[i]->d_name)) {
+            file_set_note_leftover(files, folder, entries[i]->d_name);
+        }
+        free(entries[i]);
+    }
+    free((void *)entries);
+}
+
 static bool save_findings(const cJSON *report, const char *folder, problem *trouble) {
     file_set files = {0};
+    note_earlier_findings(&files, report, folder);
     JSON_EACH (entry, figure_at(report, "findings")) {
         rmq_buffer text = EMPTY_BUFFER;
         json_put_readable(&text, figure_at(entry, "scenario"));
