@@ -29,9 +29,10 @@ endfunction()
 function(optimise_by_profile target)
   add_program(trainee)
   optimise_as_a_whole(trainee)
-  set(inlining --param=early-inlining-insns=30 --param=max-inline-insns-auto=150
+  set(early_inlining --param=early-inlining-insns=30) # precedes the counting, so both need it
+  set(inlining ${early_inlining} --param=max-inline-insns-auto=150
                --param=max-inline-insns-single=400 --param=inline-unit-growth=200)
-  add_flags(trainee -fprofile-generate --param=early-inlining-insns=30)
+  add_flags(trainee -fprofile-generate ${early_inlining})
   add_flags(${target} -fprofile-use -fprofile-partial-training -Wno-missing-profile ${inlining})
 
   # gcc finds a function's counts by this name, which is otherwise that of its object file.
