@@ -68,6 +68,7 @@ open_port *tcp_port_at(const network *net, const char *address);
 bool tcp_send(tcp_socket *from, segment *outgoing);
 void tcp_fly(tcp_socket *from, segment *outgoing);
 void tcp_send_reset(tcp_socket *from);
+void tcp_reject(tcp_socket *dead); /* answers a packet that needed an acknowledgement */
 void tcp_make_room(tcp_socket *from, size_t bytes_read);
 void tcp_discard_all(rmq_list *segments);
 void tcp_break(tcp_socket *socket);
@@ -81,6 +82,10 @@ bool tcp_drops_packet(const tcp_socket *from);
 bool tcp_is_cut_off(const tcp_socket *from); /* every packet is dropped */
 bool tcp_is_refused(const tcp_socket *server);
 int64_t tcp_added_delay_us(const tcp_socket *from);
+
+static inline bool tcp_is_dead(const tcp_socket *socket) {
+    return !socket->is_open || socket->is_broken;
+}
 
 static inline bool tcp_is_impaired(const tcp_socket *from) {
     return from->home->impairments.first || from->peer->home->impairments.first;

@@ -57,11 +57,11 @@ static void read_backlog(task *reading) {
 void tcp_arrive(segment *incoming) {
     tcp_socket *socket = incoming->to;
     endpoint *reader = socket->home;
-    bool is_unwanted = !socket->is_open || socket->is_broken;
+    bool is_unwanted = tcp_is_dead(socket);
     if (incoming->kind == SEGMENT_RESET) {
         tcp_break(socket);
     } else if (is_unwanted && incoming->kind == SEGMENT_DATA) {
-        tcp_send_reset(socket);
+        tcp_reject(socket);
     }
     if (is_unwanted) {
         segment_discard(incoming);

@@ -51,6 +51,13 @@ static void await_acknowledgement(tcp_socket *from) {
     }
 }
 
+/* A dead socket acknowledges nothing, so its peer goes on asking until a reset gets through. */
+static void go_on_asking(tcp_socket *from) {
+    if (!tcp_is_dead(from)) {
+        await_acknowledgement(from);
+    }
+}
+
 static void fly_first_unsent(tcp_socket *from) {
     segment *first = first_of(&from->unsent);
     rmq_list_remove(&from->unsent, &first->link);
@@ -62,6 +69,9 @@ static void retransmit(timer *retransmission) {
     bool gets_through = !tcp_drops_packet(from);
     if (gets_through && !tcp_is_cut_off(from->peer)) {
         from->retries = 0;
+        if (!from->unsent.first && tcp_is_dead(from->peer)) {
+            tcp_reject(from->peer);
+        }
         for (bool is_first = true; from->unsent.first; is_first = false) {
             if (!is_first && tcp_drops_packet(from)) {
                 await_acknowledgement(from);
@@ -131,12 +141,20 @@ void tcp_break(tcp_socket *socket) {
     timer_stop(clock_of(socket), &socket->retransmission);
     tcp_discard_all(&socket->held_back);
     tcp_discard_all(&socket->unsent);
+    if (!has_room(socket->peer)) { /* it probes the closed window */
+        go_on_asking(socket->peer);
+    }
 }
 
-/* A reset is sent once. If it is lost, the other end stays half open. */
+/* A reset is sent once. If it is lost, the other end stays half open until it next sends. */
 void tcp_send_reset(tcp_socket *from) {
     tcp_break(from);
     if (!tcp_drops_packet(from)) {
         tcp_fly(from, segment_create(SEGMENT_RESET, from->peer));
     }
+}
+
+void tcp_reject(tcp_socket *dead) {
+    tcp_send_reset(dead);
+    go_on_asking(dead->peer);
 }
