@@ -22,10 +22,13 @@ static machine *add_machine(deployment *fleet, size_t node, uint64_t index) {
     return host;
 }
 
+machine *deployment_master(const deployment *fleet, size_t broker_index) {
+    return fleet->by_node[plan_of(fleet)->brokers.items[broker_index].node].items[0];
+}
+
 static void count_slaves(const deployment *fleet, const node_spec *node) {
     const broker_site *site = &fleet->sites[node->index];
-    broker *master =
-        &fleet->by_node[plan_of(fleet)->brokers.items[node->index].node].items[0]->server;
+    broker *master = &deployment_master(fleet, node->index)->server;
     master->conditions.slaves_up = 0;
     for (size_t i = 0; i < site->slaves.count; i++) {
         master->conditions.slaves_up += site->slaves.items[i]->outages == 0;

@@ -23,6 +23,9 @@ typedef struct machine {
 typedef struct broker_site {
     topic_table store;
     VECTOR(machine *) slaves;
+    /* The effects of operators' faults that are in force, oldest first */
+    rmq_list wipes;
+    rmq_list topic_updates;
 } broker_site;
 
 typedef VECTOR(machine *) machine_list;
@@ -51,6 +54,8 @@ void deployment_free(deployment *fleet);
 /* Outages may overlap: the process boots again when the last one ends. */
 void machine_begin_outage(machine *target, bool is_orderly);
 void machine_end_outage(machine *target);
+
+machine *deployment_master(const deployment *fleet, size_t broker_index);
 
 /* Gives the broker's name a new master, at a new address and with one outage to end. */
 machine *deployment_replace_master(deployment *fleet, size_t broker_index);

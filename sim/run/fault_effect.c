@@ -1,11 +1,10 @@
 #include "run/fault_effect.h"
 
+#include "run/operator_action.h"
 #include "wire/codes.h"
 
 /* Each function takes 1 when the fault begins and -1 when it ends. */
 typedef void effect_function(fault_effect *effect, int change);
-
-enum { NEW_TOPIC_QUEUES = 8 }; /* the default of `mqadmin updateTopic` */
 
 static void enlist(rmq_list *rules, rmq_link *link, int change) {
     (change > 0 ? rmq_list_append : rmq_list_remove)(rules, link);
@@ -114,54 +113,6 @@ static void lag_slaves(fault_effect *effect, int change) {
     broker_reconsider(&effect->target->server);
 }
 
-static void wipe_write_perm(fault_effect *effect, int change) {
-    const deployment *fleet = effect->target->fleet;
-    const scenario *plan = fleet->record->plan;
-    for (size_t i = 0; i < plan->name_servers.count; i++) {
-        size_t node = plan->name_servers.items[i].node;
-        if (!effect->peers || effect->peers[node]) {
-            route_table_set_writable(&fleet->by_node[node].items[0]->names.routes,
-                                     effect->target->node->name, change < 0);
-            ++*effect->hits;
-        }
-    }
-}
-
-static void change_topic(fault_effect *effect, const char *name, const stored_topic *known) {
-    const fault_spec *spec = effect->spec;
-    topic_config config = {NEW_TOPIC_QUEUES, NEW_TOPIC_QUEUES, RMQ_PERM_READ | RMQ_PERM_WRITE};
-    if (known) {
-        config = known->config;
-        *VECTOR_ADD(&effect->saved_topics) = (saved_topic){known, config};
-    }
-    config.perm = spec->perm >= 0 ? (int32_t)spec->perm : config.perm;
-    if (spec->queues >= 0) {
-        config.read_queues = config.write_queues = (int32_t)spec->queues;
-    }
-    broker_update_topic(&effect->target->server, rmq_span_of(name), config);
-    ++*effect->hits;
-}
-
-static void update_topics(fault_effect *effect, int change) {
-    broker *server = &effect->target->server;
-    const char *wanted = effect->spec->topic;
-    if (change < 0) {
-        for (size_t i = 0; i < effect->saved_topics.count; i++) {
-            const saved_topic *saved = &effect->saved_topics.items[i];
-            broker_update_topic(server, rmq_span_of(saved->topic->name), saved->config);
-        }
-    } else if (wanted) {
-        change_topic(effect, wanted, topic_table_find(server->store, rmq_span_of(wanted)));
-    } else {
-        for (size_t i = 0; i < server->store->topics.count; i++) {
-            const stored_topic *topic = server->store->topics.items[i];
-            if (strcmp(topic->name, RMQ_DEFAULT_TOPIC) != 0) {
-                change_topic(effect, topic->name, topic);
-            }
-        }
-    }
-}
-
 static void switch_master(fault_effect *effect, int change) {
     if (change > 0) {
         effect->target =
@@ -176,24 +127,25 @@ static void interrupt(fault_effect *effect, int change) {
     *effect->hits += change > 0 && application_interrupt(&effect->target->app);
 }
 
-static effect_function *const EFFECTS[FAULT_KIND_COUNT] = {[FAULT_CRASH] = kill_or_stop,
-                                                           [FAULT_STOP] = kill_or_stop,
-                                                           [FAULT_PAUSE] = freeze,
-                                                           [FAULT_BLACKHOLE] = drop_packets,
-                                                           [FAULT_REFUSE] = refuse,
-                                                           [FAULT_RESET] = reset,
-                                                           [FAULT_LATENCY] = delay_replies,
-                                                           [FAULT_LOSS] = drop_packets,
-                                                           [FAULT_RESPOND] = respond,
-                                                           [FAULT_STORE_STALL] = stall_store,
-                                                           [FAULT_DISK_FULL] = fill_disk,
-                                                           [FAULT_SLAVE_DOWN] = take_down_slaves,
-                                                           [FAULT_SLAVE_LAG] = lag_slaves,
-                                                           [FAULT_WIPE_WRITE_PERM] =
-                                                               wipe_write_perm,
-                                                           [FAULT_UPDATE_TOPIC] = update_topics,
-                                                           [FAULT_SWITCH_MASTER] = switch_master,
-                                                           [FAULT_INTERRUPT] = interrupt};
+static effect_function *const EFFECTS[FAULT_KIND_COUNT] = {
+    [FAULT_CRASH] = kill_or_stop,
+    [FAULT_STOP] = kill_or_stop,
+    [FAULT_PAUSE] = freeze,
+    [FAULT_BLACKHOLE] = drop_packets,
+    [FAULT_REFUSE] = refuse,
+    [FAULT_RESET] = reset,
+    [FAULT_LATENCY] = delay_replies,
+    [FAULT_LOSS] = drop_packets,
+    [FAULT_RESPOND] = respond,
+    [FAULT_STORE_STALL] = stall_store,
+    [FAULT_DISK_FULL] = fill_disk,
+    [FAULT_SLAVE_DOWN] = take_down_slaves,
+    [FAULT_SLAVE_LAG] = lag_slaves,
+    [FAULT_WIPE_WRITE_PERM] = operator_wipe_write_perm,
+    [FAULT_UPDATE_TOPIC] = operator_update_topics,
+    [FAULT_SWITCH_MASTER] = switch_master,
+    [FAULT_INTERRUPT] = interrupt,
+};
 
 void fault_effect_begin(fault_effect *effect) {
     EFFECTS[effect->spec->kind](effect, 1);

@@ -20,6 +20,7 @@ typedef struct fault_effect {
         impairment rule;
         forced_reply reply;
         slave_lag lag;
+        rmq_link action; /* an operator's, in a list of the broker's site */
     };
     VECTOR(saved_topic) saved_topics; /* the owner free()s `items` */
 } fault_effect;

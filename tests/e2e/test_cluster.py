@@ -4,6 +4,8 @@ import unittest
 
 from harness import Case, fault, scenario
 
+WATCHFUL = {"config": {"pollNameServerInterval": "1s"}}
+
 
 def one_broker(**keys):
     return {"brokers": [{"name": "broker-a", "latency": "1ms", "registerPhase": 0, **keys}]}
@@ -37,6 +39,29 @@ class Network(Case):
         )
         closes = self.events(plan, "channelClosed")
         self.assertEqual([(103.0, "socketError")], [(seconds([e])[0], e["reason"]) for e in closes])
+
+    def test_a_lost_reset_comes_again_with_a_retransmission(self):
+        plan = scenario(
+            fault("2s", "blackhole", length="1s", direction="out"),
+            fault("2s", "crash", length="100ms"),
+            workload={"pause": "2500ms", "count": 2},
+            cluster=one_broker(),
+        )
+        close = self.events(plan, "channelClosed")[0]
+        self.assertEqual((seconds([close]), close["reason"]), ([3.3], "socketError"))
+
+    def test_a_sender_with_a_full_buffer_probes_until_it_is_reset(self):
+        plan = scenario(
+            fault("1s", "pause", length="2050ms"),
+            fault("3s", "blackhole", length="1s"),
+            fault("3s", "crash", length="100ms"),
+            duration="10s",
+            workload={"mode": "oneway", "rate": 100},
+            producer={"config": {"clientCloseSocketIfTimeout": False}},
+            cluster={**one_broker(), "network": {"socketBuffer": 4096}},
+        )
+        self.assertEqual(seconds(self.events(plan, "channelClosed")), [4.7])
+        self.assertEqual(seconds(self.events(plan, "stored"))[-1], 10.0)
 
     def test_a_full_socket_buffer_holds_writes_back_until_the_reader_thaws(self):
         plan = scenario(
@@ -86,6 +111,21 @@ class NameServers(Case):
         changes = self.events(plan, "routeLost", "routeGained")[2:]
         self.assertEqual([e["event"] for e in changes], ["routeLost", "routeGained"])
         self.assertEqual(seconds(changes), [30.0, 60.0])
+
+    def test_overlapping_wipes_end_with_the_last(self):
+        wipes = fault("2s", "wipeWritePerm", length="5s"), fault("4s", "wipeWritePerm", length="9s")
+        plan = scenario(*wipes, producer=WATCHFUL)
+        self.assertEqual(seconds(self.events(plan, "routeGained"))[2:], [13.0])
+
+    def test_a_wipe_at_another_name_server_does_not_prolong_one(self):
+        for first, second in ("ns-1", "ns-2"), ("ns-2", "ns-1"):
+            plan = scenario(
+                fault("2s", "wipeWritePerm", length="5s", peers=first),
+                fault("4s", "wipeWritePerm", length="9s", peers=second),
+                cluster={"nameServers": ["ns-1", "ns-2"]},
+                producer={**WATCHFUL, "instances": 8},
+            )
+            self.assertEqual({*seconds(self.events(plan, "routeGained"))}, {0.0, 7.0, 13.0})
 
     def test_an_ordered_topic_keeps_a_dead_brokers_queues(self):
         cluster = {"topics": [{"name": "orders", "ordered": True}]}
@@ -147,6 +187,34 @@ class Brokers(Case):
     def test_overlapping_outages_end_with_the_last(self):
         plan = scenario(fault("2s", "crash", length="5s"), fault("4s", "stop", length="9s"))
         self.assertEqual(seconds(self.events(plan, "brokerListed")), [13.0])
+
+    def queues_in_use(self, faults, start_s):
+        """The queues of broker-a that take sends in the two seconds from `start_s`."""
+        _, rows = self.report_and_sends(scenario(*faults, producer=WATCHFUL))
+        return {
+            int(row["queue"])
+            for row in rows
+            if row["broker"] == "broker-a" and 0 <= float(row["start_ms"]) / 1000 - start_s < 2
+        }
+
+    def test_a_topic_update_that_ends_undoes_only_its_own_change(self):
+        read_only = fault("2s", "updateTopic", length="8s", perm="R")
+        for other, counts in [
+            (fault("4s", "updateTopic", length="12s", queues=6), [0, 6, 4]),
+            (fault("4s", "updateTopic", length="1s", queues=6), [0, 4, 4]),
+            (fault("4s", "updateTopic", queues=6, topic="orders"), [0, 6, 6]),
+            (fault("4s", "updateTopic", length="12s", perm="R"), [0, 0, 4]),
+        ]:
+            used = [self.queues_in_use([read_only, other], start_s) for start_s in (7, 12, 20)]
+            self.assertEqual(used, [{*range(count)} for count in counts], other)
+
+    def test_a_topic_update_is_undone_at_the_master_of_the_day(self):
+        faults = (
+            fault("2s", "updateTopic", length="8s", queues=2),
+            fault("4s", "switchMaster", gap="1s"),
+        )
+        self.assertEqual(self.queues_in_use(faults, 7), {0, 1})
+        self.assertEqual(self.queues_in_use(faults, 12), {0, 1, 2, 3})
 
     def test_a_fault_repeats_until_told(self):
         plan = scenario(fault("2s", "respond", code=2, count=3, every="5s", until="20s"))
