@@ -85,6 +85,18 @@ class Explore(Case):
         self.report(finding["scenario"], status=1)
         self.explore(plan, *options, "--client", "5.3.3", status=0)
 
+    def test_one_release_that_always_fails_blunts_no_check_for_the_others(self):
+        """4.3.0 cannot create a topic. Any release can lose a master's address for good."""
+        plan = json.loads((ROOT / "scenarios/master-address-lost.json").read_text())
+        plan.update(duration="20s", faults=[], expect=[])
+        del plan["producers"][0]["workload"][1]["to"]
+        options = ("--clients", "4.3.0,4.9.8", "--kinds", "crash", "--targets", "broker-a")
+        report = self.explore(plan, *options, "--runs", 40)
+        found = {(each["client"], each["that"]) for each in report["findings"]}
+        checks = "sends.failed == 0", "brokers.broker-a.stored > 0"
+        self.assertEqual(found, {("4.9.8", that) for that in checks})
+        self.assertIn("by `sends.failed == 0` for client 4.3.0: even", " ".join(report["notes"]))
+
     def test_expectations_about_the_scenarios_own_faults_are_set_aside(self):
         expect = ["sends.retried > 0", "faults.0.failedSends == 0", "stored.lost == 0"]
         plan = scenario(fault("1s", "crash", length="2s"), duration="5s", expect=expect)
@@ -122,6 +134,12 @@ class Explore(Case):
                 self.assertIn(done.returncode, (0, 1), done.stdout + done.stderr)
                 report = json.loads(done.stdout)
                 self.assertEqual((report["runs"], report["brokenRuns"]), (102, 0))
+
+    def test_the_simulator_leaves_no_fault_behind(self):
+        text = (ROOT / "tests/study/clusters/must-recover.json").read_text(encoding="utf-8")
+        options = ("--clients", "4.7.1,4.9.8,5.1.4,5.3.3,5.5.0", "--targets", "all")
+        report = self.explore(text, *options, "--max-faults", 16, "--runs", 500, status=0)
+        self.assertEqual((report["runs"], report["notes"]), (500, []))
 
     def test_bad_input_names_its_cause(self):
         cases = {

@@ -53,6 +53,7 @@ static int64_t longest_isolation_us(const exploration *self, const char *client)
 static cJSON *add_check(cJSON *checks, const char *that) {
     cJSON *check = cJSON_CreateObject();
     cJSON_AddStringToObject(check, "that", that);
+    cJSON_AddArrayToObject(check, "exempt");
     cJSON_AddItemToArray(checks, check);
     return check;
 }
@@ -117,11 +118,13 @@ static cJSON *run_control(const void *context, size_t index, problem *trouble) {
     return measure_scenario(runs->sources[index], runs->file, NULL, trouble);
 }
 
-static bool run_controls(const exploration *self, const scenario *plan, cJSON **reports,
-                         problem *trouble) {
+static bool run_controls(const exploration *self, const scenario *plan, const char *client,
+                         cJSON **reports, problem *trouble) {
     trial calm = exploration_draw(self, 0);
     calm.drawn.count = 0;
-    control_runs runs = {plan->file, {trial_scenario(self, &calm), plan->source}};
+    calm.client = client;
+    control_runs runs = {plan->file,
+                         {trial_scenario(self, &calm), copy_for_client(plan->source, client)}};
     job_results results = job_results_create(plan->faults.count ? CONTROL_COUNT : 1);
     job_pool_run(&(job_pool){run_control, &runs}, &results, trouble);
     for (size_t i = 0; i < results.count; i++) {
@@ -130,43 +133,83 @@ static bool run_controls(const exploration *self, const scenario *plan, cJSON **
         if (own.status != STATUS_OK && i == WITHOUT_FAULTS) {
             problem_set(trouble, own.status, "%s (without faults, for %s, client %s)", own.text,
                         duration_literal(trial_duration_us(self, &calm)).text,
-                        calm.client ? calm.client : "as written");
+                        client ? client : "as written");
         } else if (own.status != STATUS_OK) {
             problem_set(trouble, own.status, "%s", own.text);
         }
     }
     job_results_free(&results);
     cJSON_Delete(runs.sources[WITHOUT_FAULTS]);
+    cJSON_Delete(runs.sources[AS_WRITTEN]);
     return trouble->status == STATUS_OK;
 }
 
-static bool is_fair(const cJSON *check, const cJSON *calm, const cJSON *written, cJSON *notes) {
-    const char *that = json_text_at(check, "that");
-    if (!figure_at(check, "recovery")) {
-        size_t index = (size_t)json_whole_at(check, "expectation");
-        if (report_passed(calm) || !written ||
-            !report_passed(json_item_at(written, "expectations", index))) {
-            return true;
-        }
-        json_add_line(notes, "`%s` is not checked: it holds only under the scenario's own faults.",
-                      that);
-        return false;
-    }
-    bool demands_traffic = strstr(that, " > 0") != NULL;
-    if (report_passed(calm) &&
-        (!demands_traffic || figure_value(calm, "measured") >= ENOUGH_SENDS)) {
-        return true;
-    }
-    json_add_line(notes, "Recovery is not judged by `%s`: even without faults, %s.", that,
-                  demands_traffic ? "too few sends go there by then" : "it does not hold");
-    return false;
+static bool demands_traffic(const cJSON *check) {
+    return strstr(json_text_at(check, "that"), " > 0") != NULL;
 }
 
-static void drop_unfair_checks(cJSON *checks, cJSON *notes, cJSON *const *reports) {
-    const cJSON *calm = json_first(figure_at(reports[WITHOUT_FAULTS], "expectations"));
-    for (cJSON *check = checks->child, *next; check && calm; check = next, calm = calm->next) {
+static bool is_fair(const cJSON *check, const cJSON *calm, const cJSON *written) {
+    if (!figure_at(check, "recovery")) {
+        size_t index = (size_t)json_whole_at(check, "expectation");
+        return report_passed(calm) || !written ||
+               !report_passed(json_item_at(written, "expectations", index));
+    }
+    return report_passed(calm) &&
+           (!demands_traffic(check) || figure_value(calm, "measured") >= ENOUGH_SENDS);
+}
+
+/* `client` is NULL for the scenario's own. */
+static void exempt_from_unfair_checks(cJSON *checks, const exploration *self, const scenario *plan,
+                                      const char *client, problem *trouble) {
+    cJSON *reports[CONTROL_COUNT] = {0};
+    if (run_controls(self, plan, client, reports, trouble)) {
+        const cJSON *calm = json_first(figure_at(reports[WITHOUT_FAULTS], "expectations"));
+        for (cJSON *check = checks->child; check && calm; check = check->next, calm = calm->next) {
+            if (!is_fair(check, calm, reports[AS_WRITTEN])) {
+                cJSON_AddItemToArray(cJSON_GetObjectItemCaseSensitive(check, "exempt"),
+                                     cJSON_CreateString(client ? client : ""));
+            }
+        }
+    }
+    cJSON_Delete(reports[WITHOUT_FAULTS]);
+    cJSON_Delete(reports[AS_WRITTEN]);
+}
+
+static void note_exemption(cJSON *notes, const cJSON *check, bool is_for_all) {
+    const char *that = json_text_at(check, "that");
+    rmq_buffer whom = EMPTY_BUFFER;
+    JSON_EACH (client, is_for_all ? NULL : figure_at(check, "exempt")) {
+        text_put(&whom, "%s%s", whom.size ? ", " : " for client ", client->valuestring);
+    }
+    if (figure_at(check, "recovery")) {
+        json_add_line(notes, "Recovery is not judged by `%s`%s: even without faults, %s.", that,
+                      rmq_buffer_text(&whom),
+                      demands_traffic(check) ? "too few sends go there by then"
+                                             : "it does not hold");
+    } else {
+        json_add_line(notes,
+                      "`%s` is not checked%s: it holds only under the scenario's own faults.", that,
+                      rmq_buffer_text(&whom));
+    }
+    rmq_buffer_free(&whom);
+}
+
+/* Each release is tried by itself, so that a quirk of one blunts no check for the others. */
+static void set_aside_unfair_checks(cJSON *checks, cJSON *notes, const exploration *self,
+                                    const scenario *plan, problem *trouble) {
+    size_t client_count = json_size_at(self->work, "clients");
+    size_t tried = 0;
+    do {
+        const char *client = cJSON_GetStringValue(json_item_at(self->work, "clients", tried));
+        exempt_from_unfair_checks(checks, self, plan, client, trouble);
+    } while (++tried < client_count && trouble->status == STATUS_OK);
+    for (cJSON *check = checks->child, *next; check; check = next) {
+        size_t exempt_count = json_size_at(check, "exempt");
         next = check->next;
-        if (!is_fair(check, calm, reports[AS_WRITTEN], notes)) {
+        if (exempt_count > 0) {
+            note_exemption(notes, check, exempt_count == tried);
+        }
+        if (exempt_count == tried) {
             cJSON_Delete(cJSON_DetachItemViaPointer(checks, check));
         }
     }
@@ -180,17 +223,12 @@ bool explore_choose_checks(cJSON *work, const scenario *plan, int64_t recover_wi
     cJSON_AddNumberToObject(work, "sendsPerRun", scenario_estimate_sends(plan) * stretch);
     cJSON *checks = cJSON_AddArrayToObject(work, "checks");
     cJSON *notes = cJSON_GetObjectItemCaseSensitive(work, "notes");
-    cJSON *reports[CONTROL_COUNT] = {0};
     exploration self;
     if (exploration_open(&self, work, trouble)) {
         add_expectations(checks, notes, plan);
         add_recovery_checks(checks, notes, &self);
-        if (run_controls(&self, plan, reports, trouble) && reports[WITHOUT_FAULTS]) {
-            drop_unfair_checks(checks, notes, reports);
-        }
+        set_aside_unfair_checks(checks, notes, &self, plan, trouble);
     }
     exploration_close(&self);
-    cJSON_Delete(reports[WITHOUT_FAULTS]);
-    cJSON_Delete(reports[AS_WRITTEN]);
     return trouble->status == STATUS_OK;
 }

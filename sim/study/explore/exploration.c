@@ -80,15 +80,20 @@ static cJSON *expectation_for(const exploration *self, const trial *run, const c
     return expectation;
 }
 
+cJSON *copy_for_client(const cJSON *source, const char *client) {
+    cJSON *copy = cJSON_Duplicate(source, true);
+    if (client) {
+        cJSON *release = cJSON_CreateString(client);
+        scenario_override(copy, "client", release, &(problem){0});
+        cJSON_Delete(release);
+    }
+    return copy;
+}
+
 cJSON *trial_scenario(const exploration *self, const trial *run) {
-    cJSON *source = cJSON_Duplicate(self->plan->source, true);
+    cJSON *source = copy_for_client(self->plan->source, run->client);
     json_set(source, "seed", cJSON_CreateNumber((double)run->seed));
     json_set(source, "duration", json_time(trial_duration_us(self, run)));
-    if (run->client) {
-        cJSON *client = cJSON_CreateString(run->client);
-        scenario_override(source, "client", client, &(problem){0});
-        cJSON_Delete(client);
-    }
     json_set(source, "faults", schedule_to_json(&run->drawn));
     cJSON *expectations = cJSON_AddArrayToObject(source, "expect");
     size_t index = 0;
@@ -100,16 +105,22 @@ cJSON *trial_scenario(const exploration *self, const trial *run) {
     return source;
 }
 
-static cJSON *verdict_of(const cJSON *report, size_t first_check) {
+static bool is_exempt(const exploration *self, const trial *run, size_t check) {
+    return run->client &&
+           json_has_line(figure_at(json_item_at(self->work, "checks", check), "exempt"),
+                         run->client);
+}
+
+static cJSON *verdict_of(const exploration *self, const trial *run, const cJSON *report) {
     cJSON *verdict = cJSON_CreateObject();
     json_set(verdict, "sends", json_copy_at(report, "sends.total"));
     json_set(verdict, "fingerprint", json_copy_at(report, "fingerprint"));
     cJSON *failed = cJSON_AddArrayToObject(verdict, "failed");
-    size_t check = first_check;
+    size_t check = run->check < NO_CHECK ? run->check : 0;
     JSON_EACH (entry, figure_at(report, "expectations")) {
         if (cJSON_IsNull(figure_at(entry, "measured"))) {
             json_set(verdict, "unmeasured", cJSON_CreateTrue());
-        } else if (!report_passed(entry)) {
+        } else if (!report_passed(entry) && !is_exempt(self, run, check)) {
             cJSON *failure = cJSON_CreateObject();
             cJSON_AddNumberToObject(failure, "check", (double)check);
             json_set(failure, "measured", json_copy_at(entry, "measured"));
@@ -123,7 +134,7 @@ static cJSON *verdict_of(const cJSON *report, size_t first_check) {
 cJSON *trial_run(const exploration *self, const trial *run, problem *trouble) {
     cJSON *source = trial_scenario(self, run);
     cJSON *report = measure_scenario(source, self->plan->file, NULL, trouble);
-    cJSON *verdict = report ? verdict_of(report, run->check < NO_CHECK ? run->check : 0) : NULL;
+    cJSON *verdict = report ? verdict_of(self, run, report) : NULL;
     cJSON_Delete(report);
     cJSON_Delete(source);
     return verdict;

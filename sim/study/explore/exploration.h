@@ -2,7 +2,7 @@
  * The runs of `explore`. Its work (see cli/batch.h) holds:
  *   file, scenario           the user's, without faults or expectations
  *   runs, maxFaults, maxFindings, kinds[], targets[], clients[]
- *   checks[]                 that, and fromUs and toUs; or that, and recovery: true
+ *   checks[]                 that, exempt[] (clients), and fromUs and toUs or recovery: true
  *   recoverWithinUs, sendsPerRun (roughly), notes[]
  */
 #ifndef SIM_STUDY_EXPLORE_EXPLORATION_H
@@ -40,6 +40,9 @@ trial exploration_draw(const exploration *self, size_t index);
 bool exploration_checks_recovery(const exploration *self, size_t check);
 
 int64_t trial_duration_us(const exploration *self, const trial *run);
+
+/* A scenario's JSON with every producer on that release, if not NULL. The caller deletes it. */
+cJSON *copy_for_client(const cJSON *source, const char *client);
 
 /* An ordinary scenario, which the caller deletes. */
 cJSON *trial_scenario(const exploration *self, const trial *run);
