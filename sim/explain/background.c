@@ -40,7 +40,8 @@ static const struct {
     {"FLUSH_SLAVE_TIMEOUT", "the SYNC_MASTER's slave did not confirm the message in time"},
     {"SLAVE_NOT_AVAILABLE", "the SYNC_MASTER had no slave to copy the message to"},
     {"has no route", "the NameServer listed no writable queue for the topic, nor for TBW102, the "
-                     "default topic of brokers with autoCreateTopicEnable"},
+                     "default topic of brokers with autoCreateTopicEnable. A producer that has "
+                     "once been given an empty route does not ask for that of TBW102 again"},
     {"lookup failed", "the producer had no route yet, and got no answer from a NameServer"}};
 
 void background_put(rmq_buffer *out, const scenario *plan, const mishap *trigger) {
@@ -52,6 +53,12 @@ void background_put(rmq_buffer *out, const scenario *plan, const mishap *trigger
     if (fault && fault->kind == FAULT_SWITCH_MASTER && trigger->fault_had_ended) {
         text_put(out, "the new master has a new address, which the producer learns only at its "
                       "next poll (pollNameServerInterval)");
+        return;
+    }
+    if (trigger->seen == SYMPTOM_NO_ADDRESS) {
+        text_put(out, "all topics share one table of addresses, and only a route that has changed "
+                      "rewrites it. One that was fetched while the broker had no master can leave "
+                      "it without one, even after the master is back (MQClientInstance)");
         return;
     }
     if (trigger->seen == SYMPTOM_CUT_OFF && fault &&

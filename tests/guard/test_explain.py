@@ -1,5 +1,6 @@
 """`explain` against what `run` reports of the same scenario."""
 
+import json
 import os
 import re
 import unittest
@@ -21,6 +22,14 @@ FIGURES = {
 }
 
 # A scenario; its largest cause as harm, symptom and rule; and words that its text must have.
+
+
+def shipped(name):
+    """Without its expectations, which demand the failures that a remedy removes."""
+    plan = json.loads((ROOT / "scenarios" / f"{name}.json").read_text(encoding="utf-8"))
+    return {**plan, "expect": []}
+
+
 CAUSES = [
     (scenario(PAUSE), "failed noReply noTimeLeft", "one budget for all attempts"),
     (scenario(BUSY), "failed errorReply codeNotRetryable", "SYSTEM_BUSY (2)"),
@@ -60,6 +69,16 @@ CAUSES = [
         ),
         "failed noRoute none",
         "TBW102",
+    ),
+    (
+        shipped("topic-never-created"),
+        "failed noRoute none",
+        "does not ask for that of TBW102 again",
+    ),
+    (
+        shipped("master-address-lost"),
+        "failed noAddress noRetriesLeft",
+        "even after the master is back",
     ),
     (
         scenario(producer={"config": {"maxMessageSize": 10}}),
