@@ -18,9 +18,10 @@ function(optimise_as_a_whole target)
   file(GLOB send_path CONFIGURE_DEPENDS ../engine/*.c ../cluster/*.c ../run/*.c)
   target_sources(${target} PRIVATE ${core_sources} ${send_path})
   # On x86, gcc would zero events and copy frames with `rep` instructions, which are slow to start.
-  check_c_compiler_flag(-mmemset-strategy=libcall:-1:noalign has_string_strategies)
+  # The separate memset and memcpy strategies do not reach the code that it takes for cold.
+  check_c_compiler_flag(-mstringop-strategy=libcall has_string_strategies)
   if(has_string_strategies)
-    add_flags(${target} -mmemset-strategy=libcall:-1:noalign -mmemcpy-strategy=libcall:-1:noalign)
+    add_flags(${target} -mstringop-strategy=libcall)
   endif()
 endfunction()
 
