@@ -56,6 +56,9 @@ typedef struct tally_walk {
 } tally_walk;
 
 static inline tally *next_tally(const recorder *record, tally_walk *walk) {
+    if (walk->window == 0) { /* the whole run, which needs no test */
+        return outcome_tally(record->result, walk->window++, walk->producer);
+    }
     while (walk->window < record->plan->windows.count) {
         const time_window *window = &record->plan->windows.items[walk->window++];
         if (walk->start_us >= window->from_us && walk->start_us < window->to_us) {

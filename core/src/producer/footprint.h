@@ -24,6 +24,12 @@ typedef struct rmq_footprint {
     const void *socket;
 } rmq_footprint;
 
+/* A few runtimes stay in the cache together, and prefetching would only cost them time. */
+static inline bool rmq_footprint_is_useful(const rmq_workspace *workspace) {
+    enum { FEW_RUNTIMES = 16 };
+    return workspace->references > FEW_RUNTIMES;
+}
+
 static inline void rmq_footprint_fetch(const rmq_footprint *last, const rmq_instance *instance) {
     if (!last->channel) {
         return;

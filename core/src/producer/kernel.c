@@ -157,7 +157,7 @@ static void leave_footprint(const rmq_send *send) {
     rmq_producer *producer = state->producer;
     const rmq_route_cache *routes = &producer->instance->routes;
     const rmq_channel *channel = state->kernel_endpoint->channel;
-    if (state->loop_info && channel) {
+    if (rmq_footprint_is_useful(producer->runtime->workspace) && state->loop_info && channel) {
         producer->footprint =
             (rmq_footprint){.first_topic = routes->topics.first,
                             .topic = send->lookup.topic,
