@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "import/scan.h"
+#include "report/json_parts.h"
 #include "support/text.h"
 #include "wire/codes.h"
 
@@ -39,13 +40,8 @@ void evidence_note(evidence *found, const char *format, ...) {
     va_start(values, format);
     text_put_list(&note, format, values);
     va_end(values);
-    bool is_wanted = cJSON_GetArraySize(found->notes) < MAX_NOTES;
-    const cJSON *earlier;
-    cJSON_ArrayForEach (earlier, found->notes) {
-        is_wanted &= strcmp(earlier->valuestring, rmq_buffer_text(&note)) != 0;
-    }
-    if (is_wanted) {
-        cJSON_AddItemToArray(found->notes, cJSON_CreateString(rmq_buffer_text(&note)));
+    if (cJSON_GetArraySize(found->notes) < MAX_NOTES) {
+        json_add_line(found->notes, "%s", rmq_buffer_text(&note));
     }
     rmq_buffer_free(&note);
 }

@@ -1,6 +1,7 @@
 /* Finds out what the real cluster is, and fits the scenario to it. */
 #include "net/live.h"
 #include "net/one_side.h"
+#include "report/json_parts.h"
 #include "rmq/client.h"
 #include "support/text.h"
 #include "tcp.h"
@@ -23,22 +24,6 @@ typedef struct survey {
     problem *trouble;
 } survey;
 
-static bool is_listed(const cJSON *names, const char *name) {
-    const cJSON *each;
-    cJSON_ArrayForEach (each, names) {
-        if (strcmp(each->valuestring, name) == 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static void add_broker(cJSON *names, const char *name) {
-    if (!is_listed(names, name)) {
-        cJSON_AddItemToArray(names, cJSON_CreateString(name));
-    }
-}
-
 static const rmq_answer *fetch_queues(rmq_client *client, const char *topic) {
     return rmq_client_query(client, &(rmq_query){RMQ_FETCH_PUBLISH_MESSAGE_QUEUES, topic});
 }
@@ -54,7 +39,7 @@ static rmq_error note_brokers(survey *of, rmq_client *client, const char *topic)
         answer = fetch_queues(client, RMQ_DEFAULT_TOPIC);
     }
     for (size_t i = 0; i < answer->queue_count; i++) {
-        add_broker(of->brokers, answer->queues[i].broker);
+        json_add_line(of->brokers, "%s", answer->queues[i].broker);
     }
     if (answer->error.exception && !was_unanswered(answer)) {
         problem_set(of->trouble, STATUS_ENVIRONMENT,
@@ -101,10 +86,10 @@ static void ask_any(survey *of, const producer_spec *producer) {
 static void add_absent_brokers(cJSON *brokers, const scenario *written) {
     bool is_same_cluster = false;
     for (size_t i = 0; i < written->brokers.count; i++) {
-        is_same_cluster |= is_listed(brokers, broker_name(written, i));
+        is_same_cluster |= json_has_line(brokers, broker_name(written, i));
     }
     for (size_t i = 0; is_same_cluster && i < written->brokers.count; i++) {
-        add_broker(brokers, broker_name(written, i));
+        json_add_line(brokers, "%s", broker_name(written, i));
     }
 }
 

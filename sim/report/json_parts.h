@@ -1,4 +1,4 @@
-/* Small steps in building and reading the JSON reports that commands of many runs pass around. */
+/* Small steps in building and reading the JSON that commands pass around. */
 #ifndef SIM_REPORT_JSON_PARTS_H
 #define SIM_REPORT_JSON_PARTS_H
 
