@@ -73,18 +73,14 @@ double random_exponential(random_stream *stream) {
 }
 
 /*
- * Kinderman and Monahan's ratio of uniforms. Every test is made for every try, since a wrongly
- * predicted branch costs more than the logarithm.
+ * Kinderman and Monahan's ratio of uniforms. Every try takes the logarithm, which costs less than
+ * the wrongly predicted branches of their quick bounds.
  */
 void random_normals(random_stream *stream, double *values, size_t count) {
     for (size_t done = 0; done < count;) {
         double height = random_fraction(stream);
         double value = 1.7155277699214135 * (random_fraction(stream) - 0.5) / height;
-        double square = value * value;
-        size_t is_well_inside = square <= 5 - 5.136101666750966 * height;
-        size_t is_near = square < 1.036961042583566 / height + 1.4;
-        size_t is_inside = square <= -4 * portable_log(height);
         values[done] = value;
-        done += is_well_inside | (is_near & is_inside);
+        done += value * value <= -4 * portable_log(height);
     }
 }
