@@ -21,8 +21,6 @@ FIGURES = {
     "notStoreOk": ("sends", "notStoreOk"),
 }
 
-# A scenario; its largest cause as harm, symptom and rule; and words that its text must have.
-
 
 def shipped(name):
     """Without its expectations, which demand the failures that a remedy removes."""
@@ -30,6 +28,7 @@ def shipped(name):
     return {**plan, "expect": []}
 
 
+# A scenario; its largest cause as harm, symptom and rule; and words that its text must have.
 CAUSES = [
     (scenario(PAUSE), "failed noReply noTimeLeft", "one budget for all attempts"),
     (scenario(BUSY), "failed errorReply codeNotRetryable", "SYSTEM_BUSY (2)"),
