@@ -27,7 +27,8 @@ endif()
 # Fused multiply-adds would make random draws, and so fingerprints, depend on the compiler.
 add_compile_options(
   -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
-  -Wno-missing-field-initializers -ffp-contract=off $<$<BOOL:${RMQSIM_WERROR}>:-Werror>)
+  -Wno-missing-field-initializers -Werror=implicit-function-declaration -ffp-contract=off
+  $<$<BOOL:${RMQSIM_WERROR}>:-Werror>)
 if(RMQSIM_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
@@ -44,9 +45,9 @@ pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET libcjson)
 add_subdirectory(core)
 if(RMQSIM_PROGRAM)
   add_subdirectory(sim)
-  include(sim/package/install.cmake)
+  include(sim/cli/package/install.cmake)
 elseif(RMQSIM_HOST)
-  add_subdirectory(sim/net/host)
+  add_subdirectory(sim/host)
 endif()
 
 if(RMQSIM_FUZZ)

@@ -1,3 +1,4 @@
+include(cmake/expose.cmake)
 include(cmake/publish.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c)
@@ -9,7 +10,12 @@ rmq_publish(rmq DESCRIPTION "RocketMQ's Java producer as a state machine without
             REQUIRES "libcjson zlib")
 rmq_install_cmake_package()
 
-# For this project's own code: the simulated servers share the codecs, and tests look inside.
+# What the simulator may use beside the public headers: what a client and a server must agree on.
+add_library(rmq_wire INTERFACE)
+target_link_libraries(rmq_wire INTERFACE rmq PkgConfig::CJSON ZLIB::ZLIB)
+expose_folders(rmq_wire INTERFACE src base wire release)
+
+# All of it, for the core's own tests.
 add_library(rmq_internal INTERFACE)
 target_include_directories(rmq_internal INTERFACE src)
-target_link_libraries(rmq_internal INTERFACE rmq PkgConfig::CJSON ZLIB::ZLIB)
+target_link_libraries(rmq_internal INTERFACE rmq_wire)

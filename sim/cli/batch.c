@@ -2,9 +2,9 @@
 
 #include <stdio.h>
 
-#include "jobs/interrupt.h"
-#include "jobs/part.h"
 #include "support/output_file.h"
+#include "tools/jobs/interrupt.h"
+#include "tools/jobs/part.h"
 
 bool batch_workers(const arguments *given, size_t *workers, problem *trouble) {
     int64_t count = (int64_t)available_processors();

@@ -7,7 +7,7 @@
 #define SIM_CLI_BATCH_H
 
 #include "cli/command.h"
-#include "jobs/pool.h"
+#include "tools/jobs/pool.h"
 
 /* Rows for a command's options. */
 #define JOBS_OPTION                                                                                \

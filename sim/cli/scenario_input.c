@@ -3,10 +3,10 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "report/expectations.h"
-#include "scenario/override.h"
+#include "model/scenario/override.h"
 #include "support/json_file.h"
 #include "support/text.h"
+#include "views/report/expectations.h"
 
 static bool override_with(cJSON *source, const char *path, cJSON *value, problem *trouble) {
     bool is_set = scenario_override(source, path, value, trouble);

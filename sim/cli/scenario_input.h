@@ -3,7 +3,7 @@
 #define SIM_CLI_SCENARIO_INPUT_H
 
 #include "cli/command.h"
-#include "scenario/scenario.h"
+#include "model/scenario/scenario.h"
 
 /* Rows for a command's options. */
 #define SEED_OPTION                                                                                \

@@ -1,9 +1,9 @@
 #include "cli/single_run.h"
 
-#include "report/report.h"
-#include "report/sends_csv.h"
-#include "report/text_report.h"
-#include "report/trace.h"
+#include "views/report/report.h"
+#include "views/report/sends_csv.h"
+#include "views/report/text_report.h"
+#include "views/report/trace.h"
 
 /* The listeners of one run, and the files that they write. */
 typedef struct outputs {

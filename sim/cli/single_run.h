@@ -3,7 +3,7 @@
 #define SIM_CLI_SINGLE_RUN_H
 
 #include "cli/command.h"
-#include "run/outcome.h"
+#include "model/record/outcome.h"
 
 /* Rows for a command's options. */
 #define JSON_REPORT_OPTION                                                                         \

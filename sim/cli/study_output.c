@@ -1,6 +1,6 @@
 #include "cli/study_output.h"
 
-#include "report/report.h"
+#include "views/report/report.h"
 
 bool prepare_out_folder(const arguments *given, problem *trouble) {
     const char *folder = arguments_get(given, "out");

@@ -5,7 +5,7 @@
 #include <cJSON.h>
 
 #include "cli/command.h"
-#include "plot/plot.h"
+#include "views/plots/plot.h"
 
 typedef struct study_views {
     const char *json_name; /* of the report's file */

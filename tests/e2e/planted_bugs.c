@@ -1,5 +1,5 @@
 /* Bugs for the invariant checks to catch. The environment's PLANTED_BUG picks one. */
-#include "cluster/broker_parts.h"
+#include "model/servers/broker_parts.h"
 #include "release/config.h"
 #include "rmq/producer.h"
 

@@ -1,9 +1,9 @@
 /* A byte stream, through the frame reader, the header decoders and what reads their payload. */
 #include "fuzz.h"
-#include "query/protocol.h"
 #include "wire/frame_decoder.h"
 #include "wire/frame_reader.h"
 #include "wire/payload.h"
+#include "wire/queries.h"
 #include "wire/send_header.h"
 
 static void read_payload(const rmq_frame *frame) {

@@ -3,9 +3,9 @@
 #define FUZZ_INPUTS_H
 
 #include "fuzz.h"
-#include "import/import.h"
-#include "scenario/scenario.h"
+#include "model/scenario/scenario.h"
 #include "support/json_file.h"
+#include "tools/import/import.h"
 
 static inline void check_verdict(bool is_taken, const problem *trouble) {
     MUST(trouble->status == (is_taken ? STATUS_OK : STATUS_BAD_INPUT));

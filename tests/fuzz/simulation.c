@@ -1,8 +1,8 @@
 /* Any small scenario that loads must run, keep its invariants, and give a report. */
 #include "inputs.h"
-#include "report/report.h"
-#include "run/world.h"
+#include "model/world.h"
 #include "support/duration.h"
+#include "views/report/report.h"
 
 enum { MAX_SENDS_PER_WORKLOAD = 100, MAX_WORK = 5000, MAX_EVENTS = 10000 };
 

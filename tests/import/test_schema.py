@@ -192,7 +192,7 @@ class Schema(unittest.TestCase):
                     self.assertNotRegex(message, "unknown (key|setting)")
 
     def test_the_schema_knows_every_key_kind_and_code_of_the_loader(self):
-        sources = [*(ROOT / "sim" / "scenario").glob("*.c"), ROOT / "core/src/release/config.c"]
+        sources = [*(ROOT / "sim/model/scenario").glob("*.c"), ROOT / "core/src/release/config.c"]
         code = "".join(path.read_text(encoding="utf-8") for path in sources)
         tables = re.findall(
             r"const (?:field|setting_row|fault_traits|reply_code) [^;(]*=[^;]*", code

@@ -3,7 +3,7 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
-#include "message/validate.h"
+#include "release/validate.h"
 
 /* Shared by a message and its clones. */
 typedef struct rmq_body {

@@ -1,6 +1,6 @@
 /* The public send calls. */
-#include "message/validate.h"
 #include "producer/send.h"
+#include "release/validate.h"
 
 static rmq_status check_call(const rmq_producer *producer, const rmq_thread *thread,
                              const rmq_send_options *options) {

@@ -1,6 +1,6 @@
 /* DefaultMQProducer.batch: several messages become the body of one. */
-#include "message/validate.h"
 #include "producer/send.h"
+#include "release/validate.h"
 #include "wire/codes.h"
 #include "wire/payload.h"
 

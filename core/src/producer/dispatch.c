@@ -1,6 +1,6 @@
 /* Which thread runs a send, and which of Java's overloads it goes through. */
-#include "message/validate.h"
 #include "producer/send.h"
+#include "release/validate.h"
 
 static void begin(rmq_send *send);
 

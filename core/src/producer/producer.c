@@ -1,7 +1,7 @@
 /* A producer's life cycle. */
 #include "producer/producer.h"
 
-#include "message/validate.h"
+#include "release/validate.h"
 
 enum { MIN_SEND_PERMITS = 10, MIN_BYTE_PERMITS = 1 << 20 };
 

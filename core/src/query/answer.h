@@ -2,8 +2,8 @@
 #ifndef RMQ_QUERY_ANSWER_H
 #define RMQ_QUERY_ANSWER_H
 
-#include "query/protocol.h"
 #include "rmq/query.h"
+#include "wire/queries.h"
 
 typedef struct rmq_draft {
     rmq_answer answer;

@@ -1,6 +1,6 @@
 #include "query/inquiry.h"
 
-#include "message/validate.h"
+#include "release/validate.h"
 
 enum { DEFAULT_MAX_COUNT = 32 };
 

@@ -1,6 +1,6 @@
 /* fetchPublishMessageQueues and createTopic. Both ask a NameServer, and leave the cache alone. */
-#include "message/validate.h"
 #include "query/inquiry.h"
+#include "release/validate.h"
 
 enum { CREATE_TRIES = 5 };
 

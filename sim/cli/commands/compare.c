@@ -1,9 +1,9 @@
 #include "cli/batch.h"
 #include "cli/scenario_input.h"
 #include "cli/study_output.h"
-#include "report/json_parts.h"
-#include "study/compare/differences.h"
-#include "study/compare/grid.h"
+#include "support/json_parts.h"
+#include "tools/compare/differences.h"
+#include "tools/compare/grid.h"
 
 enum { DEFAULT_SEEDS = 20, MAX_SEEDS = 1000000 };
 

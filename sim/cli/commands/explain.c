@@ -1,11 +1,11 @@
 #include "cli/batch.h"
 #include "cli/scenario_input.h"
-#include "explain/findings.h"
-#include "explain/send_story.h"
-#include "jobs/interrupt.h"
-#include "report/report.h"
-#include "run/world.h"
+#include "model/world.h"
 #include "support/output_file.h"
+#include "tools/jobs/interrupt.h"
+#include "tools/remedies/trials.h"
+#include "views/explain/send_story.h"
+#include "views/report/report.h"
 
 static cJSON *explain_send(const scenario *plan, int64_t number, problem *trouble) {
     send_story told;
@@ -18,14 +18,17 @@ static cJSON *explain_send(const scenario *plan, int64_t number, problem *troubl
 }
 
 static cJSON *explain_run(const scenario *plan, size_t workers, problem *trouble) {
-    inquest probe;
-    inquest_init(&probe, plan, NULL);
-    outcome *result = run_scenario(plan, plan->seed, &probe.listener);
-    inquest_finish(&probe);
-    cJSON *answer =
-        outcome_is_sound(result, trouble) ? findings_build(&probe, result, workers, trouble) : NULL;
+    cause_finder finder;
+    cause_finder_init(&finder, plan, NULL);
+    outcome *result = run_scenario(plan, plan->seed, &finder.listener);
+    cause_finder_finish(&finder);
+    cJSON *answer = outcome_is_sound(result, trouble) ? findings_build(&finder, result) : NULL;
+    if (answer && !trials_add_remedies(answer, &finder, workers, trouble)) {
+        cJSON_Delete(answer);
+        answer = NULL;
+    }
     outcome_free(result);
-    inquest_free(&probe);
+    cause_finder_free(&finder);
     return answer;
 }
 

@@ -4,15 +4,15 @@
 #include "cli/batch.h"
 #include "cli/scenario_input.h"
 #include "cli/study_output.h"
-#include "jobs/part.h"
-#include "report/json_parts.h"
-#include "report/report.h"
-#include "scenario/limits.h"
-#include "study/explore/exploration.h"
-#include "study/explore/findings.h"
-#include "study/explore/setup.h"
+#include "model/scenario/limits.h"
 #include "support/file_set.h"
+#include "support/json_parts.h"
 #include "support/json_text.h"
+#include "tools/explore/exploration.h"
+#include "tools/explore/findings.h"
+#include "tools/explore/setup.h"
+#include "tools/jobs/part.h"
+#include "views/report/report.h"
 
 enum { DEFAULT_RUNS = 200, DEFAULT_FAULTS = 4, DEFAULT_FINDINGS = 12, MAX_FINDINGS = 999 };
 

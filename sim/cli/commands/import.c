@@ -1,4 +1,4 @@
-#include "import/import.h"
+#include "tools/import/import.h"
 
 #include <stdio.h>
 

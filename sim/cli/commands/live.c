@@ -1,11 +1,11 @@
-#include "net/live.h"
+#include "tools/live/live.h"
 
 #include <stdio.h>
 
 #include "cli/scenario_input.h"
 #include "cli/single_run.h"
-#include "net/one_side.h"
 #include "support/text.h"
+#include "tools/real_time/partial_report.h"
 
 typedef struct live_command_state {
     scenario *plan;

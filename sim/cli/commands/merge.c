@@ -1,6 +1,6 @@
 #include "cli/batch.h"
-#include "jobs/interrupt.h"
-#include "jobs/part.h"
+#include "tools/jobs/interrupt.h"
+#include "tools/jobs/part.h"
 
 static const command *const COMMANDS[] = {
 #define COMMAND(name) &name##_command,

@@ -1,10 +1,10 @@
 #include "cli/scenario_input.h"
 #include "cli/single_run.h"
-#include "explain/findings.h"
-#include "jobs/interrupt.h"
-#include "jobs/pool.h"
-#include "page/report_folder.h"
-#include "run/world.h"
+#include "model/world.h"
+#include "tools/jobs/interrupt.h"
+#include "tools/jobs/pool.h"
+#include "tools/remedies/trials.h"
+#include "views/html/report_folder.h"
 
 /* Trying remedies for report.html takes several more runs, which a long scenario is spared. */
 enum { MAX_SENDS_FOR_REMEDIES = 100000 };
@@ -14,14 +14,14 @@ typedef struct observers {
     const arguments *given;
     story told;
     timeline course;
-    inquest probe;
+    cause_finder finder;
 } observers;
 
 static outcome *simulate(const scenario *plan, run_listener *listeners, void *context) {
     observers *watching = context;
     if (watching) {
         watching->told.listener.next = listeners;
-        listeners = &watching->probe.listener;
+        listeners = &watching->finder.listener;
     }
     announce_long_work(plan, 1);
     return run_scenario(plan, plan->seed, listeners);
@@ -31,10 +31,11 @@ static void write_folder(const outcome *result, const cJSON *report, void *conte
                          problem *trouble) {
     observers *watching = context;
     timeline_finish(&watching->course);
-    inquest_finish(&watching->probe);
+    cause_finder_finish(&watching->finder);
     bool is_short = outcome_tally(result, 0, ALL_PRODUCERS)->counts.total <= MAX_SENDS_FOR_REMEDIES;
-    cJSON *findings =
-        findings_build(&watching->probe, result, is_short ? available_processors() : 0, trouble);
+    cJSON *findings = findings_build(&watching->finder, result);
+    bool has_findings = trials_add_remedies(findings, &watching->finder,
+                                            is_short ? available_processors() : 0, trouble);
     /* The page is read on other machines, where the program has another path. */
     arguments given = *watching->given;
     given.program = "rmqsim";
@@ -43,7 +44,7 @@ static void write_folder(const outcome *result, const cJSON *report, void *conte
     plot_folder folder = {arguments_get(&given, "out"), arguments_get(&given, "png") != NULL};
     if (interrupt_has_happened()) {
         problem_set(trouble, STATUS_INTERRUPTED, "interrupted before %s was written", folder.path);
-    } else if (findings) {
+    } else if (has_findings) {
         report_folder_write(&(run_account){result, report, &watching->told, &watching->course,
                                            findings, run_line, explain_line},
                             &folder, trouble);
@@ -60,10 +61,10 @@ static exit_status run_into_folder(const scenario *plan, const arguments *given,
     observers watching = {given};
     story_init(&watching.told, plan, NULL);
     timeline_init(&watching.course, plan, true, &watching.told.listener);
-    inquest_init(&watching.probe, plan, &watching.course.listener);
+    cause_finder_init(&watching.finder, plan, &watching.course.listener);
     run_method method = {simulate, .context = &watching, .conclude = write_folder};
     exit_status status = single_run(plan, &method, given, trouble);
-    inquest_free(&watching.probe);
+    cause_finder_free(&watching.finder);
     timeline_free(&watching.course);
     story_free(&watching.told);
     return status;

@@ -2,11 +2,11 @@
 
 #include "cli/scenario_input.h"
 #include "cli/single_run.h"
-#include "net/serve_text.h"
-#include "report/report.h"
-#include "report/story.h"
 #include "support/output_file.h"
 #include "support/text.h"
+#include "tools/serve/serve_text.h"
+#include "views/report/report.h"
+#include "views/report/story.h"
 
 static bool read_ip(const arguments *given, const char *name, uint8_t ip[4], problem *trouble) {
     const char *text = arguments_get(given, name);

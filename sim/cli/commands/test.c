@@ -1,9 +1,9 @@
 #include "cli/batch.h"
 #include "cli/scenario_input.h"
-#include "report/json_parts.h"
-#include "report/report.h"
-#include "suite/verdict.h"
-#include "suite/work.h"
+#include "support/json_parts.h"
+#include "tools/test/verdict.h"
+#include "tools/test/work.h"
+#include "views/report/report.h"
 
 enum { MAX_TEST_SEEDS = 1000000 };
 

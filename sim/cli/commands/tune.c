@@ -1,10 +1,10 @@
 #include "cli/batch.h"
 #include "cli/scenario_input.h"
 #include "cli/study_output.h"
-#include "jobs/interrupt.h"
-#include "report/report.h"
-#include "scenario/files.h"
-#include "study/tune/tuning.h"
+#include "model/scenario/files.h"
+#include "tools/jobs/interrupt.h"
+#include "tools/tune/tuning.h"
+#include "views/report/report.h"
 
 enum { DEFAULT_BUDGET = 80, MAX_BUDGET = 10000, MAX_SEEDS = 1000 };
 

@@ -3,7 +3,7 @@
 
 #include "message/message.h"
 #include "message/unique_key.h"
-#include "message/validate.h"
+#include "release/validate.h"
 #include "stage/heap.h"
 #include "stage/stage.h"
 

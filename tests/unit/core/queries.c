@@ -1,10 +1,10 @@
 /* The query calls, where a real broker cannot be made to show the case. */
 #include <stdio.h>
 
-#include "query/protocol.h"
 #include "rmq/query.h"
 #include "stage/heap.h"
 #include "stage/stage.h"
+#include "wire/queries.h"
 
 #define HOST_BYTES "\x0A\0\0\1\0\0\x2A\x9F"
 #define OFFSET_ID "0A00000100002A9F0000000000000040"

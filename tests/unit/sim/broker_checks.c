@@ -1,6 +1,6 @@
 /* Requests that no workload makes, sent to a broker as frames over the virtual network. */
-#include "cluster/broker.h"
-#include "engine/network.h"
+#include "model/engine/network.h"
+#include "model/servers/broker.h"
 #include "unit.h"
 #include "wire/codes.h"
 

@@ -1,4 +1,4 @@
-#include "engine/clock.h"
+#include "model/engine/clock.h"
 #include "unit.h"
 
 enum { TIMERS = 200, STEPS = 50000 };

@@ -1,7 +1,7 @@
 #include <math.h>
 
-#include "engine/distribution.h"
-#include "run/histogram.h"
+#include "model/engine/distribution.h"
+#include "model/record/histogram.h"
 #include "unit.h"
 
 enum { DRAWS = 200000 };

@@ -1,0 +1,10 @@
+# Puts these folders of ROOT on the target's include path, by their paths from ROOT, and no others.
+function(expose_folders target scope root)
+  set(links "${CMAKE_CURRENT_BINARY_DIR}/exposed/${target}")
+  foreach(folder IN LISTS ARGN)
+    get_filename_component(parent "${links}/${folder}" DIRECTORY)
+    file(MAKE_DIRECTORY "${parent}")
+    file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}/${root}/${folder}" "${links}/${folder}" SYMBOLIC)
+  endforeach()
+  target_include_directories(${target} ${scope} "${links}")
+endfunction()

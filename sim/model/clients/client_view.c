@@ -1,0 +1,137 @@
+#include "model/clients/client_view.h"
+
+#include "support/duration.h"
+#include "wire/codes.h"
+
+static run_event event_of(const client_view *view, run_event_kind kind, size_t broker) {
+    return (run_event){.kind = kind,
+                       .producer = view->who.producer,
+                       .instance = view->who.instance,
+                       .broker = broker};
+}
+
+static void end_isolation(const client_view *view, known_broker *known) {
+    if (known->isolation.to_us > known->isolation.from_us) {
+        time_window spell = {known->isolation.from_us,
+                             earlier_us(known->isolation.to_us, view->record->clock->now_us)};
+        recorder_isolation_ended(view->record, view->who, known->index, spell);
+        known->isolation = (time_window){0};
+    }
+}
+
+static void track_isolation(const client_view *view, known_broker *known,
+                            const rmq_event *decision) {
+    const sim_clock *clock = view->record->clock;
+    int64_t until_us = decision->until_ms * US_PER_MS - clock->epoch_us;
+    bool is_isolated = decision->kind == RMQ_EVENT_FAULT_UPDATED && until_us > clock->now_us;
+    if (is_isolated && known->isolation.to_us > clock->now_us) {
+        known->isolation.to_us = until_us;
+        return;
+    }
+    end_isolation(view, known);
+    if (is_isolated) {
+        run_event event = event_of(view, EVENT_ISOLATION_BEGAN, known->index);
+        event.decision = decision;
+        known->isolation = (time_window){clock->now_us, until_us};
+        recorder_publish(view->record, &event);
+    }
+}
+
+static held_route *route_of(client_view *view, const char *topic) {
+    for (size_t i = 0; i < view->routes.count; i++) {
+        if (strcmp(view->routes.items[i].topic, topic) == 0) {
+            return &view->routes.items[i];
+        }
+    }
+    held_route *route = VECTOR_ADD(&view->routes);
+    route->topic = must_copy(topic);
+    route->has_broker = must_allocate(view->record->plan->brokers.count, sizeof(bool));
+    return route;
+}
+
+static bool *brokers_in(const scenario *plan, const rmq_event *decision) {
+    bool *has_broker = must_allocate(plan->brokers.count, sizeof(bool));
+    for (size_t i = 0; i < decision->queue_count; i++) {
+        const char *name = decision->queues[i].broker;
+        bool is_new = i == 0 || name != decision->queues[i - 1].broker;
+        size_t broker = is_new ? scenario_find(plan, NODE_BROKER, name) : NO_INDEX;
+        if (broker != NO_INDEX) {
+            has_broker[broker] = true;
+        }
+    }
+    return has_broker;
+}
+
+static void track_route(client_view *view, const rmq_event *decision) {
+    const scenario *plan = view->record->plan;
+    held_route *route = route_of(view, decision->topic);
+    bool *has_broker = brokers_in(plan, decision);
+    for (size_t i = 0; i < plan->brokers.count; i++) {
+        if (has_broker[i] != route->has_broker[i]) {
+            run_event event =
+                event_of(view, has_broker[i] ? EVENT_ROUTE_GAINED : EVENT_ROUTE_LOST, i);
+            event.text = route->topic;
+            event.count = route->changes;
+            recorder_publish(view->record, &event);
+        }
+    }
+    free(route->has_broker);
+    route->has_broker = has_broker;
+    route->changes++;
+}
+
+/* These are kept out of the observer, which then needs no stack frame of its own. */
+__attribute__((cold, noinline)) static void observe_new_broker(client_view *view,
+                                                               const rmq_event *decision) {
+    VECTOR_EXTEND(&view->brokers, (size_t)decision->broker_key + 1);
+    view->brokers.items[decision->broker_key] =
+        (known_broker){true, scenario_find(view->record->plan, NODE_BROKER, decision->broker)};
+    client_view_observe(view, decision);
+}
+
+__attribute__((noinline)) static void
+observe_fault(const client_view *view, const rmq_event *decision, known_broker *known) {
+    recorder_decision_made(view->record, &view->who, decision, known->index);
+    if (known->index != NO_INDEX) {
+        track_isolation(view, known, decision);
+    }
+}
+
+__attribute__((cold, noinline)) static void observe_route(client_view *view,
+                                                          const rmq_event *decision) {
+    recorder_decision_made(view->record, &view->who, decision, NO_INDEX);
+    if (strcmp(decision->topic, RMQ_DEFAULT_TOPIC) != 0) {
+        track_route(view, decision);
+    }
+}
+
+void client_view_observe(void *view, const rmq_event *decision) {
+    client_view *own = view;
+    size_t key = decision->broker_key;
+    if (decision->kind == RMQ_EVENT_ROUTE_CHANGED) {
+        observe_route(own, decision);
+    } else if (!decision->broker) {
+        recorder_decision_made(own->record, &own->who, decision, NO_INDEX);
+    } else if (key >= own->brokers.count || !own->brokers.items[key].is_looked_up) {
+        observe_new_broker(own, decision);
+    } else if (decision->kind == RMQ_EVENT_FAULT_UPDATED ||
+               decision->kind == RMQ_EVENT_FAULT_REMOVED) {
+        observe_fault(own, decision, &own->brokers.items[key]);
+    } else {
+        own->last_named = &own->brokers.items[key];
+        recorder_decision_made(own->record, &own->who, decision, own->last_named->index);
+    }
+}
+
+void client_view_clear(client_view *view) {
+    for (size_t i = 0; i < view->brokers.count; i++) {
+        end_isolation(view, &view->brokers.items[i]);
+    }
+    for (size_t i = 0; i < view->routes.count; i++) {
+        free(view->routes.items[i].topic);
+        free(view->routes.items[i].has_broker);
+    }
+    free(view->brokers.items);
+    free(view->routes.items);
+    *view = (client_view){view->record, view->who};
+}

@@ -1,0 +1,174 @@
+/* The life of a connection, from its handshake to its close, behind the transport interface. */
+#include <stdio.h>
+
+#include "base/prefetch.h"
+#include "model/engine/tcp.h"
+
+/* Linux's first SYN timeout as its timer wheel rounds it, and tcp_syn_retries. */
+enum { SYN_TIMEOUT_US = 1016000, MAX_SYN_RETRIES = 6 };
+enum { SEGMENT_OVERHEAD_BYTES = 256 };
+
+static endpoint *endpoint_of(process *self) {
+    return RMQ_OWNER(self, endpoint, self);
+}
+
+static tcp_socket *socket_of(connection *link) {
+    return RMQ_OWNER(link, tcp_socket, handle);
+}
+
+segment *segment_create(segment_kind kind, tcp_socket *to) {
+    rmq_link *spare = rmq_stack_pop(&to->pair->net->spare_segments);
+    segment *created = spare ? RMQ_OWNER(spare, segment, link) : must_allocate(1, sizeof *created);
+    created->kind = kind;
+    created->to = to;
+    created->bytes.allocator = &MUST_ALLOCATOR;
+    created->bytes.size = 0;
+    to->pair->segment_count++;
+    to->home->inbound_bytes += SEGMENT_OVERHEAD_BYTES;
+    return created;
+}
+
+void segment_free(segment *used) {
+    used->to->pair->segment_count--;
+    used->to->home->inbound_bytes -= SEGMENT_OVERHEAD_BYTES + used->bytes.size;
+    buffer_shed(&used->bytes);
+    rmq_stack_push(&used->to->pair->net->spare_segments, &used->link);
+}
+
+void segment_discard(segment *unread) {
+    const network *net = unread->to->pair->net;
+    if (unread->kind == SEGMENT_DATA && net->on_discard) {
+        net->on_discard(net->context, rmq_buffer_span(&unread->bytes));
+    }
+    segment_free(unread);
+}
+
+void tcp_free_if_done(tcp_connection *pair) {
+    if (pair->client.is_open || pair->server.is_open || pair->segment_count > 0) {
+        return;
+    }
+    timer *timers[] = {&pair->handshake, &pair->client.retransmission, &pair->client.arrival,
+                       &pair->server.retransmission, &pair->server.arrival};
+    for (size_t i = 0; i < RMQ_COUNT(timers); i++) {
+        timer_stop(pair->net->clock, timers[i]);
+    }
+    rmq_list_remove(&pair->net->connections, &pair->link);
+    free(pair);
+}
+
+open_port *tcp_port_at(const network *net, const char *address) {
+    for (size_t i = 0; i < net->ports.count; i++) {
+        if (strcmp(net->ports.items[i].address.text, address) == 0) {
+            return &net->ports.items[i];
+        }
+    }
+    return NULL;
+}
+
+static void open_socket(tcp_socket *socket) {
+    socket->is_open = true;
+    rmq_list_append(&socket->home->sockets, &socket->home_link);
+}
+
+static void answer_syn(timer *handshake) {
+    tcp_connection *pair = RMQ_OWNER(handshake, tcp_connection, handshake);
+    const open_port *port = tcp_port_at(pair->net, pair->address.text);
+    pair->server.home = port->owner;
+    if (tcp_drops_packet(&pair->client) || tcp_drops_packet(&pair->server)) {
+        int64_t wait_us = (int64_t)SYN_TIMEOUT_US << pair->syn_retries;
+        if (pair->syn_retries++ > MAX_SYN_RETRIES) {
+            tcp_arrive(segment_create(SEGMENT_RESET, &pair->client));
+        } else {
+            timer_start(pair->net->clock, handshake, pair->net->clock->now_us + wait_us,
+                        answer_syn);
+        }
+    } else if (!port->acceptor || tcp_is_refused(&pair->server)) {
+        tcp_fly(&pair->server, segment_create(SEGMENT_RESET, &pair->client));
+    } else {
+        pair->is_established = true;
+        open_socket(&pair->server);
+        tcp_fly(&pair->server, segment_create(SEGMENT_CONNECTED, &pair->client));
+        tcp_arrive(segment_create(SEGMENT_ACCEPTED, &pair->server));
+    }
+}
+
+static void send_syn(timer *handshake) {
+    tcp_connection *pair = RMQ_OWNER(handshake, tcp_connection, handshake);
+    if (tcp_port_at(pair->net, pair->address.text)) {
+        answer_syn(handshake);
+    } else { /* nothing has ever listened there */
+        tcp_arrive(segment_create(SEGMENT_RESET, &pair->client));
+    }
+}
+
+static connection *connect_to(process *self, const char *address) {
+    endpoint *home = endpoint_of(self);
+    network *net = home->net;
+    tcp_connection *pair = must_allocate(1, sizeof *pair);
+    pair->net = net;
+    pair->client = (tcp_socket){.pair = pair, .peer = &pair->server, .home = home};
+    pair->server = (tcp_socket){.pair = pair, .peer = &pair->client};
+    (void)snprintf(pair->address.text, sizeof pair->address.text, "%s", address);
+    const char *colon = strrchr(address, ':');
+    pair->port = colon ? (uint16_t)strtoul(colon + 1, NULL, 10) : 0;
+    rmq_list_append(&net->connections, &pair->link);
+    open_socket(&pair->client);
+    timer_start(net->clock, &pair->handshake,
+                net->clock->now_us + distribution_draw_us(&net->settings->rtt, &home->jitter) / 2,
+                send_syn);
+    return &pair->client.handle;
+}
+
+static bool write_bytes(connection *link, rmq_span bytes) {
+    tcp_socket *from = socket_of(link);
+    rmq_prefetch(from->pair, offsetof(tcp_connection, address));
+    segment *data = segment_create(SEGMENT_DATA, from->peer);
+    rmq_prefetch(from->peer->handle.owner, RMQ_CACHE_LINE_BYTES); /* for when the bytes arrive */
+    rmq_buffer_put(&data->bytes, bytes);
+    from->peer->home->inbound_bytes += bytes.size;
+    return tcp_send(from, data);
+}
+
+static void close_socket(connection *link) {
+    tcp_socket *socket = socket_of(link);
+    tcp_connection *pair = socket->pair;
+    socket->is_open = false;
+    rmq_list_remove(&socket->home->sockets, &socket->home_link);
+    tcp_discard_all(&socket->held_back);
+    if (pair->is_established && !socket->is_broken) {
+        if (socket->unread_segments > 0) {
+            tcp_send_reset(socket);
+        } else {
+            tcp_send(socket, segment_create(SEGMENT_FIN, socket->peer));
+        }
+    }
+    if (!pair->is_established) {
+        timer_stop(pair->net->clock, &pair->handshake);
+    }
+    tcp_free_if_done(pair);
+}
+
+/* A port stays in the table once closed, so that its owner's impairments still apply to it. */
+static void listen_at(process *self, listener *acceptor) {
+    network *net = endpoint_of(self)->net;
+    address_text address = process_address(self, acceptor->port);
+    open_port *port = tcp_port_at(net, address.text);
+    net->port_changes++;
+    *(port ? port : VECTOR_ADD(&net->ports)) = (open_port){address, endpoint_of(self), acceptor};
+}
+
+static void stop_listening(process *self, listener *acceptor) {
+    endpoint *home = endpoint_of(self);
+    tcp_port_at(home->net, process_address(self, acceptor->port).text)->acceptor = NULL;
+    home->net->port_changes++;
+    for (rmq_link *link = home->sockets.first, *next; link; link = next) {
+        next = link->next;
+        tcp_socket *socket = RMQ_OWNER(link, tcp_socket, home_link);
+        if (!socket->handle.handlers && socket->pair->port == acceptor->port) { /* never accepted */
+            close_socket(&socket->handle);
+        }
+    }
+}
+
+const transport VIRTUAL_TRANSPORT = {listen_at, stop_listening, connect_to, write_bytes,
+                                     close_socket};

@@ -1,0 +1,89 @@
+#include "model/record/ledger.h"
+
+static uint64_t hash_of(rmq_span unique_key) {
+    uint64_t words[4];
+    if (unique_key.size != sizeof words) { /* a real client may send any */
+        return hash_text(0, unique_key) | UINT64_C(1) << 63;
+    }
+    memcpy(words, unique_key.data, sizeof words);
+    uint64_t hash = 0;
+    for (size_t i = 0; i < RMQ_COUNT(words); i++) {
+        hash = (hash + words[i]) * 0x9E3779B97F4A7C15U;
+        hash ^= hash >> 29;
+    }
+    return hash_mix(hash) | UINT64_C(1) << 63;
+}
+
+static send_record **bucket_of(const ledger *book, uint64_t hash) {
+    return &book->buckets[hash & (book->bucket_count - 1)];
+}
+
+static void insert(const ledger *book, send_record *send) {
+    send_record **bucket = bucket_of(book, send->key_hash);
+    send->next_in_bucket = *bucket;
+    *bucket = send;
+}
+
+static void grow(ledger *book) {
+    free((void *)book->buckets);
+    book->bucket_count = book->bucket_count ? 4 * book->bucket_count : 64;
+    book->buckets = (send_record **)must_allocate(book->bucket_count, sizeof(send_record *));
+    for (rmq_link *link = book->open.first; link; link = link->next) {
+        send_record *send = RMQ_OWNER(link, send_record, link);
+        if (send->key_hash) {
+            insert(book, send);
+        }
+    }
+}
+
+send_record *ledger_open(ledger *book) {
+    if (book->open.count >= book->bucket_count) {
+        grow(book);
+    }
+    rmq_link *spare = rmq_stack_pop(&book->spare);
+    send_record *send =
+        spare ? RMQ_OWNER(spare, send_record, link) : must_allocate(1, sizeof *send);
+    *send = (send_record){.number = ++book->last_number,
+                          .slot = spare ? send->slot : book->open.count,
+                          .broker = NO_INDEX,
+                          .attempts = {send->attempts.items, 0, send->attempts.capacity}};
+    rmq_list_append(&book->open, &send->link);
+    return send;
+}
+
+void ledger_close(ledger *book, send_record *send) {
+    if (send->key_hash) {
+        send_record **place = bucket_of(book, send->key_hash);
+        while (*place != send) {
+            place = &(*place)->next_in_bucket;
+        }
+        *place = send->next_in_bucket;
+    }
+    rmq_list_remove(&book->open, &send->link);
+    rmq_stack_push(&book->spare, &send->link);
+}
+
+void ledger_index(ledger *book, send_record *send, rmq_span unique_key) {
+    if (!send->key_hash) {
+        send->key_hash = hash_of(unique_key);
+        insert(book, send);
+    }
+}
+
+send_record *ledger_find(const ledger *book, rmq_span unique_key) {
+    uint64_t hash = hash_of(unique_key);
+    send_record *send = book->bucket_count ? *bucket_of(book, hash) : NULL;
+    while (send && send->key_hash != hash) {
+        send = send->next_in_bucket;
+    }
+    return send;
+}
+
+void ledger_free(ledger *book) {
+    for (rmq_link *link; (link = rmq_stack_pop(&book->spare));) {
+        send_record *spare = RMQ_OWNER(link, send_record, link);
+        free(spare->attempts.items);
+        free(spare);
+    }
+    free((void *)book->buckets);
+}

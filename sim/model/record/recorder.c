@@ -1,0 +1,305 @@
+#include "model/record/recorder.h"
+
+void recorder_init(recorder *record, const scenario *plan, int64_t seed, const sim_clock *clock,
+                   run_listener *listeners) {
+    outcome *result = outcome_create(plan, seed);
+    *record = (recorder){plan,
+                         clock,
+                         result,
+                         listeners,
+                         .watcher = {result},
+                         .checks = {result, .sees_brokers = true}};
+}
+
+/* `what` packs an event's small numbers, and `detail` its large one. */
+static inline void add_to_fingerprint(recorder *record, uint32_t what, size_t broker,
+                                      int64_t detail) {
+    uint64_t hash = record->fingerprint + ((uint64_t)(uint32_t)broker << 32 | what);
+    hash = (hash << 23 | hash >> 41) * 0x9E3779B97F4A7C15U + (uint64_t)record->clock->now_us;
+    record->fingerprint = (hash << 29 | hash >> 35) * 0xBF58476D1CE4E5B9U + (uint64_t)detail;
+}
+
+static uint32_t what_of(run_event_kind kind, int32_t queue_id) {
+    return (uint32_t)queue_id << 16 | 0x8000U | kind;
+}
+
+/* Most runs have nobody who wants a send's events, and then they are not even built. */
+static bool has_audience(const recorder *record) {
+    return record->listeners || record->watcher.watches.count > 0;
+}
+
+__attribute__((noinline)) static void announce(recorder *record, run_event *event) {
+    event->at_us = record->clock->now_us;
+    event->epoch_us = record->clock->epoch_us;
+    if (event->send) {
+        event->producer = event->send->producer;
+        event->instance = event->send->instance;
+    }
+    fault_watcher_see(&record->watcher, event);
+    for (run_listener *each = record->listeners; each; each = each->next) {
+        each->on_event(each, event);
+    }
+}
+
+void recorder_publish(recorder *record, run_event *event) {
+    int64_t whose = event->send ? event->send->number : event->instance + (int64_t)event->fault;
+    add_to_fingerprint(record, what_of(event->kind, event->queue_id), event->broker,
+                       whose + event->until_us + event->code * (INT64_C(1) << 36));
+    announce(record, event);
+}
+
+/* The tallies that count something: those of its producer, in the windows in which it began. */
+typedef struct tally_walk {
+    size_t producer;
+    int64_t start_us;
+    size_t window;
+} tally_walk;
+
+static inline tally *next_tally(const recorder *record, tally_walk *walk) {
+    if (walk->window == 0) { /* the whole run, which needs no test */
+        return outcome_tally(record->result, walk->window++, walk->producer);
+    }
+    while (walk->window < record->plan->windows.count) {
+        const time_window *window = &record->plan->windows.items[walk->window++];
+        if (walk->start_us >= window->from_us && walk->start_us < window->to_us) {
+            return outcome_tally(record->result, walk->window - 1, walk->producer);
+        }
+    }
+    return NULL;
+}
+
+/* Without a send, it counts for no one producer, and from now. */
+static tally_walk tallies_of(const recorder *record, const send_record *send) {
+    return send ? (tally_walk){send->producer, send->start_us}
+                : (tally_walk){ALL_PRODUCERS, record->clock->now_us};
+}
+
+void recorder_arrival_missed(recorder *record, decider who, int64_t arrival_us) {
+    tally_walk walk = {who.producer, arrival_us};
+    for (tally *sums; (sums = next_tally(record, &walk));) {
+        sums->counts.not_started++;
+    }
+    recorder_publish(record, &(run_event){.kind = EVENT_ARRIVAL_MISSED,
+                                          .producer = who.producer,
+                                          .instance = who.instance,
+                                          .broker = NO_INDEX,
+                                          .since_us = arrival_us});
+}
+
+void recorder_isolation_ended(recorder *record, decider who, size_t broker, time_window spell) {
+    const scenario *plan = record->plan;
+    for (size_t i = 0; i < plan->windows.count; i++) {
+        const time_window *window = &plan->windows.items[i];
+        time_window span = {later_us(spell.from_us, window->from_us),
+                            earlier_us(earlier_us(spell.to_us, window->to_us), plan->duration_us)};
+        if (span.to_us > span.from_us) {
+            broker_counts *counts =
+                &outcome_tally(record->result, i, who.producer)->brokers[broker].counts;
+            counts->isolated_us += span.to_us - span.from_us;
+            counts->isolated_while_healthy_us +=
+                span.to_us - span.from_us - fault_watcher_sick_us(&record->watcher, broker, span);
+        }
+    }
+    recorder_publish(record, &(run_event){.kind = EVENT_ISOLATION_ENDED,
+                                          .producer = who.producer,
+                                          .instance = who.instance,
+                                          .broker = broker,
+                                          .since_us = spell.from_us,
+                                          .until_us = spell.to_us});
+}
+
+send_record *recorder_open_send(recorder *record) {
+    record->unfinished_sends++;
+    return ledger_open(&record->book);
+}
+
+void recorder_send_started(recorder *record, send_record *send) {
+    add_to_fingerprint(record, (uint32_t)send->instance, send->producer, send->start_us);
+    if (record->listeners) {
+        announce(record, &(run_event){EVENT_SEND_STARTED, .send = send, .broker = NO_INDEX});
+    }
+}
+
+/* It follows from the other events, so it is not in the fingerprint. */
+static void settle(recorder *record, send_record *send) {
+    invariants_check_settlement(&record->checks, send, record->clock->now_us);
+    if (send->exception || send->copies_stored == 0) {
+        tally_walk walk = tallies_of(record, send);
+        for (tally *sums; (sums = next_tally(record, &walk));) {
+            tally_count_fate(sums, send);
+        }
+    }
+    if (record->listeners) {
+        announce(record, &(run_event){EVENT_SEND_SETTLED, .send = send, .broker = send->broker});
+    }
+    ledger_close(&record->book, send);
+}
+
+/* Takes NULL too. */
+static void settle_if_done(recorder *record, send_record *send) {
+    if (send && send->is_released && (send->copies_pending <= 0 || !record->checks.sees_brokers)) {
+        settle(record, send);
+    }
+}
+
+/* What a decision adds to its send's record, to the counts and to the checks. */
+typedef void decision_note(recorder *record, const decider *who, const rmq_event *decision,
+                           size_t broker);
+
+__attribute__((noinline)) static void announce_decision(recorder *record, const decider *who,
+                                                        const rmq_event *decision, size_t broker) {
+    announce(record, &(run_event){.kind = EVENT_DECISION,
+                                  .send = decision->send,
+                                  .decision = decision,
+                                  .producer = who->producer,
+                                  .instance = who->instance,
+                                  .broker = broker});
+}
+
+static void note_plainly(recorder *record, const decider *who, const rmq_event *decision,
+                         size_t broker) {
+    if (record->listeners) {
+        announce_decision(record, who, decision, broker);
+    }
+}
+
+static void note_attempt(recorder *record, const decider *who, const rmq_event *decision,
+                         size_t broker) {
+    send_record *send = decision->send;
+    *VECTOR_ADD(&send->attempts) = (attempt_record){broker, decision->queue_id};
+    invariants_check_attempt(&record->checks, send, record->clock->now_us);
+    tally_walk walk = tallies_of(record, send);
+    for (tally *sums; (sums = next_tally(record, &walk));) {
+        tally_count_attempt(sums, broker);
+    }
+    if (has_audience(record)) {
+        announce_decision(record, who, decision, broker);
+    }
+}
+
+static void note_written(recorder *record, const decider *who, const rmq_event *decision,
+                         size_t broker) {
+    send_record *send = decision->send;
+    const char *ids = decision->message_id;
+    size_t first_size = send->workload->batch ? strcspn(ids, ",") : strlen(ids);
+    ledger_index(&record->book, send, (rmq_span){ids, first_size});
+    send->copies_pending++;
+    note_plainly(record, who, decision, broker);
+}
+
+static void note_attempt_end(recorder *record, const decider *who, const rmq_event *decision,
+                             size_t broker) {
+    if (decision->error) {
+        tally_walk walk = tallies_of(record, decision->send);
+        for (tally *sums; (sums = next_tally(record, &walk));) {
+            tally_count_failed_attempt(sums, broker);
+        }
+    }
+    note_plainly(record, who, decision, broker);
+}
+
+static void note_release(recorder *record, const decider *who, const rmq_event *decision,
+                         size_t broker) {
+    (void)who;
+    (void)broker;
+    send_record *send = decision->send;
+    send->is_released = true;
+    settle_if_done(record, send);
+}
+
+void recorder_decision_made(recorder *record, const decider *who, const rmq_event *decision,
+                            size_t broker) {
+    static decision_note *const NOTES[RMQ_EVENT_CHANNEL_CLOSED + 1] = {
+        [RMQ_EVENT_ATTEMPT_STARTED] = note_attempt,
+        [RMQ_EVENT_REQUEST_WRITTEN] = note_written,
+        [RMQ_EVENT_ATTEMPT_ENDED] = note_attempt_end,
+        [RMQ_EVENT_SEND_RELEASED] = note_release};
+    add_to_fingerprint(record,
+                       (uint32_t)decision->queue_id << 16 | decision->reason << 6 | decision->kind,
+                       broker, decision->timeout_ms + decision->until_ms);
+    if (decision->kind < RMQ_COUNT(NOTES) && NOTES[decision->kind]) {
+        NOTES[decision->kind](record, who, decision, broker);
+    } else {
+        note_plainly(record, who, decision, broker);
+    }
+}
+
+void recorder_send_ended(recorder *record, send_record *send, const char *error_text) {
+    record->unfinished_sends -= ++send->result_count == 1;
+    send->end_us = record->last_result_us = record->clock->now_us;
+    uint32_t told =
+        ((uint32_t)send->code & 0xFFFF) << 8 | (uint32_t)send->exception << 4 | send->status;
+    add_to_fingerprint(record, what_of(EVENT_SEND_ENDED, 0), send->broker,
+                       send->number ^ (int64_t)told << 36);
+    invariants_check_result(&record->checks, send, send->end_us);
+    tally_walk walk = tallies_of(record, send);
+    for (tally *sums; (sums = next_tally(record, &walk));) {
+        tally_count_result(sums, send);
+    }
+    if (has_audience(record)) {
+        announce(record, &(run_event){EVENT_SEND_ENDED, .send = send, .broker = send->broker,
+                                      .text = error_text});
+    }
+}
+
+/* The request is no longer on its way. NULL for one of some other producer. */
+static send_record *resolve(const recorder *record, const send_request *request) {
+    send_record *send = ledger_find(&record->book, send_request_unique_key(request));
+    if (send) {
+        send->copies_pending--;
+    }
+    return send;
+}
+
+void recorder_request_stored(recorder *record, const send_request *request, size_t broker) {
+    send_record *send = resolve(record, request);
+    bool is_duplicate = send && ++send->copies_stored > 1;
+    add_to_fingerprint(record, what_of(EVENT_STORED, request->queue_id), broker,
+                       send ? send->number : 0);
+    tally_walk walk = tallies_of(record, send);
+    for (tally *sums; (sums = next_tally(record, &walk));) {
+        tally_count_stored(sums, broker, request->queue_id, request->message_count, is_duplicate);
+    }
+    if (record->listeners) {
+        announce(record,
+                 &(run_event){EVENT_STORED, .send = send, .broker = broker,
+                              .queue_id = request->queue_id, .count = request->message_count});
+    }
+    settle_if_done(record, send);
+}
+
+void recorder_request_refused(recorder *record, const send_request *request, size_t broker,
+                              int32_t code, const char *remark) {
+    send_record *send = resolve(record, request);
+    tally_walk walk = tallies_of(record, send);
+    for (tally *sums; (sums = next_tally(record, &walk));) {
+        tally_count_refusal(sums, code);
+    }
+    recorder_publish(
+        record, &(run_event){EVENT_REFUSED, code, .send = send, .broker = broker, .text = remark});
+    settle_if_done(record, send);
+}
+
+void recorder_bytes_discarded(void *record, rmq_span bytes) {
+    rmq_frame frame;
+    rmq_buffer scratch = EMPTY_BUFFER;
+    bool is_one_frame = bytes.size > 4 && rmq_frame_size(bytes.data) == bytes.size;
+    if (is_one_frame && rmq_frame_decode(bytes, &frame, &scratch) &&
+        !(frame.flag & RMQ_FLAG_REPLY) && is_send_request(&frame)) {
+        send_request request = {0};
+        send_request_read(&request, &frame);
+        settle_if_done(record, resolve(record, &request));
+    }
+    rmq_buffer_free(&scratch);
+}
+
+outcome *recorder_finish(recorder *record) {
+    while (record->book.open.first) {
+        settle(record, RMQ_OWNER(record->book.open.first, send_record, link));
+    }
+    ledger_free(&record->book);
+    fault_watcher_free(&record->watcher);
+    outcome_sum_up(record->result);
+    record->result->fingerprint = hash_mix(record->fingerprint);
+    return record->result;
+}

@@ -1,0 +1,97 @@
+#include "model/record/tally.h"
+
+#include "model/scenario/reply_codes.h"
+#include "model/servers/send_request.h"
+
+void tally_init(tally *sums, size_t broker_count) {
+    *sums = (tally){.brokers = must_allocate(broker_count, sizeof(broker_tally))};
+}
+
+void tally_free(tally *sums, size_t broker_count) {
+    for (size_t i = 0; i < broker_count; i++) {
+        free(sums->brokers[i].queues.items);
+    }
+    free(sums->brokers);
+    free(sums->latency.buckets.items);
+    free(sums->wait.buckets.items);
+}
+
+static void add_numbers(void *into, const void *from, size_t size) {
+    for (size_t i = 0; i < size / sizeof(int64_t); i++) {
+        ((int64_t *)into)[i] += ((const int64_t *)from)[i];
+    }
+}
+
+void tally_merge(tally *into, const tally *from, size_t broker_count) {
+    add_numbers(&into->counts, &from->counts, sizeof from->counts);
+    histogram_merge(&into->latency, &from->latency);
+    histogram_merge(&into->wait, &from->wait);
+    for (size_t i = 0; i < broker_count; i++) {
+        broker_tally *sum = &into->brokers[i];
+        const broker_tally *part = &from->brokers[i];
+        add_numbers(&sum->counts, &part->counts, sizeof part->counts);
+        VECTOR_EXTEND(&sum->queues, part->queues.count);
+        add_numbers(sum->queues.items, part->queues.items, part->queues.count * sizeof(int64_t));
+    }
+}
+
+void tally_count_result(tally *sums, const send_record *send) {
+    send_counts *counts = &sums->counts;
+    counts->total++;
+    counts->retried += send->attempts.count > 1;
+    counts->moved_keys += send->has_moved_key;
+    histogram_add(&sums->latency, send->end_us - send->start_us);
+    if (send->waited_us > 0) {
+        histogram_add(&sums->wait, send->waited_us);
+    }
+    if (send->exception) {
+        counts->failed++;
+        counts->errors[send->exception]++;
+        return;
+    }
+    counts->statuses[send->status]++;
+    counts->ok += send_is_ok(send);
+    counts->not_store_ok += !send_is_ok(send);
+    if (send->broker != NO_INDEX) {
+        sums->brokers[send->broker].counts.ok += send_is_ok(send);
+    }
+}
+
+void tally_count_attempt(tally *sums, size_t broker) {
+    sums->counts.attempts++;
+    if (broker != NO_INDEX) {
+        sums->brokers[broker].counts.attempts++;
+    }
+}
+
+void tally_count_failed_attempt(tally *sums, size_t broker) {
+    if (broker != NO_INDEX) {
+        sums->brokers[broker].counts.failed_attempts++;
+    }
+}
+
+void tally_count_stored(tally *sums, size_t broker, int32_t queue_id, int64_t messages,
+                        bool is_duplicate) {
+    broker_tally *at = &sums->brokers[broker];
+    if ((size_t)queue_id >= at->queues.count) {
+        VECTOR_EXTEND(&at->queues, (size_t)queue_id + 1);
+    }
+    at->queues.items[queue_id] += messages;
+    at->counts.stored += messages;
+    sums->counts.stored += messages;
+    sums->counts.duplicates += is_duplicate ? messages : 0;
+}
+
+void tally_count_refusal(tally *sums, int32_t code) {
+    size_t kind = 0;
+    while (REPLY_CODES[kind].name && REPLY_CODES[kind].code != code) {
+        kind++;
+    }
+    sums->counts.refusals[kind] += code != NO_REPLY;
+}
+
+void tally_count_fate(tally *sums, const send_record *send) {
+    int64_t messages = later_us(send->workload->batch, 1);
+    sums->counts.failed_but_stored += send->exception && send->copies_stored > 0 ? messages : 0;
+    sums->counts.lost += !send->exception && send->copies_stored == 0 ? messages : 0;
+}

@@ -1,0 +1,69 @@
+/* The counts of a set of sends: those of one producer, or of all, that started in one window. */
+#ifndef SIM_MODEL_RECORD_TALLY_H
+#define SIM_MODEL_RECORD_TALLY_H
+
+#include "model/record/histogram.h"
+#include "model/record/run_event.h"
+
+enum { EXCEPTION_COUNT = RMQ_NO_CALLBACK + 1, STATUS_COUNT = RMQ_SENT + 1, REFUSAL_KINDS = 24 };
+
+/* Nothing but int64_t, so that two can be added up as arrays. */
+typedef struct send_counts {
+    int64_t total;
+    int64_t ok;
+    int64_t not_store_ok;
+    int64_t failed;
+    int64_t retried;
+    int64_t not_started;
+    int64_t attempts;
+    int64_t stored;
+    int64_t duplicates;
+    int64_t failed_but_stored;
+    int64_t lost;
+    int64_t moved_keys;
+    int64_t isolating_instances; /* those with the latency strategy on */
+    int64_t errors[EXCEPTION_COUNT];
+    int64_t statuses[STATUS_COUNT];
+    int64_t refusals[REFUSAL_KINDS]; /* by index in REPLY_CODES, whose end stands for the rest */
+} send_counts;
+
+/* Likewise. */
+typedef struct broker_counts {
+    int64_t attempts;
+    int64_t failed_attempts;
+    int64_t ok;
+    int64_t stored;
+    int64_t isolated_us; /* both are sums over instances */
+    int64_t isolated_while_healthy_us;
+} broker_counts;
+
+typedef struct broker_tally {
+    broker_counts counts;
+    VECTOR(int64_t) queues; /* messages stored, by queue id */
+} broker_tally;
+
+typedef struct tally {
+    send_counts counts;
+    histogram latency;
+    histogram wait;        /* of the sends that had to wait for a thread */
+    broker_tally *brokers; /* one for each of the scenario's */
+} tally;
+
+void tally_init(tally *sums, size_t broker_count);
+void tally_free(tally *sums, size_t broker_count);
+void tally_merge(tally *into, const tally *from, size_t broker_count);
+
+/* `broker` may be NO_INDEX. */
+void tally_count_attempt(tally *sums, size_t broker);
+void tally_count_failed_attempt(tally *sums, size_t broker);
+void tally_count_result(tally *sums, const send_record *send);
+
+/* `is_duplicate`: these are not the first copies of their messages. */
+void tally_count_stored(tally *sums, size_t broker, int32_t queue_id, int64_t messages,
+                        bool is_duplicate);
+void tally_count_refusal(tally *sums, int32_t code);
+
+/* Once nothing more can happen to the send. */
+void tally_count_fate(tally *sums, const send_record *send);
+
+#endif

@@ -1,0 +1,37 @@
+/* The largest scenario that is accepted. docs/scenarios.md lists these. */
+#ifndef SIM_MODEL_SCENARIO_LIMITS_H
+#define SIM_MODEL_SCENARIO_LIMITS_H
+
+#include "support/duration.h"
+
+enum {
+    MAX_NAME_BYTES = 255,
+    MAX_NAME_SERVERS = 32,
+    MAX_BROKERS = 512,
+    MAX_SLAVES = 8,
+    MAX_TOPICS = 256,
+    MAX_QUEUES = 1024,
+    MAX_PRODUCERS = 256,
+    MAX_INSTANCES = 10000,
+    MAX_WORKLOADS = 64,
+    MAX_THREADS = 4096,
+    MAX_THREADS_IN_ALL = 200000,
+    MAX_ROUTED_QUEUES = 20000000, /* in the routes of all instances together */
+    MAX_CONNECTIONS = 1000000,
+    MAX_BATCH = 10000,
+    MAX_BODY_BYTES = 64 * 1024 * 1024,
+    MAX_BODY_BYTES_IN_ALL = 256 * 1024 * 1024,
+    MAX_KEYS = 100000,
+    MAX_RATE = 1000000,
+    MAX_SAMPLES = 100000,
+    MAX_FAULTS = 10000,
+    MAX_FAULT_REPEATS = 1000000,
+    MAX_SWITCH_REPEATS = 1000, /* each leaves a dead master behind */
+    MAX_EXPECTATIONS = 1000,
+    MAX_WINDOWS = 64
+};
+
+#define MAX_TIME_US (INT64_C(365) * 24 * 3600 * US_PER_SECOND)
+#define MAX_SENDS 1e11
+
+#endif

@@ -1,0 +1,200 @@
+#include "model/scenario/override.h"
+
+#include "rmq/config.h"
+#include "support/json_file.h"
+#include "support/text.h"
+
+typedef struct change {
+    const char *path;
+    const cJSON *value;
+    problem *trouble;
+} change;
+
+static bool set_below(cJSON *parent, rmq_span rest, const change *wanted);
+
+static bool is_called(const cJSON *item, rmq_span name) {
+    const cJSON *own = cJSON_IsObject(item) ? cJSON_GetObjectItemCaseSensitive(item, "name") : item;
+    return cJSON_IsString(own) && rmq_span_equals(name, rmq_span_of(own->valuestring));
+}
+
+/* A node that was only a name becomes an object, so that it can take a key. */
+static cJSON *as_object(cJSON *list, cJSON *item) {
+    if (!cJSON_IsString(item)) {
+        return item;
+    }
+    cJSON *object = cJSON_CreateObject();
+    cJSON_AddStringToObject(object, "name", item->valuestring);
+    cJSON_ReplaceItemViaPointer(list, item, object);
+    return object;
+}
+
+// NOLINTBEGIN(misc-no-recursion): each call uses up a part of the path, whose length is limited
+static bool set_item(cJSON *list, cJSON *item, rmq_span rest, const change *wanted) {
+    if (rest.data) {
+        return set_below(as_object(list, item), rest, wanted);
+    }
+    if (cJSON_IsNull(wanted->value)) {
+        cJSON_Delete(cJSON_DetachItemViaPointer(list, item));
+    } else {
+        cJSON_ReplaceItemViaPointer(list, item, cJSON_Duplicate(wanted->value, true));
+    }
+    return true;
+}
+
+static bool set_in_list(cJSON *list, rmq_span part, rmq_span rest, const change *wanted) {
+    int64_t position = -1;
+    int64_t count = 0;
+    bool is_found = false;
+    bool is_index = rmq_span_to_int(part, &position);
+    for (cJSON *item = list->child, *next; item; item = next, count++) {
+        next = item->next;
+        if (is_index ? position == count
+                     : rmq_span_equals(part, RMQ_SPAN("*")) || is_called(item, part)) {
+            is_found = true;
+            if (!set_item(list, item, rest, wanted)) {
+                return false;
+            }
+        }
+    }
+    if (!is_found && is_index && position == count && !rest.data) {
+        return cJSON_AddItemToArray(list, cJSON_Duplicate(wanted->value, true));
+    }
+    return is_found || problem_set(wanted->trouble, STATUS_BAD_INPUT,
+                                   "cannot set `%s`: the list has %d items, counted from 0, and "
+                                   "none is `%.*s`",
+                                   wanted->path, (int)count, (int)part.size, part.data);
+}
+
+static bool set_in_object(cJSON *object, const char *key, rmq_span rest, const change *wanted) {
+    cJSON *item = cJSON_GetObjectItemCaseSensitive(object, key);
+    if (rest.data) {
+        bool wants_list = rest.size > 0 && rest.data[0] >= '0' && rest.data[0] <= '9';
+        if (!item) {
+            item = wants_list ? cJSON_AddArrayToObject(object, key)
+                              : cJSON_AddObjectToObject(object, key);
+        }
+        return set_below(item, rest, wanted);
+    }
+    if (cJSON_IsNull(wanted->value)) {
+        cJSON_DeleteItemFromObjectCaseSensitive(object, key);
+        return true;
+    }
+    cJSON *copy = cJSON_Duplicate(wanted->value, true);
+    return item ? cJSON_ReplaceItemInObjectCaseSensitive(object, key, copy)
+                : cJSON_AddItemToObject(object, key, copy);
+}
+
+static bool set_below(cJSON *parent, rmq_span rest, const change *wanted) {
+    rmq_span part = rmq_span_split(&rest, '.');
+    if (cJSON_IsArray(parent)) {
+        return set_in_list(parent, part, rest, wanted);
+    }
+    if (!cJSON_IsObject(parent) || part.size == 0) {
+        return problem_set(wanted->trouble, STATUS_BAD_INPUT,
+                           "cannot set `%s`: what comes before `%.*s` has no keys", wanted->path,
+                           (int)part.size, part.data);
+    }
+    bool means_itself =
+        rmq_span_equals(part, RMQ_SPAN("0")) || rmq_span_equals(part, RMQ_SPAN("*"));
+    if (means_itself && rest.data) { /* one object may stand for a list of one */
+        return set_below(parent, rest, wanted);
+    }
+    char *key = must_copy_span(part);
+    bool is_set = set_in_object(parent, key, rest, wanted);
+    free(key);
+    return is_set;
+}
+// NOLINTEND(misc-no-recursion)
+
+static bool is_top_level_key(rmq_span key, suggestion *search) {
+    static const char *const KEYS[] = {"format",  "name",      "description", "notes",  "seed",
+                                       "cluster", "producers", "duration",    "faults", "expect"};
+    for (size_t i = 0; i < RMQ_COUNT(KEYS); i++) {
+        if (rmq_span_equals(key, rmq_span_of(KEYS[i]))) {
+            return true;
+        }
+        suggestion_offer(search, KEYS[i]);
+    }
+    return false;
+}
+
+/* What a short path leaves out; NULL when its first part is unknown. */
+static const char *prefix_for(rmq_span first, suggestion *search) {
+    if (is_top_level_key(first, search)) {
+        return "";
+    }
+    if (rmq_span_equals(first, RMQ_SPAN("client"))) {
+        return "producers.*.";
+    }
+    suggestion_offer(search, "client");
+    const rmq_setting *setting;
+    for (size_t i = 0; (setting = rmq_setting_at(i)); i++) {
+        if (rmq_span_equals(first, rmq_span_of(setting->name))) {
+            return "producers.*.config.";
+        }
+        suggestion_offer(search, setting->name);
+    }
+    return NULL;
+}
+
+bool scenario_override(cJSON *source, const char *path, const cJSON *value, problem *trouble) {
+    enum { MAX_PATH_BYTES = 400 };
+    if (strlen(path) > MAX_PATH_BYTES) {
+        return problem_set(trouble, STATUS_BAD_INPUT, "a path has at most %d bytes",
+                           MAX_PATH_BYTES);
+    }
+    char *first = must_copy_span((rmq_span){path, strcspn(path, ".")});
+    suggestion search = {.typed = first};
+    const char *prefix = prefix_for(rmq_span_of(first), &search);
+    char *full_path = text_format("%s%s", prefix ? prefix : "", path);
+    bool is_set = prefix
+                      ? set_below(source, rmq_span_of(full_path), &(change){path, value, trouble})
+                      : problem_set(trouble, STATUS_BAD_INPUT,
+                                    "cannot set `%s`: `%s` is no scenario key or setting%s", path,
+                                    first, suggestion_text(&search));
+    free(full_path);
+    free(first);
+    return is_set;
+}
+
+static cJSON *parse_or_quote(rmq_span text) {
+    problem ignored = {0};
+    cJSON *value = json_text_parse("", text, &ignored);
+    if (!value) {
+        char *copy = must_copy_span(text);
+        value = cJSON_CreateString(copy);
+        free(copy);
+    }
+    return value;
+}
+
+cJSON *override_parse_value(const char *text) {
+    cJSON *value = parse_or_quote(rmq_span_of(text));
+    if (!cJSON_IsString(value) || !strchr(text, ',') || strpbrk(text, "\"{ ")) {
+        return value;
+    }
+    cJSON_Delete(value);
+    cJSON *list = cJSON_CreateArray();
+    rmq_span rest = rmq_span_of(text);
+    if (text[0] == '[' && text[rest.size - 1] == ']') {
+        rest = (rmq_span){text + 1, rest.size - 2};
+    }
+    while (rest.data) {
+        cJSON_AddItemToArray(list, parse_or_quote(rmq_span_split(&rest, ',')));
+    }
+    return list;
+}
+
+bool scenario_assign(cJSON *source, const char *assignment, problem *trouble) {
+    const char *equals = strchr(assignment, '=');
+    if (!equals) {
+        return problem_set(trouble, STATUS_BAD_INPUT,
+                           "`%s` is not PATH=VALUE, as in faults.0.for=30s", assignment);
+    }
+    char *path = must_copy_span((rmq_span){assignment, (size_t)(equals - assignment)});
+    cJSON *value = override_parse_value(equals + 1);
+    bool is_set = scenario_override(source, path, value, trouble);
+    cJSON_Delete(value);
+    free(path);
+    return is_set;
+}

@@ -1,0 +1,202 @@
+/* A scenario, checked and with its defaults filled in. A run only reads it. */
+#ifndef SIM_MODEL_SCENARIO_SCENARIO_H
+#define SIM_MODEL_SCENARIO_SCENARIO_H
+
+#include <cJSON.h>
+
+#include "model/engine/network.h"
+#include "model/scenario/broker_settings.h"
+#include "release/config.h"
+#include "rmq/producer.h"
+#include "support/problem.h"
+
+enum { SCENARIO_FORMAT = 1 };
+
+/* Seeds stay exact as JSON numbers. */
+#define MAX_SEED INT64_C(9007199254740991)
+
+/* Many runs count their seeds on from the scenario's own. */
+static inline int64_t nth_seed(int64_t first, size_t index) {
+    return (first + (int64_t)index) % (MAX_SEED + 1);
+}
+
+#define NO_INDEX SIZE_MAX
+
+typedef enum node_kind { NODE_NAME_SERVER, NODE_BROKER, NODE_PRODUCER } node_kind;
+
+/* Whatever a fault can name. A producer is one node, however many instances it has. */
+typedef struct node_spec {
+    const char *name;
+    const char *host; /* NULL: one of its own */
+    node_kind kind;
+    size_t index; /* among those of its kind */
+} node_spec;
+
+typedef struct name_server_spec {
+    size_t node;
+    server_release release;
+} name_server_spec;
+
+typedef struct broker_spec {
+    size_t node;
+    broker_settings settings;
+    int64_t slaves;
+    int64_t register_phase_us; /* -1: seeded */
+    int64_t read_us;
+    size_t queue_count; /* the most that any of its topics can have */
+} broker_spec;
+
+typedef struct topic_spec {
+    const char *name;
+    topic_config config;
+    bool *is_on_broker;
+} topic_spec;
+
+typedef enum arrival_kind { ARRIVALS_EVEN, ARRIVALS_POISSON } arrival_kind;
+typedef enum selector_kind { SELECT_NONE, SELECT_HASH, SELECT_MODULO, SELECT_RANDOM } selector_kind;
+
+typedef struct workload_spec {
+    const char *topic;
+    int mode; /* rmq_send_mode */
+    int64_t threads;
+    int64_t pause_us;
+    double rate; /* 0: paced by the pause */
+    int arrivals;
+    int64_t from_us;
+    int64_t to_us;
+    int64_t count; /* for each instance; INT64_MAX for no limit */
+    int64_t batch; /* 0: single messages */
+    int64_t body_bytes;
+    int64_t timeout_us; /* 0: the producer's own */
+    rmq_queue queue;    /* its broker is NULL unless the queue is fixed */
+    int selector;
+    const char *tags;
+    VECTOR(const char *) keys; /* taken in turn */
+    const cJSON *properties;   /* an object of strings, or NULL */
+    int64_t flag;
+    int64_t delay_level;
+    bool waits_for_store;
+} workload_spec;
+
+typedef struct producer_spec {
+    size_t node;
+    const char *client;
+    const char *group;
+    rmq_config config;
+    int64_t instances;
+    int64_t start_us;
+    int64_t stagger_us; /* between the starts of its instances */
+    int64_t cpus;
+    distribution timer_overshoot;
+    VECTOR(workload_spec) workloads;
+} producer_spec;
+
+typedef enum fault_kind {
+    FAULT_CRASH,
+    FAULT_STOP,
+    FAULT_PAUSE,
+    FAULT_BLACKHOLE,
+    FAULT_REFUSE,
+    FAULT_RESET,
+    FAULT_LATENCY,
+    FAULT_LOSS,
+    FAULT_RESPOND,
+    FAULT_STORE_STALL,
+    FAULT_DISK_FULL,
+    FAULT_SLAVE_DOWN,
+    FAULT_SLAVE_LAG,
+    FAULT_WIPE_WRITE_PERM,
+    FAULT_UPDATE_TOPIC,
+    FAULT_SWITCH_MASTER,
+    FAULT_INTERRUPT,
+    FAULT_KIND_COUNT
+} fault_kind;
+
+typedef enum port_choice { PORT_ANY, PORT_MAIN, PORT_VIP } port_choice;
+typedef enum stall_stage { STALL_BY_FLUSH_TYPE, STALL_WRITE, STALL_FLUSH } stall_stage;
+
+typedef struct fault_target {
+    size_t node;
+    bool *peers; /* by node; NULL for all */
+} fault_target;
+
+typedef struct fault_spec {
+    int kind; /* fault_kind */
+    const char *target_text;
+    VECTOR(fault_target) targets;
+    int64_t at_us;
+    int64_t length_us; /* NEVER_US: to the end; 0 for a kind that takes no time */
+    int64_t every_us;  /* 0: once */
+    int64_t until_us;  /* it begins only before this */
+    int directions;
+    int port;
+    distribution add;
+    bool has_add;
+    double probability;
+    int32_t code;
+    int64_t count;
+    int stage;
+    const char *topic; /* NULL: every topic of the scenario that the broker has */
+    int64_t queues;    /* -1: unchanged */
+    int64_t perm;      /* -1: unchanged */
+} fault_spec;
+
+typedef struct time_window {
+    int64_t from_us;
+    int64_t to_us;
+} time_window;
+
+typedef enum comparison { EQUAL, NOT_EQUAL, AT_MOST, AT_LEAST, BELOW, ABOVE } comparison;
+
+typedef struct expectation_spec {
+    const char *text;
+    const char *path;
+    comparison test;
+    double bound;
+    size_t window;
+    const cJSON *source;
+} expectation_spec;
+
+typedef struct scenario {
+    const char *file;
+    cJSON *source; /* as written, with any overrides */
+    const char *name;
+    const char *description; /* "" when there is none */
+    int64_t seed;
+    int64_t duration_us;
+    network_settings network;
+    VECTOR(node_spec) nodes;
+    VECTOR(name_server_spec) name_servers;
+    VECTOR(broker_spec) brokers;
+    VECTOR(topic_spec) topics;
+    VECTOR(producer_spec) producers;
+    VECTOR(fault_spec) faults;
+    VECTOR(time_window) windows; /* the first is the whole run */
+    VECTOR(expectation_spec) expectations;
+    VECTOR(const char *) warnings;
+    VECTOR(void *) blocks; /* whatever the above point to, outside `source` */
+} scenario;
+
+/* Keeps copies of both. `file` is for messages. NULL on failure, else the caller frees it. */
+scenario *scenario_load(const cJSON *source, const char *file, problem *trouble);
+void scenario_free(scenario *plan);
+
+/* NO_INDEX when there is none. */
+size_t scenario_find(const scenario *plan, node_kind kind, const char *name);
+
+/* A rough count of the sends of a healthy run. */
+double scenario_estimate_sends(const scenario *plan);
+
+/* Reports bad input at `item`, a part of `plan->source`, with its file and JSON path. False. */
+bool scenario_problem_at(const scenario *plan, const cJSON *item, problem *trouble,
+                         const char *format, ...) PRINTF_LIKE(4);
+
+static inline const char *broker_name(const scenario *plan, size_t index) {
+    return plan->brokers.items[index].settings.name;
+}
+
+static inline const char *producer_name(const scenario *plan, size_t index) {
+    return plan->nodes.items[plan->producers.items[index].node].name;
+}
+
+#endif

@@ -1,0 +1,183 @@
+/* A broker's life cycle, and which part answers which request. */
+#include "model/servers/broker_parts.h"
+#include "support/duration.h"
+#include "wire/codes.h"
+
+static const int64_t SECOND_REGISTRATION_US = 10 * US_PER_SECOND;
+static const int64_t DISK_CHECK_US = 10 * US_PER_SECOND; /* cleanResourceInterval */
+static const int64_t STORE_SHUTDOWN_US = US_PER_SECOND;  /* DefaultMessageStore.shutdown sleeps */
+
+/* Only clients after 5.3.1 are told to go away: NettyRemotingAbstract.processRequestCommand */
+enum { GO_AWAY_ABOVE_VERSION = 475 };
+
+static void acknowledge(broker *node, const requester *asker, const rmq_frame *request) {
+    (void)node;
+    (void)request;
+    server_reply_code(asker, RMQ_REPLY_SUCCESS, NULL);
+}
+
+static const struct {
+    int32_t code;
+    request_handler *handle;
+} HANDLERS[] = {{RMQ_REQUEST_SEND_V2, send_pool_accept},
+                {RMQ_REQUEST_SEND_BATCH, send_pool_accept},
+                {RMQ_REQUEST_SEND_V1, send_pool_accept},
+                {RMQ_REQUEST_HEARTBEAT, acknowledge},
+                {RMQ_REQUEST_UNREGISTER_CLIENT, acknowledge},
+                {RMQ_REQUEST_MAX_OFFSET, query_max_offset},
+                {RMQ_REQUEST_MIN_OFFSET, query_min_offset},
+                {RMQ_REQUEST_SEARCH_OFFSET, query_search_offset},
+                {RMQ_REQUEST_VIEW_MESSAGE, query_view_message},
+                {RMQ_REQUEST_QUERY_MESSAGE, query_messages},
+                {RMQ_REQUEST_CREATE_TOPIC, query_create_topic}};
+
+static void on_request(remoting_server *service, const requester *asker, const rmq_frame *request) {
+    broker *node = RMQ_OWNER(service, broker, service);
+    if (node->state == BROKER_DRAINING && request->version > GO_AWAY_ABOVE_VERSION) {
+        verdict go_away = {RMQ_REPLY_GO_AWAY, "please go away"};
+        if (is_send_request(request)) {
+            send_pool_refuse(node, asker, request, go_away);
+        } else {
+            server_reply_code(asker, go_away.code, go_away.remark);
+        }
+        return;
+    }
+    for (size_t i = 0; i < RMQ_COUNT(HANDLERS); i++) {
+        if (HANDLERS[i].code == request->code) {
+            HANDLERS[i].handle(node, asker, request);
+            return;
+        }
+    }
+    server_reply_not_supported(asker, request);
+}
+
+void broker_init(broker *node, process *self, const broker_settings *settings, topic_table *store) {
+    *node = (broker){.service = {self, settings->release.wire_version, on_request},
+                     .settings = settings,
+                     .store = store,
+                     .port = BROKER_PORT,
+                     .register_frame = EMPTY_BUFFER,
+                     .text = EMPTY_BUFFER};
+    if (settings->auto_creates_topics && !topic_table_find(store, RMQ_SPAN(RMQ_DEFAULT_TOPIC))) {
+        int32_t queues = (int32_t)settings->default_topic_queues;
+        topic_table_put(
+            store, RMQ_SPAN(RMQ_DEFAULT_TOPIC),
+            (topic_config){queues, queues, RMQ_PERM_READ | RMQ_PERM_WRITE | RMQ_PERM_INHERIT});
+    }
+}
+
+void broker_add_name_server(broker *node, const char *address) {
+    *VECTOR_ADD(&node->uplinks) = (uplink){node->service.self, address, .owner = node};
+}
+
+static void boot(broker *node, int64_t second_registration_us) {
+    broker_kill(node);
+    node->state = BROKER_SERVING;
+    node->booted_us = broker_now_us(node);
+    for (size_t i = 0; i < sizeof node->service.self->ip; i++) {
+        rmq_write_hex(node->address_digits + 2 * i, node->service.self->ip[i], 2);
+    }
+    rmq_write_hex(node->address_digits + 8, node->port, 8);
+    server_listen(&node->service, node->port);
+    server_listen(&node->service, node->port - RMQ_VIP_PORT_OFFSET);
+    registration_start(node, second_registration_us);
+    broker_reconsider(node);
+}
+
+void broker_boot(broker *node) {
+    boot(node, SECOND_REGISTRATION_US);
+}
+
+void broker_boot_warm(broker *node) {
+    boot(node, node->settings->register_period_us);
+}
+
+static void stop_serving(broker *node) {
+    server_close(&node->service);
+    send_pool_abandon(node);
+    task_stop(&node->disk_check);
+    node->knows_disk_is_full = false;
+}
+
+void broker_kill(broker *node) {
+    node->state = BROKER_DOWN;
+    stop_serving(node);
+    registration_close(node);
+    task_stop(&node->shutdown_step);
+}
+
+static void exit_process(task *shutdown_step) {
+    broker_kill(RMQ_OWNER(shutdown_step, broker, shutdown_step));
+}
+
+static void unregister_and_exit(task *shutdown_step) {
+    registration_withdraw(RMQ_OWNER(shutdown_step, broker, shutdown_step), exit_process);
+}
+
+static void drain_and_exit(task *shutdown_step) {
+    broker *node = RMQ_OWNER(shutdown_step, broker, shutdown_step);
+    const broker_settings *settings = node->settings;
+    bool drains = settings->drains && settings->release.can_drain;
+    node->state = BROKER_DRAINING;
+    task_start(node->service.self, shutdown_step,
+               broker_now_us(node) + (drains ? settings->drain_seconds * US_PER_SECOND : 0),
+               exit_process);
+}
+
+/* The order is BrokerController.shutdown's. */
+static void begin_shutdown(task *shutdown_step) {
+    broker *node = RMQ_OWNER(shutdown_step, broker, shutdown_step);
+    if (node->settings->release.unregisters_first) {
+        registration_withdraw(node, drain_and_exit);
+    } else {
+        stop_serving(node);
+        task_start(node->service.self, shutdown_step, broker_now_us(node) + STORE_SHUTDOWN_US,
+                   unregister_and_exit);
+    }
+}
+
+void broker_stop(broker *node) {
+    if (node->state == BROKER_SERVING) {
+        node->state = BROKER_STOPPING;
+        task_start(node->service.self, &node->shutdown_step, broker_now_us(node), begin_shutdown);
+    }
+}
+
+void broker_free(broker *node) {
+    broker_kill(node);
+    server_free(&node->service);
+    for (rmq_link *link; (link = rmq_stack_pop(&node->spare_requests));) {
+        send_request *spare = RMQ_OWNER(link, send_request, link);
+        frame_bytes_free(&spare->bytes);
+        free(spare);
+    }
+    free(node->uplinks.items);
+    rmq_buffer_free(&node->register_frame);
+    rmq_buffer_free(&node->text);
+    rmq_stencil_free(node->success_reply);
+}
+
+static void check_disk(task *disk_check) {
+    broker *node = RMQ_OWNER(disk_check, broker, disk_check);
+    node->knows_disk_is_full = node->conditions.full_disks > 0;
+}
+
+void broker_reconsider(broker *node) {
+    if (node->state == BROKER_DOWN) {
+        return;
+    }
+    if (node->knows_disk_is_full != (node->conditions.full_disks > 0)) {
+        int64_t checks_done = (broker_now_us(node) - node->booted_us) / DISK_CHECK_US;
+        task_start_by(node->service.self, &node->disk_check,
+                      node->booted_us + (checks_done + 1) * DISK_CHECK_US, check_disk);
+    }
+    send_pool_resume(node);
+}
+
+stored_topic *broker_update_topic(broker *node, rmq_span name, topic_config config) {
+    stored_topic *topic = topic_table_put(node->store, name, config);
+    if (node->state == BROKER_SERVING) {
+        registration_announce(node, false);
+    }
+    return topic;
+}

@@ -1,0 +1,57 @@
+/* What the files of the broker share. */
+#ifndef SIM_MODEL_SERVERS_BROKER_PARTS_H
+#define SIM_MODEL_SERVERS_BROKER_PARTS_H
+
+#include "model/servers/broker.h"
+
+/* A reply code with its remark; code 0 lets the send go on. */
+typedef struct verdict {
+    int32_t code;
+    const char *remark;
+} verdict;
+
+static inline int64_t broker_now_us(const broker *node) {
+    return process_now_us(node->service.self);
+}
+
+/* The last two bound what real clients can create. */
+enum { MAX_TOPIC_BYTES = 127, MAX_CREATED_QUEUES = 1024, MAX_SERVED_TOPICS = 512 };
+
+static inline bool broker_has_room_for_topic(const broker *node) {
+    return !node->log || node->store->topics.count < MAX_SERVED_TOPICS;
+}
+
+typedef void request_handler(broker *node, const requester *asker, const rmq_frame *request);
+
+/* broker_queries.c */
+request_handler query_max_offset, query_min_offset, query_search_offset, query_view_message,
+    query_messages, query_create_topic;
+
+/* broker_registration.c */
+void registration_start(broker *node, int64_t second_after_us);
+void registration_announce(broker *node, bool is_oneway);
+void registration_withdraw(broker *node, void (*on_done)(task *shutdown_step));
+void registration_close(broker *node);
+
+/* send_pool.c */
+void send_pool_accept(broker *node, const requester *asker, const rmq_frame *frame);
+void send_pool_refuse(broker *node, const requester *asker, const rmq_frame *frame, verdict why);
+void send_pool_resume(broker *node);
+void send_pool_abandon(broker *node);
+
+/* send_check.c: finds the topic and queue, which may create the topic. */
+verdict send_check(send_request *request);
+
+/* send_store.c */
+bool store_is_page_cache_busy(const broker *node);
+verdict store_check_entry(const send_request *request);
+verdict store_check_message(send_request *request);
+void store_append(send_request *request);
+/* When to ask again, or NEVER_US once `request->code` is final. */
+int64_t store_await(send_request *request);
+int64_t store_record_bytes(const send_request *request, rmq_span body, rmq_span properties);
+
+/* send_reply.c */
+void store_reply(send_request *request);
+
+#endif

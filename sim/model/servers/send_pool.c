@@ -1,0 +1,226 @@
+/* A broker's send threads and their queue, with the rules that throw requests out as busy. */
+#include "model/servers/broker_parts.h"
+#include "support/duration.h"
+#include "wire/codes.h"
+
+/* BrokerFastFailure runs on this grid, from a second after the start. */
+static const int64_t SWEEP_INTERVAL_US = 10 * US_PER_MS;
+static const int64_t FIRST_SWEEP_US = US_PER_SECOND;
+
+#define BUSY(tag, who)                                                                             \
+    ((verdict){RMQ_REPLY_SYSTEM_BUSY, "[" tag "]" who " busy, start flow control for a while"})
+
+static void start_queued(broker *node);
+
+static send_request *first_of(const rmq_list *stage) {
+    return RMQ_OWNER(stage->first, send_request, link);
+}
+
+static send_request *take_first(rmq_list *stage) {
+    return RMQ_OWNER(rmq_list_take(stage), send_request, link);
+}
+
+static size_t bytes_held_by(const send_request *request) {
+    return sizeof *request + request->bytes.raw.capacity + request->bytes.unescaped.capacity;
+}
+
+static send_request *create_request(broker *node, const requester *asker, const rmq_frame *frame) {
+    rmq_link *spare = rmq_stack_pop(&node->spare_requests);
+    send_request *request =
+        spare ? RMQ_OWNER(spare, send_request, link) : must_allocate(1, sizeof *request);
+    frame_bytes unused = spare ? request->bytes : EMPTY_FRAME_BYTES;
+    request->bytes = node->service.received;
+    node->service.received = unused;
+    request->at = node;
+    request->asker = *asker;
+    request->arrived_us = broker_now_us(node);
+    request->code = RMQ_REPLY_SUCCESS;
+    session_hold(asker->from);
+    send_request_read(request, frame);
+    node->request_bytes += bytes_held_by(request);
+    return request;
+}
+
+static void retire(send_request *request) {
+    request->at->request_bytes -= bytes_held_by(request);
+    buffer_shed(&request->bytes.raw);
+    buffer_shed(&request->bytes.unescaped);
+    task_stop(&request->step);
+    session_release(request->asker.from);
+    rmq_stack_push(&request->at->spare_requests, &request->link);
+}
+
+static void refuse(send_request *request, verdict why) {
+    const broker_observer *observer = &request->at->observer;
+    if (observer->on_refused) {
+        observer->on_refused(observer->context, request, why.code, why.remark);
+    }
+    if (why.code != NO_REPLY) {
+        server_reply_code(&request->asker, why.code, why.remark);
+    }
+    retire(request);
+}
+
+static void sweep(task *due);
+
+static void schedule_sweep(broker *node) {
+    const broker_settings *settings = node->settings;
+    if (!node->queued.first || !settings->fails_fast) {
+        return;
+    }
+    int64_t due_us = first_of(&node->queued)->arrived_us + settings->max_queue_wait_us;
+    if (node->blocked.first) {
+        due_us = earlier_us(due_us, node->locked_us + settings->page_cache_busy_us + 1);
+    }
+    int64_t uptime_us =
+        later_us(later_us(due_us, broker_now_us(node) + 1) - node->booted_us, FIRST_SWEEP_US);
+    int64_t sweeps = (uptime_us + SWEEP_INTERVAL_US - 1) / SWEEP_INTERVAL_US;
+    task_start_by(node->service.self, &node->sweep, node->booted_us + sweeps * SWEEP_INTERVAL_US,
+                  sweep);
+}
+
+/* BrokerFastFailure.cleanExpiredRequest */
+static void sweep(task *due) {
+    broker *node = RMQ_OWNER(due, broker, sweep);
+    while (node->queued.first && store_is_page_cache_busy(node)) {
+        refuse(take_first(&node->queued), BUSY("PCBUSY_CLEAN_QUEUE", "broker"));
+    }
+    int64_t oldest_allowed_us = broker_now_us(node) - node->settings->max_queue_wait_us;
+    while (node->queued.first && first_of(&node->queued)->arrived_us <= oldest_allowed_us) {
+        refuse(take_first(&node->queued), BUSY("TIMEOUT_CLEAN_QUEUE", "broker"));
+    }
+    schedule_sweep(node);
+}
+
+static void recheck_waits(task *step);
+
+static void reply_when_safe(send_request *request) {
+    broker *node = request->at;
+    int64_t recheck_us = store_await(request);
+    if (recheck_us == NEVER_US) {
+        store_reply(request);
+        retire(request);
+    } else {
+        rmq_list_append(&node->waiting, &request->link);
+        task_start(node->service.self, &request->step, recheck_us, recheck_waits);
+    }
+}
+
+static void recheck_waits(task *step) {
+    send_request *request = RMQ_OWNER(step, send_request, step);
+    broker *node = request->at;
+    rmq_list_remove(&node->waiting, &request->link);
+    reply_when_safe(request);
+    start_queued(node);
+}
+
+static bool means_stored(int32_t code) {
+    return code == RMQ_REPLY_SUCCESS ||
+           (code >= RMQ_REPLY_FLUSH_DISK_TIMEOUT && code <= RMQ_REPLY_FLUSH_SLAVE_TIMEOUT);
+}
+
+/* A forced code that means "stored" is kept for the reply, and the send goes on. */
+static verdict apply_forced_reply(send_request *request) {
+    const rmq_list *rules = &request->at->conditions.forced_replies;
+    for (rmq_link *link = rules->first; link; link = link->next) {
+        forced_reply *rule = RMQ_OWNER(link, forced_reply, link);
+        if (rule->remaining > 0 && random_fraction(rule->chance) < rule->probability) {
+            rule->remaining--;
+            ++*rule->hits;
+            request->code = rule->code;
+            break;
+        }
+    }
+    return (verdict){means_stored(request->code) ? 0 : request->code, "injected by the scenario"};
+}
+
+static void write_to_store(send_request *request) {
+    broker *node = request->at;
+    if (node->conditions.write_stalls > 0) {
+        node->locked_us = node->blocked.first ? node->locked_us : broker_now_us(node);
+        rmq_list_append(&node->blocked, &request->link);
+    } else {
+        store_append(request);
+        reply_when_safe(request);
+    }
+}
+
+static void finish_service(task *step) {
+    send_request *request = RMQ_OWNER(step, send_request, step);
+    broker *node = request->at;
+    rmq_list_remove(&node->in_service, &request->link);
+    verdict why = apply_forced_reply(request);
+    why = why.code ? why : send_check(request);
+    why = why.code ? why : store_check_entry(request);
+    why = why.code ? why : store_check_message(request);
+    if (why.code) {
+        refuse(request, why);
+    } else {
+        write_to_store(request);
+    }
+    start_queued(node);
+}
+
+static bool has_free_thread(const broker *node) {
+    size_t busy = node->in_service.count + node->blocked.count +
+                  (node->settings->release.holds_thread_while_waiting ? node->waiting.count : 0);
+    return (int64_t)busy < node->settings->send_threads;
+}
+
+static void start_queued(broker *node) {
+    while (node->queued.first && has_free_thread(node)) {
+        send_request *request = take_first(&node->queued);
+        int64_t service_us =
+            draw_series_next_us(&node->service_times, &node->settings->service_time);
+        rmq_list_append(&node->in_service, &request->link);
+        task_start(node->service.self, &request->step, broker_now_us(node) + service_us,
+                   finish_service);
+    }
+    schedule_sweep(node);
+}
+
+void send_pool_refuse(broker *node, const requester *asker, const rmq_frame *frame, verdict why) {
+    refuse(create_request(node, asker, frame), why);
+}
+
+/* NettyRemotingAbstract.processRequestCommand */
+void send_pool_accept(broker *node, const requester *asker, const rmq_frame *frame) {
+    if (store_is_page_cache_busy(node) ||
+        (node->id != RMQ_MASTER_ID && node->settings->release.slave_rejects_on_arrival)) {
+        send_pool_refuse(node, asker, frame, BUSY("REJECTREQUEST", "system"));
+    } else if ((int64_t)node->queued.count >= node->settings->queue_capacity) {
+        send_pool_refuse(node, asker, frame, BUSY("OVERLOAD", "system"));
+    } else {
+        rmq_list_append(&node->queued, &create_request(node, asker, frame)->link);
+        start_queued(node);
+    }
+}
+
+static void resume(task *resumption) {
+    broker *node = RMQ_OWNER(resumption, broker, resumption);
+    for (size_t left = node->waiting.count; left > 0; left--) {
+        reply_when_safe(take_first(&node->waiting));
+    }
+    while (node->blocked.first && node->conditions.write_stalls == 0) {
+        write_to_store(take_first(&node->blocked));
+    }
+    start_queued(node);
+}
+
+void send_pool_resume(broker *node) {
+    task_start_by(node->service.self, &node->resumption, broker_now_us(node), resume);
+}
+
+void send_pool_abandon(broker *node) {
+    rmq_list *unstored[] = {&node->queued, &node->in_service, &node->blocked};
+    for (size_t i = 0; i < RMQ_COUNT(unstored); i++) {
+        while (unstored[i]->first) {
+            refuse(take_first(unstored[i]), (verdict){NO_REPLY, "the broker went down"});
+        }
+    }
+    while (node->waiting.first) {
+        retire(take_first(&node->waiting));
+    }
+    task_stop(&node->sweep);
+    task_stop(&node->resumption);
+}

@@ -1,0 +1,44 @@
+/* One send at a broker, from its arrival to its reply. */
+#ifndef SIM_MODEL_SERVERS_SEND_REQUEST_H
+#define SIM_MODEL_SERVERS_SEND_REQUEST_H
+
+#include "model/servers/server.h"
+#include "model/servers/topic_table.h"
+#include "wire/send_header.h"
+
+/* In place of a reply code: the broker went down first. */
+enum { NO_REPLY = -1 };
+
+typedef struct send_request {
+    rmq_link link;
+    struct broker *at;
+    requester asker;
+    frame_bytes bytes; /* the spans point into them */
+    rmq_send_header header;
+    rmq_span body;
+    bool is_batch;
+    int64_t arrived_us;
+    task step;
+    /* Set by the checks */
+    stored_topic *topic;
+    int32_t queue_id;
+    /* Set by the store */
+    int64_t message_count;
+    int64_t queue_offset;
+    int64_t commit_log_offset;
+    int64_t stored_us;
+    int64_t replicated_us; /* when the slave's acknowledgement is due; NEVER_US while unknown */
+    bool awaits_flush;
+    bool awaits_slave;
+    int32_t code;
+} send_request;
+
+bool is_send_request(const rmq_frame *frame);
+
+/* Fills in the header and the body, which borrow what the frame does. */
+void send_request_read(send_request *request, const rmq_frame *frame);
+
+/* The UNIQ_KEY of the message, or of a batch's first. Null when it has none. */
+rmq_span send_request_unique_key(const send_request *request);
+
+#endif

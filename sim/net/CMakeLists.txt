@@ -1,2 +1,0 @@
-add_subdirectory(host)
-target_link_libraries(rmqsim_lib PUBLIC rmq_host_internal)

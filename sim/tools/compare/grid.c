@@ -1,0 +1,179 @@
+#include "tools/compare/grid.h"
+
+#include "model/scenario/override.h"
+#include "support/json_parts.h"
+#include "tools/study/measure.h"
+#include "views/report/expectations.h"
+
+static const char *const USUAL_METRICS[] = {
+    "sends.total",   "sends.failed",      "sends.notStoreOk",       "sends.retried",
+    "latencyMs.p50", "latencyMs.p99",     "latencyMs.p999",         "latencyMs.max",
+    "stored.lost",   "stored.duplicates", "stored.failedButStored", NEEDLESS_ISOLATION};
+
+/* Up to the first comma that is in no list, object or string. */
+static size_t value_size(const char *text) {
+    int depth = 0;
+    bool is_quoted = false;
+    const char *at = text;
+    for (; *at && (*at != ',' || depth > 0 || is_quoted); at++) {
+        if (is_quoted && *at == '\\' && at[1]) {
+            at++;
+        } else if (*at == '"') {
+            is_quoted = !is_quoted;
+        } else if (!is_quoted) {
+            depth += (*at == '[' || *at == '{') - (*at == ']' || *at == '}');
+        }
+    }
+    return (size_t)(at - text);
+}
+
+static cJSON *variant_with(const cJSON *earlier, const char *path, const char *value) {
+    cJSON *variant = cJSON_Duplicate(earlier, true);
+    const char *label = json_text_at(earlier, "label");
+    char *longer = text_format("%s%s%s=%s", label, *label ? " " : "", path, value);
+    json_set(variant, "label", cJSON_CreateString(longer));
+    json_set(cJSON_GetObjectItemCaseSensitive(variant, "set"), path, override_parse_value(value));
+    free(longer);
+    label = json_text_at(earlier, "values");
+    longer = text_format("%s%s%s", label, *label ? ", " : "", value);
+    json_set(variant, "values", cJSON_CreateString(longer));
+    free(longer);
+    return variant;
+}
+
+static void multiply(cJSON *product, const cJSON *variant, const char *path, const char *values,
+                     problem *trouble) {
+    for (const char *at = values; trouble->status == STATUS_OK; at++) {
+        char *value = must_copy_span((rmq_span){at, value_size(at)});
+        if (!*value) {
+            problem_set(trouble, STATUS_BAD_INPUT, "--vary %s=%s has an empty value", path, values);
+        } else if (cJSON_GetArraySize(product) == MAX_VARIANTS) {
+            problem_set(trouble, STATUS_BAD_INPUT, "that makes more than %d variants, the limit",
+                        MAX_VARIANTS);
+        } else {
+            cJSON_AddItemToArray(product, variant_with(variant, path, value));
+        }
+        at += strlen(value);
+        free(value);
+        if (!*at) {
+            break;
+        }
+    }
+}
+
+static bool add_axis(cJSON *work, const char *axis, problem *trouble) {
+    const char *equals = strchr(axis, '=');
+    if (!equals) {
+        return problem_set(trouble, STATUS_BAD_INPUT,
+                           "--vary takes PATH=A,B, as in client=4.9.8,5.3.3; not `%s`", axis);
+    }
+    char *path = must_copy_span((rmq_span){axis, (size_t)(equals - axis)});
+    if (strcmp(path, "seed") == 0) {
+        problem_set(trouble, STATUS_BAD_INPUT, "all variants run on the same seeds; use --seeds N");
+    } else if (cJSON_GetObjectItemCaseSensitive(figure_at(work, "variants.0.set"), path)) {
+        problem_set(trouble, STATUS_BAD_INPUT, "`%s` is varied twice; list all its values once",
+                    path);
+    }
+    cJSON *product = cJSON_CreateArray();
+    JSON_EACH (variant, figure_at(work, "variants")) {
+        multiply(product, variant, path, equals + 1, trouble);
+    }
+    json_set(work, "variants", product);
+    free(path);
+    return trouble->status == STATUS_OK;
+}
+
+static cJSON *source_of(const cJSON *work, const cJSON *variant, problem *trouble) {
+    cJSON *source = json_copy_at(work, "scenario");
+    JSON_EACH (change, figure_at(variant, "set")) {
+        /* A copy in an object would keep this key. */
+        cJSON value = *change;
+        value.string = NULL;
+        if (!scenario_override(source, change->string, &value, trouble)) {
+            cJSON_Delete(source);
+            return NULL;
+        }
+    }
+    return source;
+}
+
+static bool check_variant(cJSON *work, const cJSON *variant, problem *trouble) {
+    problem own = {0};
+    cJSON *source = source_of(work, variant, &own);
+    scenario *plan = source ? scenario_load(source, json_text_at(work, "file"), &own) : NULL;
+    if (plan && expectations_check(plan, &own)) {
+        JSON_EACH (metric, figure_at(work, "metrics")) {
+            check_figure_path(plan, metric->valuestring, &own);
+        }
+        for (size_t i = 0; i < plan->warnings.count; i++) {
+            json_add_line(cJSON_GetObjectItemCaseSensitive(work, "warnings"), "%s",
+                          plan->warnings.items[i]);
+        }
+        if (!figure_at(work, "name")) {
+            cJSON_AddStringToObject(work, "name", plan->name);
+            cJSON_AddNumberToObject(work, "seed", (double)plan->seed);
+        }
+    }
+    scenario_free(plan);
+    cJSON_Delete(source);
+    return own.status == STATUS_OK || problem_set(trouble, own.status, "with %s: %s",
+                                                  json_text_at(variant, "label"), own.text);
+}
+
+static bool fill_grid(cJSON *work, const compare_request *request, problem *trouble) {
+    json_set(work, "variants", cJSON_Parse("[{\"label\": \"\", \"values\": \"\",  \"set\": {}}]"));
+    for (size_t i = 0; i < request->axes.count; i++) {
+        if (!add_axis(work, request->axes.items[i], trouble)) {
+            return false;
+        }
+    }
+    if (json_size_at(work, "variants") < 2) {
+        return problem_set(trouble, STATUS_BAD_INPUT,
+                           "compare needs two variants or more, as in --vary client=4.9.8,5.3.3");
+    }
+    JSON_EACH (variant, figure_at(work, "variants")) {
+        if (!check_variant(work, variant, trouble)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+cJSON *compare_work(const compare_request *request, problem *trouble) {
+    cJSON *work = cJSON_CreateObject();
+    cJSON_AddStringToObject(work, "file", request->file);
+    json_set(work, "scenario", cJSON_Duplicate(request->source, true));
+    cJSON_AddNumberToObject(work, "seeds", (double)request->seeds);
+    cJSON_AddArrayToObject(work, "warnings");
+    cJSON *metrics = cJSON_AddArrayToObject(work, "metrics");
+    bool has_own = request->metrics.count > 0;
+    for (size_t i = 0; i < (has_own ? request->metrics.count : RMQ_COUNT(USUAL_METRICS)); i++) {
+        json_add_line(metrics, "%s", has_own ? request->metrics.items[i] : USUAL_METRICS[i]);
+    }
+    if (request->metrics.count > MAX_METRICS) {
+        problem_set(trouble, STATUS_BAD_INPUT, "--metric can be given up to %d times", MAX_METRICS);
+    }
+    if (trouble->status != STATUS_OK || !fill_grid(work, request, trouble)) {
+        cJSON_Delete(work);
+        return NULL;
+    }
+    return work;
+}
+
+cJSON *compare_run_job(const void *work, size_t index, problem *trouble) {
+    size_t variant_count = json_size_at(work, "variants");
+    cJSON *source = source_of(work, json_item_at(work, "variants", index % variant_count), trouble);
+    int64_t seed = nth_seed(json_whole_at(work, "seed"), index / variant_count);
+    json_set(source, "seed", cJSON_CreateNumber((double)seed));
+    cJSON *report = measure_scenario(source, json_text_at(work, "file"), NULL, trouble);
+    cJSON *result = cJSON_CreateObject();
+    json_set(result, "passed", json_copy_at(report, "passed"));
+    json_set(result, "fingerprint", json_copy_at(report, "fingerprint"));
+    cJSON *values = cJSON_AddArrayToObject(result, "values");
+    JSON_EACH (metric, report ? figure_at(work, "metrics") : NULL) {
+        cJSON_AddItemToArray(values, json_figure(measured_figure(report, metric->valuestring)));
+    }
+    cJSON_Delete(report);
+    cJSON_Delete(source);
+    return result;
+}

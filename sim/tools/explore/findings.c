@@ -1,0 +1,282 @@
+#include "tools/explore/findings.h"
+
+#include <inttypes.h>
+
+#include "model/scenario/fault_kinds.h"
+#include "support/duration.h"
+#include "support/json_parts.h"
+#include "tools/explore/shrink.h"
+#include "views/report/report.h"
+
+/* One check that one run failed. */
+typedef struct sighting {
+    size_t run;
+    size_t check; /* NO_CHECK: an invariant broke */
+    size_t fault_count;
+    double measured;
+} sighting;
+
+typedef struct finding {
+    failure smallest;
+    size_t runs;
+    bool is_shrunk;
+} finding;
+
+typedef struct survey {
+    exploration search;
+    const job_results *results;
+    shrink_bench bench;
+    VECTOR(sighting) sightings;
+    VECTOR(finding) findings;
+    size_t failed_runs;
+    size_t broken_runs;
+    size_t unmeasured_runs;
+    size_t unexamined;
+    double sends;
+    uint64_t fingerprint;
+    problem *trouble;
+} survey;
+
+static void add_sighting(survey *self, size_t run, size_t check, double measured) {
+    size_t fault_count = exploration_draw(&self->search, run).drawn.count;
+    *VECTOR_ADD(&self->sightings) = (sighting){run, check, fault_count, measured};
+}
+
+static void read_run(survey *self, size_t run, problem *lost) {
+    problem own = {0};
+    cJSON *verdict = job_results_read(self->results, run, &own);
+    if (own.status == STATUS_INVARIANT_BROKE) {
+        add_sighting(self, run, NO_CHECK, 0);
+        self->broken_runs++;
+    } else if (own.status != STATUS_OK) {
+        problem_set(lost, own.status, "schedule %zu: %s", run + 1, own.text);
+    }
+    JSON_EACH (each, figure_at(verdict, "failed")) {
+        add_sighting(self, run, (size_t)json_whole_at(each, "check"),
+                     figure_value(each, "measured"));
+    }
+    self->failed_runs += json_size_at(verdict, "failed") > 0;
+    self->unmeasured_runs += figure_at(verdict, "unmeasured") != NULL;
+    self->sends += figure_value(verdict, "sends");
+    self->fingerprint =
+        hash_text(self->fingerprint, rmq_span_of(json_text_at(verdict, "fingerprint")));
+    cJSON_Delete(verdict);
+}
+
+static int order_of(size_t a, size_t b) {
+    return (a > b) - (a < b);
+}
+
+/* Broken invariants first, then the simplest schedules, which explain the most. */
+static int by_priority(const void *left, const void *right) {
+    const sighting *a = left;
+    const sighting *b = right;
+    int order = order_of(a->check != NO_CHECK, b->check != NO_CHECK);
+    order = order ? order : order_of(a->fault_count, b->fault_count);
+    order = order ? order : order_of(a->run, b->run);
+    return order ? order : order_of(a->check, b->check);
+}
+
+/* Recovery is one demand, whichever broker or producer it is that does not recover. */
+static bool is_same_check(const survey *self, size_t a, size_t b) {
+    if (!exploration_checks_recovery(&self->search, a) ||
+        !exploration_checks_recovery(&self->search, b)) {
+        return a == b;
+    }
+    return strcmp(strrchr(json_text_at(json_item_at(self->search.work, "checks", a), "that"), '.'),
+                  strrchr(json_text_at(json_item_at(self->search.work, "checks", b), "that"),
+                          '.')) == 0;
+}
+
+/* One that fails in the same way, with faults that this run has too. */
+static finding *finding_for(const survey *self, const failure *seen) {
+    for (size_t i = 0; i < self->findings.count; i++) {
+        const failure *known = &self->findings.items[i].smallest;
+        if (is_same_check(self, known->run.check, seen->run.check) &&
+            is_same_breach(known->breach.text, seen->breach.text) &&
+            schedule_includes(&seen->run.drawn, &known->run.drawn)) {
+            return &self->findings.items[i];
+        }
+    }
+    return NULL;
+}
+
+/* Past the limit there is still room for a check or an invariant that no finding shows yet. */
+static bool has_room_for(const survey *self, const failure *seen) {
+    bool is_shown = false;
+    for (size_t i = 0; i < self->findings.count; i++) {
+        const failure *known = &self->findings.items[i].smallest;
+        is_shown |= is_same_check(self, known->run.check, seen->run.check) &&
+                    is_same_breach(known->breach.text, seen->breach.text);
+    }
+    return !is_shown ||
+           self->findings.count < (size_t)json_whole_at(self->search.work, "maxFindings");
+}
+
+static void examine(survey *self, failure found) {
+    finding *known = finding_for(self, &found);
+    if (known) {
+        known->runs++;
+    } else if (has_room_for(self, &found)) {
+        bool is_shrunk = shrink_failure(&self->bench, &found, self->trouble);
+        *VECTOR_ADD(&self->findings) = (finding){found, 1, is_shrunk};
+    } else {
+        self->unexamined++;
+    }
+}
+
+static void examine_all(survey *self) {
+    if (self->sightings.count > 0) {
+        qsort(self->sightings.items, self->sightings.count, sizeof(sighting), by_priority);
+    }
+    for (size_t i = 0; i < self->sightings.count; i++) {
+        const sighting *seen = &self->sightings.items[i];
+        failure found = {exploration_draw(&self->search, seen->run), seen->measured};
+        found.run.check = seen->check;
+        cJSON_Delete(job_results_read(self->results, seen->run, &found.breach));
+        examine(self, found);
+    }
+    for (size_t i = 0; i < self->bench.strays.count; i++) {
+        self->broken_runs++;
+        examine(self, self->bench.strays.items[i]);
+    }
+    progress_erase(&self->bench.meter);
+}
+
+/* "03-pause+crash". The caller free()s it. */
+static char *name_of(const schedule *drawn, size_t number) {
+    rmq_buffer name = EMPTY_BUFFER;
+    text_put(&name, "%02zu-%s", number, drawn->count ? "" : "no-fault");
+    for (size_t i = 0; i < drawn->count && i < 3; i++) {
+        text_put(&name, "%s%s", i ? "+" : "", FAULT_TRAITS[drawn->faults[i].kind].name);
+    }
+    rmq_buffer_text(&name);
+    return name.data;
+}
+
+static cJSON *saved_scenario(const survey *self, const failure *found, const char *name,
+                             const char *what) {
+    cJSON *source = trial_scenario(&self->search, &found->run);
+    char *description = text_format("Found by exploring %s: %s", self->search.plan->name, what);
+    cJSON *saved = cJSON_CreateObject();
+    cJSON_AddNumberToObject(saved, "format", SCENARIO_FORMAT);
+    cJSON_AddStringToObject(saved, "name", name);
+    cJSON_AddStringToObject(saved, "description", description);
+    json_set(saved, "seed", json_copy_at(source, "seed"));
+    JSON_EACH (item, source) {
+        if (!figure_at(saved, item->string) && strcmp(item->string, "notes") != 0 &&
+            strcmp(item->string, "$schema") != 0) {
+            json_set(saved, item->string, cJSON_Duplicate(item, true));
+        }
+    }
+    free(description);
+    cJSON_Delete(source);
+    return saved;
+}
+
+static cJSON *describe(const survey *self, const finding *each, size_t number) {
+    const failure *found = &each->smallest;
+    size_t check = found->run.check;
+    bool is_breach = check == NO_CHECK;
+    bool is_recovery = exploration_checks_recovery(&self->search, check);
+    const char *that = is_breach
+                           ? found->breach.text
+                           : json_text_at(json_item_at(self->search.work, "checks", check), "that");
+    char *name = name_of(&found->run.drawn, number);
+    char *file = text_format("%s.json", name);
+    char *what = text_format(is_breach     ? "%s"
+                             : is_recovery ? "`%s` fails well after the faults have ended"
+                                           : "`%s` fails",
+                             that);
+    cJSON *entry = cJSON_CreateObject();
+    cJSON_AddStringToObject(entry, "kind",
+                            is_breach     ? "invariant"
+                            : is_recovery ? "recovery"
+                                          : "expectation");
+    cJSON_AddStringToObject(entry, "that", that);
+    json_set(entry, "measured", is_breach ? NULL : cJSON_CreateNumber(found->measured));
+    json_set(entry, "client", found->run.client ? cJSON_CreateString(found->run.client) : NULL);
+    cJSON_AddNumberToObject(entry, "runs", (double)each->runs);
+    cJSON_AddBoolToObject(entry, "shrunk", each->is_shrunk);
+    cJSON_AddStringToObject(entry, "file", file);
+    json_set(entry, "scenario", saved_scenario(self, found, name, what));
+    free(what);
+    free(file);
+    free(name);
+    return entry;
+}
+
+static cJSON *notes_of(const survey *self) {
+    cJSON *notes = json_copy_at(self->search.work, "notes");
+    if (self->unmeasured_runs > 0) {
+        json_add_line(notes, "In %zu runs an expectation had no sends to measure.",
+                      self->unmeasured_runs);
+    }
+    if (self->unexamined > 0) {
+        json_add_line(notes,
+                      "%zu failures are unlike all of these; raise --max-findings to see them.",
+                      self->unexamined);
+    }
+    for (size_t i = 0;
+         !json_size_at(self->search.work, "clients") && i < self->search.plan->warnings.count;
+         i++) {
+        json_add_line(notes, "%s", self->search.plan->warnings.items[i]);
+    }
+    return notes;
+}
+
+static cJSON *report_of(const survey *self) {
+    const job_results *results = self->results;
+    char *fingerprint = text_format("%016" PRIx64, self->fingerprint);
+    cJSON *report = cJSON_CreateObject();
+    cJSON_AddNumberToObject(report, "format", REPORT_FORMAT);
+    cJSON_AddStringToObject(report, "scenario", self->search.plan->name);
+    cJSON_AddNumberToObject(report, "seed", (double)self->search.plan->seed);
+    cJSON_AddBoolToObject(report, "passed",
+                          !self->findings.count && results->done_count == results->count);
+    cJSON_AddStringToObject(report, "fingerprint", fingerprint);
+    cJSON_AddNumberToObject(report, "runsPlanned", (double)results->count);
+    cJSON_AddNumberToObject(report, "runs", (double)results->done_count);
+    cJSON_AddNumberToObject(report, "failedRuns", (double)self->failed_runs);
+    cJSON_AddNumberToObject(report, "brokenRuns", (double)self->broken_runs);
+    cJSON_AddNumberToObject(report, "sends", self->sends);
+    cJSON_AddNumberToObject(report, "recoverWithinMs",
+                            us_to_ms(json_whole_at(self->search.work, "recoverWithinUs")));
+    cJSON *expectations = cJSON_AddArrayToObject(report, "expectationChecks");
+    cJSON *recovery = cJSON_AddArrayToObject(report, "recoveryChecks");
+    JSON_EACH (check, figure_at(self->search.work, "checks")) {
+        cJSON_AddItemToArray(figure_at(check, "recovery") ? recovery : expectations,
+                             json_copy_at(check, "that"));
+    }
+    cJSON *findings = cJSON_AddArrayToObject(report, "findings");
+    for (size_t i = 0; i < self->findings.count; i++) {
+        cJSON_AddItemToArray(findings, describe(self, &self->findings.items[i], i + 1));
+    }
+    json_set(report, "notes", notes_of(self));
+    free(fingerprint);
+    return report;
+}
+
+cJSON *explore_report(const cJSON *work, const job_results *results, size_t workers,
+                      problem *trouble) {
+    survey self = {.results = results, .trouble = trouble};
+    cJSON *report = NULL;
+    problem lost = {0};
+    if (exploration_open(&self.search, work, trouble)) {
+        for (size_t run = 0; run < results->count; run++) {
+            read_run(&self, run, &lost);
+        }
+        self.bench = (shrink_bench){&self.search, workers, progress_begin("shrinking", 0)};
+        examine_all(&self);
+        report = report_of(&self);
+    }
+    if (lost.status != STATUS_OK) {
+        problem_set(trouble, lost.status, "%s", lost.text);
+        json_set(report, "passed", cJSON_CreateFalse());
+    }
+    exploration_close(&self.search);
+    free(self.bench.strays.items);
+    free(self.sightings.items);
+    free(self.findings.items);
+    return report;
+}

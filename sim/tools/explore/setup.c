@@ -1,0 +1,136 @@
+#include "tools/explore/setup.h"
+
+#include "model/scenario/fault_kinds.h"
+#include "model/scenario/override.h"
+#include "support/json_parts.h"
+#include "tools/explore/exploration.h"
+
+/* Adds the names in `wanted` to `chosen`, in the order of `known`. "all" stands for every one. */
+static bool choose_names(const char *option, const char *wanted, const cJSON *known, cJSON *chosen,
+                         problem *trouble) {
+    for (rmq_span rest = rmq_span_of(wanted); rest.data && trouble->status == STATUS_OK;) {
+        char *name = must_copy_span(rmq_span_split(&rest, ','));
+        suggestion search = {.typed = name};
+        bool is_known = false;
+        JSON_EACH (each, known) {
+            suggestion_offer(&search, each->valuestring);
+            if (strcmp(each->valuestring, name) == 0 || strcmp(name, "all") == 0) {
+                json_add_line(chosen, "%s", each->valuestring);
+                is_known = true;
+            }
+        }
+        if (!is_known) {
+            problem_set(trouble, STATUS_BAD_INPUT, "--%s: there is no `%s`%s", option, name,
+                        suggestion_text(&search));
+        }
+        free(name);
+    }
+    return trouble->status == STATUS_OK;
+}
+
+static bool choose_kinds(cJSON *work, const char *wanted, problem *trouble) {
+    cJSON *known = cJSON_CreateArray();
+    for (size_t i = 0; i < FAULT_KIND_COUNT; i++) {
+        json_add_line(known, "%s", FAULT_TRAITS[i].name);
+    }
+    bool is_chosen = choose_names("kinds", wanted ? wanted : "all", known,
+                                  cJSON_AddArrayToObject(work, "kinds"), trouble);
+    cJSON_Delete(known);
+    return is_chosen;
+}
+
+/* Killing a producer fails its sends, which surprises no one; so it is hit only on request. */
+static bool choose_targets(cJSON *work, const scenario *plan, const char *wanted,
+                           problem *trouble) {
+    cJSON *known = cJSON_CreateArray();
+    for (size_t i = 0; i < plan->nodes.count; i++) {
+        if (wanted || plan->nodes.items[i].kind != NODE_PRODUCER) {
+            json_add_line(known, "%s", plan->nodes.items[i].name);
+        }
+    }
+    bool is_chosen = choose_names("targets", wanted ? wanted : "all", known,
+                                  cJSON_AddArrayToObject(work, "targets"), trouble);
+    cJSON_Delete(known);
+    return is_chosen;
+}
+
+static bool add_client(cJSON *clients, const scenario *plan, const char *name, problem *trouble) {
+    cJSON *source = cJSON_Duplicate(plan->source, true);
+    cJSON *client = cJSON_CreateString(name);
+    scenario *changed = scenario_override(source, "client", client, trouble)
+                            ? scenario_load(source, plan->file, trouble)
+                            : NULL;
+    if (changed) {
+        json_add_line(clients, "%s", name);
+    }
+    scenario_free(changed);
+    cJSON_Delete(client);
+    cJSON_Delete(source);
+    return trouble->status == STATUS_OK;
+}
+
+static bool choose_clients(cJSON *work, cJSON *notes, const scenario *plan, const char *wanted,
+                           problem *trouble) {
+    cJSON *clients = cJSON_AddArrayToObject(work, "clients");
+    bool wants_all = wanted && strcmp(wanted, "all") == 0;
+    for (size_t i = 0; wants_all && rmq_release_at(i); i++) {
+        const char *name = rmq_release_name(rmq_release_at(i));
+        problem refusal = {0};
+        if (!add_client(clients, plan, name, &refusal)) {
+            json_add_line(notes, "Some releases are left out: %s", refusal.text);
+        }
+    }
+    for (rmq_span rest = wanted && !wants_all ? rmq_span_of(wanted) : (rmq_span){0}; rest.data;) {
+        char *name = must_copy_span(rmq_span_split(&rest, ','));
+        add_client(clients, plan, name, trouble);
+        free(name);
+    }
+    return trouble->status == STATUS_OK;
+}
+
+/* Each kind that the user named needs a target; otherwise any one will do. */
+static bool check_menu(const cJSON *work, bool needs_each, problem *trouble) {
+    exploration self;
+    bool has_any = false;
+    bool is_open = exploration_open(&self, work, trouble);
+    for (fault_kind kind = 0; is_open && kind < FAULT_KIND_COUNT; kind++) {
+        bool has_target = menu_has_target_for(&self.menu, kind);
+        has_any |= has_target;
+        if (needs_each && self.menu.has_kind[kind] && !has_target) {
+            problem_set(trouble, STATUS_BAD_INPUT, "--kinds: %s can hit none of the targets; %s",
+                        FAULT_TRAITS[kind].name,
+                        FAULT_TRAITS[kind].targets == ON_PRODUCERS ? "name a producer in --targets"
+                        : kind == FAULT_SLAVE_DOWN || kind == FAULT_SLAVE_LAG
+                            ? "it needs a broker with \"slaves\""
+                            : "name a broker in --targets");
+        }
+    }
+    exploration_close(&self);
+    return has_any ? trouble->status == STATUS_OK
+                   : problem_set(trouble, STATUS_BAD_INPUT, "no fault can hit these targets");
+}
+
+cJSON *explore_work(const scenario *plan, const explore_request *request, problem *trouble) {
+    cJSON *work = cJSON_CreateObject();
+    cJSON *source = cJSON_Duplicate(plan->source, true);
+    json_set(source, "faults", NULL);
+    json_set(source, "expect", NULL);
+    cJSON_AddStringToObject(work, "file", plan->file);
+    json_set(work, "scenario", source);
+    cJSON_AddNumberToObject(work, "runs", (double)request->runs);
+    cJSON_AddNumberToObject(work, "maxFaults", (double)request->max_faults);
+    cJSON_AddNumberToObject(work, "maxFindings", (double)request->max_findings);
+    cJSON *notes = cJSON_AddArrayToObject(work, "notes");
+    if (plan->faults.count > 0) {
+        json_add_line(notes, "The drawn faults take the place of the scenario's own.");
+    }
+    if (!choose_kinds(work, request->kinds, trouble) ||
+        !choose_targets(work, plan, request->targets, trouble) ||
+        !choose_clients(work, notes, plan, request->clients, trouble) ||
+        !check_menu(work, request->kinds && strcmp(request->kinds, "all") != 0, trouble) ||
+        !explore_choose_checks(work, plan, request->recover_within_us, trouble)) {
+        cJSON_Delete(work);
+        return NULL;
+    }
+    return work;
+}

@@ -1,0 +1,30 @@
+/*
+ * Turns what an engineer holds after an outage into a scenario.
+ *
+ * The files of read/ gather evidence and judge nothing. Those of infer/ then conclude from all of
+ * it what happened, and write/ puts that down.
+ */
+#ifndef SIM_TOOLS_IMPORT_IMPORT_H
+#define SIM_TOOLS_IMPORT_IMPORT_H
+
+#include "tools/import/evidence/evidence.h"
+
+typedef enum import_input { IMPORT_LOG, IMPORT_ROUTE, IMPORT_CONFIG } import_input;
+
+typedef struct importer importer;
+
+/* NULL when an option is unusable. */
+importer *importer_create(const import_options *options, problem *trouble);
+void importer_destroy(importer *work);
+
+/* Closes `source`; a NULL one, left by a failed open, gives false. Files may come in any order. */
+bool importer_read(importer *work, import_input kind, byte_source *source, problem *trouble);
+
+/* Once, after the last file. Appends the scenario's JSON text, and a sentence that sums it up. */
+bool importer_finish(importer *work, rmq_buffer *scenario, rmq_buffer *summary, problem *trouble);
+
+/* All of the above for one file in memory. `name` ending in ".yml" or ".yaml" marks YAML. */
+bool import_bytes(import_input kind, const char *name, rmq_span bytes, rmq_buffer *scenario,
+                  problem *trouble);
+
+#endif

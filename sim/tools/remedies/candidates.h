@@ -1,0 +1,18 @@
+/* Changes that might remove a cause. They are only guesses until trials.h has run them. */
+#ifndef SIM_TOOLS_REMEDIES_CANDIDATES_H
+#define SIM_TOOLS_REMEDIES_CANDIDATES_H
+
+#include "views/explain/cause_finder.h"
+
+typedef struct candidate {
+    char *assignments; /* PATH=VALUE, between spaces; the caller free()s it */
+    const char *text;
+    bool must_end_cause; /* waiting longer makes fewer sends, and so fewer failures, of itself */
+} candidate;
+
+typedef VECTOR(candidate) candidate_list;
+
+/* Appends those that fit the cause and would change something. Milder ones come first. */
+void candidates_for(const scenario *plan, const cause_key *key, candidate_list *found);
+
+#endif

@@ -1,0 +1,89 @@
+#include "tools/serve/serve_text.h"
+
+#include "support/json_parts.h"
+#include "views/report/tables.h"
+#include "views/report/text_report.h"
+#include "wire/codes.h"
+
+cJSON *serve_addresses(const served_cluster *cluster) {
+    cJSON *addresses = cJSON_CreateObject();
+    cJSON *all = cJSON_AddStringToObject(addresses, "namesrvAddr", "");
+    cJSON *name_servers = cJSON_AddObjectToObject(addresses, "nameServers");
+    cJSON *brokers = cJSON_AddObjectToObject(addresses, "brokers");
+    process outside = {0};
+    memcpy(outside.ip, cluster->options.advertised_ip, sizeof outside.ip);
+    rmq_buffer list = EMPTY_BUFFER;
+    for (size_t i = 0; i < cluster->ports.count; i++) {
+        const served_port *port = cluster->ports.items[i];
+        const node_spec *node = port->server->node;
+        address_text address = process_address(&outside, port->outer->port);
+        if (node->kind == NODE_NAME_SERVER) {
+            text_put(&list, "%s%s", list.size ? ";" : "", address.text);
+            cJSON_AddStringToObject(name_servers, node->name, address.text);
+        } else if (!port->is_vip && port->server->server.id == RMQ_MASTER_ID) {
+            cJSON_AddStringToObject(brokers, node->name, address.text);
+        }
+    }
+    cJSON_SetValuestring(all, rmq_buffer_text(&list));
+    rmq_buffer_free(&list);
+    return addresses;
+}
+
+void serve_put_greeting(rmq_buffer *out, const served_cluster *cluster, const cJSON *addresses) {
+    static const char *const GROUPS[] = {"nameServers", "brokers"};
+    text_put(out, "namesrvAddr=%s\n", figure_at(addresses, "namesrvAddr")->valuestring);
+    table rows = {.alignment = "ll"};
+    for (size_t i = 0; i < RMQ_COUNT(GROUPS); i++) {
+        for (const cJSON *each = figure_at(addresses, GROUPS[i])->child; each; each = each->next) {
+            table_add(&rows, "%s", each->string);
+            table_add(&rows, "%s", each->valuestring);
+        }
+    }
+    table_finish(&rows, out);
+    text_put(out, "Ready. Serving for %s%s; Ctrl-C or SIGTERM ends it sooner.\n",
+             duration_text(cluster->plan->duration_us).text,
+             cluster->pace.clock ? "" : " from the first connection");
+}
+
+static table totals_table(const cJSON *report) {
+    table rows = {.alignment = "ll"};
+    table_add(&rows, "served");
+    table_add(&rows, "%s", time_at(report, "servedMs").text);
+    table_add(&rows, "stored");
+    table_add(&rows, "%.0f: %.0f duplicates", figure_value(report, "stored.total"),
+              figure_value(report, "stored.duplicates"));
+    add_counts_row(&rows, "refusals", figure_at(report, "refusals"));
+    table_add(&rows, "connections");
+    table_add(&rows,
+              "%.0f; dropped %.0f for a bad frame, %.0f for holding too much, %.0f for no room",
+              figure_value(report, "connections.accepted"),
+              figure_value(report, "connections.dropped.badFrame"),
+              figure_value(report, "connections.dropped.tooMuchHeld"),
+              figure_value(report, "connections.dropped.noRoom"));
+    return rows;
+}
+
+static table brokers_table(const cJSON *report) {
+    table rows = {.alignment = "lrl"};
+    table_add_headings(&rows, "Broker|stored|by queue");
+    for (const cJSON *each = figure_at(report, "brokers")->child; each; each = each->next) {
+        table_add(&rows, "%s", each->string);
+        table_add(&rows, "%.0f", figure_value(each, "stored"));
+        add_queues_cell(&rows, figure_at(each, "queues"));
+    }
+    return rows;
+}
+
+void serve_put_report(rmq_buffer *out, const cJSON *report) {
+    char *verdict = report_verdict(report);
+    text_put(out, "\n");
+    text_put_printable(out, figure_at(report, "scenario")->valuestring);
+    text_put(out, ": %s\n", verdict);
+    free(verdict);
+    table tables[] = {totals_table(report), brokers_table(report)};
+    for (size_t i = 0; i < RMQ_COUNT(tables); i++) {
+        text_put(out, "\n");
+        table_finish(&tables[i], out);
+    }
+    text_report_put_checks(out, report);
+}

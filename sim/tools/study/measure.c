@@ -1,0 +1,85 @@
+#include "tools/study/measure.h"
+
+#include <math.h>
+#include <stdio.h>
+
+#include "model/world.h"
+#include "support/json_parts.h"
+#include "views/report/expectations.h"
+#include "views/report/report.h"
+
+static const char EVERY_BROKER[] = "brokers.*.";
+
+cJSON *measure_scenario(const cJSON *source, const char *file, run_listener *listeners,
+                        problem *trouble) {
+    scenario *plan = scenario_load(source, file, trouble);
+    outcome *result = plan ? run_scenario(plan, plan->seed, listeners) : NULL;
+    problem unmeasured = {0};
+    cJSON *report = result ? report_draft(result, &unmeasured) : NULL;
+    if (result && !report) {
+        problem_set(trouble, unmeasured.status, "%s", unmeasured.text);
+    }
+    outcome_free(result);
+    scenario_free(plan);
+    return report;
+}
+
+/* What follows "brokers.*.", which the needless isolation may leave out; NULL for other paths. */
+static const char *key_of_every_broker(const char *path) {
+    if (strcmp(path, &NEEDLESS_ISOLATION[strlen(EVERY_BROKER)]) == 0) {
+        return path;
+    }
+    return strncmp(path, EVERY_BROKER, strlen(EVERY_BROKER)) == 0 ? path + strlen(EVERY_BROKER)
+                                                                  : NULL;
+}
+
+/* It is put as an expectation, whose check knows the report and suggests near names. */
+bool check_figure_path(const scenario *plan, const char *path, problem *trouble) {
+    const char *key = key_of_every_broker(path);
+    char *own_path =
+        key ? text_format("brokers.%s.%s", broker_name(plan, 0), key) : must_copy(path);
+    expectation_spec question = {.text = path, .path = own_path};
+    scenario asking = *plan;
+    asking.expectations.items = &question;
+    asking.expectations.count = 1;
+    problem own = {0};
+    expectations_check(&asking, &own);
+    free(own_path);
+    return own.status == STATUS_OK || problem_set(trouble, own.status, "%s", own.text);
+}
+
+double measured_figure(const cJSON *report, const char *path) {
+    const char *key = key_of_every_broker(path);
+    if (!key) {
+        return cJSON_IsNull(figure_at(report, path)) ? NAN : figure_value(report, path);
+    }
+    double sum = 0;
+    JSON_EACH (each, figure_at(report, "brokers")) {
+        sum += figure_value(each, key);
+    }
+    return sum;
+}
+
+const char *figure_label(const char *path) {
+    return strcmp(path, NEEDLESS_ISOLATION) == 0 ? key_of_every_broker(path) : path;
+}
+
+short_text figure_text(double value) {
+    short_text shown = {"-"};
+    if (!isnan(value)) {
+        snprintf(shown.text, sizeof shown.text, fabs(value) < 100 ? "%.3g" : "%.0f", value + 0.0);
+    }
+    return shown;
+}
+
+void add_difference_cells(table *rows, const cJSON *difference) {
+    double mean = json_figure_at(difference, "mean");
+    double low = json_figure_at(difference, "low");
+    table_add(rows, "%s%s", mean > 0 ? "+" : "", difference ? figure_text(mean).text : "");
+    if (isnan(low)) {
+        table_add(rows, "%s", "");
+    } else {
+        table_add(rows, "%s to %s", figure_text(low).text,
+                  figure_text(json_figure_at(difference, "high")).text);
+    }
+}

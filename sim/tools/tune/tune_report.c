@@ -1,0 +1,299 @@
+/* What `tune` found, as JSON. */
+#include <ctype.h>
+#include <math.h>
+
+#include "support/json_parts.h"
+#include "tools/study/measure.h"
+#include "tools/tune/tuning.h"
+#include "views/report/report.h"
+
+static const char *const CONTENDER_KEYS[CONTENDER_COUNT] = {"present", "defaults", "strategyOff",
+                                                            "best"};
+
+static const char *const VERDICT_NAMES[] = {[VERDICT_BETTER] = "better",
+                                            [VERDICT_NO_GAIN] = "noGain",
+                                            [VERDICT_BREAKS_A_CONSTRAINT] = "breaksConstraint",
+                                            [VERDICT_UNJUDGED] = "interrupted"};
+
+/* On unseen seeds, if it came to that. */
+static const assessment *latest_of(const tuning *self, contender who) {
+    return self->verdict != VERDICT_UNJUDGED ? &self->judged[who]
+           : who == WINNER                   ? &self->winner->measured
+                                             : &self->searched[who];
+}
+
+static contender advised(const tuning *self) {
+    const assessment *present = &self->searched[PRESENT];
+    bool leads = self->verdict == VERDICT_UNJUDGED &&
+                 self->winner->rank < assessment_rank(present, &self->aim, present);
+    return self->verdict == VERDICT_BETTER || leads ? WINNER : PRESENT;
+}
+
+static cJSON *figures_to_json(const goal *aim, const figure_values *values) {
+    cJSON *figures = cJSON_CreateObject();
+    for (size_t i = 0; i < aim->figure_count; i++) {
+        json_set(figures, figure_label(aim->paths[i]), json_figure(values->of[i]));
+    }
+    return figures;
+}
+
+static cJSON *unmet_constraints(const tuning *self, const assessment *own,
+                                const assessment *present) {
+    cJSON *unmet = cJSON_Duplicate(own->unmet_texts, true);
+    for (size_t i = 0; i < self->aim.limit_count; i++) {
+        if (limit_excess(&self->aim, &self->aim.limits[i], &own->means, &present->means) > 0) {
+            json_add_line(unmet, "%s", self->aim.limits[i].text);
+        }
+    }
+    return unmet;
+}
+
+/* What the candidates that beat the advice's objective break, and the advice keeps. */
+static cJSON *binding_constraints(const tuning *self, const assessment *advice) {
+    const assessment *present = &self->searched[PRESENT];
+    cJSON *binding = cJSON_CreateArray();
+    cJSON *unmet_anyway = unmet_constraints(self, advice, present);
+    for (size_t i = 0; i < self->search.tried.count; i++) {
+        const assessment *other = &self->search.tried.items[i].measured;
+        double gain =
+            goal_objective(&self->aim, &advice->means) - goal_objective(&self->aim, &other->means);
+        if (!goal_is_worth_a_change(&self->aim, gain, &present->means)) {
+            continue;
+        }
+        cJSON *unmet = unmet_constraints(self, other, present);
+        JSON_EACH (text, unmet) {
+            if (!json_has_line(unmet_anyway, text->valuestring)) {
+                json_add_line(binding, "%s", text->valuestring);
+            }
+        }
+        cJSON_Delete(unmet);
+    }
+    cJSON_Delete(unmet_anyway);
+    return binding;
+}
+
+static cJSON *describe_point(const tuning *self, const assessment *own, const assessment *present) {
+    cJSON *point = cJSON_CreateObject();
+    json_set(point, "figures", figures_to_json(&self->aim, &own->means));
+    cJSON_AddNumberToObject(point, "objective", goal_objective(&self->aim, &own->means));
+    json_set(point, "unmet", unmet_constraints(self, own, present));
+    return point;
+}
+
+static cJSON *describe_contender(const tuning *self, contender who) {
+    const assessment *own = latest_of(self, who);
+    const assessment *present = latest_of(self, PRESENT);
+    cJSON *entry = describe_point(self, own, present);
+    cJSON *differences = who == PRESENT ? NULL : cJSON_AddObjectToObject(entry, "differences");
+    for (size_t i = 0; differences && i < self->aim.figure_count; i++) {
+        sample difference = assessment_difference(own, present, i);
+        json_set(differences, figure_label(self->aim.paths[i]), sample_to_json(&difference));
+    }
+    cJSON *scenarios = cJSON_AddArrayToObject(entry, "byScenario");
+    for (size_t i = 0; i < self->request->plans.count; i++) {
+        cJSON_AddItemToArray(scenarios, figures_to_json(&self->aim, &own->by_scenario[i]));
+    }
+    json_set(entry, "config", who == WINNER ? cJSON_Duplicate(self->winner->config, true) : NULL);
+    return entry;
+}
+
+static bool dominates(const figure_values *a, const figure_values *b, bool wins_a_tie) {
+    bool is_better = wins_a_tie;
+    for (size_t i = 0; i < FRONT_FIGURES; i++) {
+        if (a->of[i] > b->of[i]) {
+            return false;
+        }
+        is_better |= a->of[i] < b->of[i];
+    }
+    return is_better;
+}
+
+static bool is_on_front(const tuning *self, const candidate *own) {
+    for (size_t i = 0; i < self->search.tried.count; i++) {
+        const candidate *other = &self->search.tried.items[i];
+        bool wins_a_tie = own != self->winner && (other == self->winner || other < own);
+        if (dominates(&other->measured.means, &own->measured.means, wins_a_tie)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static int by_isolation(const void *left, const void *right) {
+    const figure_values *a = &(*(const candidate *const *)left)->measured.means;
+    const figure_values *b = &(*(const candidate *const *)right)->measured.means;
+    size_t figure =
+        a->of[FIGURE_ISOLATION] == b->of[FIGURE_ISOLATION] ? FIGURE_FAILED : FIGURE_ISOLATION;
+    return (a->of[figure] > b->of[figure]) - (a->of[figure] < b->of[figure]);
+}
+
+static cJSON *describe_front(const tuning *self) {
+    const candidate **members =
+        (const candidate **)must_allocate(self->search.tried.count, sizeof(candidate *));
+    size_t count = 0;
+    for (size_t i = 0; i < self->search.tried.count; i++) {
+        if (is_on_front(self, &self->search.tried.items[i])) {
+            members[count++] = &self->search.tried.items[i];
+        }
+    }
+    qsort((void *)members, count, sizeof(candidate *), by_isolation);
+    cJSON *front = cJSON_CreateArray();
+    for (size_t i = 0; i < count; i++) {
+        cJSON *point = describe_point(self, &members[i]->measured, &self->searched[PRESENT]);
+        json_set(point, "config", cJSON_Duplicate(members[i]->config, true));
+        cJSON_AddItemToArray(front, point);
+    }
+    free((void *)members);
+    return front;
+}
+
+static void add_search(cJSON *report, const tuning *self) {
+    const assessment *present = &self->searched[PRESENT];
+    json_set(report, "front", describe_front(self));
+    cJSON *search = cJSON_AddObjectToObject(report, "search");
+    cJSON_AddStringToObject(search, "method", self->request->is_random ? "random" : "subplex");
+    cJSON_AddNumberToObject(search, "seeds", (double)self->search.seeds.count);
+    cJSON_AddNumberToObject(search, "candidates", (double)self->search.tried.count);
+    cJSON_AddNumberToObject(search, "runs", (double)self->bed.meter.done);
+    for (contender who = PRESENT; who < CONTENDER_COUNT; who++) {
+        const assessment *own = who == WINNER ? &self->winner->measured : &self->searched[who];
+        json_set(search, CONTENDER_KEYS[who], describe_point(self, own, present));
+    }
+    cJSON *tried = cJSON_AddArrayToObject(search, "tried");
+    for (size_t i = 0; i < self->search.tried.count; i++) {
+        cJSON_AddItemToArray(tried,
+                             describe_point(self, &self->search.tried.items[i].measured, present));
+    }
+}
+
+static cJSON *describe_rows(const tuning *self, const cJSON *config) {
+    const rmq_config *present = self->space.present;
+    cJSON *rows = cJSON_CreateArray();
+    for (size_t i = 0; i < present->latency_max_ms.count; i++) {
+        cJSON *row = cJSON_CreateObject();
+        cJSON_AddItemToArray(rows, row);
+        cJSON_AddNumberToObject(row, "latencyMax",
+                                json_item_at(config, "latencyMax", i)->valuedouble);
+        cJSON_AddNumberToObject(row, "notAvailableDuration",
+                                json_item_at(config, "notAvailableDuration", i)->valuedouble);
+        cJSON_AddNumberToObject(row, "presentLatencyMax", (double)present->latency_max_ms.items[i]);
+        cJSON_AddNumberToObject(row, "presentNotAvailableDuration",
+                                (double)present->not_available_ms.items[i]);
+        cJSON_AddBoolToObject(row, "searched", self->space.is_searched[i]);
+        cJSON_AddBoolToObject(row, "reached",
+                              self->space.is_searched[i] || self->winner->measured.lookups[i] > 0 ||
+                                  self->judged[WINNER].lookups[i] > 0);
+        if (self->space.error_lookup_ms[i]) {
+            cJSON_AddNumberToObject(row, "errorsLookUp", (double)self->space.error_lookup_ms[i]);
+        }
+    }
+    return rows;
+}
+
+static void put_java_value(rmq_buffer *out, const cJSON *value) {
+    if (cJSON_IsBool(value)) {
+        text_put(out, "%s", cJSON_IsTrue(value) ? "true" : "false");
+    } else if (cJSON_IsNumber(value)) {
+        text_put(out, "%.0f", value->valuedouble);
+    } else {
+        JSON_EACH (item, value) {
+            text_put(out, "%s%.0fL", item == value->child ? "new long[] {" : ", ",
+                     item->valuedouble);
+        }
+        text_put(out, "}");
+    }
+}
+
+static cJSON *java_lines(const cJSON *config) {
+    cJSON *lines = cJSON_CreateArray();
+    JSON_EACH (setting, config) {
+        if (cJSON_IsArray(setting) && !cJSON_IsTrue(figure_at(config, "sendLatencyFaultEnable"))) {
+            continue;
+        }
+        rmq_buffer value = EMPTY_BUFFER;
+        put_java_value(&value, setting);
+        json_add_line(lines, "producer.set%c%s(%s);", toupper((unsigned char)setting->string[0]),
+                      setting->string + 1, rmq_buffer_text(&value));
+        rmq_buffer_free(&value);
+    }
+    return lines;
+}
+
+static void add_goal(cJSON *report, const goal *aim) {
+    cJSON *weights = cJSON_AddObjectToObject(report, "objective");
+    for (size_t i = 0; i < aim->figure_count; i++) {
+        if (aim->weights.of[i] != 0) {
+            cJSON_AddNumberToObject(weights, figure_label(aim->paths[i]), aim->weights.of[i]);
+        }
+    }
+    cJSON *constraints = cJSON_AddArrayToObject(report, "constraints");
+    for (size_t i = 0; i < aim->limit_count; i++) {
+        json_add_line(constraints, "%s", aim->limits[i].text);
+    }
+}
+
+static void add_inputs(cJSON *report, cJSON *warnings, const tuning *self) {
+    cJSON *names = cJSON_AddArrayToObject(report, "scenarios");
+    cJSON *clients = cJSON_AddArrayToObject(report, "clients");
+    bool has_faults = false;
+    for (size_t i = 0; i < self->request->plans.count; i++) {
+        const scenario *plan = self->request->plans.items[i];
+        cJSON_AddItemToArray(names, cJSON_CreateString(plan->name));
+        has_faults |= plan->faults.count > 0;
+        for (size_t p = 0; p < plan->producers.count; p++) {
+            json_add_line(clients, "%s", plan->producers.items[p].client);
+        }
+        for (size_t w = 0; w < plan->warnings.count; w++) {
+            json_add_line(warnings, "%s", plan->warnings.items[w]);
+        }
+    }
+    JSON_EACH (name, self->bed.waived) {
+        json_add_line(warnings,
+                      "%s is no constraint here, since it demands the harm that tuning lessens.",
+                      name->valuestring);
+    }
+    if (!has_faults) {
+        json_add_line(warnings, "No scenario has a fault, so there is little to learn from.");
+    }
+    if (self->space.has_mixed_tables) {
+        json_add_line(warnings,
+                      "The producers' present settings differ. Each was measured with its "
+                      "own; the rows shown are those of the first with the strategy on.");
+    }
+}
+
+cJSON *tune_report(const tuning *self) {
+    contender advice = advised(self);
+    cJSON *config = advice == WINNER
+                        ? cJSON_Duplicate(self->winner->config, true)
+                        : space_present_config(&self->space, self->space.present->latency_strategy);
+    cJSON *unmet = unmet_constraints(self, latest_of(self, advice), latest_of(self, PRESENT));
+    const assessment *as_searched =
+        advice == WINNER ? &self->winner->measured : &self->searched[PRESENT];
+    JSON_EACH (text, as_searched->unmet_texts) {
+        json_add_line(unmet, "%s", text->valuestring);
+    }
+    cJSON *warnings = cJSON_CreateArray();
+    cJSON *report = cJSON_CreateObject();
+    cJSON_AddNumberToObject(report, "format", REPORT_FORMAT);
+    add_inputs(report, warnings, self);
+    cJSON_AddBoolToObject(report, "passed", !unmet->child);
+    cJSON_AddStringToObject(report, "verdict", VERDICT_NAMES[self->verdict]);
+    cJSON_AddBoolToObject(report, "changed", advice == WINNER);
+    json_set(report, "recommended", config);
+    json_set(report, "java", java_lines(config));
+    json_set(report, "rows", describe_rows(self, config));
+    json_set(report, "unmet", unmet);
+    json_set(report, "binding", binding_constraints(self, as_searched));
+    add_goal(report, &self->aim);
+    cJSON *judged = cJSON_AddObjectToObject(report, "judged");
+    cJSON_AddNumberToObject(judged, "firstSeedOffset",
+                            (double)latest_of(self, PRESENT)->seeds.first);
+    cJSON_AddNumberToObject(judged, "seeds", (double)latest_of(self, PRESENT)->seeds.count);
+    for (contender who = PRESENT; who < CONTENDER_COUNT; who++) {
+        json_set(judged, CONTENDER_KEYS[who], describe_contender(self, who));
+    }
+    add_search(report, self);
+    json_set(report, "warnings", warnings);
+    return report;
+}

@@ -1,0 +1,239 @@
+/* The report of `tune` as text and as a plot. */
+#include <inttypes.h>
+
+#include "support/json_parts.h"
+#include "tools/study/measure.h"
+#include "tools/tune/tuning.h"
+
+enum { SHOWN_FRONT_POINTS = 8 };
+
+static const struct {
+    const char *key;
+    const char *label;
+} CONTENDERS[] = {{"present", "present settings"},
+                  {"defaults", "release's tables"},
+                  {"strategyOff", "strategy off"},
+                  {"best", "best found"}};
+
+static const struct {
+    const char *name;
+    const char *headline;
+} VERDICTS[] = {
+    {"better", "Better settings were found."},
+    {"noGain", "Nothing better was found: keep the present settings."},
+    {"breaksConstraint",
+     "Nothing better was found: the best candidate broke a constraint on unseen "
+     "seeds. Keep the present settings."},
+    {"interrupted",
+     "Interrupted. This is the best so far, and it has not been judged on unseen seeds."}};
+
+static const char *label_of(const cJSON *report, size_t who) {
+    return who == WINNER && cJSON_IsTrue(figure_at(report, "changed")) ? "recommended"
+                                                                       : CONTENDERS[who].label;
+}
+
+static void put_joined(rmq_buffer *out, const cJSON *list) {
+    JSON_EACH (item, list) {
+        text_put(out, "%s%s", item == list->child ? "" : ", ", item->valuestring);
+    }
+}
+
+static void put_headline(rmq_buffer *out, const cJSON *report) {
+    rmq_buffer line = EMPTY_BUFFER;
+    for (size_t i = 0; i < RMQ_COUNT(VERDICTS); i++) {
+        if (strcmp(VERDICTS[i].name, json_text_at(report, "verdict")) == 0) {
+            text_put_wrapped(out, "", VERDICTS[i].headline);
+        }
+    }
+    text_put(&line, "Tried %" PRId64 " candidates in %" PRId64 " runs of ",
+             json_whole_at(report, "search.candidates"), json_whole_at(report, "search.runs"));
+    put_joined(&line, figure_at(report, "scenarios"));
+    text_put(&line, "; client ");
+    put_joined(&line, figure_at(report, "clients"));
+    text_put(&line, ". Aim: the least");
+    JSON_EACH (weight, figure_at(report, "objective")) {
+        text_put(&line, "%s %s", weight == figure_at(report, "objective")->child ? "" : " +",
+                 weight->string);
+        if (weight->valuedouble != 1) {
+            text_put(&line, " (weight %g)", weight->valuedouble);
+        }
+    }
+    text_put(&line, ", with ");
+    put_joined(&line, figure_at(report, "constraints"));
+    text_put(&line, " and the scenarios' expectations.");
+    text_put_wrapped(out, "", rmq_buffer_text(&line));
+    rmq_buffer_free(&line);
+}
+
+static short_text millis_text(const cJSON *row, const char *key) {
+    int64_t time_ms = json_whole_at(row, key);
+    return time_ms ? duration_literal(time_ms * US_PER_MS) : (short_text){"0"};
+}
+
+static void add_change(table *rows, const cJSON *row, const char *key, const char *present_key) {
+    table_add(rows, "%s", millis_text(row, key).text);
+    if (figure_value(row, key) == figure_value(row, present_key)) {
+        table_add(rows, "%s", "");
+    } else {
+        table_add(rows, "(was %s)", millis_text(row, present_key).text);
+    }
+}
+
+static void put_tables(rmq_buffer *out, const cJSON *report) {
+    table rows = {.alignment = "rlrll"};
+    table_add_headings(&rows, "latencyMax||notAvailableDuration||");
+    JSON_EACH (row, figure_at(report, "rows")) {
+        bool is_reached = cJSON_IsTrue(figure_at(row, "reached"));
+        add_change(&rows, row, "latencyMax", "presentLatencyMax");
+        add_change(&rows, row, "notAvailableDuration", "presentNotAvailableDuration");
+        if (figure_at(row, "errorsLookUp")) {
+            table_add(&rows, "errors use this row (they look up %" PRId64 ")%s",
+                      json_whole_at(row, "errorsLookUp"), is_reached ? "" : "; none occurred");
+        } else {
+            table_add(&rows, "%s",
+                      cJSON_IsTrue(figure_at(row, "searched")) ? ""
+                      : is_reached ? "too rarely reached to search, so it is kept"
+                                   : "no run reached it, so it is kept");
+        }
+    }
+    text_put(out, "\n");
+    table_finish(&rows, out);
+}
+
+static void put_advice(rmq_buffer *out, const cJSON *report) {
+    if (cJSON_IsTrue(figure_at(report, "recommended.sendLatencyFaultEnable"))) {
+        put_tables(out, report);
+    }
+    if (cJSON_IsTrue(figure_at(report, "changed"))) {
+        text_put(out, "\nBefore producer.start()\n");
+        JSON_EACH (line, figure_at(report, "java")) {
+            text_put(out, "  %s\n", line->valuestring);
+        }
+    }
+}
+
+static void add_figure_cells(table *rows, const cJSON *figures, size_t most) {
+    for (const cJSON *each = json_first(figures); each && most-- > 0; each = each->next) {
+        table_add(rows, "%s", figure_text(json_figure_at(each, "")).text);
+    }
+}
+
+static void put_judgement(rmq_buffer *out, const cJSON *report) {
+    const cJSON *judged = figure_at(report, "judged");
+    text_put(out, "\nMeans of a run, on %" PRId64 " seeds that the search %s\n",
+             json_whole_at(judged, "seeds"),
+             json_whole_at(judged, "firstSeedOffset") ? "never saw" : "used");
+    table rows = {.alignment = "llrrl"};
+    table_add_headings(&rows, "Figure|settings|mean|against present|95% interval");
+    JSON_EACH (figure, figure_at(judged, "present.figures")) {
+        for (size_t who = 0; who < CONTENDER_COUNT; who++) {
+            const cJSON *entry = figure_at(judged, CONTENDERS[who].key);
+            table_add(&rows, "%s", who == PRESENT ? figure->string : "");
+            table_add(&rows, "%s", label_of(report, who));
+            table_add(
+                &rows, "%s",
+                figure_text(json_figure_at(figure_at(entry, "figures"), figure->string)).text);
+            add_difference_cells(&rows, figure_at(figure_at(entry, "differences"), figure->string));
+        }
+    }
+    table_finish(&rows, out);
+}
+
+static void put_scenarios(rmq_buffer *out, const cJSON *report) {
+    text_put(out, "\nBy scenario: present settings -> %s\n", label_of(report, WINNER));
+    table rows = {.alignment = "lrrr"};
+    table_add_headings(&rows, "Scenario|sends.failed|latencyMs.p99|isolatedWhileHealthyMs");
+    for (size_t i = 0; i < json_size_at(report, "scenarios"); i++) {
+        table_add(&rows, "%s", json_item_at(report, "scenarios", i)->valuestring);
+        for (int figure = 0; figure < FRONT_FIGURES; figure++) {
+            const cJSON *before =
+                cJSON_GetArrayItem(json_item_at(report, "judged.present.byScenario", i), figure);
+            const cJSON *after =
+                cJSON_GetArrayItem(json_item_at(report, "judged.best.byScenario", i), figure);
+            table_add(&rows, "%s -> %s", figure_text(json_figure_at(before, "")).text,
+                      figure_text(json_figure_at(after, "")).text);
+        }
+    }
+    table_finish(&rows, out);
+}
+
+static void add_front_row(table *rows, const cJSON *report, const cJSON *point) {
+    rmq_buffer durations = EMPTY_BUFFER;
+    JSON_EACH (duration, figure_at(point, "config.notAvailableDuration")) {
+        text_put(&durations, "%s%s", durations.size ? " " : "", millis_text(duration, "").text);
+    }
+    add_figure_cells(rows, figure_at(point, "figures"), FRONT_FIGURES);
+    table_add(rows, "%s",
+              cJSON_IsTrue(figure_at(point, "config.sendLatencyFaultEnable"))
+                  ? rmq_buffer_text(&durations)
+                  : "strategy off");
+    table_add(
+        rows, "%s",
+        cJSON_Compare(figure_at(point, "config"), figure_at(report, "judged.best.config"), true)
+            ? label_of(report, WINNER)
+        : json_size_at(point, "unmet") ? "breaks a constraint"
+                                       : "");
+    rmq_buffer_free(&durations);
+}
+
+static void put_front(rmq_buffer *out, const cJSON *report) {
+    size_t count = json_size_at(report, "front");
+    size_t stride = (count + SHOWN_FRONT_POINTS - 1) / SHOWN_FRONT_POINTS;
+    table rows = {.alignment = "rrrll"};
+    table_add_headings(&rows, "failed|p99 ms|needless ms|notAvailableDuration|");
+    size_t index = 0;
+    JSON_EACH (point, figure_at(report, "front")) {
+        if (index++ % stride == 0 || !point->next ||
+            cJSON_Compare(figure_at(point, "config"), figure_at(report, "judged.best.config"),
+                          true)) {
+            add_front_row(&rows, report, point);
+        }
+    }
+    text_put(out,
+             "\nPareto front on the search's seeds (%zu of %zu points; --json has all, in full)\n",
+             rows.cells.count / strlen(rows.alignment) - 1, count);
+    table_finish(&rows, out);
+}
+
+void tune_put_text(rmq_buffer *out, const cJSON *report) {
+    put_headline(out, report);
+    json_put_lines(out, "Not met, even so", figure_at(report, "unmet"));
+    if (strcmp(json_text_at(report, "verdict"), "breaksConstraint") == 0) {
+        json_put_lines(out, "Not met by the best found", figure_at(report, "judged.best.unmet"));
+    }
+    json_put_lines(out, "Settings that come closer to the aim were ruled out by",
+                   figure_at(report, "binding"));
+    put_advice(out, report);
+    put_judgement(out, report);
+    if (json_size_at(report, "scenarios") > 1) {
+        put_scenarios(out, report);
+    }
+    put_front(out, report);
+    json_put_lines(out, "Warnings", figure_at(report, "warnings"));
+}
+
+static void plot_point(plot *figure, const cJSON *point) {
+    PLOT_ROW(figure, json_figure_at(point, "figures.isolatedWhileHealthyMs") / 1000,
+             json_figure_at(point, "figures.sends.failed"),
+             json_figure_at(point, "figures.latencyMs.p99"), json_size_at(point, "unmet") == 0);
+}
+
+void tune_plot(const cJSON *report, plot_folder *folder) {
+    static const char HEADINGS[] = "needless_isolation_s failed p99_ms meets_constraints";
+    static const char *const LISTS[][2] = {{"tried", "search.tried"}, {"front", "front"}};
+    const char *labels[CONTENDER_COUNT];
+    plot figure = plot_begin("tune", 1040, 420);
+    for (size_t i = 0; i < RMQ_COUNT(LISTS); i++) {
+        plot_begin_table(&figure, LISTS[i][0], HEADINGS);
+        JSON_EACH (point, figure_at(report, LISTS[i][1])) {
+            plot_point(&figure, point);
+        }
+    }
+    plot_begin_table(&figure, "named", HEADINGS);
+    for (size_t who = 0; who < CONTENDER_COUNT; who++) {
+        labels[who] = label_of(report, who);
+        plot_point(&figure, figure_at(figure_at(report, "search"), CONTENDERS[who].key));
+    }
+    plot_set_texts(&figure, "contender", labels, CONTENDER_COUNT, 24);
+    plot_save(&figure, folder, NULL);
+}

@@ -1,0 +1,257 @@
+#include "tools/tune/tuning.h"
+
+#include <math.h>
+
+#include "support/json_parts.h"
+#include "tools/study/measure.h"
+
+enum { BOLD_FINALISTS = 3, FINALISTS = 5, PROBES = 2 };
+
+/* As multiples of the search's seeds. The final includes those; the judging comes after it. */
+enum { FINAL_SEEDS = 3, JUDGING_SEEDS = 5 };
+
+/* A search ends among near copies of its best, which would fill the final with one idea. */
+static const double ALIKE_DISTANCE = 0.02;
+
+size_t tune_run_count(const tune_request *request) {
+    size_t rounds = WINNER + PROBES * FINAL_SEEDS + request->budget +
+                    (size_t)(FINALISTS + 1) * FINAL_SEEDS + (size_t)CONTENDER_COUNT * JUDGING_SEEDS;
+    return (1 + rounds * request->seeds) * request->plans.count;
+}
+
+static bool prepare(tuning *self, problem *trouble) {
+    const tune_request *request = self->request;
+    if (!goal_read(&self->aim, request->objective, &request->constraints, trouble) ||
+        !space_init(&self->space, &request->plans, request->extras, trouble)) {
+        return false;
+    }
+    for (size_t i = 0; i < request->plans.count; i++) {
+        for (size_t figure = 0; figure < self->aim.figure_count; figure++) {
+            check_figure_path(request->plans.items[i], self->aim.paths[figure], trouble);
+        }
+    }
+    self->bed = (test_bed){&request->plans,  &self->aim,
+                           request->workers, progress_begin("tune", tune_run_count(request)),
+                           trouble,          cJSON_CreateArray()};
+    self->search = (table_search){
+        &self->bed, &self->space, {0, request->seeds}, &self->searched[PRESENT], request->budget};
+    self->configs[DEFAULTS] = space_default_config(&self->space);
+    self->configs[STRATEGY_OFF] = space_present_config(&self->space, false);
+    return trouble->status == STATUS_OK;
+}
+
+static bool demands_harm(const expectation_spec *wanted) {
+    static const char *const HARMS[] = {"sends.failed", "sends.notStoreOk", "sends.retried",
+                                        "errors."};
+    bool rules_out_none =
+        wanted->test == ABOVE
+            ? wanted->bound >= 0
+            : (wanted->test == AT_LEAST || wanted->test == EQUAL) && wanted->bound > 0;
+    for (size_t i = 0; rules_out_none && i < RMQ_COUNT(HARMS); i++) {
+        if (strstr(wanted->path, HARMS[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The replay of an incident expects its failures. They are what is to be tuned away. */
+static bool waive_expected_harm(tuning *self) {
+    assessment as_written;
+    bool is_whole = assess(&self->bed, NULL, (seed_range){0, 1}, &as_written);
+    for (size_t i = 0; i < self->request->plans.count; i++) {
+        const scenario *plan = self->request->plans.items[i];
+        for (size_t e = 0; e < plan->expectations.count; e++) {
+            char *text = expectation_name(plan, plan->expectations.items[e].text);
+            if (demands_harm(&plan->expectations.items[e]) &&
+                !json_has_line(as_written.unmet_texts, text)) {
+                json_add_line(self->bed.waived, "%s", text);
+            }
+            free(text);
+        }
+    }
+    assessment_free(&as_written);
+    return is_whole;
+}
+
+static bool measure_references(tuning *self) {
+    for (contender each = PRESENT; each < WINNER; each++) {
+        if (!assess(&self->bed, self->configs[each], self->search.seeds, &self->searched[each])) {
+            return false;
+        }
+        goal_widen_scales(&self->aim, &self->searched[each].means);
+    }
+    return true;
+}
+
+static seed_range final_seeds(const tuning *self) {
+    return (seed_range){0, FINAL_SEEDS * self->request->seeds};
+}
+
+/* Long isolation hides a sick broker's replies, so the rows are also counted with none at all. */
+static bool find_reached_rows(tuning *self) {
+    cJSON *config = space_present_config(&self->space, true);
+    bool is_whole = true;
+    for (int probe = 0; probe < PROBES && is_whole; probe++) {
+        assessment seen;
+        is_whole = assess(&self->bed, config, final_seeds(self), &seen);
+        size_t row = 0;
+        cJSON *duration;
+        cJSON_ArrayForEach (duration, figure_at(config, "notAvailableDuration")) {
+            self->space.is_searched[row] |= seen.lookups[row] > 0;
+            cJSON_SetNumberHelper(duration, 0);
+            row++;
+        }
+        assessment_free(&seen);
+    }
+    cJSON_Delete(config);
+    space_add_knobs(&self->space);
+    return is_whole;
+}
+
+static void search_tables(tuning *self) {
+    search_try(&self->search, cJSON_Duplicate(self->configs[STRATEGY_OFF], true));
+    if (self->space.knob_count > 0) {
+        (self->request->is_random ? search_at_random : search_with_optimiser)(&self->search);
+    }
+}
+
+/* The best of a search tends to sit on a limit, and to cross it on other seeds; these have room. */
+static double cautious_rank(const tuning *self, const candidate *each) {
+    double rank = each->rank;
+    for (size_t i = 0; i < self->aim.limit_count; i++) {
+        rank += limit_excess(&self->aim, &self->aim.limits[i], &each->measured.means,
+                             &self->searched[PRESENT].means);
+    }
+    return rank;
+}
+
+static bool are_alike(const goal *aim, const candidate *a, const candidate *b) {
+    return goal_distance(aim, &a->measured.means, &b->measured.means) < ALIKE_DISTANCE &&
+           (a->rank < 1) == (b->rank < 1);
+}
+
+/* NULL when all have been taken, or are like one that has. */
+static const candidate *next_finalist(const tuning *self, const candidate *const *taken,
+                                      size_t count) {
+    const candidate *best = NULL;
+    double best_rank = HUGE_VAL;
+    for (size_t i = 0; i < self->search.tried.count; i++) {
+        const candidate *each = &self->search.tried.items[i];
+        double rank = count < BOLD_FINALISTS ? each->rank : cautious_rank(self, each);
+        bool is_taken = false;
+        for (size_t t = 0; t < count; t++) {
+            is_taken |= are_alike(&self->aim, taken[t], each);
+        }
+        if (!is_taken && rank < best_rank) {
+            best = each;
+            best_rank = rank;
+        }
+    }
+    return best;
+}
+
+/* Whether a limit that is met would be crossed by one standard error's worth of bad luck. */
+static bool is_precarious(const goal *aim, const assessment *own, const assessment *present) {
+    for (size_t i = 0; i < aim->limit_count; i++) {
+        const limit *rule = &aim->limits[i];
+        sample spread = {0};
+        for (size_t seed = 0; seed < own->seeds.count; seed++) {
+            sample_add(&spread,
+                       limit_excess(aim, rule, &own->by_seed[seed], &present->by_seed[seed]));
+        }
+        if (spread.mean + sample_standard_error(&spread) > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool hold_final(tuning *self) {
+    const candidate *finalists[FINALISTS];
+    double best_rank = HUGE_VAL;
+    assessment present;
+    bool is_whole = assess(&self->bed, NULL, final_seeds(self), &present);
+    double present_rank = assessment_rank(&present, &self->aim, &present);
+    for (size_t i = 0;
+         i < FINALISTS && is_whole && (finalists[i] = next_finalist(self, finalists, i)); i++) {
+        assessment own;
+        is_whole = assess(&self->bed, finalists[i]->config, final_seeds(self), &own);
+        double rank = assessment_rank(&own, &self->aim, &present);
+        /* A precarious gain still goes before none. */
+        if (rank < present_rank && is_precarious(&self->aim, &own, &present)) {
+            rank = present_rank - (present_rank - rank) / 2;
+        }
+        if (is_whole && rank < best_rank) {
+            best_rank = rank;
+            self->winner = finalists[i];
+        }
+        assessment_free(&own);
+    }
+    assessment_free(&present);
+    return is_whole;
+}
+
+static tune_verdict verdict_on(const goal *aim, const assessment *own, const assessment *present) {
+    bool breaks_one = own->unmet > present->unmet;
+    for (size_t i = 0; i < aim->limit_count; i++) {
+        breaks_one |= limit_excess(aim, &aim->limits[i], &own->means, &present->means) >
+                      fmax(limit_excess(aim, &aim->limits[i], &present->means, &present->means), 0);
+    }
+    if (breaks_one) {
+        return VERDICT_BREAKS_A_CONSTRAINT;
+    }
+    sample gain = {0};
+    for (size_t seed = 0; seed < own->seeds.count; seed++) {
+        sample_add(&gain, goal_objective(aim, &present->by_seed[seed]) -
+                              goal_objective(aim, &own->by_seed[seed]));
+    }
+    bool is_real =
+        gain.mean > sample_margin(&gain) && goal_is_worth_a_change(aim, gain.mean, &present->means);
+    bool mends_one =
+        assessment_violation(own, aim, present) < assessment_violation(present, aim, present);
+    return is_real || mends_one ? VERDICT_BETTER : VERDICT_NO_GAIN;
+}
+
+static void judge(tuning *self) {
+    seed_range unseen = {final_seeds(self).count, JUDGING_SEEDS * self->request->seeds};
+    self->configs[WINNER] = cJSON_Duplicate(self->winner->config, true);
+    for (contender each = PRESENT; each < CONTENDER_COUNT; each++) {
+        if (!assess(&self->bed, self->configs[each], unseen, &self->judged[each])) {
+            return;
+        }
+    }
+    self->verdict = verdict_on(&self->aim, &self->judged[WINNER], &self->judged[PRESENT]);
+}
+
+static void tuning_free(tuning *self) {
+    for (contender each = PRESENT; each < CONTENDER_COUNT; each++) {
+        cJSON_Delete(self->configs[each]);
+        assessment_free(&self->judged[each]);
+        if (each < WINNER) {
+            assessment_free(&self->searched[each]);
+        }
+    }
+    cJSON_Delete(self->bed.waived);
+    search_free(&self->search);
+    goal_free(&self->aim);
+    free(self);
+}
+
+cJSON *tune(const tune_request *request, problem *trouble) {
+    tuning *self = must_allocate(1, sizeof *self);
+    self->request = request;
+    self->verdict = VERDICT_UNJUDGED;
+    if (prepare(self, trouble) && waive_expected_harm(self) && measure_references(self) &&
+        find_reached_rows(self)) {
+        search_tables(self);
+        self->winner = next_finalist(self, NULL, 0);
+    }
+    if (self->winner && !self->search.is_cut_short && hold_final(self)) {
+        judge(self);
+    }
+    progress_erase(&self->bed.meter);
+    cJSON *report = self->winner && trouble->status == STATUS_OK ? tune_report(self) : NULL;
+    tuning_free(self);
+    return report;
+}

@@ -1,0 +1,214 @@
+#include "views/explain/findings.h"
+
+#include <inttypes.h>
+
+#include "support/duration.h"
+#include "views/explain/rules.h"
+#include "views/explain/server_side.h"
+#include "views/report/figures.h"
+#include "views/report/story.h"
+
+enum { MAX_BROKERS_NAMED = 3 };
+
+static const struct {
+    const char *name;
+    const char *of_one;
+    const char *of_many;
+} HARMS[HARM_COUNT] = {{"failed", "failed", "failed"},
+                       {"lost", "was lost without an error", "were lost without an error"},
+                       {"duplicated", "was stored more than once", "were stored more than once"},
+                       {"notStoreOk", "returned", "returned"}};
+
+static const rmq_config *config_of(const scenario *plan, const cause *group) {
+    return &plan->producers.items[group->key.producer].config;
+}
+
+static void put_title(rmq_buffer *out, const scenario *plan, const cause *group) {
+    (void)plan;
+    const cause_key *key = &group->key;
+    text_put(out, "%" PRId64 " %s %s", group->sends, group->sends == 1 ? "send" : "sends",
+             group->sends == 1 ? HARMS[key->kind].of_one : HARMS[key->kind].of_many);
+    if (key->kind == HARM_FAILED) {
+        text_put(out, " with %s", rmq_exception_name(key->exception));
+    } else if (key->kind == HARM_NOT_STORE_OK) {
+        text_put(out, " %s", rmq_send_status_name((rmq_send_status)key->trigger.code));
+    }
+}
+
+static void put_brokers(rmq_buffer *out, const scenario *plan, const cause *group) {
+    size_t count = 0;
+    for (size_t i = 0; i < plan->brokers.count; i++) {
+        count += group->is_at_broker[i];
+    }
+    if (count == 0 || count > MAX_BROKERS_NAMED) {
+        text_put(out, count ? "one of %zu brokers" : "the broker", count);
+        return;
+    }
+    for (size_t i = 0; i < plan->brokers.count; i++) {
+        if (group->is_at_broker[i]) {
+            text_put(out, "%s%s", out->size ? " or " : "", broker_name(plan, i));
+        }
+    }
+}
+
+static void put_what(rmq_buffer *out, const scenario *plan, const cause *group) {
+    const mishap *trigger = &group->key.trigger;
+    rmq_buffer brokers = EMPTY_BUFFER;
+    put_brokers(&brokers, plan, group);
+    symptom_put(out, trigger->seen, rmq_buffer_text(&brokers), trigger->code, trigger->detail);
+    rmq_buffer_free(&brokers);
+}
+
+static void put_background(rmq_buffer *out, const scenario *plan, const cause *group) {
+    server_side_put(out, plan, &group->key.trigger);
+}
+
+static void put_fault(rmq_buffer *out, const scenario *plan, const cause *group) {
+    const mishap *trigger = &group->key.trigger;
+    if (trigger->fault == NO_INDEX) {
+        text_put(out, "%s", plan->faults.count ? "none that accounts for it" : "");
+        return;
+    }
+    const fault_spec *fault = &plan->faults.items[trigger->fault];
+    char *description = fault_description(fault);
+    text_put(out, "%s%s, %s %s (faults.%zu)%s", trigger->fault_had_ended ? "after " : "",
+             description, fault->every_us ? "first at" : "at", duration_text(fault->at_us).text,
+             trigger->fault, group->has_other_faults ? ", and others of its kind" : "");
+    free(description);
+}
+
+static void put_rule(rmq_buffer *out, const scenario *plan, const cause *group) {
+    const cause_key *key = &group->key;
+    const rmq_config *config = config_of(plan, group);
+    if (key->kind == HARM_LOST) {
+        text_put(out, "%s",
+                 key->mode == RMQ_ONEWAY ? "A oneway send waits for no reply, so the caller is not "
+                                           "told and nothing is retried."
+                                         : "");
+    } else if (key->rule) {
+        text_put(out, key->kind == HARM_DUPLICATED ? "Retried: "
+                      : key->was_retried           ? "No further retry: "
+                                                   : "Not retried: ");
+        rule_put(out, key->rule, key->mode, config);
+    } else if (key->trigger.seen == SYMPTOM_STATUS) {
+        text_put(out, "Not retried: an async send hands any status to onSuccess, whatever "
+                      "retryAnotherBrokerWhenNotStoreOK says.");
+    } else if (key->trigger.seen != SYMPTOM_ABANDONED) {
+        text_put(out, "Not retried: retries apply only to attempts at a broker.");
+    }
+    if (key->retried_without_time) {
+        text_put(out, " %s", rule_of_empty_budget(key->mode, config));
+    }
+    if (key->retried_same_broker) {
+        text_put(out, " Every attempt went to the same broker. %s",
+                 rule_of_same_broker(config, key->has_fixed_queue));
+    }
+}
+
+static void put_fate(rmq_buffer *out, const scenario *plan, const cause *group) {
+    (void)plan;
+    if (group->key.kind == HARM_DUPLICATED) {
+        text_put(out, "Giving up on a request does not take it back, and brokers keep every copy.");
+    } else if (group->key.kind == HARM_FAILED && group->sends == 1) {
+        text_put(out, group->stored_sends
+                          ? "yes, despite the exception: sending again would make a duplicate"
+                          : "no");
+    } else if (group->key.kind == HARM_FAILED && group->stored_sends > 0) {
+        text_put(out,
+                 "%" PRId64 " of %" PRId64
+                 ", despite the exception: sending again would make duplicates",
+                 group->stored_sends, group->sends);
+    } else if (group->key.kind == HARM_FAILED) {
+        text_put(out, "none");
+    }
+}
+
+static void put_setting(cJSON *settings, const rmq_config *config, rmq_span name_span) {
+    char *name = must_copy_span(name_span);
+    char value[RMQ_MAX_NAME_BYTES];
+    if (!cJSON_GetObjectItemCaseSensitive(settings, name) &&
+        rmq_config_get(config, name, value, sizeof value) == RMQ_OK) {
+        cJSON_AddItemToObject(settings, name,
+                              release_has_setting(config, name) ? cJSON_CreateString(value)
+                                                                : cJSON_CreateNull());
+    }
+    free(name);
+}
+
+static void add_settings(cJSON *entry, const scenario *plan, const cause *group) {
+    const cause_key *key = &group->key;
+    cJSON *settings = cJSON_AddObjectToObject(entry, "settings");
+    const char *lists[] = {rule_settings(key->rule, key->mode),
+                           SYMPTOMS[key->trigger.seen].settings};
+    for (size_t i = 0; i < RMQ_COUNT(lists); i++) {
+        for (rmq_span rest = rmq_span_of(lists[i]); rest.data;) {
+            put_setting(settings, config_of(plan, group), rmq_span_split(&rest, ' '));
+        }
+    }
+    if (key->has_fixed_queue) {
+        cJSON_DeleteItemFromObjectCaseSensitive(settings, "sendLatencyFaultEnable");
+    }
+}
+
+static const struct {
+    const char *key;
+    void (*put)(rmq_buffer *out, const scenario *plan, const cause *group);
+} TEXTS[] = {{"title", put_title}, {"cause", put_what}, {"because", put_background},
+             {"fault", put_fault}, {"retry", put_rule}, {"stored", put_fate}};
+
+cJSON *finding_of(const scenario *plan, const cause *group) {
+    const cause_key *key = &group->key;
+    cJSON *entry = cJSON_CreateObject();
+    cJSON_AddStringToObject(entry, "harm", HARMS[key->kind].name);
+    cJSON_AddNumberToObject(entry, "sends", (double)group->sends);
+    cJSON_AddNumberToObject(entry, "storedSends", (double)group->stored_sends);
+    cJSON_AddStringToObject(entry, "producer", producer_name(plan, key->producer));
+    cJSON_AddStringToObject(entry, "client", plan->producers.items[key->producer].client);
+    cJSON_AddStringToObject(entry, "mode", mode_name(key->mode));
+    cJSON_AddStringToObject(entry, "symptom", SYMPTOMS[key->trigger.seen].name);
+    cJSON_AddStringToObject(entry, "rule", rmq_reason_name(key->rule));
+    cJSON_AddNumberToObject(entry, "firstMs", us_to_ms(group->span.from_us));
+    cJSON_AddNumberToObject(entry, "lastMs", us_to_ms(group->span.to_us));
+    cJSON_AddNumberToObject(entry, "example", (double)group->example);
+    cJSON *words = cJSON_AddObjectToObject(entry, "text");
+    for (size_t i = 0; i < RMQ_COUNT(TEXTS); i++) {
+        rmq_buffer text = EMPTY_BUFFER;
+        TEXTS[i].put(&text, plan, group);
+        cJSON_AddStringToObject(words, TEXTS[i].key, rmq_buffer_text(&text));
+        rmq_buffer_free(&text);
+    }
+    add_settings(entry, plan, group);
+    return entry;
+}
+
+cJSON *findings_figures(const outcome *result) {
+    static const char *const KEPT[] = {"sends", "stored", "latencyMs"};
+    cJSON *all = cJSON_CreateObject();
+    cJSON *kept = cJSON_CreateObject();
+    figures_add(all, result, 0);
+    for (size_t i = 0; i < RMQ_COUNT(KEPT); i++) {
+        cJSON_AddItemToObject(kept, KEPT[i], cJSON_DetachItemFromObjectCaseSensitive(all, KEPT[i]));
+    }
+    cJSON_Delete(all);
+    return kept;
+}
+
+cJSON *findings_build(const cause_finder *finder, const outcome *result) {
+    const scenario *plan = finder->plan;
+    cJSON *findings = cJSON_CreateObject();
+    cJSON_AddNumberToObject(findings, "format", FINDINGS_FORMAT);
+    cJSON_AddStringToObject(findings, "scenario", plan->name);
+    cJSON_AddNumberToObject(findings, "seed", (double)result->seed);
+    cJSON_AddItemToObject(findings, "figures", findings_figures(result));
+    cJSON *harmed = cJSON_AddObjectToObject(findings, "harmed");
+    for (size_t i = 0; i < HARM_COUNT; i++) {
+        cJSON_AddNumberToObject(harmed, HARMS[i].name, (double)finder->harmed[i]);
+    }
+    cJSON_AddNumberToObject(findings, "slowestSend", (double)finder->slowest_send);
+    cJSON_AddNumberToObject(findings, "firstRetriedSend", (double)finder->first_retried_send);
+    cJSON *causes = cJSON_AddArrayToObject(findings, "causes");
+    for (size_t i = 0; i < finder->causes.count; i++) {
+        cJSON_AddItemToArray(causes, finding_of(plan, &finder->causes.items[i]));
+    }
+    return findings;
+}

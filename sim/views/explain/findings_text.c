@@ -1,0 +1,193 @@
+#include "support/json_parts.h"
+#include "views/explain/findings.h"
+#include "views/report/tables.h"
+
+static const char *text_at(const cJSON *item, const char *path) {
+    return figure_at(item, path)->valuestring;
+}
+
+char *findings_summary(const cJSON *findings) {
+    static const char *const PARTS[][2] = {{"harmed.failed", "failed"},
+                                           {"harmed.duplicated", "duplicated"},
+                                           {"harmed.lost", "lost"},
+                                           {"harmed.notStoreOk", "not store-ok"}};
+    rmq_buffer text = EMPTY_BUFFER;
+    text_put(&text, "Of %.0f sends", figure_value(findings, "figures.sends.total"));
+    if (figure_at(findings, "causes")->child) {
+        for (size_t i = 0; i < RMQ_COUNT(PARTS); i++) {
+            text_put(&text, "%s %.0f %s", i ? "," : ":", figure_value(findings, PARTS[i][0]),
+                     PARTS[i][1]);
+        }
+    } else {
+        text_put(&text, ", none failed, was duplicated or was lost");
+    }
+    text_put(&text, ".");
+    if (figure_value(findings, "figures.sends.notStarted") > 0) {
+        text_put(&text, " Another %.0f arrivals never got a free thread.",
+                 figure_value(findings, "figures.sends.notStarted"));
+    }
+    rmq_buffer_text(&text);
+    return text.data;
+}
+
+/* Takes the text, and leaves the buffer empty. */
+static void add_row(table *rows, const char *label, rmq_buffer *text) {
+    if (text->size > 0) {
+        table_add(rows, "%s", label);
+        table_add(rows, "%s", rmq_buffer_text(text));
+    }
+    rmq_buffer_clear(text);
+}
+
+static void put_settings(rmq_buffer *out, const cJSON *settings) {
+    for (const cJSON *each = settings->child; each; each = each->next) {
+        text_put(out, "%s%s", out->size ? ", " : "", each->string);
+        text_put(out, each->valuestring ? "=%s" : " (not in this release)", each->valuestring);
+    }
+}
+
+static void put_who(rmq_buffer *out, const cJSON *entry) {
+    bool is_one = strcmp(time_at(entry, "firstMs").text, time_at(entry, "lastMs").text) == 0;
+    text_put(out, "%s, of %s (client %s), started %s %s", text_at(entry, "mode"),
+             text_at(entry, "producer"), text_at(entry, "client"), is_one ? "at" : "between",
+             time_at(entry, "firstMs").text);
+    if (!is_one) {
+        text_put(out, " and %s", time_at(entry, "lastMs").text);
+    }
+}
+
+static void add_remedy_rows(table *rows, const cJSON *entry, rmq_buffer *text) {
+    char label[] = "remedy A";
+    const cJSON *remedy;
+    const cJSON *assignment;
+    cJSON_ArrayForEach (remedy, figure_at(entry, "remedies")) {
+        text_put(text, "%s", text_at(remedy, "text"));
+        add_row(rows, label, text);
+        cJSON_ArrayForEach (assignment, figure_at(remedy, "set")) {
+            text_put(text, "%s--set", text->size ? " " : "");
+            text_put_shell_word(text, assignment->valuestring);
+        }
+        add_row(rows, "", text);
+        label[sizeof label - 2]++;
+    }
+    const cJSON *remedies = figure_at(entry, "remedies");
+    if (remedies && !remedies->child) {
+        int tried = cJSON_GetArraySize(figure_at(entry, "didNotHelp"));
+        int candidates = tried + cJSON_GetArraySize(figure_at(entry, "notTried"));
+        if (candidates == 0) {
+            text_put(text, "none: no setting is known to help");
+        } else {
+            text_put(text, "none: %d of %d likely changes were tried, and none helped", tried,
+                     candidates);
+        }
+        add_row(rows, "remedy", text);
+    }
+}
+
+table finding_table(const cJSON *entry, const char *command) {
+    table rows = {.alignment = "ll"};
+    rmq_buffer text = EMPTY_BUFFER;
+    /* All but the title. */
+    for (const cJSON *part = figure_at(entry, "text")->child->next; part; part = part->next) {
+        text_put(&text, "%s",
+                 command || strcmp(part->string, "stored") != 0 ? part->valuestring : "");
+        add_row(&rows, part->string, &text);
+    }
+    put_settings(&text, figure_at(entry, "settings"));
+    add_row(&rows, "settings", &text);
+    if (command) {
+        put_who(&text, entry);
+        add_row(&rows, "sends", &text);
+        text_put(&text, "%s --send %.0f", command, figure_value(entry, "example"));
+        add_row(&rows, "example", &text);
+    }
+    add_remedy_rows(&rows, entry, &text);
+    rmq_buffer_free(&text);
+    return rows;
+}
+
+static void add_figures(table *rows, const cJSON *figures) {
+    static const char *const COUNTS[] = {"sends.total", "sends.failed", "stored.duplicates",
+                                         "stored.lost", "sends.notStoreOk"};
+    for (size_t i = 0; i < RMQ_COUNT(COUNTS); i++) {
+        table_add(rows, "%.0f", figure_value(figures, COUNTS[i]));
+    }
+    table_add(rows, "%s", time_at(figures, "latencyMs.p99").text);
+    table_add(rows, "%s", time_at(figures, "latencyMs.max").text);
+}
+
+table remedy_table(const cJSON *findings, const cJSON *entry) {
+    table rows = {.alignment = "lrrrrrrr"};
+    char letter = 'A';
+    const cJSON *remedy;
+    cJSON_ArrayForEach (remedy, figure_at(entry, "remedies")) {
+        if (letter == 'A') {
+            table_add_headings(&rows,
+                               "whole run|sends|failed|duplicates|lost|not store-ok|p99|max");
+            table_add(&rows, "before");
+            add_figures(&rows, figure_at(findings, "figures"));
+        }
+        table_add(&rows, "after %c", letter++);
+        add_figures(&rows, figure_at(remedy, "after"));
+    }
+    return rows;
+}
+
+bool is_command_label(const char *label) {
+    return !*label || strcmp(label, "example") == 0;
+}
+
+void labelled_rows_put(rmq_buffer *out, table rows) {
+    for (size_t i = 0; i < rows.cells.count; i += 2) {
+        char *label = text_format("  %-10s", rows.cells.items[i]);
+        if (is_command_label(rows.cells.items[i])) {
+            text_put(out, "%s%s\n", label, rows.cells.items[i + 1]);
+        } else {
+            text_put_wrapped(out, label, rows.cells.items[i + 1]);
+        }
+        free(label);
+    }
+    table_free(&rows);
+}
+
+static void put_cause(rmq_buffer *out, const cJSON *findings, const cJSON *entry,
+                      const char *command) {
+    labelled_rows_put(out, finding_table(entry, command));
+    table figures = remedy_table(findings, entry);
+    text_put(out, "%s", figures.cells.count ? "\n" : "");
+    table_finish(&figures, out);
+}
+
+static void put_pointers(rmq_buffer *out, const cJSON *findings, const char *command) {
+    if (figure_value(findings, "firstRetriedSend") > 0) {
+        text_put(out, "\n%.0f needed a retry. The first:\n  %s --send %.0f\n",
+                 figure_value(findings, "figures.sends.retried"), command,
+                 figure_value(findings, "firstRetriedSend"));
+    }
+    if (figure_value(findings, "slowestSend") > 0) {
+        text_put(out, "\nThe slowest took %s:\n  %s --send %.0f\n",
+                 time_at(findings, "figures.latencyMs.max").text, command,
+                 figure_value(findings, "slowestSend"));
+    }
+}
+
+void findings_put(rmq_buffer *out, const cJSON *findings, const char *command) {
+    char *summary = findings_summary(findings);
+    text_put_printable(out, text_at(findings, "scenario"));
+    text_put(out, ", seed %.0f\n", figure_value(findings, "seed"));
+    text_put_wrapped(out, "", summary);
+    free(summary);
+    int number = 0;
+    const cJSON *entry;
+    cJSON_ArrayForEach (entry, figure_at(findings, "causes")) {
+        if (number++ < MAX_CAUSES_SHOWN) {
+            text_put(out, "\n%d. %s\n", number, text_at(entry, "text.title"));
+            put_cause(out, findings, entry, command);
+        }
+    }
+    if (number > MAX_CAUSES_SHOWN) {
+        text_put(out, "\nAnd %d smaller; --json has them all.\n", number - MAX_CAUSES_SHOWN);
+    } else if (number == 0) {
+        put_pointers(out, findings, command);
+    }
+}

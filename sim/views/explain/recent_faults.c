@@ -1,0 +1,69 @@
+#include "views/explain/recent_faults.h"
+
+#include "support/duration.h"
+
+/* Longer than a NameServer's expiry and a route poll together. */
+static const int64_t MEMORY_US = 180 * US_PER_SECOND;
+static const int64_t SLIGHT_DELAY_US = 200 * US_PER_MS;
+
+void recent_faults_see(recent_faults *known, const run_event *event) {
+    if (event->kind != EVENT_FAULT_BEGAN && event->kind != EVENT_FAULT_ENDED) {
+        return;
+    }
+    suspect latest = {event->fault, {event->at_us, NEVER_US}};
+    size_t kept = 0;
+    for (size_t i = 0; i < known->recent.count; i++) {
+        suspect each = known->recent.items[i];
+        if (each.fault == event->fault && event->kind == EVENT_FAULT_ENDED) {
+            latest.span = (time_window){each.span.from_us, event->at_us};
+        } else if (each.fault != event->fault && each.span.to_us > event->at_us - MEMORY_US) {
+            known->recent.items[kept++] = each;
+        }
+    }
+    known->recent.count = kept;
+    *VECTOR_ADD(&known->recent) = latest;
+}
+
+bool fault_concerns(const scenario *plan, const fault_spec *fault, size_t producer, size_t broker) {
+    size_t own_node = plan->producers.items[producer].node;
+    for (size_t i = 0; i < fault->targets.count; i++) {
+        const fault_target *target = &fault->targets.items[i];
+        bool is_server = plan->nodes.items[target->node].kind != NODE_PRODUCER;
+        size_t server = broker == NO_INDEX ? target->node : plan->brokers.items[broker].node;
+        if (is_server ? target->node == server
+                      : target->node == own_node &&
+                            (!target->peers || broker == NO_INDEX || target->peers[server])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Higher is more likely; 0 rules it out. */
+static int likelihood(const suspect *each, const fault_spec *fault, int64_t since_us) {
+    if (each->span.to_us < since_us) {
+        return each->span.to_us > since_us - MEMORY_US;
+    }
+    if (fault->kind == FAULT_LATENCY && fault->add.max_us < SLIGHT_DELAY_US) {
+        return 2;
+    }
+    return each->span.from_us <= since_us ? 4 : 3;
+}
+
+const suspect *recent_faults_pick(const recent_faults *known, const inquiry *asked) {
+    const suspect *best = NULL;
+    int best_likelihood = 1;
+    for (size_t i = 0; i < known->recent.count; i++) {
+        const suspect *each = &known->recent.items[i];
+        const fault_spec *fault = &known->plan->faults.items[each->fault];
+        bool can_do_it = (asked->kinds & FAULT_BIT(fault->kind)) &&
+                         (fault->kind != FAULT_RESPOND || !asked->reply_code ||
+                          fault->code == asked->reply_code);
+        if (can_do_it && likelihood(each, fault, asked->since_us) >= best_likelihood &&
+            fault_concerns(known->plan, fault, asked->producer, asked->broker)) {
+            best = each;
+            best_likelihood = likelihood(each, fault, asked->since_us);
+        }
+    }
+    return best;
+}

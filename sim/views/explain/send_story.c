@@ -1,0 +1,281 @@
+#include "views/explain/send_story.h"
+
+#include <inttypes.h>
+
+#include "model/scenario/fault_kinds.h"
+#include "support/duration.h"
+#include "support/json_parts.h"
+#include "views/explain/findings.h"
+#include "views/explain/rules.h"
+#include "views/report/story.h"
+
+/* A send can stay open for long, and what goes on around it must not bury its own steps. */
+enum { MAX_FAULTS_AT_START = 6, MAX_STEPS_WITH_CONTEXT = 200 };
+
+rmq_buffer *send_story_add(send_story *told, const run_event *event, const char *topic) {
+    step *added = VECTOR_ADD(&told->steps);
+    *added = (step){event->at_us, topic, EMPTY_BUFFER};
+    return &added->text;
+}
+
+static void tell_of_faults_in_force(send_story *told, const run_event *event) {
+    const recent_faults *faults = &told->finder.faults;
+    size_t count = 0;
+    for (size_t i = faults->recent.count; i-- > 0 && count < MAX_FAULTS_AT_START;) {
+        const suspect *each = &faults->recent.items[i];
+        const fault_spec *fault = &told->plan->faults.items[each->fault];
+        if (each->span.to_us == NEVER_US &&
+            fault_concerns(told->plan, fault, event->producer, NO_INDEX)) {
+            char *description = fault_description(fault);
+            text_put(send_story_add(told, event, "fault"), "In force since %s: %s.",
+                     duration_text(each->span.from_us).text, description);
+            free(description);
+            count++;
+        }
+    }
+}
+
+static void tell_start(send_story *told, const run_event *event) {
+    const send_record *send = told->send = event->send;
+    const producer_spec *producer = &told->plan->producers.items[send->producer];
+    rmq_buffer *out = send_story_add(told, event, "call");
+    text_put(out, "%s", producer_name(told->plan, send->producer));
+    if (producer->instances > 1) {
+        text_put(out, " instance %" PRId64, send->instance);
+    }
+    text_put(out, " (client %s) makes a%s %s send to %s", producer->client,
+             send->workload->mode == RMQ_ASYNC ? "n" : "",
+             mode_name((rmq_send_mode)send->workload->mode), send->workload->topic);
+    text_put(out, send->workload->batch ? ", a batch of %" PRId64 "." : ".", send->workload->batch);
+    if (send->waited_us > 0) {
+        text_put(out, " It has waited %s for a free thread.", duration_text(send->waited_us).text);
+    }
+    tell_of_faults_in_force(told, event);
+}
+
+static void put_outcome(rmq_buffer *out, const send_record *send) {
+    text_put(out, "%s", send_outcome_name(send));
+    if (send->exception == RMQ_CLIENT_EXCEPTION || send->exception == RMQ_BROKER_EXCEPTION) {
+        text_put(out, " (code %d)", (int)send->code);
+    }
+}
+
+static void tell_result(send_story *told, const run_event *event) {
+    const send_record *send = event->send;
+    rmq_buffer *out = send_story_add(told, event, "caller");
+    if (send->exception == RMQ_NO_CALLBACK) {
+        text_put(out, "The caller is never told: %s.", event->text);
+        return;
+    }
+    bool is_async = send->workload->mode == RMQ_ASYNC;
+    text_put(out, is_async          ? "The caller gets "
+                  : send->exception ? "The call throws "
+                                    : "The call returns ");
+    put_outcome(out, send);
+    if (send->exception && event->text) {
+        text_put(out, ": \"%s\"", event->text);
+    }
+    text_put(out, send->cause ? ", caused by %s." : ".", rmq_exception_name(send->cause));
+}
+
+static void tell_of_broker(send_story *told, const run_event *event) {
+    const char *broker = broker_name(told->plan, event->broker);
+    rmq_buffer *out = send_story_add(told, event, "broker");
+    if (event->kind == EVENT_STORED) {
+        text_put(out, "%s stores %s in queue %d%s.", broker,
+                 event->send->copies_stored > 1 ? "another copy" : "it", (int)event->queue_id,
+                 event->send->exception && event->send->exception != RMQ_NO_CALLBACK
+                     ? ", although the caller was told that it failed"
+                     : "");
+    } else if (event->code < 0) {
+        text_put(out, "%s had the request, but went down before storing it.", broker);
+    } else {
+        text_put(out, "%s turns it away with ", broker);
+        reply_code_put(out, event->code);
+        text_put(out, ".");
+    }
+}
+
+static void write_headline(send_story *told, const send_record *send) {
+    rmq_buffer *out = &told->headline;
+    size_t attempts = send->attempts.count;
+    text_put(out, "Send %" PRId64 " %s ", send->number,
+             send->exception ? "failed with" : "returned");
+    put_outcome(out, send);
+    text_put(out, " after %s and %zu attempt%s. ",
+             duration_text(send->end_us - send->start_us).text, attempts, attempts == 1 ? "" : "s");
+    if (send->copies_stored == 0) {
+        text_put(out,
+                 send->exception ? "No broker stored it." : "It is lost: no broker stored it.");
+    } else if (send->copies_stored == 1) {
+        text_put(out, send->exception ? "It was stored all the same." : "It was stored once.");
+    } else {
+        text_put(out, "It was stored %" PRId64 " times%s.", send->copies_stored,
+                 send->exception ? " all the same" : "");
+    }
+}
+
+static void tell_of_own(send_story *told, const run_event *event) {
+    switch (event->kind) {
+    case EVENT_SEND_STARTED:
+        tell_start(told, event);
+        break;
+    case EVENT_DECISION:
+        send_story_tell_decision(told, event);
+        break;
+    case EVENT_SEND_ENDED:
+        tell_result(told, event);
+        break;
+    case EVENT_SEND_SETTLED:
+        write_headline(told, event->send);
+        told->send = NULL;
+        break;
+    case EVENT_STORED:
+    case EVENT_REFUSED:
+        tell_of_broker(told, event);
+        break;
+    default:
+        break;
+    }
+}
+
+static void tell_of_fault(send_story *told, const run_event *event) {
+    const fault_spec *fault = &told->plan->faults.items[event->fault];
+    const send_record *send = told->send;
+    bool is_relevant =
+        send->attempts.count == 0 && fault_concerns(told->plan, fault, send->producer, NO_INDEX);
+    for (size_t i = 0; i < send->attempts.count; i++) {
+        is_relevant |=
+            fault_concerns(told->plan, fault, send->producer, send->attempts.items[i].broker);
+    }
+    if (is_relevant && event->kind == EVENT_FAULT_BEGAN) {
+        char *description = fault_description(fault);
+        text_put(send_story_add(told, event, "fault"), "Begins: %s.", description);
+        free(description);
+    } else if (is_relevant && fault->length_us > 0) {
+        text_put(send_story_add(told, event, "fault"), "Ends: %s on %s.",
+                 FAULT_TRAITS[fault->kind].name, fault->target_text);
+    }
+}
+
+/* A decision of the same process that is about no send, but that this one waits on. */
+static void tell_of_process(send_story *told, const run_event *event) {
+    static const char *const CLOSINGS[] = {
+        [RMQ_REASON_TIMEOUT] =
+            "The client closes the connection after a timeout on it (clientCloseSocketIfTimeout).",
+        [RMQ_REASON_PEER_CLOSED] = "The broker closes the connection.",
+        [RMQ_REASON_SOCKET_ERROR] = "The connection is reset.",
+        [RMQ_REASON_IDLE] = "The client closes the connection as idle.",
+        [RMQ_REASON_SHUTDOWN] = "The client closes the connection as it shuts down."};
+    const rmq_event *decision = event->decision;
+    if (decision->kind == RMQ_EVENT_ROUTE_KEPT && decision->error && !told->has_route &&
+        !told->send->result_count) {
+        text_put(send_story_add(told, event, "route"), "The lookup of %s fails: %s (%s).",
+                 decision->topic, decision->error->text,
+                 rmq_exception_name(decision->error->exception));
+    } else if (decision->kind == RMQ_EVENT_CHANNEL_CLOSED && told->is_in_attempt && told->address &&
+               strcmp(told->address, decision->address) == 0 &&
+               decision->reason < RMQ_COUNT(CLOSINGS) && CLOSINGS[decision->reason]) {
+        text_put(send_story_add(told, event, "socket"), "%s", CLOSINGS[decision->reason]);
+    }
+}
+
+static void tell_of_surroundings(send_story *told, const run_event *event) {
+    if (event->kind == EVENT_FAULT_BEGAN || event->kind == EVENT_FAULT_ENDED) {
+        tell_of_fault(told, event);
+    } else if (event->kind == EVENT_DECISION && event->producer == told->send->producer &&
+               event->instance == told->send->instance) {
+        tell_of_process(told, event);
+    }
+}
+
+static void on_event(run_listener *self, const run_event *event) {
+    send_story *told = RMQ_OWNER(self, send_story, listener);
+    if (event->kind == EVENT_SEND_STARTED) {
+        told->last_number = event->send->number;
+    }
+    if (event->send && event->send->number == told->number) {
+        tell_of_own(told, event);
+    } else if (!event->send && told->send && told->steps.count < MAX_STEPS_WITH_CONTEXT) {
+        tell_of_surroundings(told, event);
+    }
+    beliefs_see(&told->known, event);
+}
+
+void send_story_init(send_story *told, const scenario *plan, int64_t number) {
+    *told = (send_story){{on_event, &told->finder.listener},
+                         plan,
+                         number,
+                         .known = {plan},
+                         .headline = EMPTY_BUFFER};
+    cause_finder_init(&told->finder, plan, NULL);
+    told->finder.only_send = number;
+}
+
+void send_story_free(send_story *told) {
+    for (size_t i = 0; i < told->steps.count; i++) {
+        rmq_buffer_free(&told->steps.items[i].text);
+    }
+    free(told->steps.items);
+    free(told->address);
+    rmq_buffer_free(&told->headline);
+    beliefs_free(&told->known);
+    cause_finder_free(&told->finder);
+}
+
+static void add_text(cJSON *object, const char *key, const rmq_buffer *text) {
+    char *copy = must_copy_span(rmq_buffer_span(text));
+    cJSON_AddStringToObject(object, key, copy);
+    free(copy);
+}
+
+cJSON *send_story_build(const send_story *told, problem *trouble) {
+    if (told->steps.count == 0) {
+        problem_set(trouble, STATUS_BAD_INPUT,
+                    "there is no send %" PRId64 ": the run has %" PRId64 ", numbered from 1",
+                    told->number, told->last_number);
+        return NULL;
+    }
+    cJSON *whole = cJSON_CreateObject();
+    cJSON_AddNumberToObject(whole, "format", FINDINGS_FORMAT);
+    cJSON_AddStringToObject(whole, "scenario", told->plan->name);
+    cJSON_AddNumberToObject(whole, "seed", (double)told->plan->seed);
+    cJSON_AddNumberToObject(whole, "send", (double)told->number);
+    add_text(whole, "summary", &told->headline);
+    cJSON *steps = cJSON_AddArrayToObject(whole, "steps");
+    for (size_t i = 0; i < told->steps.count; i++) {
+        cJSON *entry = cJSON_CreateObject();
+        cJSON_AddNumberToObject(entry, "atMs", us_to_ms(told->steps.items[i].at_us));
+        cJSON_AddStringToObject(entry, "about", told->steps.items[i].topic);
+        add_text(entry, "text", &told->steps.items[i].text);
+        cJSON_AddItemToArray(steps, entry);
+    }
+    cJSON *causes = cJSON_AddArrayToObject(whole, "causes");
+    for (size_t i = 0; i < told->finder.causes.count; i++) {
+        cJSON_AddItemToArray(causes, finding_of(told->plan, &told->finder.causes.items[i]));
+    }
+    return whole;
+}
+
+void send_story_put(rmq_buffer *out, const cJSON *whole) {
+    text_put_wrapped(out, "", figure_at(whole, "summary")->valuestring);
+    text_put(out, "\n");
+    char *shown_time = must_copy("");
+    const cJSON *entry;
+    cJSON_ArrayForEach (entry, figure_at(whole, "steps")) {
+        char *time = text_format("%.3f s", figure_value(entry, "atMs") / 1000);
+        char *label = text_format("%12s  %-9s", strcmp(time, shown_time) != 0 ? time : "",
+                                  figure_at(entry, "about")->valuestring);
+        text_put_wrapped(out, label, figure_at(entry, "text")->valuestring);
+        free(label);
+        free(shown_time);
+        shown_time = time;
+    }
+    free(shown_time);
+    cJSON_ArrayForEach (entry, figure_at(whole, "causes")) {
+        const char *kind = figure_at(entry, "harm")->valuestring;
+        text_put(out, "\nWhy it %s%s\n", strcmp(kind, "failed") == 0 ? "" : "is ",
+                 strcmp(kind, "notStoreOk") == 0 ? "not store-ok" : kind);
+        labelled_rows_put(out, finding_table(entry, NULL));
+    }
+}

@@ -1,0 +1,48 @@
+/* Listens to a run, and tells one send's life in plain words. */
+#ifndef SIM_VIEWS_EXPLAIN_SEND_STORY_H
+#define SIM_VIEWS_EXPLAIN_SEND_STORY_H
+
+#include "views/explain/cause_finder.h"
+#include "views/explain/client_beliefs.h"
+
+typedef struct step {
+    int64_t at_us;
+    const char *topic; /* one word */
+    rmq_buffer text;
+} step;
+
+typedef struct send_story {
+    run_listener listener;
+    const scenario *plan;
+    int64_t number;
+    int64_t last_number; /* of any send */
+    cause_finder finder;
+    client_beliefs known;
+    VECTOR(step) steps;
+    rmq_buffer headline;
+    /* While it is open */
+    const send_record *send;
+    bool has_route;
+    bool is_choosing;
+    size_t choice_step; /* where the latest choice of a queue began */
+    size_t skipped_broker;
+    rmq_reason skipped_reason;
+    bool is_in_attempt;
+    char *address; /* that the attempt was written to; NULL until it is */
+} send_story;
+
+/* It must not move afterwards. */
+void send_story_init(send_story *told, const scenario *plan, int64_t number);
+void send_story_free(send_story *told);
+
+/* After the run. The caller deletes it; NULL, with a problem, if there was no such send. */
+cJSON *send_story_build(const send_story *told, problem *trouble);
+void send_story_put(rmq_buffer *out, const cJSON *whole);
+
+/* Starts a step, and gives its text to append to. */
+rmq_buffer *send_story_add(send_story *told, const run_event *event, const char *topic);
+
+/* decision_steps.c: an EVENT_DECISION of the send itself. */
+void send_story_tell_decision(send_story *told, const run_event *event);
+
+#endif

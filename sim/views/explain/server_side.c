@@ -1,0 +1,85 @@
+#include "views/explain/server_side.h"
+
+#include "support/duration.h"
+#include "support/text.h"
+
+enum {
+    LEAVES_SOCKETS_OPEN = FAULT_BIT(FAULT_PAUSE) | FAULT_BIT(FAULT_LATENCY) |
+                          FAULT_BIT(FAULT_STORE_STALL) | FAULT_BIT(FAULT_SLAVE_LAG)
+};
+
+#define SETTING(name) offsetof(broker_settings, name)
+
+static const struct {
+    const char *clue;  /* a part of the remark, or a status */
+    const char *text;  /* "$" stands for the broker's setting */
+    size_t setting_us; /* where that is */
+} NOTES[] = {
+    {"TIMEOUT_CLEAN_QUEUE",
+     "the request waited for a send thread for longer than the broker's waitTimeMillsInSendQueue = "
+     "$ (BrokerFastFailure)",
+     SETTING(max_queue_wait_us)},
+    {"PCBUSY_CLEAN_QUEUE",
+     "a write held the commit log for longer than osPageCacheBusyTimeOutMills = $, so the broker "
+     "emptied its send queue (BrokerFastFailure)",
+     SETTING(page_cache_busy_us)},
+    {"REJECTREQUEST",
+     "the broker takes no send while a write has held the commit log for longer than "
+     "osPageCacheBusyTimeOutMills = $ (SendMessageProcessor.rejectRequest)",
+     SETTING(page_cache_busy_us)},
+    {"PC_SYNCHRONIZED",
+     "a write had held the commit log for longer than osPageCacheBusyTimeOutMills = $ when this "
+     "one reached the store",
+     SETTING(page_cache_busy_us)},
+    {"OVERLOAD",
+     "the broker's send queue was full (sendThreadPoolQueueCapacity, sendMessageThreadPoolNums)"},
+    {"queueId is illegal", "the broker has no such queue: the route was stale, or an async retry "
+                           "kept another broker's queue id"},
+    {"FLUSH_DISK_TIMEOUT", "under SYNC_FLUSH, the flush took longer than syncFlushTimeout = $",
+     SETTING(flush_timeout_us)},
+    {"FLUSH_SLAVE_TIMEOUT", "the SYNC_MASTER's slave did not confirm the message in time"},
+    {"SLAVE_NOT_AVAILABLE", "the SYNC_MASTER had no slave to copy the message to"},
+    {"has no route", "the NameServer listed no writable queue for the topic, nor for TBW102, the "
+                     "default topic of brokers with autoCreateTopicEnable. A producer that has "
+                     "once been given an empty route does not ask for that of TBW102 again"},
+    {"lookup failed", "the producer had no route yet, and got no answer from a NameServer"}};
+
+void server_side_put(rmq_buffer *out, const scenario *plan, const mishap *trigger) {
+    const fault_spec *fault =
+        trigger->fault == NO_INDEX ? NULL : &plan->faults.items[trigger->fault];
+    if (fault && fault->kind == FAULT_RESPOND) {
+        return;
+    }
+    if (fault && fault->kind == FAULT_SWITCH_MASTER && trigger->fault_had_ended) {
+        text_put(out, "the new master has a new address, which the producer learns only at its "
+                      "next poll (pollNameServerInterval)");
+        return;
+    }
+    if (trigger->seen == SYMPTOM_NO_ADDRESS) {
+        text_put(out, "all topics share one table of addresses, and only a route that has changed "
+                      "rewrites it. One that was fetched while the broker had no master can leave "
+                      "it without one, even after the master is back (MQClientInstance)");
+        return;
+    }
+    if (trigger->seen == SYMPTOM_CUT_OFF && fault &&
+        (FAULT_BIT(fault->kind) & LEAVES_SOCKETS_OPEN)) {
+        text_put(out, "threads share one connection to a broker, and a timeout of any request "
+                      "closes it (clientCloseSocketIfTimeout)");
+        return;
+    }
+    const char *said = trigger->seen == SYMPTOM_STATUS
+                           ? rmq_send_status_name((rmq_send_status)trigger->code)
+                           : trigger->detail;
+    const broker_settings *settings =
+        &plan->brokers.items[trigger->broker == NO_INDEX ? 0 : trigger->broker].settings;
+    for (size_t i = 0; i < RMQ_COUNT(NOTES); i++) {
+        for (const char *at = strstr(said, NOTES[i].clue) ? NOTES[i].text : ""; *at; at++) {
+            if (*at == '$') {
+                const void *setting = (const char *)settings + NOTES[i].setting_us;
+                text_put(out, "%s", duration_text(*(const int64_t *)setting).text);
+            } else {
+                rmq_buffer_put_char(out, *at);
+            }
+        }
+    }
+}

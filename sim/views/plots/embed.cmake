@@ -1,0 +1,12 @@
+# Writes plot_assets.h, with a row {"file name", bytes} for each script and style sheet of plots/.
+file(GLOB assets CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/plots/*.gp" "${PROJECT_SOURCE_DIR}/plots/*.css")
+set(rows "")
+foreach(path IN LISTS assets)
+  get_filename_component(name "${path}" NAME)
+  file(READ "${path}" bytes HEX)
+  string(REGEX REPLACE "(..)" "'\\\\x\\1'," bytes "${bytes}")
+  string(APPEND rows "{\"${name}\", (const char[]){${bytes}0}},\n")
+endforeach()
+file(GENERATE OUTPUT generated/plot_assets.h CONTENT "${rows}")
+target_include_directories(sim_views_plots PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/generated")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${assets})

@@ -1,0 +1,153 @@
+#include "views/report/figures.h"
+
+#include "model/scenario/fault_kinds.h"
+#include "model/scenario/reply_codes.h"
+#include "support/duration.h"
+
+typedef struct count_key {
+    const char *group;
+    const char *key;
+    size_t offset;
+} count_key;
+
+#define AT(name) offsetof(send_counts, name)
+
+static const count_key COUNT_KEYS[] = {{"sends", "total", AT(total)},
+                                       {"sends", "ok", AT(ok)},
+                                       {"sends", "notStoreOk", AT(not_store_ok)},
+                                       {"sends", "failed", AT(failed)},
+                                       {"sends", "retried", AT(retried)},
+                                       {"sends", "notStarted", AT(not_started)},
+                                       {"attempts", "total", AT(attempts)},
+                                       {"stored", "total", AT(stored)},
+                                       {"stored", "duplicates", AT(duplicates)},
+                                       {"stored", "failedButStored", AT(failed_but_stored)},
+                                       {"stored", "lost", AT(lost)},
+                                       {"keys", "moved", AT(moved_keys)}};
+
+static const struct {
+    const char *key;
+    int64_t per_thousand;
+} PERCENTILES[] = {{"p50", 500}, {"p90", 900}, {"p99", 990}, {"p999", 999}, {"max", 1000}};
+
+static void add_count(cJSON *object, const char *key, int64_t count) {
+    cJSON_AddNumberToObject(object, key, (double)count);
+}
+
+static void add_time(cJSON *object, const char *key, int64_t time_us) {
+    cJSON_AddItemToObject(object, key,
+                          time_us == NEVER_US ? cJSON_CreateNull()
+                                              : cJSON_CreateNumber(us_to_ms(time_us)));
+}
+
+static void add_counts(cJSON *figures, const send_counts *counts) {
+    cJSON *group = NULL;
+    for (size_t i = 0; i < RMQ_COUNT(COUNT_KEYS); i++) {
+        if (!group || strcmp(group->string, COUNT_KEYS[i].group) != 0) {
+            group = cJSON_AddObjectToObject(figures, COUNT_KEYS[i].group);
+        }
+        const void *count = (const char *)counts + COUNT_KEYS[i].offset;
+        add_count(group, COUNT_KEYS[i].key, *(const int64_t *)count);
+    }
+}
+
+const char *figure_known_name(const char *group, size_t index) {
+    if (strcmp(group, "errors") == 0) {
+        return index + 1 < EXCEPTION_COUNT ? rmq_exception_name((rmq_exception)(index + 1)) : NULL;
+    }
+    if (strcmp(group, "statuses") == 0) {
+        return index < STATUS_COUNT ? rmq_send_status_name((rmq_send_status)index) : NULL;
+    }
+    for (size_t i = 0; strcmp(group, "refusals") == 0; i++) {
+        if (i == index || !REPLY_CODES[i].name) {
+            return REPLY_CODES[i].name ? REPLY_CODES[i].name : i == index ? "other" : NULL;
+        }
+    }
+    return NULL;
+}
+
+static void add_sparse(cJSON *figures, const char *name, const int64_t *counts) {
+    cJSON *group = cJSON_AddObjectToObject(figures, name);
+    const char *key;
+    for (size_t i = 0; (key = figure_known_name(name, i)); i++) {
+        if (counts[i] > 0) {
+            add_count(group, key, counts[i]);
+        }
+    }
+}
+
+static void add_latency(cJSON *figures, const tally *sums) {
+    const histogram *values = &sums->latency;
+    cJSON *latency = cJSON_AddObjectToObject(figures, "latencyMs");
+    for (size_t i = 0; i < RMQ_COUNT(PERCENTILES); i++) {
+        add_time(latency, PERCENTILES[i].key,
+                 values->count ? histogram_quantile_us(values, PERCENTILES[i].per_thousand)
+                               : NEVER_US);
+    }
+    add_time(latency, "mean", values->count ? values->sum_us / values->count : NEVER_US);
+    cJSON *wait = cJSON_AddObjectToObject(figures, "waitMs");
+    add_time(wait, "mean", values->count ? sums->wait.sum_us / values->count : 0);
+    add_time(wait, "max", sums->wait.count ? histogram_quantile_us(&sums->wait, 1000) : 0);
+}
+
+static void add_broker(cJSON *brokers, const broker_spec *spec, const broker_tally *at,
+                       const send_counts *all) {
+    const broker_counts *counts = &at->counts;
+    int64_t instances = later_us(all->isolating_instances, 1);
+    cJSON *figures = cJSON_AddObjectToObject(brokers, spec->settings.name);
+    add_count(figures, "attempts", counts->attempts);
+    add_count(figures, "failedAttempts", counts->failed_attempts);
+    add_count(figures, "ok", counts->ok);
+    add_count(figures, "stored", counts->stored);
+    cJSON_AddNumberToObject(figures, "share", all->ok ? (double)counts->ok / (double)all->ok : 0);
+    add_time(figures, "isolatedMs", counts->isolated_us / instances);
+    add_time(figures, "isolatedWhileHealthyMs", counts->isolated_while_healthy_us / instances);
+    cJSON *queues = cJSON_AddArrayToObject(figures, "queues");
+    for (size_t id = 0; id < spec->queue_count || id < at->queues.count; id++) {
+        int64_t stored = id < at->queues.count ? at->queues.items[id] : 0;
+        cJSON_AddItemToArray(queues, cJSON_CreateNumber((double)stored));
+    }
+}
+
+static void add_tally(cJSON *figures, const scenario *plan, const tally *sums) {
+    add_counts(figures, &sums->counts);
+    add_sparse(figures, "errors", sums->counts.errors + 1);
+    add_sparse(figures, "statuses", sums->counts.statuses);
+    add_sparse(figures, "refusals", sums->counts.refusals);
+    add_latency(figures, sums);
+    cJSON *brokers = cJSON_AddObjectToObject(figures, "brokers");
+    for (size_t i = 0; i < plan->brokers.count; i++) {
+        add_broker(brokers, &plan->brokers.items[i], &sums->brokers[i], &sums->counts);
+    }
+}
+
+static void add_fault(cJSON *faults, const fault_spec *spec, const fault_outcome *facts) {
+    cJSON *figures = cJSON_CreateObject();
+    cJSON_AddItemToArray(faults, figures);
+    cJSON_AddStringToObject(figures, "kind", FAULT_TRAITS[spec->kind].name);
+    cJSON_AddStringToObject(figures, "target", spec->target_text);
+    add_time(figures, "atMs", spec->at_us);
+    add_time(figures, "endMs",
+             spec->length_us == NEVER_US ? NEVER_US : spec->at_us + spec->length_us);
+    add_count(figures, "occurrences", facts->occurrences);
+    add_count(figures, "failedSends", facts->failed_sends);
+    add_count(figures, "attempts", facts->attempts);
+    add_time(figures, "lastAttemptMs", facts->last_attempt_us);
+    add_time(figures, "nameServerDroppedMs", facts->unlisted_us);
+    add_time(figures, "routeDroppedMs", facts->route_dropped_us);
+    add_time(figures, "trafficReturnedMs", facts->traffic_returned_us);
+}
+
+void figures_add(cJSON *report, const outcome *result, size_t window) {
+    const scenario *plan = result->plan;
+    add_tally(report, plan, outcome_tally(result, window, ALL_PRODUCERS));
+    cJSON *producers = cJSON_AddObjectToObject(report, "producers");
+    for (size_t i = 0; i < plan->producers.count; i++) {
+        add_tally(cJSON_AddObjectToObject(producers, producer_name(plan, i)), plan,
+                  outcome_tally(result, window, i));
+    }
+    cJSON *faults = cJSON_AddArrayToObject(report, "faults");
+    for (size_t i = 0; window == 0 && i < plan->faults.count; i++) {
+        add_fault(faults, &plan->faults.items[i], &result->faults[i]);
+    }
+}

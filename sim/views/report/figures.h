@@ -1,0 +1,13 @@
+/* A run's measurements as JSON: the part of a report that expectations can name. */
+#ifndef SIM_VIEWS_REPORT_FIGURES_H
+#define SIM_VIEWS_REPORT_FIGURES_H
+
+#include "model/record/outcome.h"
+
+/* Adds sends, attempts, errors, ..., producers and faults, for the sends of one window. */
+void figures_add(cJSON *report, const outcome *result, size_t window);
+
+/* The names that a sparse group of counts ("errors", "refusals") can hold; NULL past the last. */
+const char *figure_known_name(const char *group, size_t index);
+
+#endif

@@ -1,0 +1,100 @@
+#include "views/report/sends_csv.h"
+
+#include <inttypes.h>
+
+#include "support/duration.h"
+#include "support/text.h"
+
+void csv_put_text(rmq_buffer *out, const char *text) {
+    bool is_formula = *text && strchr("=+-@\t\r", *text);
+    bool needs_quotes = strpbrk(text, ",\"\r\n") != NULL;
+    rmq_buffer_put(out, rmq_span_of(needs_quotes ? "\"" : ""));
+    rmq_buffer_put(out, rmq_span_of(is_formula ? "'" : ""));
+    for (; *text; text++) {
+        rmq_buffer_put(out, *text == '"' ? RMQ_SPAN("\"\"") : (rmq_span){text, 1});
+    }
+    rmq_buffer_put(out, rmq_span_of(needs_quotes ? "\"" : ""));
+}
+
+static const char *name_of(const scenario *plan, size_t broker) {
+    return broker == NO_INDEX ? "" : broker_name(plan, broker);
+}
+
+static void put_ms(rmq_buffer *out, int64_t time_us) {
+    text_put(out, "%" PRId64 ".%03" PRId64 ",", time_us / US_PER_MS, time_us % US_PER_MS);
+}
+
+static void format_row(sends_csv *writer, const send_record *send) {
+    rmq_buffer *row = &writer->row;
+    rmq_buffer_clear(row);
+    put_ms(row, send->start_us);
+    put_ms(row, send->end_us - send->start_us);
+    text_put(row, "%s,", send_outcome_name(send));
+    if (send->exception == RMQ_CLIENT_EXCEPTION || send->exception == RMQ_BROKER_EXCEPTION) {
+        rmq_buffer_put_int(row, send->code);
+    }
+    rmq_buffer_put_char(row, ',');
+    rmq_buffer_clear(&writer->cell);
+    for (size_t i = 0; i < send->attempts.count; i++) {
+        text_put(&writer->cell, "%s%s", i ? "|" : "",
+                 name_of(writer->plan, send->attempts.items[i].broker));
+    }
+    csv_put_text(row, rmq_buffer_text(&writer->cell));
+    rmq_buffer_put_char(row, ',');
+    csv_put_text(row, name_of(writer->plan, send->broker));
+    rmq_buffer_put_char(row, ',');
+    if (!send->exception) {
+        rmq_buffer_put_int(row, send->queue_id);
+    }
+    rmq_buffer_put_char(row, '\n');
+}
+
+static char **slot_of(const sends_csv *writer, int64_t number) {
+    return &writer->early_rows.items[(size_t)number % writer->early_rows.count];
+}
+
+static void make_room_for(sends_csv *writer, int64_t number) {
+    size_t needed = (size_t)(number - writer->next_number) + 1;
+    if (needed <= writer->early_rows.count) {
+        return;
+    }
+    sends_csv grown = {0};
+    VECTOR_EXTEND(&grown.early_rows, 2 * needed);
+    for (size_t i = 0; i < writer->early_rows.count; i++) {
+        int64_t held = writer->next_number + (int64_t)i;
+        *slot_of(&grown, held) = *slot_of(writer, held);
+    }
+    free((void *)writer->early_rows.items);
+    writer->early_rows = grown.early_rows;
+}
+
+static void on_event(run_listener *self, const run_event *event) {
+    sends_csv *writer = RMQ_OWNER(self, sends_csv, listener);
+    if (event->kind != EVENT_SEND_ENDED || event->send->result_count > 1) {
+        return;
+    }
+    format_row(writer, event->send);
+    make_room_for(writer, event->send->number);
+    *slot_of(writer, event->send->number) = must_copy(rmq_buffer_text(&writer->row));
+    for (char **row; *(row = slot_of(writer, writer->next_number)); writer->next_number++) {
+        output_file_write(writer->file, rmq_span_of(*row));
+        free(*row);
+        *row = NULL;
+    }
+}
+
+void sends_csv_init(sends_csv *writer, const scenario *plan, output_file *file,
+                    run_listener *next) {
+    *writer =
+        (sends_csv){{on_event, next}, plan, file, 1, .row = EMPTY_BUFFER, .cell = EMPTY_BUFFER};
+    output_file_write(file, RMQ_SPAN("start_ms,elapsed_ms,outcome,code,attempts,broker,queue\n"));
+}
+
+void sends_csv_free(sends_csv *writer) {
+    for (size_t i = 0; i < writer->early_rows.count; i++) {
+        free(writer->early_rows.items[i]);
+    }
+    free((void *)writer->early_rows.items);
+    rmq_buffer_free(&writer->row);
+    rmq_buffer_free(&writer->cell);
+}

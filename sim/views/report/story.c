@@ -1,0 +1,164 @@
+#include "views/report/story.h"
+
+#include "model/scenario/fault_kinds.h"
+#include "model/scenario/reply_codes.h"
+#include "support/duration.h"
+#include "support/text.h"
+
+enum { MAX_LINES = 200 };
+
+char *fault_description(const fault_spec *fault) {
+    rmq_buffer text = EMPTY_BUFFER;
+    text_put(&text, "%s", FAULT_TRAITS[fault->kind].name);
+    if (fault->kind == FAULT_RESPOND) {
+        const char *name = reply_code_name(fault->code);
+        rmq_digits digits;
+        text_put(&text, " %s", name ? name : rmq_span_from_int(&digits, fault->code).data);
+    } else if (fault->has_add) {
+        text_put(&text, " +%s", duration_text(fault->add.median_us).text);
+    }
+    text_put(&text, " on %s", fault->target_text);
+    if (fault->length_us > 0 && fault->length_us != NEVER_US) {
+        text_put(&text, " for %s", duration_text(fault->length_us).text);
+    }
+    rmq_buffer_text(&text);
+    return text.data;
+}
+
+/* NULL when it has been told before, or there is no room. */
+static story_line *new_line(story *told, const run_event *event, size_t subject, size_t object) {
+    for (size_t i = told->lines.count; i-- > 0;) {
+        story_line *line = &told->lines.items[i];
+        if (line->kind == event->kind && line->subject == subject && line->object == object) {
+            line->times++;
+            line->last_us = event->at_us;
+            return NULL;
+        }
+    }
+    if (told->lines.count == MAX_LINES) {
+        told->untold++;
+        return NULL;
+    }
+    story_line *line = VECTOR_ADD(&told->lines);
+    *line = (story_line){event->kind, subject, object, event->at_us, event->at_us, 1};
+    return line;
+}
+
+static char *isolation_text(const scenario *plan, const run_event *event) {
+    const rmq_event *decision = event->decision;
+    int64_t length_ms = decision->until_ms - (event->epoch_us + event->at_us) / US_PER_MS;
+    short_text took = duration_text(decision->latency_ms * US_PER_MS);
+    bool is_error = decision->reason == RMQ_REASON_ERROR;
+    return text_format("%s isolates %s for %s, after %s%s", producer_name(plan, event->producer),
+                       broker_name(plan, event->broker), duration_text(length_ms * US_PER_MS).text,
+                       is_error ? "an error" : "an attempt of ", is_error ? "" : took.text);
+}
+
+static char *result_text(const scenario *plan, const send_record *send) {
+    const char *name = producer_name(plan, send->producer);
+    if (!send->exception) {
+        return text_format("a send of %s returns %s", name, send_outcome_name(send));
+    }
+    return text_format("a send of %s fails: %s", name, send_outcome_name(send));
+}
+
+static char *text_of(const scenario *plan, const run_event *event) {
+    const char *broker = event->broker == NO_INDEX ? "" : broker_name(plan, event->broker);
+    const fault_spec *faults = plan->faults.items;
+    switch (event->kind) {
+    case EVENT_FAULT_BEGAN:
+        return fault_description(&faults[event->fault]);
+    case EVENT_FAULT_ENDED:
+        return text_format("%s on %s ends", FAULT_TRAITS[faults[event->fault].kind].name,
+                           faults[event->fault].target_text);
+    case EVENT_BROKER_LISTED:
+        return text_format("%s registers with %s", broker, event->text);
+    case EVENT_BROKER_UNLISTED:
+        return text_format("%s drops %s", event->text, broker);
+    case EVENT_ROUTE_GAINED:
+        return text_format("%s's route gains %s", producer_name(plan, event->producer), broker);
+    case EVENT_ROUTE_LOST:
+        return text_format("%s's route loses %s", producer_name(plan, event->producer), broker);
+    case EVENT_ISOLATION_BEGAN:
+        return isolation_text(plan, event);
+    case EVENT_STORED:
+        return text_format("%s stores a message again", broker);
+    default:
+        return result_text(plan, event->send);
+    }
+}
+
+static void tell(story *told, const run_event *event, size_t subject, size_t object) {
+    story_line *line = new_line(told, event, subject, object);
+    if (line) {
+        line->text = text_of(told->plan, event);
+    }
+}
+
+static void tell_of_ending(story *told, const run_event *event) {
+    const fault_spec *fault = &told->plan->faults.items[event->fault];
+    if (fault->length_us > 0) {
+        tell(told, event, event->fault, 0);
+    }
+}
+
+static void tell_of_storing(story *told, const run_event *event) {
+    /* A request that was given up on, and is stored late, is no sign that traffic is back. */
+    const send_record *send = event->send;
+    bool is_late = send && (send->exception ||
+                            send->attempts.items[send->attempts.count - 1].broker != event->broker);
+    if (told->is_awaited[event->broker] && !is_late) {
+        told->is_awaited[event->broker] = false;
+        tell(told, event, 0, event->broker);
+    }
+}
+
+static void on_event(run_listener *self, const run_event *event) {
+    story *told = RMQ_OWNER(self, story, listener);
+    switch (event->kind) {
+    case EVENT_FAULT_BEGAN:
+        tell(told, event, event->fault, 0);
+        break;
+    case EVENT_FAULT_ENDED:
+        tell_of_ending(told, event);
+        break;
+    case EVENT_ROUTE_LOST:
+    case EVENT_ISOLATION_BEGAN:
+        told->is_awaited[event->broker] = true;
+        tell(told, event,
+             2 * event->producer + (event->decision && event->decision->reason == RMQ_REASON_ERROR),
+             event->broker);
+        break;
+    case EVENT_ROUTE_GAINED:
+        if (event->count > 0) {
+            tell(told, event, event->producer, event->broker);
+        }
+        break;
+    case EVENT_BROKER_LISTED:
+    case EVENT_BROKER_UNLISTED:
+        tell(told, event, 0, event->broker);
+        break;
+    case EVENT_STORED:
+        tell_of_storing(told, event);
+        break;
+    case EVENT_SEND_ENDED:
+        if (!send_is_ok(event->send)) {
+            tell(told, event, event->producer, event->send->exception * 16U + event->send->status);
+        }
+        break;
+    default:
+        break;
+    }
+}
+
+void story_init(story *told, const scenario *plan, run_listener *next) {
+    *told = (story){{on_event, next}, plan, .is_awaited = must_allocate(plan->brokers.count, 1)};
+}
+
+void story_free(story *told) {
+    for (size_t i = 0; i < told->lines.count; i++) {
+        free(told->lines.items[i].text);
+    }
+    free(told->lines.items);
+    free(told->is_awaited);
+}

@@ -1,0 +1,269 @@
+#include "views/report/tables.h"
+
+#include <inttypes.h>
+
+#include "support/json_parts.h"
+#include "views/report/report.h"
+
+enum { MAX_QUEUES_SHOWN = 8, MAX_PRODUCERS_SHOWN = 3 };
+
+short_text time_at(const cJSON *figures, const char *path) {
+    const cJSON *item = figure_at(figures, path);
+    return cJSON_IsNumber(item) ? duration_text((int64_t)(item->valuedouble * US_PER_MS + 0.5))
+                                : (short_text){"-"};
+}
+
+static short_text span_at(const cJSON *figures, const char *path) {
+    return figure_value(figures, path) > 0 ? time_at(figures, path) : (short_text){"-"};
+}
+
+char *report_verdict(const cJSON *report) {
+    int count = 0;
+    int held = 0;
+    const cJSON *entry;
+    cJSON_ArrayForEach (entry, figure_at(report, "expectations")) {
+        count++;
+        held += report_passed(entry);
+    }
+    return count ? text_format("%s, %d of %d expectations hold",
+                               report_passed(report) ? "PASSED" : "FAILED", held, count)
+                 : must_copy("no expectations to check");
+}
+
+char *setup_description(const scenario *plan, const cJSON *report) {
+    rmq_buffer line = EMPTY_BUFFER;
+    text_put(&line, "%s, seed %.0f.", duration_text(plan->duration_us).text,
+             figure_value(report, "seed"));
+    for (size_t i = 0; i < plan->producers.count && i < MAX_PRODUCERS_SHOWN; i++) {
+        const producer_spec *producer = &plan->producers.items[i];
+        text_put(&line, " %s: client %s, latency strategy %s", producer_name(plan, i),
+                 producer->client, producer->config.latency_strategy ? "on" : "off");
+        if (producer->instances > 1) {
+            text_put(&line, ", %" PRId64 " instances", producer->instances);
+        }
+        text_put(&line, ".");
+    }
+    if (plan->producers.count > MAX_PRODUCERS_SHOWN) {
+        text_put(&line, " And %zu more.", plan->producers.count - MAX_PRODUCERS_SHOWN);
+    }
+    rmq_buffer_text(&line);
+    return line.data;
+}
+
+enum { RANK_COUNT = 3, MANY_TIMES = 20 };
+
+/* When the story must be cut, the lines of the highest rank go first. */
+static size_t rank_of(const story_line *line) {
+    if (line->kind == EVENT_FAULT_BEGAN || line->kind == EVENT_SEND_ENDED) {
+        return 0;
+    }
+    return line->kind == EVENT_STORED || line->times > MANY_TIMES ? 2 : 1;
+}
+
+table story_table(const story *told, size_t max_rows) {
+    size_t shown = told->lines.count > max_rows + 1 ? max_rows : told->lines.count;
+    table rows = {.alignment = "rl"};
+    size_t room[RANK_COUNT] = {0};
+    for (size_t left = shown, rank = 0; rank < RANK_COUNT; left -= room[rank++]) {
+        for (size_t i = 0; i < told->lines.count && room[rank] < left; i++) {
+            room[rank] += rank_of(&told->lines.items[i]) == rank;
+        }
+    }
+    for (size_t i = 0; i < told->lines.count; i++) {
+        const story_line *line = &told->lines.items[i];
+        if (room[rank_of(line)] == 0) {
+            continue;
+        }
+        room[rank_of(line)]--;
+        table_add(&rows, "%.3f s", (double)line->at_us / US_PER_SECOND);
+        if (line->times == 1 || line->last_us - line->at_us < US_PER_SECOND / 10) {
+            table_add(&rows, "%s", line->text);
+        } else {
+            table_add(&rows, "%s (%" PRId64 " times, the last at %s)", line->text, line->times,
+                      duration_text(line->last_us).text);
+        }
+    }
+    if (shown < told->lines.count) {
+        table_add(&rows, "%s", "");
+        table_add(&rows, "and %" PRId64 " more; --trace has them all",
+                  (int64_t)(told->lines.count - shown) + told->untold);
+    }
+    return rows;
+}
+
+void add_counts_row(table *rows, const char *label, const cJSON *group) {
+    rmq_buffer line = EMPTY_BUFFER;
+    for (const cJSON *count = group ? group->child : NULL; count; count = count->next) {
+        text_put(&line, "%s%.0f %s", line.size ? ", " : "", count->valuedouble, count->string);
+    }
+    if (line.size) {
+        table_add(rows, "%s", label);
+        table_add(rows, "%s", rmq_buffer_text(&line));
+    }
+    rmq_buffer_free(&line);
+}
+
+static void add_unusual_rows(table *rows, const cJSON *report) {
+    if (figure_value(report, "sends.notStoreOk") > 0) {
+        add_counts_row(rows, "statuses", figure_at(report, "statuses"));
+    }
+    add_counts_row(rows, "errors", figure_at(report, "errors"));
+    add_counts_row(rows, "refusals", figure_at(report, "refusals"));
+    if (figure_value(report, "waitMs.max") > 0 || figure_value(report, "sends.notStarted") > 0) {
+        table_add(rows, "backlog");
+        table_add(rows, "arrivals waited up to %s for a thread; %.0f never got one",
+                  time_at(report, "waitMs.max").text, figure_value(report, "sends.notStarted"));
+    }
+    if (figure_value(report, "keys.moved") > 0) {
+        table_add(rows, "keys");
+        table_add(rows, "%.0f moved to another broker", figure_value(report, "keys.moved"));
+    }
+}
+
+table outcome_table(const cJSON *report) {
+    table rows = {.alignment = "ll"};
+    table_add(&rows, "sends");
+    table_add(&rows, "%.0f: %.0f ok, %.0f not store-ok, %.0f failed; %.0f retried",
+              figure_value(report, "sends.total"), figure_value(report, "sends.ok"),
+              figure_value(report, "sends.notStoreOk"), figure_value(report, "sends.failed"),
+              figure_value(report, "sends.retried"));
+    add_unusual_rows(&rows, report);
+    table_add(&rows, "latency");
+    table_add(&rows, "p50 %s, p99 %s, p99.9 %s, max %s", time_at(report, "latencyMs.p50").text,
+              time_at(report, "latencyMs.p99").text, time_at(report, "latencyMs.p999").text,
+              time_at(report, "latencyMs.max").text);
+    if (figure_at(report, "stored")) {
+        table_add(&rows, "stored");
+        table_add(&rows, "%.0f: %.0f duplicates, %.0f failed but stored; %.0f lost",
+                  figure_value(report, "stored.total"), figure_value(report, "stored.duplicates"),
+                  figure_value(report, "stored.failedButStored"),
+                  figure_value(report, "stored.lost"));
+    }
+    return rows;
+}
+
+void add_queues_cell(table *rows, const cJSON *queues) {
+    rmq_buffer line = EMPTY_BUFFER;
+    int shown = 0;
+    const cJSON *queue = queues ? queues->child : NULL;
+    for (; queue && shown < MAX_QUEUES_SHOWN; queue = queue->next, shown++) {
+        text_put(&line, "%s%.0f", shown ? " " : "", queue->valuedouble);
+    }
+    table_add(rows, "%s%s", rmq_buffer_text(&line), queue ? " ..." : "");
+    rmq_buffer_free(&line);
+}
+
+/* What the producers can see of it. */
+static void add_seen_broker_row(table *rows, const cJSON *broker) {
+    static const char *const COUNTS[] = {"attempts", "failedAttempts", "ok"};
+    table_add(rows, "%s", broker->string);
+    for (size_t i = 0; i < RMQ_COUNT(COUNTS); i++) {
+        table_add(rows, "%.0f", figure_value(broker, COUNTS[i]));
+    }
+    table_add(rows, "%.1f%%", 100 * figure_value(broker, "share"));
+    table_add(rows, "%s", span_at(broker, "isolatedMs").text);
+}
+
+static void add_broker_row(table *rows, const cJSON *broker) {
+    add_seen_broker_row(rows, broker);
+    table_add(rows, "%s", span_at(broker, "isolatedWhileHealthyMs").text);
+    add_queues_cell(rows, figure_at(broker, "queues"));
+}
+
+static void add_producer_row(table *rows, const cJSON *producer) {
+    static const char *const COUNTS[] = {"sends.total", "sends.ok", "sends.failed",
+                                         "sends.retried"};
+    table_add(rows, "%s", producer->string);
+    for (size_t i = 0; i < RMQ_COUNT(COUNTS); i++) {
+        table_add(rows, "%.0f", figure_value(producer, COUNTS[i]));
+    }
+    table_add(rows, "%s", time_at(producer, "latencyMs.p99").text);
+}
+
+static void add_fault_row(table *rows, const cJSON *fault) {
+    static const char *const TIMES[] = {"lastAttemptMs", "routeDroppedMs", "trafficReturnedMs"};
+    table_add(rows, "%s on %s", figure_at(fault, "kind")->valuestring,
+              figure_at(fault, "target")->valuestring);
+    table_add(rows, "%s", time_at(fault, "atMs").text);
+    table_add(rows, "%.0f", figure_value(fault, "failedSends"));
+    for (size_t i = 0; i < RMQ_COUNT(TIMES); i++) {
+        table_add(rows, "%s", time_at(fault, TIMES[i]).text);
+    }
+}
+
+typedef struct listing {
+    const char *key;
+    int fewest_rows;
+    const char *alignment;
+    const char *headings;
+    const char *trouble; /* when there are too many, rows where this is above 0 come first */
+    void (*add_row)(table *rows, const cJSON *item);
+} listing;
+
+static const listing LISTINGS[LISTING_COUNT] = {
+    {"brokers", 1, "lrrrrrrl",
+     "Broker|attempts|failed|ok|share|isolated|while healthy|stored by queue", "failedAttempts",
+     add_broker_row},
+    {"producers", 2, "lrrrrr", "Producer|sends|ok|failed|retried|p99", "sends.failed",
+     add_producer_row},
+    {"faults", 1, "lrrrrr", "Fault|at|failed sends|last tried|left route|traffic back",
+     "failedSends", add_fault_row}};
+
+static const listing SEEN_BROKERS = {"brokers",        1,
+                                     "lrrrrr",         "Broker|attempts|failed|ok|share|isolated",
+                                     "failedAttempts", add_seen_broker_row};
+
+table listing_table(const cJSON *report, listing_kind kind, int max_rows, int *left_out) {
+    const listing *layout =
+        kind == LIST_BROKERS && !figure_at(report, "stored") ? &SEEN_BROKERS : &LISTINGS[kind];
+    const cJSON *items = figure_at(report, layout->key);
+    int count = cJSON_GetArraySize(items);
+    bool is_cut = count > max_rows + 1;
+    int room = is_cut ? max_rows : count;
+    table rows = {.alignment = layout->alignment};
+    *left_out = count - room;
+    if (count < layout->fewest_rows) {
+        return rows;
+    }
+    table_add_headings(&rows, layout->headings);
+    for (int pass = 0; pass < 2; pass++) {
+        for (const cJSON *item = items->child; item && room > 0; item = item->next) {
+            if ((is_cut && figure_value(item, layout->trouble) > 0) == (pass == 0)) {
+                layout->add_row(&rows, item);
+                room--;
+            }
+        }
+    }
+    return rows;
+}
+
+char *expectation_description(const cJSON *entry) {
+    const char *that = figure_at(entry, "that")->valuestring;
+    return figure_at(entry, "fromMs")
+               ? text_format("%s, from %s to %s", that, time_at(entry, "fromMs").text,
+                             time_at(entry, "toMs").text)
+               : must_copy(that);
+}
+
+char *expectation_measured(const cJSON *entry) {
+    const cJSON *measured = figure_at(entry, "measured");
+    if (!cJSON_IsNumber(measured)) {
+        return must_copy("never");
+    }
+    return text_format(measured->valuedouble < 1 ? "%.4g" : "%.12g", measured->valuedouble);
+}
+
+table expectations_table(const cJSON *report) {
+    const cJSON *entries = figure_at(report, "expectations");
+    table rows = {.alignment = "lll"};
+    for (const cJSON *entry = entries->child; entry; entry = entry->next) {
+        char *description = expectation_description(entry);
+        char *measured = expectation_measured(entry);
+        table_add(&rows, "%s", report_passed(entry) ? "ok" : "FAILED");
+        table_add(&rows, "%s", description);
+        table_add(&rows, "measured %s", measured);
+        free(description);
+        free(measured);
+    }
+    return rows;
+}

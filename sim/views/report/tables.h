@@ -1,0 +1,37 @@
+/* A report in words and tables, for the terminal and for the HTML page. The caller frees each. */
+#ifndef SIM_VIEWS_REPORT_TABLES_H
+#define SIM_VIEWS_REPORT_TABLES_H
+
+#include "support/duration.h"
+#include "support/table.h"
+#include "views/report/story.h"
+
+typedef enum listing_kind { LIST_BROKERS, LIST_PRODUCERS, LIST_FAULTS, LISTING_COUNT } listing_kind;
+
+/* "FAILED, 1 of 2 expectations hold" */
+char *report_verdict(const cJSON *report);
+
+/* The length, the seed and the producers. */
+char *setup_description(const scenario *plan, const cJSON *report);
+
+table story_table(const story *told, size_t max_rows);
+table outcome_table(const cJSON *report);
+table expectations_table(const cJSON *report);
+
+/* A row such as "errors  3 MQBrokerException", unless the group of counts is empty or NULL. */
+void add_counts_row(table *rows, const char *label, const cJSON *group);
+void add_queues_cell(table *rows, const cJSON *queues);
+
+/* Starts with headings; empty if there is nothing to list. Rows with trouble are cut last. */
+table listing_table(const cJSON *report, listing_kind kind, int max_rows, int *left_out);
+
+/* One entry of a report's "expectations", with its window. */
+char *expectation_description(const cJSON *entry);
+
+/* Its measured value: a number, or "never". */
+char *expectation_measured(const cJSON *entry);
+
+/* A figure in milliseconds, for reading; "-" for none. */
+short_text time_at(const cJSON *figures, const char *path);
+
+#endif

@@ -1,0 +1,144 @@
+#include "views/report/trace.h"
+
+#include "model/scenario/fault_kinds.h"
+#include "support/duration.h"
+
+static const struct {
+    const char *name;
+    const char *text_key;
+    bool has_producer;
+} KINDS[] = {[EVENT_SEND_STARTED] = {"sendStarted", NULL, true},
+             [EVENT_DECISION] = {NULL, NULL, true},
+             [EVENT_SEND_ENDED] = {"sendEnded", "message", true},
+             [EVENT_SEND_SETTLED] = {"sendSettled", NULL, true},
+             [EVENT_ARRIVAL_MISSED] = {"arrivalMissed", NULL, true},
+             [EVENT_STORED] = {"stored"},
+             [EVENT_REFUSED] = {"refused", "remark"},
+             [EVENT_FAULT_BEGAN] = {"faultBegan"},
+             [EVENT_FAULT_ENDED] = {"faultEnded"},
+             [EVENT_BROKER_LISTED] = {"brokerListed", "nameServer"},
+             [EVENT_BROKER_UNLISTED] = {"brokerUnlisted", "nameServer"},
+             [EVENT_ROUTE_GAINED] = {"routeGained", "topic", true},
+             [EVENT_ROUTE_LOST] = {"routeLost", "topic", true},
+             [EVENT_ISOLATION_BEGAN] = {"isolationBegan", NULL, true},
+             [EVENT_ISOLATION_ENDED] = {"isolationEnded", NULL, true}};
+
+static void add_text(cJSON *line, const char *key, const char *text) {
+    if (text) {
+        cJSON_AddItemToObjectCS(line, key, cJSON_CreateStringReference(text));
+    }
+}
+
+/* cJSON's own way with numbers is many times slower, and a trace is mostly numbers. */
+static void add_number(cJSON *line, const char *key, int64_t value) {
+    rmq_digits digits;
+    cJSON_AddItemToObjectCS(line, key, cJSON_CreateRaw(rmq_span_from_int(&digits, value).data));
+}
+
+static void add_wall_time(cJSON *line, const char *key, int64_t wall_ms, int64_t epoch_us) {
+    if (wall_ms > 0) {
+        add_number(line, key, wall_ms * US_PER_MS - epoch_us);
+    }
+}
+
+static void add_decision(cJSON *line, const rmq_event *decision, int64_t epoch_us) {
+    rmq_event_kind kind = decision->kind;
+    add_text(line, "reason", decision->reason ? rmq_reason_name(decision->reason) : NULL);
+    add_text(line, "topic", decision->topic);
+    add_text(line, "address", decision->address);
+    add_text(line, "messageId", decision->message_id);
+    add_wall_time(line, "sinceUs", decision->since_ms, epoch_us);
+    add_wall_time(line, "untilUs", decision->until_ms, epoch_us);
+    if (kind == RMQ_EVENT_ROUTE_HELD || kind == RMQ_EVENT_ROUTE_CHANGED) {
+        add_number(line, "queues", (int64_t)decision->queue_count);
+    }
+    if (kind >= RMQ_EVENT_QUEUE_SKIPPED && kind <= RMQ_EVENT_ATTEMPT_STARTED) {
+        add_number(line, "queue", decision->queue_id);
+    }
+    if (kind == RMQ_EVENT_ATTEMPT_STARTED) {
+        add_number(line, "timeoutMs", decision->timeout_ms);
+    }
+    if (kind == RMQ_EVENT_ATTEMPT_ENDED || kind == RMQ_EVENT_FAULT_UPDATED) {
+        add_number(line, "latencyMs", decision->latency_ms);
+    }
+    if (kind == RMQ_EVENT_FAULT_UPDATED) {
+        add_number(line, "lookupMs", decision->lookup_ms);
+        cJSON_AddBoolToObject(line, "reachable", decision->reachable);
+    }
+    if (decision->error) {
+        add_text(line, "outcome", rmq_exception_name(decision->error->exception));
+        add_number(line, "code", decision->error->code);
+    } else if (kind == RMQ_EVENT_ATTEMPT_ENDED) {
+        add_text(line, "outcome", rmq_send_status_name(decision->status));
+    }
+}
+
+static void add_send(cJSON *line, run_event_kind kind, const send_record *send) {
+    add_number(line, "send", send->number);
+    if (kind == EVENT_SEND_ENDED) {
+        add_text(line, "outcome", send_outcome_name(send));
+        add_text(line, "cause", rmq_exception_name(send->cause));
+        add_number(line, "code", send->code);
+    } else if (kind == EVENT_SEND_SETTLED) {
+        add_number(line, "copies", send->copies_stored);
+    }
+}
+
+static void add_details(cJSON *line, const scenario *plan, const run_event *event) {
+    switch (event->kind) {
+    case EVENT_STORED:
+        add_number(line, "queue", event->queue_id);
+        add_number(line, "messages", event->count);
+        break;
+    case EVENT_REFUSED:
+        add_number(line, "code", event->code);
+        break;
+    case EVENT_FAULT_BEGAN:
+    case EVENT_FAULT_ENDED:
+        add_number(line, "fault", (int64_t)event->fault);
+        add_text(line, "kind", FAULT_TRAITS[plan->faults.items[event->fault].kind].name);
+        add_text(line, "target", plan->faults.items[event->fault].target_text);
+        break;
+    case EVENT_ISOLATION_ENDED:
+        add_number(line, "sinceUs", event->since_us);
+        add_number(line, "untilUs", event->until_us);
+        break;
+    case EVENT_ARRIVAL_MISSED:
+        add_number(line, "sinceUs", event->since_us);
+        break;
+    default:
+        break;
+    }
+}
+
+static void on_event(run_listener *self, const run_event *event) {
+    const trace_writer *writer = RMQ_OWNER(self, trace_writer, listener);
+    const char *name = KINDS[event->kind].name;
+    cJSON *line = cJSON_CreateObject();
+    add_number(line, "atUs", event->at_us);
+    add_text(line, "event", name ? name : rmq_event_kind_name(event->decision->kind));
+    if (event->send) {
+        add_send(line, event->kind, event->send);
+    }
+    if (KINDS[event->kind].has_producer) {
+        add_text(line, "producer", producer_name(writer->plan, event->producer));
+        add_number(line, "instance", event->instance);
+    }
+    add_text(line, "broker",
+             event->broker == NO_INDEX ? NULL : broker_name(writer->plan, event->broker));
+    if (event->decision) {
+        add_decision(line, event->decision, event->epoch_us);
+    }
+    add_details(line, writer->plan, event);
+    add_text(line, KINDS[event->kind].text_key, KINDS[event->kind].text_key ? event->text : NULL);
+    char *text = must_have(cJSON_PrintUnformatted(line));
+    output_file_write(writer->file, rmq_span_of(text));
+    output_file_write(writer->file, RMQ_SPAN("\n"));
+    cJSON_free(text);
+    cJSON_Delete(line);
+}
+
+void trace_writer_init(trace_writer *writer, const scenario *plan, output_file *file,
+                       run_listener *next) {
+    *writer = (trace_writer){{on_event, next}, plan, file};
+}

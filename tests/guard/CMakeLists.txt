@@ -1,1 +1,0 @@
-add_python_suites(guard)
