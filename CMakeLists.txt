@@ -1,5 +1,10 @@
 cmake_minimum_required(VERSION 3.16)
-project(rmqsim VERSION 0.1.0 LANGUAGES C
+
+file(STRINGS core/include/rmq/version.h version REGEX "^#define RMQ_VERSION_(MAJOR|MINOR|PATCH) ")
+string(REGEX MATCHALL "[0-9]+" version "${version}")
+list(JOIN version . version)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS core/include/rmq/version.h)
+project(rmqsim VERSION ${version} LANGUAGES C
         DESCRIPTION "Simulator and test harness for RocketMQ producer failover")
 
 set(CMAKE_C_STANDARD 11)

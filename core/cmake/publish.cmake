@@ -24,7 +24,7 @@ function(rmq_publish library)
 endfunction()
 
 function(rmq_install_cmake_package)
-  write_basic_package_version_file(rmq-config-version.cmake COMPATIBILITY SameMajorVersion)
+  write_basic_package_version_file(rmq-config-version.cmake COMPATIBILITY AnyNewerVersion)
   install(FILES cmake/rmq-config.cmake "${CMAKE_CURRENT_BINARY_DIR}/rmq-config-version.cmake"
           DESTINATION "${CMAKE_INSTALL_LIBDIR}/cmake/rmq")
 endfunction()

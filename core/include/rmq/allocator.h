@@ -3,6 +3,9 @@
 
 #include <stddef.h>
 
+#include "rmq/version.h"
+
+RMQ_BEGIN_DECLS
 /*
  * `resize` works like realloc, and frees the block when `size` is 0. Functions copy the struct,
  * and use the C library when given NULL for it.
@@ -12,4 +15,5 @@ typedef struct rmq_allocator {
     void *context;
 } rmq_allocator;
 
+RMQ_END_DECLS
 #endif

@@ -6,6 +6,7 @@
 #include "rmq/error.h"
 #include "rmq/release.h"
 
+RMQ_BEGIN_DECLS
 typedef struct rmq_config rmq_config;
 
 typedef enum rmq_setting_type {
@@ -37,4 +38,5 @@ rmq_status rmq_config_set(rmq_config *config, const char *name, const char *valu
 /* Writes the value as rmq_config_set reads it. RMQ_ERR_ARGUMENT when it does not fit. */
 rmq_status rmq_config_get(const rmq_config *config, const char *name, char *value, size_t size);
 
+RMQ_END_DECLS
 #endif

@@ -4,6 +4,9 @@
 
 #include <stdint.h>
 
+#include "rmq/version.h"
+
+RMQ_BEGIN_DECLS
 typedef enum rmq_status {
     RMQ_OK,
     RMQ_ERR_MEMORY,
@@ -14,7 +17,7 @@ typedef enum rmq_status {
     RMQ_ERR_BUSY         /* the thread is inside a call, or the message is being sent */
 } rmq_status;
 
-/* New values are only ever added at the end. One byte, so that an rmq_error fits two registers. */
+/* One byte, so that an rmq_error fits two registers. */
 typedef enum __attribute__((packed)) rmq_exception {
     RMQ_NO_EXCEPTION,
     RMQ_CLIENT_EXCEPTION,
@@ -51,4 +54,5 @@ typedef struct rmq_error {
 /* Java's simple class name. NULL for RMQ_NO_EXCEPTION and past the last value. */
 const char *rmq_exception_name(rmq_exception exception);
 
+RMQ_END_DECLS
 #endif

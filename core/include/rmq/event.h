@@ -1,12 +1,13 @@
 /*
  * Each decision of the core, with its reason, as the runtime's observer sees it. Pointers last
- * until the observer returns. Enumerations and the struct only ever grow at the end.
+ * until the observer returns.
  */
 #ifndef RMQ_EVENT_H
 #define RMQ_EVENT_H
 
 #include "rmq/producer.h"
 
+RMQ_BEGIN_DECLS
 /* The comments name the fields that an event fills in, besides `send` and `producer`. */
 typedef enum rmq_event_kind {
     RMQ_EVENT_ROUTE_HELD,        /* topic, queues, since_ms (when a NameServer last confirmed it) */
@@ -99,4 +100,5 @@ typedef struct rmq_event {
 const char *rmq_event_kind_name(rmq_event_kind kind);
 const char *rmq_reason_name(rmq_reason reason);
 
+RMQ_END_DECLS
 #endif

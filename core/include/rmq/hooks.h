@@ -4,6 +4,7 @@
 
 #include "rmq/producer.h"
 
+RMQ_BEGIN_DECLS
 typedef struct rmq_frame rmq_frame; /* a request or reply, valid during the hook */
 
 typedef struct rmq_send_context {
@@ -42,4 +43,5 @@ const char *rmq_frame_field(const rmq_frame *frame, const char *name, size_t *si
 /* The strings must last until the host's write is called. RMQ_ERR_ARGUMENT past 48 fields. */
 rmq_status rmq_frame_add_field(rmq_frame *frame, const char *name, const char *value);
 
+RMQ_END_DECLS
 #endif

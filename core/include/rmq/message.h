@@ -11,6 +11,7 @@
 #include "rmq/allocator.h"
 #include "rmq/error.h"
 
+RMQ_BEGIN_DECLS
 typedef struct rmq_message rmq_message;
 
 /* NULL when memory runs out. As in Java, the topic and body are checked by the send. */
@@ -40,4 +41,5 @@ const void *rmq_message_body(const rmq_message *message, size_t *size);
 /* NULL when absent. */
 const char *rmq_message_property(const rmq_message *message, const char *name);
 
+RMQ_END_DECLS
 #endif

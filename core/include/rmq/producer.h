@@ -1,8 +1,7 @@
 /*
  * DefaultMQProducer. A call that blocks in Java returns at once here and reports through callbacks,
  * which may run before it returns and may make further calls.
- *
- * Zero an options struct before filling it in. Pointers given to a callback last until it returns.
+ * Pointers given to a callback last until it returns.
  */
 #ifndef RMQ_PRODUCER_H
 #define RMQ_PRODUCER_H
@@ -11,6 +10,7 @@
 #include "rmq/message.h"
 #include "rmq/runtime.h"
 
+RMQ_BEGIN_DECLS
 typedef struct rmq_producer rmq_producer;
 
 typedef enum rmq_service_state {
@@ -93,4 +93,5 @@ rmq_status rmq_producer_send_batch(rmq_producer *producer, rmq_thread *thread, i
 
 const char *rmq_send_status_name(rmq_send_status status);
 
+RMQ_END_DECLS
 #endif

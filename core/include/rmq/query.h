@@ -8,6 +8,7 @@
 
 #include "rmq/producer.h"
 
+RMQ_BEGIN_DECLS
 /* The comments name the fields of the query that count, and then those of the answer. */
 typedef enum rmq_query_kind {
     RMQ_FETCH_PUBLISH_MESSAGE_QUEUES, /* topic: queues */
@@ -19,7 +20,7 @@ typedef enum rmq_query_kind {
     RMQ_QUERY_MESSAGE  /* topic, key, max_count, begin_ms, end_ms: messages */
 } rmq_query_kind;
 
-/* Zero it before filling it in. The call copies it, strings included. */
+/* The call copies it, strings included. */
 typedef struct rmq_query {
     rmq_query_kind kind;
     const char *topic;
@@ -79,4 +80,5 @@ void rmq_answer_destroy(rmq_answer *answer); /* takes NULL too */
 /* NULL when absent. */
 const char *rmq_stored_message_property(const rmq_stored_message *message, const char *name);
 
+RMQ_END_DECLS
 #endif

@@ -5,6 +5,9 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "rmq/version.h"
+
+RMQ_BEGIN_DECLS
 typedef struct rmq_release rmq_release;
 
 /*
@@ -22,4 +25,5 @@ const char *rmq_release_name(const rmq_release *release);
  */
 bool rmq_release_is_verified(const char *version);
 
+RMQ_END_DECLS
 #endif

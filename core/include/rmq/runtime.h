@@ -7,7 +7,6 @@
  * rmq_runtime_deadline_us() and calls rmq_runtime_run_timers() at that time.
  *
  * A runtime is not thread-safe. Host functions and the observer must not call into it.
- * Zero the structs here before filling them in: they may gain fields at the end.
  */
 #ifndef RMQ_RUNTIME_H
 #define RMQ_RUNTIME_H
@@ -19,6 +18,7 @@
 #include "rmq/release.h"
 #include "rmq/workspace.h"
 
+RMQ_BEGIN_DECLS
 typedef struct rmq_runtime rmq_runtime;
 typedef struct rmq_channel rmq_channel; /* the core's side of one connection */
 typedef struct rmq_thread rmq_thread;
@@ -85,4 +85,5 @@ void rmq_channel_closed(rmq_channel *channel, int64_t now_us, rmq_close_kind kin
 rmq_thread *rmq_thread_create(rmq_runtime *runtime);
 void rmq_thread_interrupt(rmq_thread *thread, int64_t now_us);
 
+RMQ_END_DECLS
 #endif

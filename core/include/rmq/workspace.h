@@ -9,6 +9,7 @@
 
 #include "rmq/allocator.h"
 
+RMQ_BEGIN_DECLS
 typedef struct rmq_workspace rmq_workspace;
 
 /* NULL when memory runs out. */
@@ -17,4 +18,5 @@ rmq_workspace *rmq_workspace_create(const rmq_allocator *allocator);
 /* Takes NULL too. The memory lasts until the last runtime that uses it has been destroyed. */
 void rmq_workspace_destroy(rmq_workspace *workspace);
 
+RMQ_END_DECLS
 #endif

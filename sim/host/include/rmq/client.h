@@ -11,6 +11,7 @@
 #include "rmq/hooks.h"
 #include "rmq/query.h"
 
+RMQ_BEGIN_DECLS
 typedef struct rmq_client rmq_client;
 
 /*
@@ -51,4 +52,5 @@ rmq_status rmq_client_poll(rmq_client *client, int64_t duration_ms);
 /* Blocks. The answer lasts until the next query. */
 const rmq_answer *rmq_client_query(rmq_client *client, const rmq_query *query);
 
+RMQ_END_DECLS
 #endif
