@@ -8,7 +8,7 @@ jobs=$(getconf _NPROCESSORS_ONLN)
 BUILD_PACKAGES=(cc:gcc libc6-dev cmake:cmake ninja:ninja-build pkg-config:pkg-config
     libcjson-dev zlib1g-dev libuv1-dev libyaml-dev libnlopt-dev)
 TEST_PACKAGES=(libcunit1-dev gnuplot:gnuplot-nox parallel python3 python3-jsonschema
-    python3-junitparser)
+    c++:g++ python3-junitparser)
 
 # Pinned, because each release of a formatter or linter judges the same code differently.
 LINT_TOOLS=(clang-format==14.0.6 clang-tidy==14.0.6 ruff==0.8.6 mypy==1.14.1)

@@ -1,0 +1,23 @@
+# Like ../consumer, for a project that has only C++.
+cmake_minimum_required(VERSION 3.16)
+project(cpp_consumer LANGUAGES CXX)
+set(CMAKE_CXX_STANDARD 11)
+
+option(WITH_HOST "Also link the producer on real sockets" OFF)
+if(RMQ_GIT_URL)
+  include(FetchContent)
+  set(RMQSIM_HOST ${WITH_HOST})
+  FetchContent_Declare(rmqsim GIT_REPOSITORY "${RMQ_GIT_URL}" GIT_TAG main)
+  FetchContent_MakeAvailable(rmqsim)
+elseif(WITH_HOST)
+  find_package(rmq 0.1 REQUIRED COMPONENTS host)
+else()
+  find_package(rmq 0.1 REQUIRED)
+endif()
+
+add_executable(own_host own_host.cpp)
+target_link_libraries(own_host PRIVATE rmq::rmq)
+if(WITH_HOST)
+  add_executable(real_sockets real_sockets.cpp)
+  target_link_libraries(real_sockets PRIVATE rmq::host)
+endif()
