@@ -108,13 +108,9 @@ class Outputs(Case):
         self.assertLessEqual(len(text.splitlines()), 45)
         self.assertLessEqual(max(map(len, text.splitlines())), 100)
 
-    def test_the_library_covers_every_fault_kind_and_mode(self):
+    def test_the_library_covers_every_mode(self):
         paths = (ROOT / "scenarios").glob("*.json")
         text = "".join(path.read_text() for path in paths if ".schema" not in path.name)
-        kinds = """crash stop pause blackhole refuse reset latency loss respond storeStall diskFull
-            slaveDown slaveLag wipeWritePerm updateTopic switchMaster interrupt"""
-        for kind in kinds.split():
-            self.assertIn(f'"kind": "{kind}"', text)
         for mode in ("sync", "async", "oneway"):
             self.assertIn(f'"mode": "{mode}"', text)
 

@@ -111,7 +111,6 @@ FAULT_VALUES = {
     "queues": 2,
     "perm": "R",
 }
-NEEDED = {"latency": "add", "loss": "probability", "respond": "code", "updateTopic": "queues"}
 
 
 def changed(path, value):
@@ -124,6 +123,14 @@ def changed(path, value):
     else:
         place[key] = value
     return scenario
+
+
+def key_needed_by(kind):
+    """A key without which the schema refuses a fault of this kind, or None."""
+    for rule in DEFINITIONS["fault"]["allOf"]:
+        if "if" in rule and re.match(rule["if"]["properties"]["kind"]["pattern"], kind):
+            return rule["then"].get("anyOf", [rule["then"]])[0].get("required", [None])[0]
+    return None
 
 
 def loader_says(scenario):
@@ -175,9 +182,9 @@ class Schema(unittest.TestCase):
     def test_each_fault_takes_the_same_keys(self):
         for kind in DEFINITIONS["fault"]["properties"]["kind"]["anyOf"][0]["enum"]:
             fault = {"at": 0, "kind": kind, "target": "p" if kind == "interrupt" else "a"}
-            if kind in NEEDED:
+            if needed := key_needed_by(kind):
                 self.assert_both(False, changed("faults", [fault]))
-                fault[NEEDED[kind]] = FAULT_VALUES[NEEDED[kind]]
+                fault[needed] = FAULT_VALUES[needed]
             self.assert_both(True, changed("faults", [fault]))
             for key, value in FAULT_VALUES.items():
                 with self.subTest(kind=kind, key=key):

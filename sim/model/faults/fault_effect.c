@@ -1,6 +1,7 @@
 #include "model/faults/fault_effect.h"
 
 #include "model/faults/operator_action.h"
+#include "model/scenario/fault_kinds.h"
 #include "wire/codes.h"
 
 /* Each function takes 1 when the fault begins and -1 when it ends. */

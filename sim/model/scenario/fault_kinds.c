@@ -1,26 +1,51 @@
 #include "model/scenario/fault_kinds.h"
 
-enum { ON_SERVERS = ON_NAME_SERVERS | ON_BROKERS, ON_ANY = ON_SERVERS | ON_PRODUCERS };
+#include "support/duration.h"
 
-const fault_traits FAULT_TRAITS[FAULT_KIND_COUNT] = {
-    [FAULT_CRASH] = {"crash", ON_ANY, " for "},
-    [FAULT_STOP] = {"stop", ON_ANY, " for "},
-    [FAULT_PAUSE] = {"pause", ON_ANY, " for "},
-    [FAULT_BLACKHOLE] = {"blackhole", ON_ANY, " for peers direction port "},
-    [FAULT_REFUSE] = {"refuse", ON_SERVERS, " for peers port "},
-    [FAULT_RESET] = {"reset", ON_ANY, " peers port "},
-    [FAULT_LATENCY] = {"latency", ON_ANY, " for add probability peers port ", "add"},
-    [FAULT_LOSS] = {"loss", ON_ANY, " for probability peers direction port ", "probability"},
-    [FAULT_RESPOND] = {"respond", ON_BROKERS, " for code count probability ", "code"},
-    [FAULT_STORE_STALL] = {"storeStall", ON_BROKERS, " for stage "},
-    [FAULT_DISK_FULL] = {"diskFull", ON_BROKERS, " for "},
-    [FAULT_SLAVE_DOWN] = {"slaveDown", ON_BROKERS, " for "},
-    [FAULT_SLAVE_LAG] = {"slaveLag", ON_BROKERS, " for add "},
-    [FAULT_WIPE_WRITE_PERM] = {"wipeWritePerm", ON_BROKERS, " for peers ", .is_harmless = true},
-    [FAULT_UPDATE_TOPIC] = {"updateTopic", ON_BROKERS, " for topic queues perm ",
-                            .is_harmless = true},
-    [FAULT_SWITCH_MASTER] = {"switchMaster", ON_BROKERS, " gap for "},
-    [FAULT_INTERRUPT] = {"interrupt", ON_PRODUCERS, " "}};
+enum {
+    ON_SERVERS = ON_NAME_SERVERS | ON_BROKERS,
+    ON_ANY = ON_SERVERS | ON_PRODUCERS,
+    DEATH = FELT_CLOSED_SOCKET | FELT_ERROR_REPLY,
+    BAD_NETWORK = FELT_SILENCE | FELT_SLOW_CONNECT,
+    STUCK_STORE = FELT_SLOW_STORE | FELT_ERROR_REPLY
+};
+
+/* clang-format off */
+const fault_traits FAULT_TRAITS[] = {
+    [FAULT_CRASH] = {"crash", ON_ANY, DEATH, " for ", .restarts_process = true},
+    [FAULT_STOP] = {"stop", ON_ANY, DEATH, " for ", .restarts_process = true},
+    [FAULT_PAUSE] = {"pause", ON_ANY, FELT_SILENCE | FELT_LATE_REPLY | FELT_ERROR_REPLY, " for "},
+    [FAULT_BLACKHOLE] = {"blackhole", ON_ANY, BAD_NETWORK | FELT_ERROR_REPLY,
+        " for peers direction port "},
+    [FAULT_REFUSE] = {"refuse", ON_SERVERS, FELT_CLOSED_SOCKET, " for peers port "},
+    [FAULT_RESET] = {"reset", ON_ANY, FELT_CLOSED_SOCKET, " peers port "},
+    [FAULT_LATENCY] = {"latency", ON_ANY, BAD_NETWORK | FELT_LATE_REPLY,
+        " for add probability peers port ", .required = "add"},
+    [FAULT_LOSS] = {"loss", ON_ANY, BAD_NETWORK, " for probability peers direction port ",
+        .required = "probability"},
+    [FAULT_RESPOND] = {"respond", ON_BROKERS, FELT_FORCED_REPLY, " for code count probability ",
+        .required = "code"},
+    [FAULT_STORE_STALL] = {"storeStall", ON_BROKERS, STUCK_STORE | FELT_LATE_REPLY, " for stage ",
+        .is_met_by_any_attempt = true},
+    [FAULT_DISK_FULL] = {"diskFull", ON_BROKERS, FELT_ERROR_REPLY, " for ",
+        .is_met_by_any_attempt = true},
+    [FAULT_SLAVE_DOWN] = {"slaveDown", ON_BROKERS, STUCK_STORE, " for ",
+        .needs_slave = true, .is_met_by_any_attempt = true},
+    [FAULT_SLAVE_LAG] = {"slaveLag", ON_BROKERS, STUCK_STORE | FELT_LATE_REPLY, " for add ",
+        .needs_slave = true, .is_met_by_any_attempt = true},
+    [FAULT_WIPE_WRITE_PERM] = {"wipeWritePerm", ON_BROKERS, FELT_ROUTE_EDIT, " for peers ",
+        .peers_are_name_servers = true, .is_harmless = true},
+    [FAULT_UPDATE_TOPIC] = {"updateTopic", ON_BROKERS, FELT_ROUTE_EDIT | FELT_ERROR_REPLY,
+        " for topic queues perm ", .is_harmless = true},
+    [FAULT_SWITCH_MASTER] = {"switchMaster", ON_BROKERS, DEATH, " gap for ",
+        .default_gap_us = 10 * US_PER_SECOND,
+        .aftermath = "the new master has a new address, which the producer learns only at its "
+                     "next poll (pollNameServerInterval)"},
+    [FAULT_INTERRUPT] = {"interrupt", ON_PRODUCERS, FELT_INTERRUPT, " "},
+};
+/* clang-format on */
+
+_Static_assert(RMQ_COUNT(FAULT_TRAITS) == FAULT_KIND_COUNT, "give the new fault kind a row above");
 
 bool fault_takes_key(fault_kind kind, const char *key) {
     size_t size = strlen(key);
@@ -30,4 +55,8 @@ bool fault_takes_key(fault_kind kind, const char *key) {
         }
     }
     return false;
+}
+
+bool fault_requires_key(fault_kind kind, const char *key) {
+    return FAULT_TRAITS[kind].required && strcmp(FAULT_TRAITS[kind].required, key) == 0;
 }

@@ -2,8 +2,6 @@
 #include "model/scenario/fault_kinds.h"
 #include "model/scenario/reader.h"
 
-static const int64_t DEFAULT_GAP_US = 10 * US_PER_SECOND;
-
 static const char *const DIRECTIONS[] = {"", "in", "out", "both", NULL};
 static const char *const PORTS[] = {"", "main", "vip", NULL};
 static const char *const STAGES[] = {"", "write", "flush", NULL};
@@ -104,9 +102,8 @@ static bool *without_neighbours(reader *in, const bool *peers, const char *host)
 
 static bool read_targets(reader *in, const cJSON *item, fault_spec *fault) {
     const fault_traits *traits = &FAULT_TRAITS[fault->kind];
-    bool is_wipe = fault->kind == FAULT_WIPE_WRITE_PERM;
     node_choice targets = {traits->targets, traits->name};
-    node_choice peers = {is_wipe ? ON_NAME_SERVERS : ~0, "`peers`"};
+    node_choice peers = {traits->peers_are_name_servers ? ON_NAME_SERVERS : ~0, "`peers`"};
     if (!required_member(in, item, "target", "\"broker-a\"") ||
         !read_nodes(in, member(item, "target"), &targets) ||
         (member(item, "peers") && !read_nodes(in, member(item, "peers"), &peers))) {
@@ -115,7 +112,7 @@ static bool read_targets(reader *in, const cJSON *item, fault_spec *fault) {
     fault->target_text = targets.text.data;
     for (size_t i = 0; i < in->plan->nodes.count; i++) {
         if (targets.is_chosen[i]) {
-            bool spares = targets.is_chosen_by_host[i] && !is_wipe &&
+            bool spares = targets.is_chosen_by_host[i] && !traits->peers_are_name_servers &&
                           fault_takes_key((fault_kind)fault->kind, "peers");
             const char *host = in->plan->nodes.items[i].host;
             *VECTOR_ADD(&fault->targets) = (fault_target){
@@ -147,16 +144,17 @@ static bool read_kind(reader *in, const cJSON *item, fault_spec *fault) {
 }
 
 static bool settle_schedule(reader *in, const cJSON *item, fault_spec *fault) {
+    const fault_traits *traits = &FAULT_TRAITS[fault->kind];
+    bool has_gap = fault_takes_key((fault_kind)fault->kind, "gap");
     if (member(item, "gap") && member(item, "for")) {
         return reader_fail(in, member(item, "for"), "a switch lasts its `gap`; leave `for` out");
     }
     if (fault->length_us == NEVER_US) {
-        if (fault->kind == FAULT_SWITCH_MASTER) {
-            fault->length_us = DEFAULT_GAP_US;
+        if (has_gap) {
+            fault->length_us = traits->default_gap_us;
         } else if (!fault_takes_key((fault_kind)fault->kind, "for")) {
             fault->length_us = 0;
-        } else if (fault->every_us &&
-                   (member(item, "count") || FAULT_TRAITS[fault->kind].is_harmless)) {
+        } else if (fault->every_us && (member(item, "count") || traits->is_harmless)) {
             fault->length_us = fault->every_us;
         }
     }
@@ -166,7 +164,7 @@ static bool settle_schedule(reader *in, const cJSON *item, fault_spec *fault) {
                            "a fault repeats only once it has ended; give a `for` of at most %s",
                            duration_literal(fault->every_us).text);
     }
-    int limit = fault->kind == FAULT_SWITCH_MASTER ? MAX_SWITCH_REPEATS : MAX_FAULT_REPEATS;
+    int limit = has_gap ? MAX_SWITCH_REPEATS : MAX_FAULT_REPEATS;
     return !fault->every_us || (fault->until_us - fault->at_us) / fault->every_us <= limit ||
            reader_fail(in, member(item, "every"), "it repeats more than %d times, the limit",
                        limit);
@@ -182,8 +180,7 @@ static bool check_target(reader *in, const cJSON *item, const fault_spec *fault,
     if (fault->queues > (int64_t)broker->queue_count) {
         broker->queue_count = (size_t)fault->queues;
     }
-    return (fault->kind != FAULT_SLAVE_DOWN && fault->kind != FAULT_SLAVE_LAG) ||
-           broker->slaves > 0 ||
+    return !FAULT_TRAITS[fault->kind].needs_slave || broker->slaves > 0 ||
            reader_fail(in, member(item, "target"), "`%s` has no slave; give it \"slaves\": 1",
                        node->name);
 }
@@ -210,7 +207,8 @@ bool read_fault(reader *in, const cJSON *item, void *unused) {
         is_read =
             check_target(in, item, fault, &in->plan->nodes.items[fault->targets.items[i].node]);
     }
-    return is_read &&
-           (fault->kind != FAULT_UPDATE_TOPIC || perm || fault->queues >= 0 || fault->topic ||
-            reader_fail(in, item, "updateTopic needs `queues`, `perm` or `topic`"));
+    return is_read && (!fault_takes_key((fault_kind)fault->kind, "queues") || perm ||
+                       fault->queues >= 0 || fault->topic ||
+                       reader_fail(in, item, "%s needs `queues`, `perm` or `topic`",
+                                   FAULT_TRAITS[fault->kind].name));
 }

@@ -91,27 +91,6 @@ typedef struct producer_spec {
     VECTOR(workload_spec) workloads;
 } producer_spec;
 
-typedef enum fault_kind {
-    FAULT_CRASH,
-    FAULT_STOP,
-    FAULT_PAUSE,
-    FAULT_BLACKHOLE,
-    FAULT_REFUSE,
-    FAULT_RESET,
-    FAULT_LATENCY,
-    FAULT_LOSS,
-    FAULT_RESPOND,
-    FAULT_STORE_STALL,
-    FAULT_DISK_FULL,
-    FAULT_SLAVE_DOWN,
-    FAULT_SLAVE_LAG,
-    FAULT_WIPE_WRITE_PERM,
-    FAULT_UPDATE_TOPIC,
-    FAULT_SWITCH_MASTER,
-    FAULT_INTERRUPT,
-    FAULT_KIND_COUNT
-} fault_kind;
-
 typedef enum port_choice { PORT_ANY, PORT_MAIN, PORT_VIP } port_choice;
 typedef enum stall_stage { STALL_BY_FLUSH_TYPE, STALL_WRITE, STALL_FLUSH } stall_stage;
 

@@ -1,6 +1,5 @@
 #include "tools/explore/schedule.h"
 
-#include "model/scenario/fault_kinds.h"
 #include "support/duration.h"
 #include "support/json_parts.h"
 #include "tools/study/round_numbers.h"
@@ -27,10 +26,9 @@ static int64_t draw_scale(random_stream *chance, int64_t least, int64_t most) {
 
 static bool can_hit(const fault_menu *menu, fault_kind kind, size_t index) {
     const node_spec *node = &menu->plan->nodes.items[index];
-    bool needs_slave = kind == FAULT_SLAVE_DOWN || kind == FAULT_SLAVE_LAG;
     return menu->has_kind[kind] && menu->has_node[index] &&
            (FAULT_TRAITS[kind].targets & (1 << node->kind)) &&
-           (!needs_slave || menu->plan->brokers.items[node->index].slaves > 0);
+           (!FAULT_TRAITS[kind].needs_slave || menu->plan->brokers.items[node->index].slaves > 0);
 }
 
 bool menu_has_target_for(const fault_menu *menu, fault_kind kind) {
@@ -53,8 +51,9 @@ static const node_spec *draw_node(const fault_menu *menu, fault_kind kind, rando
 static const char *draw_peer(const scenario *plan, const drawn_fault *fault,
                              random_stream *chance) {
     const node_spec *peer = &plan->nodes.items[random_below(chance, (int64_t)plan->nodes.count)];
-    bool is_fit = fault->kind == FAULT_WIPE_WRITE_PERM ? peer->kind == NODE_NAME_SERVER
-                                                       : peer->kind != fault->node->kind;
+    bool is_fit = FAULT_TRAITS[fault->kind].peers_are_name_servers
+                      ? peer->kind == NODE_NAME_SERVER
+                      : peer->kind != fault->node->kind;
     return is_fit ? peer->name : NULL;
 }
 
@@ -81,7 +80,8 @@ static fault_limits draw_limits(const scenario *plan, const drawn_fault *fault,
     if (is_narrowed_by(fault, "stage", chance)) {
         limits.stage = PICK(chance, STAGES);
     }
-    if (fault->kind != FAULT_LOSS && is_narrowed_by(fault, "probability", chance)) {
+    if (!fault_requires_key(fault->kind, "probability") &&
+        is_narrowed_by(fault, "probability", chance)) {
         limits.percent = draw_scale(chance, 2, 80);
     }
     if (is_narrowed_by(fault, "count", chance)) {
@@ -97,9 +97,14 @@ static void draw_details(const fault_menu *menu, drawn_fault *fault, random_stre
         fault->node->host && FAULT_TRAITS[kind].targets & ON_NAME_SERVERS && one_in(chance, 2);
     fault->limits = draw_limits(menu->plan, fault, chance);
     fault->add_ms = fault_takes_key(kind, "add") ? draw_scale(chance, 20, 20000) : 0;
-    fault->loss_percent = kind == FAULT_LOSS ? draw_scale(chance, 1, 60) : 0;
-    fault->code = kind == FAULT_RESPOND ? PICK(chance, CODES) : NULL;
-    fault->queues = kind == FAULT_UPDATE_TOPIC ? random_below(chance, 9) : 0;
+    fault->required_percent =
+        fault_requires_key(kind, "probability") ? draw_scale(chance, 1, 60) : 0;
+    fault->code = fault_takes_key(kind, "code") ? PICK(chance, CODES) : NULL;
+    fault->queues = fault_takes_key(kind, "queues") ? random_below(chance, 9) : 0;
+}
+
+static const char *length_key(fault_kind kind) {
+    return fault_takes_key(kind, "gap") ? "gap" : "for";
 }
 
 static drawn_fault draw_fault(const fault_menu *menu, random_stream *chance) {
@@ -115,7 +120,7 @@ static drawn_fault draw_fault(const fault_menu *menu, random_stream *chance) {
     for (size_t i = 0; i < RMQ_COUNT(lengths_ms); i++) {
         lengths_ms[i] = draw_scale(chance, SHORTEST_FAULT_MS, longest_ms);
     }
-    if (fault_takes_key(fault.kind, "for")) {
+    if (fault_takes_key(fault.kind, length_key(fault.kind))) {
         fault.length_ms = later_us(lengths_ms[0], lengths_ms[1]);
     }
     if (fault.length_ms * 4 < longest_ms && one_in(chance, 5)) {
@@ -177,14 +182,14 @@ static cJSON *fault_to_json(const drawn_fault *fault) {
     json_set(item, "at", json_time(fault->at_ms * US_PER_MS));
     add_text(item, "kind", FAULT_TRAITS[fault->kind].name);
     add_text(item, "target", fault->hits_host ? fault->node->host : fault->node->name);
-    add_time(item, fault->kind == FAULT_SWITCH_MASTER ? "gap" : "for", fault->length_ms);
+    add_time(item, length_key(fault->kind), fault->length_ms);
     add_time(item, "every", fault->repeats ? fault->length_ms + fault->rest_ms : 0);
     add_time(item, "until", fault->repeats ? last_start_ms(fault) + TIME_STEP_MS : 0);
     add_time(item, "add", fault->add_ms);
     add_text(item, "code", fault->code);
     add_number(item, "queues", (double)fault->queues);
-    add_text(item, "perm", fault->kind == FAULT_UPDATE_TOPIC && !fault->queues ? "R" : NULL);
-    add_number(item, "probability", (double)(fault->loss_percent + limits->percent) / 100);
+    add_text(item, "perm", fault_takes_key(fault->kind, "perm") && !fault->queues ? "R" : NULL);
+    add_number(item, "probability", (double)(fault->required_percent + limits->percent) / 100);
     add_number(item, "count", (double)limits->count);
     add_text(item, "peers", limits->peer);
     add_text(item, "direction", limits->direction);

@@ -3,7 +3,7 @@
 #define SIM_TOOLS_EXPLORE_SCHEDULE_H
 
 #include "model/engine/random.h"
-#include "model/scenario/scenario.h"
+#include "model/scenario/fault_kinds.h"
 
 enum { MAX_DRAWN_FAULTS = 16 };
 
@@ -28,7 +28,7 @@ typedef struct drawn_fault {
     int64_t rest_ms;   /* between repeats */
     fault_limits limits;
     int64_t add_ms;
-    int64_t loss_percent;
+    int64_t required_percent; /* of a kind that requires a `probability` */
     const char *code;
     int64_t queues; /* 0: the topic turns read-only */
 } drawn_fault;

@@ -100,9 +100,8 @@ static bool check_menu(const cJSON *work, bool needs_each, problem *trouble) {
             problem_set(trouble, STATUS_BAD_INPUT, "--kinds: %s can hit none of the targets; %s",
                         FAULT_TRAITS[kind].name,
                         FAULT_TRAITS[kind].targets == ON_PRODUCERS ? "name a producer in --targets"
-                        : kind == FAULT_SLAVE_DOWN || kind == FAULT_SLAVE_LAG
-                            ? "it needs a broker with \"slaves\""
-                            : "name a broker in --targets");
+                        : FAULT_TRAITS[kind].needs_slave ? "it needs a broker with \"slaves\""
+                                                         : "name a broker in --targets");
         }
     }
     exploration_close(&self);

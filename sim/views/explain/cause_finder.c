@@ -19,10 +19,10 @@ static int32_t reply_code_of(symptom seen, int32_t code) {
 static mishap examine(const cause_finder *finder, const run_event *event, mishap found,
                       int64_t since_us, const char *detail) {
     bool is_injected = detail && strstr(detail, "injected");
-    inquiry asked = {is_injected ? FAULT_BIT(FAULT_RESPOND) : SYMPTOMS[found.seen].fault_kinds,
-                     event->producer, found.broker, since_us,
-                     reply_code_of(found.seen, found.code)};
-    const suspect *blamed = recent_faults_pick(&finder->faults, &asked);
+    fault_query asked = {is_injected ? FELT_FORCED_REPLY : SYMPTOMS[found.seen].felt,
+                         event->producer, found.broker, since_us,
+                         reply_code_of(found.seen, found.code)};
+    const recent_fault *blamed = recent_faults_pick(&finder->faults, &asked);
     found.fault = blamed ? blamed->fault : NO_INDEX;
     found.fault_had_ended = blamed && blamed->span.to_us < since_us;
     if (SYMPTOMS[found.seen].has_detail && detail) {

@@ -1,5 +1,6 @@
 #include "views/explain/client_beliefs.h"
 
+#include "model/scenario/fault_kinds.h"
 #include "support/duration.h"
 #include "support/text.h"
 
@@ -24,7 +25,7 @@ static void forget(client_beliefs *known, size_t producer) {
 }
 
 static void see_fault_end(client_beliefs *known, const fault_spec *fault) {
-    bool is_restart = fault->kind == FAULT_CRASH || fault->kind == FAULT_STOP;
+    bool is_restart = FAULT_TRAITS[fault->kind].restarts_process;
     for (size_t i = 0; is_restart && i < fault->targets.count; i++) {
         const node_spec *node = &known->plan->nodes.items[fault->targets.items[i].node];
         if (node->kind == NODE_PRODUCER) {

@@ -10,10 +10,10 @@ void recent_faults_see(recent_faults *known, const run_event *event) {
     if (event->kind != EVENT_FAULT_BEGAN && event->kind != EVENT_FAULT_ENDED) {
         return;
     }
-    suspect latest = {event->fault, {event->at_us, NEVER_US}};
+    recent_fault latest = {event->fault, {event->at_us, NEVER_US}};
     size_t kept = 0;
     for (size_t i = 0; i < known->recent.count; i++) {
-        suspect each = known->recent.items[i];
+        recent_fault each = known->recent.items[i];
         if (each.fault == event->fault && event->kind == EVENT_FAULT_ENDED) {
             latest.span = (time_window){each.span.from_us, event->at_us};
         } else if (each.fault != event->fault && each.span.to_us > event->at_us - MEMORY_US) {
@@ -40,25 +40,26 @@ bool fault_concerns(const scenario *plan, const fault_spec *fault, size_t produc
 }
 
 /* Higher is more likely; 0 rules it out. */
-static int likelihood(const suspect *each, const fault_spec *fault, int64_t since_us) {
+static int likelihood(const recent_fault *each, const fault_spec *fault, int64_t since_us) {
     if (each->span.to_us < since_us) {
         return each->span.to_us > since_us - MEMORY_US;
     }
-    if (fault->kind == FAULT_LATENCY && fault->add.max_us < SLIGHT_DELAY_US) {
+    if (fault_requires_key((fault_kind)fault->kind, "add") && fault->add.max_us < SLIGHT_DELAY_US) {
         return 2;
     }
     return each->span.from_us <= since_us ? 4 : 3;
 }
 
-const suspect *recent_faults_pick(const recent_faults *known, const inquiry *asked) {
-    const suspect *best = NULL;
+const recent_fault *recent_faults_pick(const recent_faults *known, const fault_query *asked) {
+    const recent_fault *best = NULL;
     int best_likelihood = 1;
     for (size_t i = 0; i < known->recent.count; i++) {
-        const suspect *each = &known->recent.items[i];
+        const recent_fault *each = &known->recent.items[i];
         const fault_spec *fault = &known->plan->faults.items[each->fault];
-        bool can_do_it = (asked->kinds & FAULT_BIT(fault->kind)) &&
-                         (fault->kind != FAULT_RESPOND || !asked->reply_code ||
-                          fault->code == asked->reply_code);
+        int felt = FAULT_TRAITS[fault->kind].felt;
+        bool can_do_it =
+            (asked->felt & felt) &&
+            (!(felt & FELT_FORCED_REPLY) || !asked->reply_code || fault->code == asked->reply_code);
         if (can_do_it && likelihood(each, fault, asked->since_us) >= best_likelihood &&
             fault_concerns(known->plan, fault, asked->producer, asked->broker)) {
             best = each;

@@ -4,18 +4,17 @@
 #define SIM_VIEWS_EXPLAIN_RECENT_FAULTS_H
 
 #include "model/record/run_event.h"
+#include "model/scenario/fault_kinds.h"
 
-#define FAULT_BIT(kind) (UINT32_C(1) << (kind))
-
-typedef struct suspect {
+typedef struct recent_fault {
     size_t fault;
     time_window span; /* of its latest occurrence; it ends at NEVER_US while in force */
-} suspect;
+} recent_fault;
 
 /* Set `plan` and zero the rest. The owner free()s `recent.items`. */
 typedef struct recent_faults {
     const scenario *plan;
-    VECTOR(suspect) recent;
+    VECTOR(recent_fault) recent;
 } recent_faults;
 
 void recent_faults_see(recent_faults *known, const run_event *event);
@@ -24,15 +23,15 @@ void recent_faults_see(recent_faults *known, const run_event *event);
 bool fault_concerns(const scenario *plan, const fault_spec *fault, size_t producer, size_t broker);
 
 /* What went wrong, where, and since when. */
-typedef struct inquiry {
-    uint32_t kinds; /* of the faults that can do this */
+typedef struct fault_query {
+    int felt; /* the fault must be felt in one of these ways */
     size_t producer;
     size_t broker;
     int64_t since_us;
-    int32_t reply_code; /* a `respond` fault must give this one; 0 for any */
-} inquiry;
+    int32_t reply_code; /* a forced reply must be this one; 0 for any */
+} fault_query;
 
 /* One that was in force then, else one that began later, else the last to end. NULL for none. */
-const suspect *recent_faults_pick(const recent_faults *known, const inquiry *asked);
+const recent_fault *recent_faults_pick(const recent_faults *known, const fault_query *asked);
 
 #endif

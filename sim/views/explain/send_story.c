@@ -22,7 +22,7 @@ static void tell_of_faults_in_force(send_story *told, const run_event *event) {
     const recent_faults *faults = &told->finder.faults;
     size_t count = 0;
     for (size_t i = faults->recent.count; i-- > 0 && count < MAX_FAULTS_AT_START;) {
-        const suspect *each = &faults->recent.items[i];
+        const recent_fault *each = &faults->recent.items[i];
         const fault_spec *fault = &told->plan->faults.items[each->fault];
         if (each->span.to_us == NEVER_US &&
             fault_concerns(told->plan, fault, event->producer, NO_INDEX)) {

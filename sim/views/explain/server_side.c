@@ -3,11 +3,6 @@
 #include "support/duration.h"
 #include "support/text.h"
 
-enum {
-    LEAVES_SOCKETS_OPEN = FAULT_BIT(FAULT_PAUSE) | FAULT_BIT(FAULT_LATENCY) |
-                          FAULT_BIT(FAULT_STORE_STALL) | FAULT_BIT(FAULT_SLAVE_LAG)
-};
-
 #define SETTING(name) offsetof(broker_settings, name)
 
 static const struct {
@@ -45,14 +40,15 @@ static const struct {
     {"lookup failed", "the producer had no route yet, and got no answer from a NameServer"}};
 
 void server_side_put(rmq_buffer *out, const scenario *plan, const mishap *trigger) {
-    const fault_spec *fault =
-        trigger->fault == NO_INDEX ? NULL : &plan->faults.items[trigger->fault];
-    if (fault && fault->kind == FAULT_RESPOND) {
+    static const fault_traits NO_FAULT;
+    const fault_traits *fault = trigger->fault == NO_INDEX
+                                    ? &NO_FAULT
+                                    : &FAULT_TRAITS[plan->faults.items[trigger->fault].kind];
+    if (fault->felt & FELT_FORCED_REPLY) {
         return;
     }
-    if (fault && fault->kind == FAULT_SWITCH_MASTER && trigger->fault_had_ended) {
-        text_put(out, "the new master has a new address, which the producer learns only at its "
-                      "next poll (pollNameServerInterval)");
+    if (fault->aftermath && trigger->fault_had_ended) {
+        text_put(out, "%s", fault->aftermath);
         return;
     }
     if (trigger->seen == SYMPTOM_NO_ADDRESS) {
@@ -61,8 +57,7 @@ void server_side_put(rmq_buffer *out, const scenario *plan, const mishap *trigge
                       "it without one, even after the master is back (MQClientInstance)");
         return;
     }
-    if (trigger->seen == SYMPTOM_CUT_OFF && fault &&
-        (FAULT_BIT(fault->kind) & LEAVES_SOCKETS_OPEN)) {
+    if (trigger->seen == SYMPTOM_CUT_OFF && (fault->felt & FELT_LATE_REPLY)) {
         text_put(out, "threads share one connection to a broker, and a timeout of any request "
                       "closes it (clientCloseSocketIfTimeout)");
         return;

@@ -4,56 +4,44 @@
 #include "support/duration.h"
 #include "support/text.h"
 
-enum {
-    DOWN = FAULT_BIT(FAULT_CRASH) | FAULT_BIT(FAULT_STOP) | FAULT_BIT(FAULT_SWITCH_MASTER),
-    SHUT = DOWN | FAULT_BIT(FAULT_REFUSE) | FAULT_BIT(FAULT_RESET),
-    SILENT = FAULT_BIT(FAULT_PAUSE) | FAULT_BIT(FAULT_BLACKHOLE) | FAULT_BIT(FAULT_LOSS) |
-             FAULT_BIT(FAULT_LATENCY),
-    SLOW_STORE =
-        FAULT_BIT(FAULT_STORE_STALL) | FAULT_BIT(FAULT_SLAVE_LAG) | FAULT_BIT(FAULT_SLAVE_DOWN),
-    HUNG = SILENT | SLOW_STORE | SHUT,
-    OPERATED = FAULT_BIT(FAULT_WIPE_WRITE_PERM) | FAULT_BIT(FAULT_UPDATE_TOPIC),
-    REFUSING = FAULT_BIT(FAULT_DISK_FULL) | FAULT_BIT(FAULT_UPDATE_TOPIC) | FAULT_BIT(FAULT_PAUSE) |
-               FAULT_BIT(FAULT_BLACKHOLE) | SLOW_STORE | DOWN
-};
+enum { UNREACHED = FELT_SILENCE | FELT_CLOSED_SOCKET, HUNG = UNREACHED | FELT_SLOW_STORE };
 
 #define AVOIDANCE "sendLatencyFaultEnable pollNameServerInterval "
 
 const symptom_traits SYMPTOMS[SYMPTOM_COUNT] = {
     [SYMPTOM_NONE] = {"none", "$ answered SEND_OK", false, 0, ""},
-    [SYMPTOM_REFUSED] = {"connectRefused", "$ refused the connection", false, SHUT,
+    [SYMPTOM_REFUSED] = {"connectRefused", "$ refused the connection", false, FELT_CLOSED_SOCKET,
                          AVOIDANCE "vipChannelEnabled"},
-    [SYMPTOM_CONNECT_TIMEOUT] = {"connectTimeout", "the connect to $ timed out", false,
-                                 SILENT | SHUT, "connectTimeoutMillis " AVOIDANCE},
-    [SYMPTOM_CONNECT_FAILED] = {"connectFailed", "the connect to $ failed", false, SILENT | SHUT,
+    [SYMPTOM_CONNECT_TIMEOUT] = {"connectTimeout", "the connect to $ timed out", false, UNREACHED,
+                                 "connectTimeoutMillis " AVOIDANCE},
+    [SYMPTOM_CONNECT_FAILED] = {"connectFailed", "the connect to $ failed", false, UNREACHED,
                                 "connectTimeoutMillis " AVOIDANCE},
     [SYMPTOM_NO_REPLY] = {"noReply", "$ did not reply in time", false, HUNG,
                           "sendMsgTimeout " AVOIDANCE},
     [SYMPTOM_CUT_OFF] = {"connectionClosed", "the connection to $ closed before a reply came",
-                         false, HUNG | FAULT_BIT(FAULT_INTERRUPT),
-                         "clientCloseSocketIfTimeout " AVOIDANCE},
+                         false, HUNG | FELT_INTERRUPT, "clientCloseSocketIfTimeout " AVOIDANCE},
     [SYMPTOM_UNWRITTEN] = {"notWritten", "nothing was written to $", true, HUNG,
                            "sendMsgTimeout connectTimeoutMillis " AVOIDANCE},
-    [SYMPTOM_ERROR_REPLY] = {"errorReply", "$ answered", true, REFUSING, "sendLatencyFaultEnable"},
+    [SYMPTOM_ERROR_REPLY] = {"errorReply", "$ answered", true, FELT_ERROR_REPLY,
+                             "sendLatencyFaultEnable"},
     [SYMPTOM_STATUS] = {"notStoreOk", "$ took the message, but answered", false,
-                        SLOW_STORE | FAULT_BIT(FAULT_RESPOND), "retryAnotherBrokerWhenNotStoreOK"},
+                        FELT_SLOW_STORE | FELT_FORCED_REPLY, "retryAnotherBrokerWhenNotStoreOK"},
     [SYMPTOM_NO_ADDRESS] = {"noAddress", "the producer had no address for $", false,
-                            HUNG | OPERATED, "pollNameServerInterval"},
+                            HUNG | FELT_ROUTE_EDIT, "pollNameServerInterval"},
     [SYMPTOM_INTERRUPTED] = {"interrupted", "the sending thread was interrupted", false,
-                             FAULT_BIT(FAULT_INTERRUPT), ""},
-    [SYMPTOM_UNEXPECTED] = {"unexpected", "the attempt at $ threw", true,
-                            HUNG | FAULT_BIT(FAULT_RESPOND), ""},
+                             FELT_INTERRUPT, ""},
+    [SYMPTOM_UNEXPECTED] = {"unexpected", "the attempt at $ threw", true, HUNG | FELT_FORCED_REPLY,
+                            ""},
     [SYMPTOM_NO_ROUTE] = {"noRoute", "the producer had no queue to send to", true,
-                          SILENT | SHUT | OPERATED, "mqClientApiTimeout"},
+                          UNREACHED | FELT_ROUTE_EDIT, "mqClientApiTimeout"},
     [SYMPTOM_SLOW_LOOKUP] = {"slowLookup", "looking up the route used up the time", false,
-                             SILENT | SHUT,
-                             "sendMsgTimeout mqClientApiTimeout connectTimeoutMillis"},
+                             UNREACHED, "sendMsgTimeout mqClientApiTimeout connectTimeoutMillis"},
     [SYMPTOM_BACKLOG] = {"backlog", "earlier async sends held the client up", true, HUNG,
                          "sendMsgTimeout asyncSenderThreads asyncSenderQueueCapacity "
                          "enableBackpressureForAsyncMode"},
     [SYMPTOM_INVALID] = {"invalid", "the client refused the call", true, 0, "maxMessageSize"},
     [SYMPTOM_ABANDONED] = {"abandoned", "the caller never heard of the send again", true, HUNG, ""},
-    [SYMPTOM_DISCARDED] = {"discarded", "$ dropped the message", true, REFUSING, ""},
+    [SYMPTOM_DISCARDED] = {"discarded", "$ dropped the message", true, FELT_ERROR_REPLY, ""},
     [SYMPTOM_NEVER_ARRIVED] = {"neverArrived", "the request was written, but $ never read it",
                                false, HUNG, AVOIDANCE},
     [SYMPTOM_NEVER_WRITTEN] = {"neverWritten",
@@ -62,7 +50,7 @@ const symptom_traits SYMPTOMS[SYMPTOM_COUNT] = {
     [SYMPTOM_FALSE_SUCCESS] = {"falseSuccess",
                                "the caller got a success, but $ had stored nothing: the reply was "
                                "another request's, or forced",
-                               false, HUNG | FAULT_BIT(FAULT_RESPOND), ""}};
+                               false, HUNG | FELT_FORCED_REPLY, ""}};
 
 /*
  * The client throws the same for both. The time taken does not tell either: threads share a
@@ -71,16 +59,16 @@ const symptom_traits SYMPTOMS[SYMPTOM_COUNT] = {
 static symptom symptom_of_connect(const run_event *event, const recent_faults *faults) {
     int64_t timeout_ms = faults->plan->producers.items[event->producer].config.connect_timeout_ms;
     int64_t earliest_us = event->at_us - timeout_ms * US_PER_MS;
-    const suspect *delay =
-        recent_faults_pick(faults, &(inquiry){SILENT & ~FAULT_BIT(FAULT_PAUSE), event->producer,
-                                              event->broker, earliest_us});
+    const recent_fault *delay = recent_faults_pick(
+        faults, &(fault_query){FELT_SLOW_CONNECT, event->producer, event->broker, earliest_us});
     if (event->decision->latency_ms >= timeout_ms) {
         return SYMPTOM_CONNECT_TIMEOUT;
     }
     if (!delay || delay->span.to_us < earliest_us) {
         return SYMPTOM_REFUSED;
     }
-    return recent_faults_pick(faults, &(inquiry){SHUT, event->producer, event->broker, earliest_us})
+    return recent_faults_pick(faults, &(fault_query){FELT_CLOSED_SOCKET, event->producer,
+                                                     event->broker, earliest_us})
                ? SYMPTOM_CONNECT_FAILED
                : SYMPTOM_CONNECT_TIMEOUT;
 }

@@ -34,9 +34,9 @@ typedef enum symptom {
 
 typedef struct symptom_traits {
     const char *name;
-    const char *text; /* "$" stands for the broker */
-    bool has_detail;  /* the exception's or the broker's own text adds to it */
-    uint32_t fault_kinds;
+    const char *text;     /* "$" stands for the broker */
+    bool has_detail;      /* the exception's or the broker's own text adds to it */
+    int felt;             /* a fault that is felt in any of these ways can be behind it */
     const char *settings; /* between spaces */
 } symptom_traits;
 

@@ -22,16 +22,14 @@ static const char *why_idle(const outcome *result, size_t index) {
     const scenario *plan = result->plan;
     const fault_spec *fault = &plan->faults.items[index];
     const fault_outcome *facts = &result->faults[index];
-    bool is_of_slave = fault->kind == FAULT_SLAVE_DOWN || fault->kind == FAULT_SLAVE_LAG;
-    bool is_of_store =
-        is_of_slave || fault->kind == FAULT_STORE_STALL || fault->kind == FAULT_DISK_FULL;
+    const fault_traits *traits = &FAULT_TRAITS[fault->kind];
     if (facts->occurrences == 0) {
         return "the run ended before it began";
     }
-    if (is_of_slave && !any_target_waits_for_slave(plan, fault)) {
+    if (traits->needs_slave && !any_target_waits_for_slave(plan, fault)) {
         return "the master does not wait for a slave (see brokerRole and inSyncReplicas)";
     }
-    bool was_met = (is_of_store ? facts->attempts : facts->effects) > 0;
+    bool was_met = (traits->is_met_by_any_attempt ? facts->attempts : facts->effects) > 0;
     return was_met || result->has_unseen_clients ? NULL : "no traffic met it";
 }
 

@@ -10,7 +10,7 @@ enum { MAX_LINES = 200 };
 char *fault_description(const fault_spec *fault) {
     rmq_buffer text = EMPTY_BUFFER;
     text_put(&text, "%s", FAULT_TRAITS[fault->kind].name);
-    if (fault->kind == FAULT_RESPOND) {
+    if (fault_takes_key((fault_kind)fault->kind, "code")) {
         const char *name = reply_code_name(fault->code);
         rmq_digits digits;
         text_put(&text, " %s", name ? name : rmq_span_from_int(&digits, fault->code).data);

@@ -1,5 +1,6 @@
 #include "views/report/timeline.h"
 
+#include "model/scenario/fault_kinds.h"
 #include "support/duration.h"
 
 enum { MOST_SLICES = 150 };
@@ -111,7 +112,7 @@ static void see_route(const timeline *course, const run_event *event) {
 /* A producer that starts again knows no routes. */
 static void forget_routes(const timeline *course, const fault_spec *fault, int64_t at_us) {
     const scenario *plan = course->plan;
-    bool is_restart = fault->kind == FAULT_CRASH || fault->kind == FAULT_STOP;
+    bool is_restart = FAULT_TRAITS[fault->kind].restarts_process;
     for (size_t t = 0; is_restart && t < fault->targets.count; t++) {
         const node_spec *node = &plan->nodes.items[fault->targets.items[t].node];
         size_t instances =
