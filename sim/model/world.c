@@ -9,15 +9,14 @@ static const int64_t LONGEST_AFTERMATH_US = 3600 * US_PER_SECOND;
 void world_begin(world *run, const scenario *plan, int64_t seed, run_listener *listeners) {
     run->clock = (sim_clock){deployment_warm_up_us(plan), SIMULATED_EPOCH_MS * US_PER_MS};
     recorder_init(&run->record, plan, seed, &run->clock, listeners);
-    run->net = (network){&run->clock, &plan->network, (uint64_t)seed, recorder_bytes_discarded,
-                         &run->record};
+    run->net = (network){&run->clock, &plan->network, (uint64_t)seed};
     deployment_init(&run->fleet, &run->net, &run->record);
-    injector_init(&run->faults, &run->fleet);
+    timetable_init(&run->faults, &run->fleet);
 }
 
 outcome *world_end(world *run) {
     deployment_free(&run->fleet);
-    injector_free(&run->faults, run->record.plan);
+    timetable_free(&run->faults, run->record.plan);
     clock_free(&run->clock);
     return recorder_finish(&run->record);
 }
@@ -45,9 +44,9 @@ static void report_stuck_sends(world *run) {
     for (rmq_link *link = run->record.book.open.first; link; link = link->next) {
         const send_record *send = RMQ_OWNER(link, send_record, link);
         const machine_list *instances =
-            &run->fleet.by_node[plan->producers.items[send->producer].node];
+            &run->fleet.by_node[plan->producers.items[send->request->from.producer].node];
         if (send->result_count == 0 && !send->is_released &&
-            instances->items[send->instance]->place.self.freezes == 0) {
+            instances->items[send->request->from.instance]->place.self.freezes == 0) {
             invariants_report_pending(&run->record.checks, send, run->clock.now_us);
         }
     }

@@ -2,7 +2,7 @@
 #ifndef SIM_MODEL_WORLD_H
 #define SIM_MODEL_WORLD_H
 
-#include "model/faults/injector.h"
+#include "model/faults/timetable.h"
 
 /* The whole run. `listeners` may be NULL. The caller outcome_free()s the result. */
 outcome *run_scenario(const scenario *plan, int64_t seed, run_listener *listeners);
@@ -13,7 +13,7 @@ typedef struct world {
     network net;
     recorder record;
     deployment fleet;
-    injector faults;
+    timetable faults;
 } world;
 
 /* Builds the cluster and schedules its faults. The clock stands well before time 0. */

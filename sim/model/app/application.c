@@ -1,25 +1,21 @@
 #include "model/app/application.h"
 
+#include "model/app/driver.h"
+
 static size_t driver_count(const application *app) {
-    return app->host.spec->workloads.count;
+    return app->spec->workloads.count;
 }
 
-void application_init(application *app, process *self, const application_setup *setup) {
-    const scenario *plan = setup->record->plan;
-    const char *name = producer_name(plan, setup->producer);
-    uint64_t seed = (uint64_t)setup->record->result->seed;
-    uint64_t instance = (uint64_t)setup->instance;
-    *app = (application){.host = {self,
-                                  &plan->producers.items[setup->producer],
-                                  {setup->record, {setup->producer, setup->instance}},
-                                  random_stream_for(seed, name, instance, "client"),
-                                  random_stream_for(seed, name, instance, "timers"),
-                                  setup->workspace},
-                         .name_servers = setup->name_servers};
+void application_init(application *app, process *self, recorder *record, client_commons *commons,
+                      instance_id who) {
+    const char *name = producer_name(record->plan, who.producer);
+    uint64_t seed = (uint64_t)record->result->seed;
+    *app = (application){self, record, who, &record->plan->producers.items[who.producer],
+                         client_create(commons, self, who)};
     app->drivers = must_allocate(driver_count(app), sizeof(driver));
     for (size_t i = 0; i < driver_count(app); i++) {
-        uint64_t index = instance << 32 | i;
-        app->drivers[i] = (driver){&app->host, &setup->messages[i],
+        uint64_t index = (uint64_t)who.instance << 32 | i;
+        app->drivers[i] = (driver){app, &app->spec->workloads.items[i],
                                    random_stream_for(seed, name, index, "arrivals"),
                                    random_stream_for(seed, name, index, "selector")};
     }
@@ -27,17 +23,16 @@ void application_init(application *app, process *self, const application_setup *
 
 static void start(task *life) {
     application *app = RMQ_OWNER(life, application, life);
-    client_host_start(&app->host, app->name_servers);
+    client_start(app->own_client);
     for (size_t i = 0; i < driver_count(app); i++) {
         driver_start(&app->drivers[i]);
     }
 }
 
 void application_boot(application *app) {
-    const producer_spec *spec = app->host.spec;
+    const producer_spec *spec = app->spec;
     application_kill(app);
-    task_start(app->host.self, &app->life,
-               spec->start_us + app->host.view.who.instance * spec->stagger_us, start);
+    task_start(app->self, &app->life, spec->start_us + app->who.instance * spec->stagger_us, start);
 }
 
 static void halt(application *app) {
@@ -49,7 +44,7 @@ static void halt(application *app) {
 
 void application_kill(application *app) {
     halt(app);
-    client_host_kill(&app->host);
+    client_kill(app->own_client);
 }
 
 static void exit_process(task *life) {
@@ -58,34 +53,40 @@ static void exit_process(task *life) {
 
 static void on_shut_down(void *context) {
     application *app = context;
-    task_start(app->host.self, &app->life, process_now_us(app->host.self), exit_process);
+    task_start(app->self, &app->life, process_now_us(app->self), exit_process);
 }
 
 static void shut_down(task *life) {
     application *app = RMQ_OWNER(life, application, life);
-    rmq_producer_shutdown(app->host.producer, client_host_wall_us(&app->host), on_shut_down, app);
-    client_host_watch_deadline(&app->host);
+    client_shut_down(app->own_client, on_shut_down, app);
 }
 
 void application_stop(application *app) {
     halt(app);
-    if (app->host.runtime) {
-        task_start(app->host.self, &app->life, process_now_us(app->host.self), shut_down);
+    if (client_is_up(app->own_client)) {
+        task_start(app->self, &app->life, process_now_us(app->self), shut_down);
     }
 }
 
 bool application_interrupt(application *app) {
-    if (!app->host.runtime || app->host.self->freezes > 0) {
+    if (!client_is_up(app->own_client) || app->self->freezes > 0) {
         return false;
     }
-    rmq_thread *thread = NULL;
-    for (size_t i = 0; i < driver_count(app) && !thread; i++) {
-        thread = driver_busy_thread(&app->drivers[i]);
+    const caller *busy = NULL;
+    for (size_t i = 0; i < driver_count(app) && !busy; i++) {
+        busy = driver_busy_caller(&app->drivers[i]);
     }
-    rmq_thread_interrupt(thread ? thread : app->drivers[0].senders[0].thread,
-                         client_host_wall_us(&app->host));
-    client_host_watch_deadline(&app->host);
+    client_interrupt(busy ? busy : &app->drivers[0].senders[0].thread);
     return true;
+}
+
+bool application_has_more_to_send(const application *app) {
+    for (size_t i = 0; i < driver_count(app); i++) {
+        if (driver_may_start(&app->drivers[i], process_now_us(app->self))) {
+            return true;
+        }
+    }
+    return false;
 }
 
 void application_free(application *app) {
@@ -94,4 +95,5 @@ void application_free(application *app) {
         driver_finish(&app->drivers[i]);
     }
     free(app->drivers);
+    client_free(app->own_client);
 }

@@ -2,26 +2,21 @@
 #ifndef SIM_MODEL_APP_APPLICATION_H
 #define SIM_MODEL_APP_APPLICATION_H
 
-#include "model/app/driver.h"
+#include "model/clients/client.h"
 
 typedef struct application {
-    client_host host;
-    const char *name_servers;
-    driver *drivers; /* one for each workload */
+    process *self;
+    recorder *record;
+    instance_id who;
+    const producer_spec *spec;
+    client *own_client;
+    struct driver *drivers; /* one for each workload */
     task life;
 } application;
 
-/* All is borrowed. */
-typedef struct application_setup {
-    recorder *record;
-    size_t producer;
-    int64_t instance;
-    const char *name_servers; /* "host:port;..." */
-    rmq_workspace *workspace;
-    message_set *messages; /* one for each of the producer's workloads */
-} application_setup;
-
-void application_init(application *app, process *self, const application_setup *setup);
+/* It borrows its arguments, and must not move. */
+void application_init(application *app, process *self, recorder *record, client_commons *commons,
+                      instance_id who);
 
 /* It starts at its own start time, or now if that has passed. */
 void application_boot(application *app);
@@ -32,6 +27,8 @@ void application_kill(application *app);
 
 /* Interrupts a thread that is sending, else the first. False when the process is down. */
 bool application_interrupt(application *app);
+
+bool application_has_more_to_send(const application *app);
 
 /* Kills it, and makes its last reports to the recorder. */
 void application_free(application *app);

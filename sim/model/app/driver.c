@@ -1,7 +1,7 @@
 /* When each thread of a workload sends. */
 #include "model/app/driver.h"
 
-#include "base/prefetch.h"
+#include "base/java.h"
 #include "support/duration.h"
 
 /* A call that returns at once still takes about this long, so a loop of them moves time on. */
@@ -10,42 +10,71 @@ enum { SHORTEST_CALL_US = 20 };
 /* A sparse workload still starts about when it is told to. */
 enum { MAX_PHASE_US = 100000 };
 
-static const workload_spec *workload_of(const driver *work) {
-    return work->messages->workload;
-}
-
 static int64_t now_us(const driver *work) {
-    return process_now_us(work->host->self);
+    return process_now_us(work->app->self);
 }
 
-static bool may_start(const driver *work, int64_t at_us) {
-    return at_us < workload_of(work)->to_us && work->started_count < workload_of(work)->count;
+static sender *sender_of(const send_record *send) {
+    return RMQ_OWNER(send->caller, sender, thread);
 }
 
-static sender *free_caller_of(void *send) {
-    sender *caller = ((send_record *)send)->sender;
-    caller->is_in_call = false;
-    return caller;
+/* The hash is that of SelectMessageQueueByHash, with the key as its argument. */
+static int64_t select_queue(const send_record *send, size_t queue_count) {
+    const workload_spec *workload = send->request->workload;
+    size_t key_index = send->request->key_index;
+    if (workload->selector == SELECT_RANDOM) {
+        return random_below(&sender_of(send)->owner->queue_choices, (int64_t)queue_count);
+    }
+    if (workload->selector == SELECT_MODULO) {
+        return (int64_t)(key_index % queue_count);
+    }
+    return llabs(rmq_java_hash_code(rmq_span_of(workload->keys.items[key_index])) %
+                 (int64_t)queue_count);
+}
+
+/* Makes a request, and the one send that it gets. */
+static void take_request(sender *own, int64_t arrival_us) {
+    driver *work = own->owner;
+    const workload_spec *workload = work->workload;
+    recorder *record = work->app->record;
+    size_t first_message = (size_t)(work->started_count++ * later_us(workload->batch, 1));
+    request_record *request = ledger_open_request(
+        &record->book,
+        &(request_record){.from = work->app->who,
+                          .workload = workload,
+                          .key_index =
+                              workload->keys.count ? first_message % workload->keys.count : 0,
+                          .arrival_us = arrival_us});
+    own->is_in_call = true;
+    own->called_us = now_us(work);
+    client_send(&own->thread, recorder_send_started(record, request, request->arrival_us));
+}
+
+static sender *let_go_of(const send_record *send) {
+    sender *own = sender_of(send);
+    ledger_release_request(&own->owner->app->record->book, send->request);
+    own->is_in_call = false;
+    return own;
 }
 
 static void send_after_pause(task *wake);
 
-static void on_paced_return(void *send) {
-    sender *caller = free_caller_of(send);
-    driver *work = caller->owner;
-    int64_t pause_us = workload_of(work)->pause_us;
-    int64_t due_us = later_us(now_us(work) + pause_us, caller->called_us + SHORTEST_CALL_US);
+static void on_paced_return(const send_record *send) {
+    sender *own = let_go_of(send);
+    driver *work = own->owner;
+    int64_t pause_us = work->workload->pause_us;
+    int64_t due_us = later_us(now_us(work) + pause_us, own->called_us + SHORTEST_CALL_US);
     if (work->is_running && due_us == now_us(work)) {
-        send_after_pause(&caller->wake);
+        send_after_pause(&own->wake);
     } else if (work->is_running) {
-        task_start(work->host->self, &caller->wake, due_us, send_after_pause);
+        task_start(work->app->self, &own->wake, due_us, send_after_pause);
     }
 }
 
 static void send_after_pause(task *wake) {
-    sender *caller = RMQ_OWNER(wake, sender, wake);
-    if (may_start(caller->owner, now_us(caller->owner))) {
-        send_call(caller, now_us(caller->owner), on_paced_return);
+    sender *own = RMQ_OWNER(wake, sender, wake);
+    if (driver_may_start(own->owner, now_us(own->owner))) {
+        take_request(own, now_us(own->owner));
     }
 }
 
@@ -54,7 +83,7 @@ static int64_t arrival_us(const driver *work) {
 }
 
 static void draw_next_arrival(driver *work) {
-    const workload_spec *workload = workload_of(work);
+    const workload_spec *workload = work->workload;
     double gaps =
         workload->arrivals == ARRIVALS_POISSON ? random_exponential(&work->arrival_gaps) : 1;
     work->next_arrival_us += gaps * US_PER_SECOND / workload->rate;
@@ -62,35 +91,34 @@ static void draw_next_arrival(driver *work) {
 
 static void serve_arrivals(task *arrival);
 
-static void on_rated_return(void *send) {
-    sender *caller = free_caller_of(send);
-    driver *work = caller->owner;
+static void on_rated_return(const send_record *send) {
+    sender *own = let_go_of(send);
+    driver *work = own->owner;
     if (work->is_running) {
-        *VECTOR_ADD(&work->idle) = caller;
-        task_start_by(work->host->self, &work->arrival, arrival_us(work), serve_arrivals);
+        *VECTOR_ADD(&work->idle) = own;
+        task_start_by(work->app->self, &work->arrival, arrival_us(work), serve_arrivals);
     }
 }
 
 /* Arrivals are drawn only as threads take them, so a backlog costs no memory. */
 static void serve_arrivals(task *arrival) {
     driver *work = RMQ_OWNER(arrival, driver, arrival);
-    rmq_prefetch(work->senders, sizeof(sender));
-    client_host_prefetch(work->host);
-    while (work->idle.count > 0 && may_start(work, later_us(now_us(work), arrival_us(work)))) {
+    while (work->idle.count > 0 &&
+           driver_may_start(work, later_us(now_us(work), arrival_us(work)))) {
         int64_t arrived_us = arrival_us(work);
         if (arrived_us > now_us(work)) {
-            task_start_by(work->host->self, arrival, arrived_us, serve_arrivals);
+            task_start_by(work->app->self, arrival, arrived_us, serve_arrivals);
             return;
         }
         draw_next_arrival(work);
-        send_call(work->idle.items[--work->idle.count], arrived_us, on_rated_return);
+        take_request(work->idle.items[--work->idle.count], arrived_us);
     }
 }
 
 static void miss_arrivals_before(driver *work, int64_t until_us) {
-    const client_view *view = &work->host->view;
-    while (work->has_arrivals && arrival_us(work) < until_us && may_start(work, arrival_us(work))) {
-        recorder_arrival_missed(view->record, view->who, arrival_us(work));
+    while (work->has_arrivals && arrival_us(work) < until_us &&
+           driver_may_start(work, arrival_us(work))) {
+        recorder_arrival_missed(work->app->record, work->app->who, arrival_us(work));
         work->started_count++;
         draw_next_arrival(work);
     }
@@ -101,21 +129,21 @@ static void miss_arrivals_before(driver *work, int64_t until_us) {
  * is seeded: else a send would leave at the very microsecond of every fault set at a round time.
  */
 static void begin_arrivals(driver *work, int64_t from_us) {
-    const workload_spec *workload = workload_of(work);
+    const workload_spec *workload = work->workload;
     work->has_arrivals = true;
     work->next_arrival_us = (double)from_us;
     if (workload->arrivals == ARRIVALS_POISSON) {
         draw_next_arrival(work);
     } else {
-        double slot_us = US_PER_SECOND / (workload->rate * (double)work->host->spec->instances);
-        work->next_arrival_us += (double)work->host->view.who.instance * slot_us +
+        double slot_us = US_PER_SECOND / (workload->rate * (double)work->app->spec->instances);
+        work->next_arrival_us += (double)work->app->who.instance * slot_us +
                                  random_fraction(&work->arrival_gaps) *
                                      (slot_us < MAX_PHASE_US ? slot_us : MAX_PHASE_US);
     }
 }
 
 void driver_start(driver *work) {
-    const workload_spec *workload = workload_of(work);
+    const workload_spec *workload = work->workload;
     int64_t from_us = later_us(workload->from_us, now_us(work));
     if (!work->senders) {
         work->senders = must_allocate((size_t)workload->threads, sizeof(sender));
@@ -124,11 +152,13 @@ void driver_start(driver *work) {
     work->idle.count = 0;
     for (int64_t i = 0; i < workload->threads; i++) {
         sender *each = &work->senders[i];
-        *each = (sender){work, must_have(rmq_thread_create(work->host->runtime))};
+        *each =
+            (sender){{select_queue, workload->rate > 0 ? on_rated_return : on_paced_return}, work};
+        client_add_caller(work->app->own_client, &each->thread);
         if (workload->rate > 0) {
             *VECTOR_ADD(&work->idle) = each;
         } else {
-            task_start(work->host->self, &each->wake, from_us, send_after_pause);
+            task_start(work->app->self, &each->wake, from_us, send_after_pause);
         }
     }
     if (workload->rate > 0) {
@@ -136,14 +166,14 @@ void driver_start(driver *work) {
         if (!work->has_arrivals) {
             begin_arrivals(work, from_us);
         }
-        task_start(work->host->self, &work->arrival, from_us, serve_arrivals);
+        task_start(work->app->self, &work->arrival, from_us, serve_arrivals);
     }
 }
 
 void driver_halt(driver *work) {
     work->is_running = false;
     task_stop(&work->arrival);
-    for (int64_t i = 0; work->senders && i < workload_of(work)->threads; i++) {
+    for (int64_t i = 0; work->senders && i < work->workload->threads; i++) {
         task_stop(&work->senders[i].wake);
     }
 }
@@ -152,13 +182,12 @@ void driver_finish(driver *work) {
     miss_arrivals_before(work, now_us(work));
     free(work->senders);
     free((void *)work->idle.items);
-    free((void *)work->batch.items);
 }
 
-rmq_thread *driver_busy_thread(const driver *work) {
-    for (int64_t i = 0; work->senders && i < workload_of(work)->threads; i++) {
+const caller *driver_busy_caller(const driver *work) {
+    for (int64_t i = 0; work->senders && i < work->workload->threads; i++) {
         if (work->senders[i].is_in_call) {
-            return work->senders[i].thread;
+            return &work->senders[i].thread;
         }
     }
     return NULL;

@@ -2,21 +2,20 @@
 #ifndef SIM_MODEL_APP_DRIVER_H
 #define SIM_MODEL_APP_DRIVER_H
 
-#include "model/app/message_set.h"
-#include "model/clients/client_host.h"
+#include "model/app/application.h"
 
 typedef struct sender {
+    caller thread;
     struct driver *owner;
-    rmq_thread *thread;
-    task wake;
     bool is_in_call;
     int64_t called_us;
+    task wake;
 } sender;
 
 /* Set the first four fields and zero the rest. */
 typedef struct driver {
-    client_host *host;
-    message_set *messages;
+    application *app;
+    const workload_spec *workload;
     random_stream arrival_gaps;
     random_stream queue_choices;
     bool is_running;
@@ -27,11 +26,9 @@ typedef struct driver {
     task arrival;
     bool has_arrivals;
     double next_arrival_us;
-    /* For a batch */
-    VECTOR(rmq_message *) batch;
 } driver;
 
-/* Starts sending, once its host has started; again after a restart. */
+/* Starts sending, once its client has started; again after a restart. */
 void driver_start(driver *work);
 
 /* No further send starts. */
@@ -41,9 +38,10 @@ void driver_halt(driver *work);
 void driver_finish(driver *work);
 
 /* A thread that is inside a call; NULL when there is none. */
-rmq_thread *driver_busy_thread(const driver *work);
+const caller *driver_busy_caller(const driver *work);
 
-/* send_call.c: makes one call on a free thread. `on_return` gets the send's record. */
-void send_call(sender *caller, int64_t arrival_us, void (*on_return)(void *send));
+static inline bool driver_may_start(const driver *work, int64_t at_us) {
+    return at_us < work->workload->to_us && work->started_count < work->workload->count;
+}
 
 #endif

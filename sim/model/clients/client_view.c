@@ -105,21 +105,19 @@ __attribute__((cold, noinline)) static void observe_route(client_view *view,
     }
 }
 
-void client_view_observe(void *view, const rmq_event *decision) {
-    client_view *own = view;
+void client_view_observe(client_view *view, const rmq_event *decision) {
     size_t key = decision->broker_key;
     if (decision->kind == RMQ_EVENT_ROUTE_CHANGED) {
-        observe_route(own, decision);
+        observe_route(view, decision);
     } else if (!decision->broker) {
-        recorder_decision_made(own->record, &own->who, decision, NO_INDEX);
-    } else if (key >= own->brokers.count || !own->brokers.items[key].is_looked_up) {
-        observe_new_broker(own, decision);
+        recorder_decision_made(view->record, &view->who, decision, NO_INDEX);
+    } else if (key >= view->brokers.count || !view->brokers.items[key].is_looked_up) {
+        observe_new_broker(view, decision);
     } else if (decision->kind == RMQ_EVENT_FAULT_UPDATED ||
                decision->kind == RMQ_EVENT_FAULT_REMOVED) {
-        observe_fault(own, decision, &own->brokers.items[key]);
+        observe_fault(view, decision, &view->brokers.items[key]);
     } else {
-        own->last_named = &own->brokers.items[key];
-        recorder_decision_made(own->record, &own->who, decision, own->last_named->index);
+        recorder_decision_made(view->record, &view->who, decision, view->brokers.items[key].index);
     }
 }
 

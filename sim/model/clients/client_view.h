@@ -1,5 +1,4 @@
-/* Turns one producer instance's decisions into events, adding its routes and spells of isolation.
- */
+/* Turns one instance's decisions into events, adding its routes and spells of isolation. */
 #ifndef SIM_MODEL_CLIENTS_CLIENT_VIEW_H
 #define SIM_MODEL_CLIENTS_CLIENT_VIEW_H
 
@@ -20,14 +19,12 @@ typedef struct held_route {
 /* Set the first two fields and zero the rest. */
 typedef struct client_view {
     recorder *record;
-    decider who;
-    VECTOR(known_broker) brokers;   /* by the core's broker key */
-    const known_broker *last_named; /* may be stale: only prefetched */
+    instance_id who;
+    VECTOR(known_broker) brokers; /* by the core's broker key */
     VECTOR(held_route) routes;
 } client_view;
 
-/* The runtime's observer. */
-void client_view_observe(void *view, const rmq_event *decision);
+void client_view_observe(client_view *view, const rmq_event *decision);
 
 /* The process has ended, and with it all that it knew. The view can then be used again. */
 void client_view_clear(client_view *view);

@@ -120,15 +120,32 @@ static void add_name_server(deployment *fleet, const name_server_spec *spec) {
                 deployment_warm_up_us(plan_of(fleet)) + phase_us, boot_first);
 }
 
+/* A log cannot lose what it has appended, so each copy is kept at once. */
 static void on_stored(void *context, const send_request *request) {
     const machine *host = context;
-    recorder_request_stored(host->fleet->record, request, host->node->index);
+    copy_record copy = {host->node->index, request->queue_id, request->message_count,
+                        send_request_unique_key(request)};
+    recorder_copy_stored(host->fleet->record, &copy);
+    recorder_copy_decided(host->fleet->record, &copy, true);
 }
 
 static void on_refused(void *context, const send_request *request, int32_t code,
                        const char *remark) {
     const machine *host = context;
-    recorder_request_refused(host->fleet->record, request, host->node->index, code, remark);
+    recorder_frame_refused(host->fleet->record, send_request_unique_key(request), host->node->index,
+                           code, remark);
+}
+
+static void on_discard(void *record, rmq_span bytes) {
+    rmq_frame frame;
+    rmq_buffer scratch = EMPTY_BUFFER;
+    if (rmq_frame_decode(bytes, &frame, &scratch) && !(frame.flag & RMQ_FLAG_REPLY) &&
+        is_send_request(&frame)) {
+        send_request request = {0};
+        send_request_read(&request, &frame);
+        recorder_frame_discarded(record, send_request_unique_key(&request));
+    }
+    rmq_buffer_free(&scratch);
 }
 
 static machine *add_broker_process(deployment *fleet, size_t broker_index, int64_t id) {
@@ -204,8 +221,9 @@ void deployment_init(deployment *fleet, network *net, recorder *record) {
                           .record = record,
                           .by_node = must_allocate(plan->nodes.count, sizeof(machine_list)),
                           .sites = must_allocate(plan->brokers.count, sizeof(broker_site)),
-                          .name_server_list = EMPTY_BUFFER,
-                          .workspace = rmq_workspace_create(&MUST_ALLOCATOR)};
+                          .name_server_list = EMPTY_BUFFER};
+    net->on_discard = on_discard;
+    net->context = record;
     for (size_t i = 0; i < plan->topics.count; i++) {
         if (plan->topics.items[i].config.is_ordered) {
             add_order_conf(fleet, &plan->topics.items[i]);
@@ -217,28 +235,21 @@ void deployment_init(deployment *fleet, network *net, recorder *record) {
     for (size_t i = 0; i < plan->brokers.count; i++) {
         add_broker(fleet, i);
     }
-}
-
-static void add_producer(deployment *fleet, size_t producer) {
-    const producer_spec *spec = &plan_of(fleet)->producers.items[producer];
-    application_setup setup = {fleet->record,
-                               producer,
-                               0,
-                               rmq_buffer_text(&fleet->name_server_list),
-                               fleet->workspace,
-                               message_sets_create(spec)};
-    *VECTOR_ADD(&fleet->messages) = setup.messages;
-    for (; setup.instance < spec->instances; setup.instance++) {
-        machine *host = add_machine(fleet, spec->node, (uint64_t)setup.instance);
-        application_init(&host->app, &host->place.self, &setup);
-        application_boot(&host->app);
-        *VECTOR_ADD(&fleet->by_node[spec->node]) = host;
-    }
+    fleet->clients =
+        client_commons_create(record, rmq_buffer_text(&fleet->name_server_list), net->seed);
 }
 
 void deployment_add_producers(deployment *fleet) {
-    for (size_t i = 0; i < plan_of(fleet)->producers.count; i++) {
-        add_producer(fleet, i);
+    const scenario *plan = plan_of(fleet);
+    for (size_t p = 0; p < plan->producers.count; p++) {
+        const producer_spec *spec = &plan->producers.items[p];
+        for (int64_t i = 0; i < spec->instances; i++) {
+            machine *host = add_machine(fleet, spec->node, (uint64_t)i);
+            application_init(&host->app, &host->place.self, fleet->record, fleet->clients,
+                             (instance_id){p, i});
+            application_boot(&host->app);
+            *VECTOR_ADD(&fleet->by_node[spec->node]) = host;
+        }
     }
 }
 
@@ -256,13 +267,6 @@ static void free_process(machine *host) {
     }
 }
 
-static void free_messages(deployment *fleet) {
-    for (size_t p = 0; p < fleet->messages.count; p++) {
-        message_sets_free(fleet->messages.items[p], &plan_of(fleet)->producers.items[p]);
-    }
-    free((void *)fleet->messages.items);
-}
-
 /* The network goes between the processes, which close sockets, and the machines, which it names. */
 void deployment_free(deployment *fleet) {
     const scenario *plan = plan_of(fleet);
@@ -270,8 +274,7 @@ void deployment_free(deployment *fleet) {
         free_process(fleet->machines.items[i]);
     }
     network_free(fleet->net);
-    free_messages(fleet);
-    rmq_workspace_destroy(fleet->workspace);
+    client_commons_free(fleet->clients);
     for (size_t i = 0; i < fleet->machines.count; i++) {
         free(fleet->machines.items[i]);
     }

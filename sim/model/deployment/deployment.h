@@ -39,8 +39,7 @@ typedef struct deployment {
     VECTOR(address_text) name_server_addresses;
     rmq_buffer name_server_list;
     VECTOR(order_conf) ordered_topics;
-    VECTOR(message_set *) messages;         /* by producer, then workload */
-    rmq_workspace *workspace;               /* of all the producers */
+    client_commons *clients;
     void (*on_new_master)(machine *master); /* optional: before its first boot */
 } deployment;
 

@@ -113,8 +113,8 @@ static bool targets(const scenario *plan, const fault_spec *fault, node_kind kin
 /* A send that made no attempt lacked a route or the time: any fault then open is to blame. */
 static bool is_to_blame(const scenario *plan, const watch *open, const send_record *send) {
     const fault_spec *fault = &plan->faults.items[open->fault];
-    bool is_involved =
-        send->attempts.count == 0 || targets(plan, fault, NODE_PRODUCER, send->producer);
+    bool is_involved = send->attempts.count == 0 ||
+                       targets(plan, fault, NODE_PRODUCER, send->request->from.producer);
     for (size_t i = 0; i < send->attempts.count; i++) {
         size_t broker = send->attempts.items[i].broker;
         is_involved |= broker != NO_INDEX && open->is_affected[broker];

@@ -16,7 +16,7 @@ __attribute__((cold)) static void breach(const invariants *checks, const send_re
 }
 
 static const rmq_config *config_of(const invariants *checks, const send_record *send) {
-    return &checks->result->plan->producers.items[send->producer].config;
+    return &checks->result->plan->producers.items[send->request->from.producer].config;
 }
 
 static int64_t attempt_limit(const rmq_config *config, const workload_spec *workload) {
@@ -32,12 +32,12 @@ void invariants_check_attempt(invariants *checks, const send_record *send, int64
         return;
     }
     const rmq_config *config = config_of(checks, send);
-    if ((int64_t)send->attempts.count > attempt_limit(config, send->workload)) {
+    if ((int64_t)send->attempts.count > attempt_limit(config, send->request->workload)) {
         breach(checks, send, now_us, "made more attempts than its retry limit allows");
     }
     /* Such a retry shares its id with the next request, so Java itself may mix up their replies. */
     checks->may_cross_replies |=
-        send->workload->mode == RMQ_ASYNC && config->release->async_retry_skips_an_id;
+        send->request->workload->mode == RMQ_ASYNC && config->release->async_retry_skips_an_id;
 }
 
 void invariants_check_result(const invariants *checks, const send_record *send, int64_t now_us) {

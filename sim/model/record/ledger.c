@@ -36,14 +36,31 @@ static void grow(ledger *book) {
     }
 }
 
-send_record *ledger_open(ledger *book) {
+request_record *ledger_open_request(ledger *book, const request_record *wanted) {
+    rmq_link *spare = rmq_stack_pop(&book->spare_requests);
+    request_record *request =
+        spare ? RMQ_OWNER(spare, request_record, link) : must_allocate(1, sizeof *request);
+    *request = *wanted;
+    request->holds = 1;
+    return request;
+}
+
+void ledger_release_request(ledger *book, request_record *request) {
+    if (--request->holds == 0) {
+        rmq_stack_push(&book->spare_requests, &request->link);
+    }
+}
+
+send_record *ledger_open(ledger *book, request_record *request) {
     if (book->open.count >= book->bucket_count) {
         grow(book);
     }
-    rmq_link *spare = rmq_stack_pop(&book->spare);
+    rmq_link *spare = rmq_stack_pop(&book->spare_sends);
     send_record *send =
         spare ? RMQ_OWNER(spare, send_record, link) : must_allocate(1, sizeof *send);
-    *send = (send_record){.number = ++book->last_number,
+    request->holds++;
+    *send = (send_record){.request = request,
+                          .number = ++book->last_number,
                           .slot = spare ? send->slot : book->open.count,
                           .broker = NO_INDEX,
                           .attempts = {send->attempts.items, 0, send->attempts.capacity}};
@@ -59,8 +76,9 @@ void ledger_close(ledger *book, send_record *send) {
         }
         *place = send->next_in_bucket;
     }
+    ledger_release_request(book, send->request);
     rmq_list_remove(&book->open, &send->link);
-    rmq_stack_push(&book->spare, &send->link);
+    rmq_stack_push(&book->spare_sends, &send->link);
 }
 
 void ledger_index(ledger *book, send_record *send, rmq_span unique_key) {
@@ -80,10 +98,13 @@ send_record *ledger_find(const ledger *book, rmq_span unique_key) {
 }
 
 void ledger_free(ledger *book) {
-    for (rmq_link *link; (link = rmq_stack_pop(&book->spare));) {
+    for (rmq_link *link; (link = rmq_stack_pop(&book->spare_sends));) {
         send_record *spare = RMQ_OWNER(link, send_record, link);
         free(spare->attempts.items);
         free(spare);
+    }
+    for (rmq_link *link; (link = rmq_stack_pop(&book->spare_requests));) {
+        free(RMQ_OWNER(link, request_record, link));
     }
     free((void *)book->buckets);
 }

@@ -1,22 +1,27 @@
 /*
- * The sends that are still open, found by their UNIQ_KEY. It ties what brokers read off the wire
- * to what callers were told, without the core's help. A zeroed ledger is empty.
+ * The open requests and sends. It finds a send by its UNIQ_KEY, and so ties what brokers read off
+ * the wire to what callers were told. A zeroed ledger is empty.
  */
 #ifndef SIM_MODEL_RECORD_LEDGER_H
 #define SIM_MODEL_RECORD_LEDGER_H
 
-#include "model/record/run_event.h"
+#include "model/record/delivery.h"
 
 typedef struct ledger {
     rmq_list open; /* oldest first */
-    rmq_stack spare;
+    rmq_stack spare_sends;
+    rmq_stack spare_requests;
     send_record **buckets;
     size_t bucket_count;
     int64_t last_number;
 } ledger;
 
-/* A blank record with the next number. */
-send_record *ledger_open(ledger *book);
+/* A copy of `wanted`, which the caller holds. */
+request_record *ledger_open_request(ledger *book, const request_record *wanted);
+void ledger_release_request(ledger *book, request_record *request);
+
+/* A blank record with the next number. It holds the request until it is closed. */
+send_record *ledger_open(ledger *book, request_record *request);
 void ledger_close(ledger *book, send_record *send);
 
 void ledger_index(ledger *book, send_record *send, rmq_span unique_key);

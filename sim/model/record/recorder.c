@@ -32,8 +32,8 @@ __attribute__((noinline)) static void announce(recorder *record, run_event *even
     event->at_us = record->clock->now_us;
     event->epoch_us = record->clock->epoch_us;
     if (event->send) {
-        event->producer = event->send->producer;
-        event->instance = event->send->instance;
+        event->producer = event->send->request->from.producer;
+        event->instance = event->send->request->from.instance;
     }
     fault_watcher_see(&record->watcher, event);
     for (run_listener *each = record->listeners; each; each = each->next) {
@@ -43,7 +43,7 @@ __attribute__((noinline)) static void announce(recorder *record, run_event *even
 
 void recorder_publish(recorder *record, run_event *event) {
     int64_t whose = event->send ? event->send->number : event->instance + (int64_t)event->fault;
-    add_to_fingerprint(record, what_of(event->kind, event->queue_id), event->broker,
+    add_to_fingerprint(record, what_of(event->kind, 0), event->broker,
                        whose + event->until_us + event->code * (INT64_C(1) << 36));
     announce(record, event);
 }
@@ -70,11 +70,11 @@ static inline tally *next_tally(const recorder *record, tally_walk *walk) {
 
 /* Without a send, it counts for no one producer, and from now. */
 static tally_walk tallies_of(const recorder *record, const send_record *send) {
-    return send ? (tally_walk){send->producer, send->start_us}
+    return send ? (tally_walk){send->request->from.producer, send->start_us}
                 : (tally_walk){ALL_PRODUCERS, record->clock->now_us};
 }
 
-void recorder_arrival_missed(recorder *record, decider who, int64_t arrival_us) {
+void recorder_arrival_missed(recorder *record, instance_id who, int64_t arrival_us) {
     tally_walk walk = {who.producer, arrival_us};
     for (tally *sums; (sums = next_tally(record, &walk));) {
         sums->counts.not_started++;
@@ -86,7 +86,7 @@ void recorder_arrival_missed(recorder *record, decider who, int64_t arrival_us) 
                                           .since_us = arrival_us});
 }
 
-void recorder_isolation_ended(recorder *record, decider who, size_t broker, time_window spell) {
+void recorder_isolation_ended(recorder *record, instance_id who, size_t broker, time_window spell) {
     const scenario *plan = record->plan;
     for (size_t i = 0; i < plan->windows.count; i++) {
         const time_window *window = &plan->windows.items[i];
@@ -108,22 +108,22 @@ void recorder_isolation_ended(recorder *record, decider who, size_t broker, time
                                           .until_us = spell.to_us});
 }
 
-send_record *recorder_open_send(recorder *record) {
+send_record *recorder_send_started(recorder *record, request_record *request, int64_t wanted_us) {
+    send_record *send = ledger_open(&record->book, request);
+    send->start_us = wanted_us;
+    send->waited_us = record->clock->now_us - wanted_us;
     record->unfinished_sends++;
-    return ledger_open(&record->book);
-}
-
-void recorder_send_started(recorder *record, send_record *send) {
-    add_to_fingerprint(record, (uint32_t)send->instance, send->producer, send->start_us);
+    add_to_fingerprint(record, (uint32_t)request->from.instance, request->from.producer, wanted_us);
     if (record->listeners) {
         announce(record, &(run_event){EVENT_SEND_STARTED, .send = send, .broker = NO_INDEX});
     }
+    return send;
 }
 
 /* It follows from the other events, so it is not in the fingerprint. */
 static void settle(recorder *record, send_record *send) {
     invariants_check_settlement(&record->checks, send, record->clock->now_us);
-    if (send->exception || send->copies_stored == 0) {
+    if (send->exception || !send_is_kept(send)) {
         tally_walk walk = tallies_of(record, send);
         for (tally *sums; (sums = next_tally(record, &walk));) {
             tally_count_fate(sums, send);
@@ -137,16 +137,17 @@ static void settle(recorder *record, send_record *send) {
 
 /* Takes NULL too. */
 static void settle_if_done(recorder *record, send_record *send) {
-    if (send && send->is_released && (send->copies_pending <= 0 || !record->checks.sees_brokers)) {
+    if (send && send->is_released && send->copies_at_risk == 0 &&
+        (send->frames_pending <= 0 || !record->checks.sees_brokers)) {
         settle(record, send);
     }
 }
 
 /* What a decision adds to its send's record, to the counts and to the checks. */
-typedef void decision_note(recorder *record, const decider *who, const rmq_event *decision,
+typedef void decision_note(recorder *record, const instance_id *who, const rmq_event *decision,
                            size_t broker);
 
-__attribute__((noinline)) static void announce_decision(recorder *record, const decider *who,
+__attribute__((noinline)) static void announce_decision(recorder *record, const instance_id *who,
                                                         const rmq_event *decision, size_t broker) {
     announce(record, &(run_event){.kind = EVENT_DECISION,
                                   .send = decision->send,
@@ -156,14 +157,14 @@ __attribute__((noinline)) static void announce_decision(recorder *record, const 
                                   .broker = broker});
 }
 
-static void note_plainly(recorder *record, const decider *who, const rmq_event *decision,
+static void note_plainly(recorder *record, const instance_id *who, const rmq_event *decision,
                          size_t broker) {
     if (record->listeners) {
         announce_decision(record, who, decision, broker);
     }
 }
 
-static void note_attempt(recorder *record, const decider *who, const rmq_event *decision,
+static void note_attempt(recorder *record, const instance_id *who, const rmq_event *decision,
                          size_t broker) {
     send_record *send = decision->send;
     *VECTOR_ADD(&send->attempts) = (attempt_record){broker, decision->queue_id};
@@ -177,17 +178,17 @@ static void note_attempt(recorder *record, const decider *who, const rmq_event *
     }
 }
 
-static void note_written(recorder *record, const decider *who, const rmq_event *decision,
+static void note_written(recorder *record, const instance_id *who, const rmq_event *decision,
                          size_t broker) {
     send_record *send = decision->send;
     const char *ids = decision->message_id;
-    size_t first_size = send->workload->batch ? strcspn(ids, ",") : strlen(ids);
+    size_t first_size = send->request->workload->batch ? strcspn(ids, ",") : strlen(ids);
     ledger_index(&record->book, send, (rmq_span){ids, first_size});
-    send->copies_pending++;
+    send->frames_pending++;
     note_plainly(record, who, decision, broker);
 }
 
-static void note_attempt_end(recorder *record, const decider *who, const rmq_event *decision,
+static void note_attempt_end(recorder *record, const instance_id *who, const rmq_event *decision,
                              size_t broker) {
     if (decision->error) {
         tally_walk walk = tallies_of(record, decision->send);
@@ -198,7 +199,7 @@ static void note_attempt_end(recorder *record, const decider *who, const rmq_eve
     note_plainly(record, who, decision, broker);
 }
 
-static void note_release(recorder *record, const decider *who, const rmq_event *decision,
+static void note_release(recorder *record, const instance_id *who, const rmq_event *decision,
                          size_t broker) {
     (void)who;
     (void)broker;
@@ -207,7 +208,7 @@ static void note_release(recorder *record, const decider *who, const rmq_event *
     settle_if_done(record, send);
 }
 
-void recorder_decision_made(recorder *record, const decider *who, const rmq_event *decision,
+void recorder_decision_made(recorder *record, const instance_id *who, const rmq_event *decision,
                             size_t broker) {
     static decision_note *const NOTES[RMQ_EVENT_CHANNEL_CLOSED + 1] = {
         [RMQ_EVENT_ATTEMPT_STARTED] = note_attempt,
@@ -232,9 +233,10 @@ void recorder_send_ended(recorder *record, send_record *send, const char *error_
     add_to_fingerprint(record, what_of(EVENT_SEND_ENDED, 0), send->broker,
                        send->number ^ (int64_t)told << 36);
     invariants_check_result(&record->checks, send, send->end_us);
+    bool has_moved_key = key_watcher_see(&record->keys, send);
     tally_walk walk = tallies_of(record, send);
     for (tally *sums; (sums = next_tally(record, &walk));) {
-        tally_count_result(sums, send);
+        tally_count_result(sums, send, has_moved_key);
     }
     if (has_audience(record)) {
         announce(record, &(run_event){EVENT_SEND_ENDED, .send = send, .broker = send->broker,
@@ -242,35 +244,44 @@ void recorder_send_ended(recorder *record, send_record *send, const char *error_
     }
 }
 
-/* The request is no longer on its way. NULL for one of some other producer. */
-static send_record *resolve(const recorder *record, const send_request *request) {
-    send_record *send = ledger_find(&record->book, send_request_unique_key(request));
+/* The frame is no longer on its way. NULL for one of some other producer. */
+static send_record *resolve(const recorder *record, rmq_span unique_key) {
+    send_record *send = ledger_find(&record->book, unique_key);
     if (send) {
-        send->copies_pending--;
+        send->frames_pending--;
     }
     return send;
 }
 
-void recorder_request_stored(recorder *record, const send_request *request, size_t broker) {
-    send_record *send = resolve(record, request);
-    bool is_duplicate = send && ++send->copies_stored > 1;
-    add_to_fingerprint(record, what_of(EVENT_STORED, request->queue_id), broker,
+void recorder_copy_stored(recorder *record, copy_record *copy) {
+    send_record *send = copy->send = resolve(record, copy->unique_key);
+    if (send) {
+        send->copies_stored++;
+        send->copies_at_risk++;
+    }
+    add_to_fingerprint(record, what_of(EVENT_STORED, copy->queue_id), copy->broker,
                        send ? send->number : 0);
     tally_walk walk = tallies_of(record, send);
     for (tally *sums; (sums = next_tally(record, &walk));) {
-        tally_count_stored(sums, broker, request->queue_id, request->message_count, is_duplicate);
+        tally_count_stored(sums, copy, send && send->copies_stored > 1);
     }
     if (record->listeners) {
         announce(record,
-                 &(run_event){EVENT_STORED, .send = send, .broker = broker,
-                              .queue_id = request->queue_id, .count = request->message_count});
+                 &(run_event){EVENT_STORED, .send = send, .copy = copy, .broker = copy->broker});
     }
-    settle_if_done(record, send);
 }
 
-void recorder_request_refused(recorder *record, const send_request *request, size_t broker,
-                              int32_t code, const char *remark) {
-    send_record *send = resolve(record, request);
+void recorder_copy_decided(recorder *record, const copy_record *copy, bool is_kept) {
+    if (copy->send) {
+        copy->send->copies_at_risk--;
+        copy->send->copies_lost += !is_kept;
+        settle_if_done(record, copy->send);
+    }
+}
+
+void recorder_frame_refused(recorder *record, rmq_span unique_key, size_t broker, int32_t code,
+                            const char *remark) {
+    send_record *send = resolve(record, unique_key);
     tally_walk walk = tallies_of(record, send);
     for (tally *sums; (sums = next_tally(record, &walk));) {
         tally_count_refusal(sums, code);
@@ -280,17 +291,8 @@ void recorder_request_refused(recorder *record, const send_request *request, siz
     settle_if_done(record, send);
 }
 
-void recorder_bytes_discarded(void *record, rmq_span bytes) {
-    rmq_frame frame;
-    rmq_buffer scratch = EMPTY_BUFFER;
-    bool is_one_frame = bytes.size > 4 && rmq_frame_size(bytes.data) == bytes.size;
-    if (is_one_frame && rmq_frame_decode(bytes, &frame, &scratch) &&
-        !(frame.flag & RMQ_FLAG_REPLY) && is_send_request(&frame)) {
-        send_request request = {0};
-        send_request_read(&request, &frame);
-        settle_if_done(record, resolve(record, &request));
-    }
-    rmq_buffer_free(&scratch);
+void recorder_frame_discarded(recorder *record, rmq_span unique_key) {
+    settle_if_done(record, resolve(record, unique_key));
 }
 
 outcome *recorder_finish(recorder *record) {
@@ -298,6 +300,7 @@ outcome *recorder_finish(recorder *record) {
         settle(record, RMQ_OWNER(record->book.open.first, send_record, link));
     }
     ledger_free(&record->book);
+    key_watcher_free(&record->keys);
     fault_watcher_free(&record->watcher);
     outcome_sum_up(record->result);
     record->result->fingerprint = hash_mix(record->fingerprint);

@@ -4,8 +4,8 @@
 
 #include "model/record/fault_watch.h"
 #include "model/record/invariants.h"
+#include "model/record/key_watch.h"
 #include "model/record/ledger.h"
-#include "model/servers/send_request.h"
 
 typedef struct recorder {
     const scenario *plan;
@@ -13,6 +13,7 @@ typedef struct recorder {
     outcome *result;
     run_listener *listeners;
     ledger book;
+    key_watcher keys;
     fault_watcher watcher;
     invariants checks;
     uint64_t fingerprint;
@@ -30,28 +31,22 @@ outcome *recorder_finish(recorder *record);
 /* For an event that has no function below. Fills in the time. */
 void recorder_publish(recorder *record, run_event *event);
 
-/* A producer instance. */
-typedef struct decider {
-    size_t producer;
-    int64_t instance;
-} decider;
+void recorder_arrival_missed(recorder *record, instance_id who, int64_t arrival_us);
+void recorder_isolation_ended(recorder *record, instance_id who, size_t broker, time_window spell);
 
-void recorder_arrival_missed(recorder *record, decider who, int64_t arrival_us);
-void recorder_isolation_ended(recorder *record, decider who, size_t broker, time_window spell);
-
-/* A send's life. The caller fills in the record between the first two. */
-send_record *recorder_open_send(recorder *record);
-void recorder_send_started(recorder *record, send_record *send);
-void recorder_decision_made(recorder *record, const decider *who, const rmq_event *decision,
+/* A send's life. The client fills in what the caller was told before it reports the end. */
+send_record *recorder_send_started(recorder *record, request_record *request, int64_t wanted_us);
+void recorder_decision_made(recorder *record, const instance_id *who, const rmq_event *decision,
                             size_t broker);
 void recorder_send_ended(recorder *record, send_record *send, const char *error_text);
 
-/* What became of a request that was written. */
-void recorder_request_stored(recorder *record, const send_request *request, size_t broker);
-void recorder_request_refused(recorder *record, const send_request *request, size_t broker,
-                              int32_t code, const char *remark);
+/* What became of a frame that was written: one of these three. `code` may be NO_REPLY. */
+void recorder_copy_stored(recorder *record, copy_record *copy);
+void recorder_frame_refused(recorder *record, rmq_span unique_key, size_t broker, int32_t code,
+                            const char *remark);
+void recorder_frame_discarded(recorder *record, rmq_span unique_key);
 
-/* For the network's `on_discard`. */
-void recorder_bytes_discarded(void *record, rmq_span bytes);
+/* Once for each copy, at any later time: it is safe for good, or gone. Its send waits for this. */
+void recorder_copy_decided(recorder *record, const copy_record *copy, bool is_kept);
 
 #endif

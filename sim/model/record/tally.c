@@ -1,7 +1,6 @@
 #include "model/record/tally.h"
 
 #include "model/scenario/reply_codes.h"
-#include "model/servers/send_request.h"
 
 void tally_init(tally *sums, size_t broker_count) {
     *sums = (tally){.brokers = must_allocate(broker_count, sizeof(broker_tally))};
@@ -35,11 +34,11 @@ void tally_merge(tally *into, const tally *from, size_t broker_count) {
     }
 }
 
-void tally_count_result(tally *sums, const send_record *send) {
+void tally_count_result(tally *sums, const send_record *send, bool has_moved_key) {
     send_counts *counts = &sums->counts;
     counts->total++;
     counts->retried += send->attempts.count > 1;
-    counts->moved_keys += send->has_moved_key;
+    counts->moved_keys += has_moved_key;
     histogram_add(&sums->latency, send->end_us - send->start_us);
     if (send->waited_us > 0) {
         histogram_add(&sums->wait, send->waited_us);
@@ -70,16 +69,15 @@ void tally_count_failed_attempt(tally *sums, size_t broker) {
     }
 }
 
-void tally_count_stored(tally *sums, size_t broker, int32_t queue_id, int64_t messages,
-                        bool is_duplicate) {
-    broker_tally *at = &sums->brokers[broker];
-    if ((size_t)queue_id >= at->queues.count) {
-        VECTOR_EXTEND(&at->queues, (size_t)queue_id + 1);
+void tally_count_stored(tally *sums, const copy_record *copy, bool is_duplicate) {
+    broker_tally *at = &sums->brokers[copy->broker];
+    if ((size_t)copy->queue_id >= at->queues.count) {
+        VECTOR_EXTEND(&at->queues, (size_t)copy->queue_id + 1);
     }
-    at->queues.items[queue_id] += messages;
-    at->counts.stored += messages;
-    sums->counts.stored += messages;
-    sums->counts.duplicates += is_duplicate ? messages : 0;
+    at->queues.items[copy->queue_id] += copy->messages;
+    at->counts.stored += copy->messages;
+    sums->counts.stored += copy->messages;
+    sums->counts.duplicates += is_duplicate ? copy->messages : 0;
 }
 
 void tally_count_refusal(tally *sums, int32_t code) {
@@ -91,7 +89,7 @@ void tally_count_refusal(tally *sums, int32_t code) {
 }
 
 void tally_count_fate(tally *sums, const send_record *send) {
-    int64_t messages = later_us(send->workload->batch, 1);
-    sums->counts.failed_but_stored += send->exception && send->copies_stored > 0 ? messages : 0;
-    sums->counts.lost += !send->exception && send->copies_stored == 0 ? messages : 0;
+    int64_t messages = later_us(send->request->workload->batch, 1);
+    sums->counts.failed_but_stored += send->exception && send_is_kept(send) ? messages : 0;
+    sums->counts.lost += !send->exception && !send_is_kept(send) ? messages : 0;
 }

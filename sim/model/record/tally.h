@@ -56,11 +56,10 @@ void tally_merge(tally *into, const tally *from, size_t broker_count);
 /* `broker` may be NO_INDEX. */
 void tally_count_attempt(tally *sums, size_t broker);
 void tally_count_failed_attempt(tally *sums, size_t broker);
-void tally_count_result(tally *sums, const send_record *send);
+void tally_count_result(tally *sums, const send_record *send, bool has_moved_key);
 
 /* `is_duplicate`: these are not the first copies of their messages. */
-void tally_count_stored(tally *sums, size_t broker, int32_t queue_id, int64_t messages,
-                        bool is_duplicate);
+void tally_count_stored(tally *sums, const copy_record *copy, bool is_duplicate);
 void tally_count_refusal(tally *sums, int32_t code);
 
 /* Once nothing more can happen to the send. */

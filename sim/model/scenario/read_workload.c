@@ -148,7 +148,8 @@ static void warn_of_futility(reader *in, const cJSON *item, const workload_spec 
 
 bool read_workload(reader *in, const cJSON *item, void *producer) {
     workload_spec *workload = VECTOR_ADD(&((producer_spec *)producer)->workloads);
-    *workload = (workload_spec){.threads = 1,
+    *workload = (workload_spec){.number = in->plan->workload_count++,
+                                .threads = 1,
                                 .pause_us = 50 * US_PER_MS,
                                 .to_us = NEVER_US,
                                 .count = INT64_MAX,

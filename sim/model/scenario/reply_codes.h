@@ -14,4 +14,7 @@ extern const reply_code REPLY_CODES[]; /* ends with a zeroed one */
 /* NULL for a code without a name. */
 const char *reply_code_name(int32_t code);
 
+/* In place of a reply code: the broker went down first. */
+enum { NO_REPLY = -1 };
+
 #endif

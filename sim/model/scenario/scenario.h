@@ -56,6 +56,7 @@ typedef enum arrival_kind { ARRIVALS_EVEN, ARRIVALS_POISSON } arrival_kind;
 typedef enum selector_kind { SELECT_NONE, SELECT_HASH, SELECT_MODULO, SELECT_RANDOM } selector_kind;
 
 typedef struct workload_spec {
+    size_t number; /* among those of all producers */
     const char *topic;
     int mode; /* rmq_send_mode */
     int64_t threads;
@@ -149,6 +150,7 @@ typedef struct scenario {
     VECTOR(broker_spec) brokers;
     VECTOR(topic_spec) topics;
     VECTOR(producer_spec) producers;
+    size_t workload_count;
     VECTOR(fault_spec) faults;
     VECTOR(time_window) windows; /* the first is the whole run */
     VECTOR(expectation_spec) expectations;

@@ -2,12 +2,10 @@
 #ifndef SIM_MODEL_SERVERS_SEND_REQUEST_H
 #define SIM_MODEL_SERVERS_SEND_REQUEST_H
 
+#include "model/scenario/reply_codes.h"
 #include "model/servers/server.h"
 #include "model/servers/topic_table.h"
 #include "wire/send_header.h"
-
-/* In place of a reply code: the broker went down first. */
-enum { NO_REPLY = -1 };
 
 typedef struct send_request {
     rmq_link link;

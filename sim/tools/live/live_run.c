@@ -15,21 +15,15 @@ typedef struct live {
     sim_clock clock;
     recorder record;
     socket_process own;
-    rmq_workspace *workspace;
+    client_commons *clients;
     VECTOR(application *) applications;
-    VECTOR(message_set *) messages; /* by producer, then workload */
 } live;
 
-static void add_producer(live *run, size_t producer, const char *name_servers) {
-    const producer_spec *spec = &run->plan->producers.items[producer];
-    application_setup setup = {&run->record, producer,       0,
-                               name_servers, run->workspace, message_sets_create(spec)};
-    *VECTOR_ADD(&run->messages) = setup.messages;
-    for (; setup.instance < spec->instances; setup.instance++) {
+static void add_producer(live *run, size_t producer) {
+    for (int64_t i = 0; i < run->plan->producers.items[producer].instances; i++) {
         application *app = must_allocate(1, sizeof *app);
-        application_init(app, &run->own.self, &setup);
-        /* Unseeded, or two runs at one time would write the same UNIQ_KEYs. */
-        app->host.chance = random_stream_for(uv_hrtime(), "", run->applications.count, "client");
+        application_init(app, &run->own.self, &run->record, run->clients,
+                         (instance_id){producer, i});
         application_boot(app);
         *VECTOR_ADD(&run->applications) = app;
     }
@@ -55,13 +49,8 @@ static void end_workloads(live *run) {
 
 static bool has_sends_to_start(const live *run) {
     for (size_t i = 0; i < run->applications.count; i++) {
-        const application *app = run->applications.items[i];
-        for (size_t w = 0; w < app->host.spec->workloads.count; w++) {
-            const workload_spec *workload = &app->host.spec->workloads.items[w];
-            if (app->drivers[w].started_count < workload->count &&
-                run->clock.now_us < workload->to_us) {
-                return true;
-            }
+        if (application_has_more_to_send(run->applications.items[i])) {
+            return true;
         }
     }
     return false;
@@ -69,7 +58,7 @@ static bool has_sends_to_start(const live *run) {
 
 static bool is_any_running(const live *run) {
     for (size_t i = 0; i < run->applications.count; i++) {
-        if (run->applications.items[i]->host.runtime) {
+        if (client_is_up(run->applications.items[i]->own_client)) {
             return true;
         }
     }
@@ -106,12 +95,8 @@ static outcome *finish(live *run) {
         application_free(run->applications.items[i]);
         free(run->applications.items[i]);
     }
-    for (size_t i = 0; i < run->messages.count; i++) {
-        message_sets_free(run->messages.items[i], &run->plan->producers.items[i]);
-    }
     free((void *)run->applications.items);
-    free((void *)run->messages.items);
-    rmq_workspace_destroy(run->workspace);
+    client_commons_free(run->clients);
     run->pace->clock = NULL;
     clock_free(&run->clock);
     outcome *result = recorder_finish(&run->record);
@@ -121,13 +106,15 @@ static outcome *finish(live *run) {
 
 outcome *live_run(scenario *plan, const char *name_servers, real_time *pace,
                   run_listener *listeners) {
-    live run = {plan, pace, .workspace = rmq_workspace_create(&MUST_ALLOCATOR)};
+    live run = {plan, pace};
     real_time_start(pace, &run.clock);
     socket_process_init(&run.own, pace);
     recorder_init(&run.record, plan, plan->seed, &run.clock, listeners);
     run.record.checks.sees_brokers = false;
+    /* Unseeded, or two runs at one time would write the same UNIQ_KEYs. */
+    run.clients = client_commons_create(&run.record, name_servers, uv_hrtime());
     for (size_t i = 0; i < plan->producers.count; i++) {
-        add_producer(&run, i, name_servers);
+        add_producer(&run, i);
     }
     real_time_start(pace, &run.clock); /* again, for building large messages takes time */
     while (has_sends_to_start(&run) && pace->stop_requests == 0) {

@@ -30,17 +30,15 @@ static bool was_stored_before(const served_cluster *cluster, rmq_span unique_key
 }
 
 /* The recorder finds duplicates among the sends that it saw start, and here it saw none. */
-static void on_stored(void *server, const send_request *request) {
-    served_cluster *cluster = cluster_of(server);
-    cluster->recording.on_stored(server, request);
-    if (!was_stored_before(cluster, send_request_unique_key(request))) {
+static void count_if_duplicate(served_cluster *cluster, const run_event *event) {
+    if (!was_stored_before(cluster, event->copy->unique_key)) {
         return;
     }
     for (size_t i = 0; i < cluster->plan->windows.count; i++) {
         const time_window *window = &cluster->plan->windows.items[i];
-        if (request->stored_us >= window->from_us && request->stored_us < window->to_us) {
+        if (event->at_us >= window->from_us && event->at_us < window->to_us) {
             outcome_tally(cluster->run.record.result, i, ALL_PRODUCERS)->counts.duplicates +=
-                request->message_count;
+                event->copy->messages;
         }
     }
 }
@@ -48,8 +46,6 @@ static void on_stored(void *server, const send_request *request) {
 static void equip(machine *server) {
     served_cluster *cluster = cluster_of(server);
     if (server->node->kind == NODE_BROKER) {
-        cluster->recording = server->server.observer;
-        server->server.observer.on_stored = on_stored;
         server->server.log = &cluster->logs[server->node->index];
         server->server.service.max_unsent_bytes = MAX_UNSENT_BYTES;
     } else {
@@ -60,9 +56,12 @@ static void equip(machine *server) {
     }
 }
 
-static void note_fault(run_listener *self, const run_event *event) {
-    RMQ_OWNER(self, served_cluster, listener)->faults_changed |=
-        event->kind == EVENT_FAULT_BEGAN || event->kind == EVENT_FAULT_ENDED;
+static void on_event(run_listener *self, const run_event *event) {
+    served_cluster *cluster = RMQ_OWNER(self, served_cluster, listener);
+    cluster->faults_changed |= event->kind == EVENT_FAULT_BEGAN || event->kind == EVENT_FAULT_ENDED;
+    if (event->kind == EVENT_STORED) {
+        count_if_duplicate(cluster, event);
+    }
 }
 
 /* Raises the limit on open files as far as it may, and returns it. */
@@ -113,7 +112,7 @@ served_cluster *serve_open(const scenario *plan, const serve_options *options,
     cluster->options = *options;
     cluster->trouble = trouble;
     cluster->next_port = options->ports_from;
-    cluster->listener = (run_listener){note_fault, listeners};
+    cluster->listener = (run_listener){on_event, listeners};
     cluster->recent_keys = must_allocate(RECENT_KEY_SLOTS, sizeof(uint64_t));
     cluster->logs = must_allocate(plan->brokers.count, sizeof(message_log));
     for (size_t i = 0; i < plan->brokers.count; i++) {

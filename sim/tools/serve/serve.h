@@ -39,7 +39,6 @@ typedef struct served_cluster {
     bool faults_changed;
     run_listener listener;
     message_log *logs; /* by broker */
-    broker_observer recording;
     uint64_t *recent_keys;
 } served_cluster;
 

@@ -140,9 +140,9 @@ static bool stayed_at_one_broker(const send_record *send) {
 
 static void count_harm(cause_finder *finder, const send_record *send, harm kind,
                        const mishap *trigger, rmq_reason rule) {
-    const workload_spec *workload = send->workload;
+    const workload_spec *workload = send->request->workload;
     cause_key key = {kind,
-                     send->producer,
+                     send->request->from.producer,
                      (rmq_send_mode)workload->mode,
                      workload->selector || workload->queue.broker,
                      kind == HARM_FAILED ? send->exception : RMQ_NO_EXCEPTION,
@@ -213,7 +213,7 @@ static void on_event(run_listener *self, const run_event *event) {
     clues *known = &finder->open.items[send->slot];
     if (event->kind == EVENT_DECISION) {
         see_decision(finder, known, event);
-    } else if (event->kind == EVENT_REFUSED && send->workload->mode == RMQ_ONEWAY) {
+    } else if (event->kind == EVENT_REFUSED && send->request->workload->mode == RMQ_ONEWAY) {
         known->answer =
             examine(finder, event, (mishap){SYMPTOM_DISCARDED, event->code, event->broker},
                     send->start_us, event->text);

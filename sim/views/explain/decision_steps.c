@@ -26,17 +26,17 @@ static const char *const QUEUE_REASONS[] = {
                                    "release takes on a retry (a bug in " STRATEGY ")"};
 
 static const rmq_config *config_of(const send_story *told) {
-    return &told->plan->producers.items[told->send->producer].config;
+    return &told->plan->producers.items[told->send->request->from.producer].config;
 }
 
 static rmq_send_mode mode_of(const send_story *told) {
-    return (rmq_send_mode)told->send->workload->mode;
+    return (rmq_send_mode)told->send->request->workload->mode;
 }
 
 static void tell_route(send_story *told, const run_event *event) {
     beliefs_put_route(send_story_add(told, event, "route"), &told->known, event);
-    if (!told->has_route && !told->send->workload->selector &&
-        !told->send->workload->queue.broker) {
+    if (!told->has_route && !told->send->request->workload->selector &&
+        !told->send->request->workload->queue.broker) {
         beliefs_put_fault_table(send_story_add(told, event, "table"), &told->known, event);
     }
     told->has_route = true;
@@ -78,7 +78,7 @@ static void tell_choice(send_story *told, const run_event *event) {
 
 static void put_budget(rmq_buffer *out, const send_story *told, int64_t timeout_ms) {
     const rmq_config *config = config_of(told);
-    int64_t own_ms = told->send->workload->timeout_us / US_PER_MS;
+    int64_t own_ms = told->send->request->workload->timeout_us / US_PER_MS;
     if (mode_of(told) == RMQ_SYNC && timeout_ms == config->request_cap_ms) {
         text_put(out, ", with %" PRId64 " ms (sendMsgMaxTimeoutPerRequest).", timeout_ms);
     } else if (mode_of(told) != RMQ_ONEWAY) {

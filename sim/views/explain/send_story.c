@@ -37,16 +37,18 @@ static void tell_of_faults_in_force(send_story *told, const run_event *event) {
 
 static void tell_start(send_story *told, const run_event *event) {
     const send_record *send = told->send = event->send;
-    const producer_spec *producer = &told->plan->producers.items[send->producer];
+    const producer_spec *producer = &told->plan->producers.items[send->request->from.producer];
     rmq_buffer *out = send_story_add(told, event, "call");
-    text_put(out, "%s", producer_name(told->plan, send->producer));
+    text_put(out, "%s", producer_name(told->plan, send->request->from.producer));
     if (producer->instances > 1) {
-        text_put(out, " instance %" PRId64, send->instance);
+        text_put(out, " instance %" PRId64, send->request->from.instance);
     }
     text_put(out, " (client %s) makes a%s %s send to %s", producer->client,
-             send->workload->mode == RMQ_ASYNC ? "n" : "",
-             mode_name((rmq_send_mode)send->workload->mode), send->workload->topic);
-    text_put(out, send->workload->batch ? ", a batch of %" PRId64 "." : ".", send->workload->batch);
+             send->request->workload->mode == RMQ_ASYNC ? "n" : "",
+             mode_name((rmq_send_mode)send->request->workload->mode),
+             send->request->workload->topic);
+    text_put(out, send->request->workload->batch ? ", a batch of %" PRId64 "." : ".",
+             send->request->workload->batch);
     if (send->waited_us > 0) {
         text_put(out, " It has waited %s for a free thread.", duration_text(send->waited_us).text);
     }
@@ -67,7 +69,7 @@ static void tell_result(send_story *told, const run_event *event) {
         text_put(out, "The caller is never told: %s.", event->text);
         return;
     }
-    bool is_async = send->workload->mode == RMQ_ASYNC;
+    bool is_async = send->request->workload->mode == RMQ_ASYNC;
     text_put(out, is_async          ? "The caller gets "
                   : send->exception ? "The call throws "
                                     : "The call returns ");
@@ -83,7 +85,7 @@ static void tell_of_broker(send_story *told, const run_event *event) {
     rmq_buffer *out = send_story_add(told, event, "broker");
     if (event->kind == EVENT_STORED) {
         text_put(out, "%s stores %s in queue %d%s.", broker,
-                 event->send->copies_stored > 1 ? "another copy" : "it", (int)event->queue_id,
+                 event->send->copies_stored > 1 ? "another copy" : "it", (int)event->copy->queue_id,
                  event->send->exception && event->send->exception != RMQ_NO_CALLBACK
                      ? ", although the caller was told that it failed"
                      : "");
@@ -110,7 +112,7 @@ static void write_headline(send_story *told, const send_record *send) {
     } else if (send->copies_stored == 1) {
         text_put(out, send->exception ? "It was stored all the same." : "It was stored once.");
     } else {
-        text_put(out, "It was stored %" PRId64 " times%s.", send->copies_stored,
+        text_put(out, "It was stored %" PRId32 " times%s.", send->copies_stored,
                  send->exception ? " all the same" : "");
     }
 }
@@ -142,11 +144,11 @@ static void tell_of_own(send_story *told, const run_event *event) {
 static void tell_of_fault(send_story *told, const run_event *event) {
     const fault_spec *fault = &told->plan->faults.items[event->fault];
     const send_record *send = told->send;
-    bool is_relevant =
-        send->attempts.count == 0 && fault_concerns(told->plan, fault, send->producer, NO_INDEX);
+    bool is_relevant = send->attempts.count == 0 &&
+                       fault_concerns(told->plan, fault, send->request->from.producer, NO_INDEX);
     for (size_t i = 0; i < send->attempts.count; i++) {
-        is_relevant |=
-            fault_concerns(told->plan, fault, send->producer, send->attempts.items[i].broker);
+        is_relevant |= fault_concerns(told->plan, fault, send->request->from.producer,
+                                      send->attempts.items[i].broker);
     }
     if (is_relevant && event->kind == EVENT_FAULT_BEGAN) {
         char *description = fault_description(fault);
@@ -183,8 +185,9 @@ static void tell_of_process(send_story *told, const run_event *event) {
 static void tell_of_surroundings(send_story *told, const run_event *event) {
     if (event->kind == EVENT_FAULT_BEGAN || event->kind == EVENT_FAULT_ENDED) {
         tell_of_fault(told, event);
-    } else if (event->kind == EVENT_DECISION && event->producer == told->send->producer &&
-               event->instance == told->send->instance) {
+    } else if (event->kind == EVENT_DECISION &&
+               event->producer == told->send->request->from.producer &&
+               event->instance == told->send->request->from.instance) {
         tell_of_process(told, event);
     }
 }

@@ -55,7 +55,7 @@ static char *isolation_text(const scenario *plan, const run_event *event) {
 }
 
 static char *result_text(const scenario *plan, const send_record *send) {
-    const char *name = producer_name(plan, send->producer);
+    const char *name = producer_name(plan, send->request->from.producer);
     if (!send->exception) {
         return text_format("a send of %s returns %s", name, send_outcome_name(send));
     }

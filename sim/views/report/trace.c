@@ -87,8 +87,8 @@ static void add_send(cJSON *line, run_event_kind kind, const send_record *send) 
 static void add_details(cJSON *line, const scenario *plan, const run_event *event) {
     switch (event->kind) {
     case EVENT_STORED:
-        add_number(line, "queue", event->queue_id);
-        add_number(line, "messages", event->count);
+        add_number(line, "queue", event->copy->queue_id);
+        add_number(line, "messages", event->copy->messages);
         break;
     case EVENT_REFUSED:
         add_number(line, "code", event->code);
