@@ -34,10 +34,12 @@ void rmq_attempt_release(rmq_call *call) {
 void rmq_attempt_on_written(rmq_call *call) {
     const rmq_attempt *attempt = rmq_attempt_of(call);
     rmq_send *send = attempt->send;
+    /* A broker reads the members' keys even from a batch that travels as a plain message. */
+    rmq_buffer *keys = send->state.is_batch ? &send->member_ids : &send->unique_key;
     rmq_send_emit(send, attempt->broker,
                   &(rmq_event){.kind = RMQ_EVENT_REQUEST_WRITTEN,
                                .address = call->channel->endpoint->address,
-                               .message_id = rmq_send_message_id(send)});
+                               .message_id = rmq_buffer_text(keys)});
 }
 
 void rmq_attempt_announce_start(const rmq_send *send, const rmq_broker *broker, int32_t queue_id,
