@@ -1,11 +1,33 @@
 #include "support/json_text.h"
 
+#include <math.h>
+
 #include "support/text.h"
 
 enum { LINE_BYTES = 100, INDENT = 2, ON_ONE_LINE = -1 };
 
+/* cJSON prints 15 digits where they come near the number, which turns a large seed into another. */
+static void spell_out_numbers(cJSON *item, double least) {
+    if (cJSON_IsNumber(item) && isfinite(item->valuedouble) && fabs(item->valuedouble) >= least &&
+        item->valuedouble != (double)item->valueint) {
+        item->valuestring = text_format("%.17g", item->valuedouble);
+        item->type = cJSON_Raw | (item->type & cJSON_StringIsConst);
+    }
+    for (cJSON *child = item->child; child; child = child->next) {
+        spell_out_numbers(child, least);
+    }
+}
+
+char *json_print(const cJSON *value, json_style style) {
+    cJSON *copy = must_have(value ? cJSON_Duplicate(value, true) : cJSON_CreateNull());
+    spell_out_numbers(copy, style == JSON_EXACT ? 0 : 1e15);
+    char *text = must_have(style == JSON_TABBED ? cJSON_Print(copy) : cJSON_PrintUnformatted(copy));
+    cJSON_Delete(copy);
+    return text;
+}
+
 static void put_scalar(rmq_buffer *out, const cJSON *value) {
-    char *text = must_have(cJSON_PrintUnformatted(value));
+    char *text = json_print(value, JSON_COMPACT);
     rmq_buffer_put(out, rmq_span_of(text));
     cJSON_free(text);
 }

@@ -15,6 +15,21 @@ STORMY = scenario(
 
 
 class Outputs(Case):
+    def test_a_seed_of_sixteen_digits_is_printed_as_it_is(self):
+        seed = 9007199254740979
+        plan = scenario(duration="1s", seed=seed)
+        for command in ("run", "explain"):
+            self.assertEqual(
+                json.loads(self.call(plan, "--json", command=command).stdout)["seed"], seed
+            )
+        self.report(plan, "--out", self.folder / "out")
+        self.assertIn(f"seed&quot;: {seed}", (self.folder / "out/report.html").read_text("utf-8"))
+
+    def test_a_file_on_the_path_is_no_gnuplot(self):
+        done = self.call(scenario(), "--out", self.folder / "out", env={"PATH": "/dev/null"})
+        self.assertEqual(done.returncode, 0, done.stderr)
+        self.assertTrue((self.folder / "out/report.html").exists())
+
     def test_the_csv_adds_up_to_the_report(self):
         report, rows = self.report_and_sends(STORMY)
         outcomes = Counter(row["outcome"] for row in rows)

@@ -1,5 +1,6 @@
 #include "model/scenario/reader.h"
 
+#include "support/json_text.h"
 #include <inttypes.h>
 #include <math.h>
 
@@ -29,7 +30,7 @@ static bool fail_expecting(reader *in, const cJSON *item, const char *wanted) {
         return reader_fail(in, item, "expected %s, not %s", wanted,
                            cJSON_IsArray(item) ? "a list" : "an object");
     }
-    char *written = must_have(cJSON_PrintUnformatted(item));
+    char *written = json_print(item, JSON_COMPACT);
     reader_fail(in, item, "expected %s, not %s", wanted, strlen(written) > 80 ? "that" : written);
     cJSON_free(written);
     return false;

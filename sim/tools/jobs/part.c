@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "model/engine/random.h"
+#include "support/json_text.h"
 #include "support/text.h"
 #include "support/text_reader.h"
 
@@ -15,7 +16,7 @@ static char *checksum_of(const cJSON *part) {
     uint64_t hash = 0;
     for (const cJSON *item = part->child; item; item = item->next) {
         if (strcmp(item->string, "checksum") != 0) {
-            char *text = json_print_exactly(item);
+            char *text = json_print(item, JSON_EXACT);
             hash = hash_text(hash, rmq_span_of(text));
             free(text);
         }
@@ -40,7 +41,7 @@ void part_put(rmq_buffer *out, const part_heading *heading, const job_results *r
     }
     char *checksum = checksum_of(part);
     cJSON_AddStringToObject(part, "checksum", checksum);
-    char *text = json_print_exactly(part);
+    char *text = json_print(part, JSON_EXACT);
     text_put(out, "%s\n", text);
     free(text);
     free(checksum);
@@ -111,7 +112,8 @@ static cJSON *read_part(const char *path, problem *trouble) {
 }
 
 static bool is_same_at(const cJSON *a, const cJSON *b, const char *key) {
-    char *texts[] = {json_print_exactly(item_at(a, key)), json_print_exactly(item_at(b, key))};
+    char *texts[] = {json_print(item_at(a, key), JSON_EXACT),
+                     json_print(item_at(b, key), JSON_EXACT)};
     bool is_same = strcmp(texts[0], texts[1]) == 0;
     free(texts[0]);
     free(texts[1]);
@@ -153,7 +155,7 @@ static bool take_results(merged_parts *whole, const cJSON *lines, shard share, c
                                "%s is unfinished: shard %zu/%zu was interrupted; run it again",
                                path, share.index + 1, share.count);
         }
-        job_results_keep(&whole->results, job, json_print_exactly(line));
+        job_results_keep(&whole->results, job, json_print(line, JSON_EXACT));
         job += share.count;
     }
     whole->paths[share.index] = path;

@@ -1,7 +1,6 @@
 #include "tools/jobs/results.h"
 
-#include <math.h>
-
+#include "support/json_text.h"
 #include "support/text.h"
 
 job_results job_results_create(size_t count) {
@@ -21,29 +20,10 @@ void job_results_keep(job_results *results, size_t index, char *line) {
     results->done_count++;
 }
 
-static void spell_out_numbers(cJSON *item) {
-    if (cJSON_IsNumber(item) && isfinite(item->valuedouble) &&
-        item->valuedouble != (double)item->valueint) {
-        item->valuestring = text_format("%.17g", item->valuedouble);
-        item->type = cJSON_Raw | (item->type & cJSON_StringIsConst);
-    }
-    for (cJSON *child = item->child; child; child = child->next) {
-        spell_out_numbers(child);
-    }
-}
-
-char *json_print_exactly(const cJSON *value) {
-    cJSON *copy = must_have(value ? cJSON_Duplicate(value, true) : cJSON_CreateNull());
-    spell_out_numbers(copy);
-    char *text = must_have(cJSON_PrintUnformatted(copy));
-    cJSON_Delete(copy);
-    return text;
-}
-
 /* [STATUS, VALUE], where the value of a status other than 0 is the problem's text. */
 char *job_result_line(const cJSON *value, const problem *trouble) {
     cJSON *message = trouble->status == STATUS_OK ? NULL : cJSON_CreateString(trouble->text);
-    char *text = json_print_exactly(message ? message : value);
+    char *text = json_print(message ? message : value, JSON_EXACT);
     char *line = text_format("[%d,%s]", (int)trouble->status, text);
     free(text);
     cJSON_Delete(message);

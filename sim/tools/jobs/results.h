@@ -30,8 +30,4 @@ void job_results_keep(job_results *results, size_t index, char *line);
 /* The problem if one is set, else the value. The caller free()s the line. */
 char *job_result_line(const cJSON *value, const problem *trouble);
 
-/* On one line, and unlike cJSON's printer, to the last bit of each number. The caller free()s it.
- */
-char *json_print_exactly(const cJSON *value);
-
 #endif

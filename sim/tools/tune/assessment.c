@@ -5,6 +5,7 @@
 
 #include "model/scenario/override.h"
 #include "support/json_parts.h"
+#include "support/json_text.h"
 #include "tools/jobs/pool.h"
 #include "tools/study/measure.h"
 #include "tools/tune/variation.h"
@@ -98,7 +99,7 @@ static cJSON *run_one(const void *context, size_t index, problem *trouble) {
 static void report_lost_run(const run_order *order, size_t index, const problem *cause) {
     if (cause->status == STATUS_INVARIANT_BROKE) {
         cJSON *source = source_for(order, index, &(problem){0});
-        char *text = json_print_exactly(source);
+        char *text = json_print(source, JSON_EXACT);
         fprintf(stderr, "rmqsim: this scenario replays the run that broke:\n%s\n", text);
         free(text);
         cJSON_Delete(source);

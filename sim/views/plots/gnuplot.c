@@ -87,7 +87,7 @@ gnuplot_result gnuplot_run(const char *name, rmq_span commands, rmq_buffer *imag
     bool is_missing = false;
     if (!error_number) {
         error_number = run_on(streams, &status);
-        is_missing = error_number == ENOENT || error_number == EACCES ||
+        is_missing = error_number == ENOENT || error_number == EACCES || error_number == ENOTDIR ||
                      (WIFEXITED(status) && WEXITSTATUS(status) == NOT_FOUND_BY_CHILD);
     }
     gnuplot_result result = GNUPLOT_CUT_SHORT;

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "model/scenario/fault_kinds.h"
+#include "support/json_text.h"
 #include "support/text.h"
 #include "views/report/expectations.h"
 #include "views/report/figures.h"
@@ -115,7 +116,7 @@ cJSON *report_build(const outcome *result, problem *trouble) {
 
 /* cJSON indents with tabs, and puts one after each colon. A tab in a string is escaped. */
 void put_json(rmq_buffer *out, const cJSON *json) {
-    char *text = must_have(cJSON_Print(json));
+    char *text = json_print(json, JSON_TABBED);
     for (const char *at = text; *at; at++) {
         if (*at == '\t') {
             rmq_buffer_put(out, rmq_span_of(at[-1] == ':' ? " " : "  "));
