@@ -67,18 +67,27 @@ def keeps_type(then: list[str], now: list[str]) -> bool:
     return not real or real == set(now) - {"null"}
 
 
-def differences(then: Answer, now: Answer, corrected: dict[str, Any]) -> Iterator[str]:
-    """Each way in which `now` breaks with `then`. What it adds is no break."""
+def moved_values(then: Answer, now: Answer, corrected: dict[str, Any]) -> dict[str, Any]:
+    found = {path: now.values.get(path, ABSENT) for path in then.values}
+    wanted = {**then.values, **corrected}
+    return {path: value for path, value in found.items() if value != wanted[path]}
+
+
+def changed_keys(then: Answer, now: Answer, corrected: dict[str, Any]) -> Iterator[str]:
     for key, types in then.types.items():
         if key not in now.types:
             if corrected.get(key) != ABSENT:
                 yield f"{key} is gone"
         elif not keeps_type(types, now.types[key]) and corrected.get(key, ABSENT) is not None:
             yield f"{key} was {' or '.join(types)}, and is {' or '.join(now.types[key])}"
-    for path, value in then.values.items():
-        wanted, found = corrected.get(path, value), now.values.get(path, ABSENT)
-        if found != wanted:
-            yield f"{path} should be {json.dumps(wanted)}, and is {json.dumps(found)}"
+
+
+def differences(then: Answer, now: Answer, corrected: dict[str, Any]) -> Iterator[str]:
+    """Each way in which `now` breaks with `then`. What it adds is no break."""
+    for path, value in moved_values(then, now, corrected).items():
+        wanted = corrected.get(path, then.values[path])
+        yield f"{path} should be {json.dumps(wanted)}, and is {json.dumps(value)}"
+    yield from changed_keys(then, now, corrected)
     for path, value in corrected.items():
         if not corrects_something(then, now, path, value):
             yield f"the correction of {path} corrects nothing"

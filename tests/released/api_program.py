@@ -16,9 +16,9 @@ PRELUDE = """\
     type from = {0}; \\
     *(unsigned char *)&from.field = 1; \\
     type to = by_position_##type(from); \\
-    if (*(unsigned char *)&to.field != 1) { puts(#type "." #field ": moved"); moved = 1; } \\
+    if (*(unsigned char *)&to.field != 1) { moved = dprintf(2, #type "." #field " moved\\n"); } \\
 }
-int puts(const char *text);
+int dprintf(int descriptor, const char *format, ...); /* <stdio.h> would hide a lost include */
 static void (*volatile linked)(void);
 static int moved;
 """
@@ -54,7 +54,9 @@ class ApiProgram:
                 self._declaration(declaration)
 
     def text(self) -> str:
-        return "\n".join([*self._lines, "int main(void) {", *self._steps, "return moved;", "}", ""])
+        return "\n".join(
+            [*self._lines, "int main(void) {", *self._steps, "return !!moved;", "}", ""]
+        )
 
     def _macros(self, text: str, have_fixed_values: bool) -> None:
         for name, value in re.findall(r"^#define (RMQ_\w+)(.*)", text, flags=re.M):
