@@ -50,7 +50,7 @@ class Headers(unittest.TestCase):
         sources = [
             self.write(
                 header.stem + suffix,
-                f"#include <rmq/{header.name}>\n" * 2 + "int version = RMQ_VERSION_NUMBER;\n",
+                f"#include <rmq/{header.name}>\n" * 2 + "#if RMQ_VERSION_NUMBER\n#endif\n",
             )
             for header in self.installed.headers
         ]

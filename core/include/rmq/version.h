@@ -6,6 +6,8 @@
 #ifndef RMQ_VERSION_H
 #define RMQ_VERSION_H
 
+#include <stddef.h> /* so that this compiles alone: C forbids a file without a declaration */
+
 /* CMake takes the project's version from these three lines. */
 #define RMQ_VERSION_MAJOR 0
 #define RMQ_VERSION_MINOR 1
