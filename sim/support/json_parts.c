@@ -14,6 +14,22 @@ void json_set(cJSON *object, const char *key, cJSON *value) {
     }
 }
 
+cJSON *json_add_object(cJSON *list) {
+    cJSON *object = must_have(cJSON_CreateObject());
+    cJSON_AddItemToArray(list, object);
+    return object;
+}
+
+cJSON *json_text(const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    char *text = text_format_list(format, values);
+    va_end(values);
+    cJSON *item = cJSON_CreateString(text);
+    free(text);
+    return item;
+}
+
 cJSON *json_time(int64_t time_us) {
     return cJSON_CreateString(duration_literal(time_us).text);
 }
@@ -37,15 +53,14 @@ bool json_has_line(const cJSON *list, const char *line) {
 }
 
 void json_add_line(cJSON *list, const char *format, ...) {
-    rmq_buffer line = EMPTY_BUFFER;
     va_list values;
     va_start(values, format);
-    text_put_list(&line, format, values);
+    char *line = text_format_list(format, values);
     va_end(values);
-    if (!json_has_line(list, rmq_buffer_text(&line))) {
-        cJSON_AddItemToArray(list, cJSON_CreateString(rmq_buffer_text(&line)));
+    if (!json_has_line(list, line)) {
+        cJSON_AddItemToArray(list, cJSON_CreateString(line));
     }
-    rmq_buffer_free(&line);
+    free(line);
 }
 
 void json_put_lines(rmq_buffer *out, const char *heading, const cJSON *list) {

@@ -1,16 +1,12 @@
 #include "support/table.h"
 
 void table_add(table *columns, const char *format, ...) {
-    rmq_buffer raw = EMPTY_BUFFER;
-    rmq_buffer printable = EMPTY_BUFFER;
     va_list values;
     va_start(values, format);
-    text_put_list(&raw, format, values);
+    char *raw = text_format_list(format, values);
     va_end(values);
-    text_put_printable(&printable, rmq_buffer_text(&raw));
-    *VECTOR_ADD(&columns->cells) = must_copy(rmq_buffer_text(&printable));
-    rmq_buffer_free(&raw);
-    rmq_buffer_free(&printable);
+    *VECTOR_ADD(&columns->cells) = text_shortened(raw, SIZE_MAX);
+    free(raw);
 }
 
 void table_add_headings(table *columns, const char *headings) {

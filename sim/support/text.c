@@ -22,15 +22,30 @@ void text_put(rmq_buffer *out, const char *format, ...) {
     va_end(values);
 }
 
-char *text_format(const char *format, ...) {
+char *text_take(rmq_buffer *text) {
+    char *copy = must_copy_span(rmq_buffer_span(text));
+    rmq_buffer_free(text);
+    return copy;
+}
+
+char *text_format_list(const char *format, va_list values) {
     rmq_buffer out = EMPTY_BUFFER;
+    text_put_list(&out, format, values);
+    return text_take(&out);
+}
+
+char *text_format(const char *format, ...) {
     va_list values;
     va_start(values, format);
-    text_put_list(&out, format, values);
+    char *text = text_format_list(format, values);
     va_end(values);
-    char *text = must_copy_span(rmq_buffer_span(&out));
-    rmq_buffer_free(&out);
     return text;
+}
+
+void text_put_filled(rmq_buffer *out, const char *pattern, const char *value) {
+    for (const char *at = pattern; *at; at++) {
+        rmq_buffer_put(out, *at == '$' ? rmq_span_of(value) : (rmq_span){at, 1});
+    }
 }
 
 static uint32_t next_character(const char **text) {
@@ -71,6 +86,16 @@ void text_put_printable(rmq_buffer *out, const char *text) {
         bool steers = is_within(next_character(&text), STEERING, RMQ_COUNT(STEERING));
         rmq_buffer_put(out, steers ? RMQ_SPAN("?") : (rmq_span){start, (size_t)(text - start)});
     }
+}
+
+void text_put_line(rmq_buffer *out, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    char *line = text_format_list(format, values);
+    va_end(values);
+    text_put_printable(out, line);
+    rmq_buffer_put_char(out, '\n');
+    free(line);
 }
 
 static size_t next_width(const char **text) {

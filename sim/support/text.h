@@ -4,17 +4,25 @@
 
 #include <stdarg.h>
 
-#include "support/alloc.h"
 #include "support/problem.h"
+#include "support/vectors.h"
 
 void text_put(rmq_buffer *out, const char *format, ...) PRINTF_LIKE(2);
 void text_put_list(rmq_buffer *out, const char *format, va_list values);
 
-/* The caller free()s the result. */
+/* The caller free()s what these return. text_take() also frees the buffer. */
 char *text_format(const char *format, ...) PRINTF_LIKE(1);
+char *text_format_list(const char *format, va_list values);
+char *text_take(rmq_buffer *text);
+
+/* Appends `pattern`, with `value` for each "$" in it. */
+void text_put_filled(rmq_buffer *out, const char *pattern, const char *value);
 
 /* Appends a user's text with whatever would steer a terminal replaced by "?". */
 void text_put_printable(rmq_buffer *out, const char *text);
+
+/* Formats a line, and appends it likewise with its newline. */
+void text_put_line(rmq_buffer *out, const char *format, ...) PRINTF_LIKE(2);
 
 /* Appends printable lines that fit a terminal. The first starts with `label`; all align after it.
  */

@@ -45,8 +45,8 @@ static void write_folder(const outcome *result, const cJSON *report, void *conte
     if (interrupt_has_happened()) {
         problem_set(trouble, STATUS_INTERRUPTED, "interrupted before %s was written", folder.path);
     } else if (has_findings) {
-        report_folder_write(&(run_account){result, report, &watching->told, &watching->course,
-                                           findings, run_line, explain_line},
+        report_folder_write(&(report_sources){result, report, &watching->told, &watching->course,
+                                              findings, run_line, explain_line},
                             &folder, trouble);
     }
     free(run_line);

@@ -9,6 +9,7 @@
 #include "release/config.h"
 #include "rmq/producer.h"
 #include "support/problem.h"
+#include "support/vectors.h"
 
 enum { SCENARIO_FORMAT = 1 };
 

@@ -178,9 +178,7 @@ void compare_plot(const cJSON *report, plot_folder *folder) {
         "compare", WIDTH,
         (int)(HEADING_HEIGHT + panel_count * (PANEL_HEIGHT + ROW_HEIGHT * variant_count)));
     char *paths = varied_paths(report);
-    char *heading = text_format("%s, by %s", json_text_at(report, "scenario"), paths);
-    plot_set_text(&figure, "heading", heading, 100);
-    free(heading);
+    plot_set_text(&figure, "heading", 100, "%s, by %s", json_text_at(report, "scenario"), paths);
     free(paths);
     plot_set_number(&figure, "seeds", figure_value(report, "seeds"));
     plot_set_number(&figure, "label_columns",

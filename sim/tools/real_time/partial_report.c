@@ -58,31 +58,22 @@ void add_scenario_warning(scenario *plan, char *text) {
     *VECTOR_ADD(&plan->warnings) = text;
 }
 
-static cJSON *blank_figures(const scenario *plan) {
-    outcome *blank = outcome_create(plan, plan->seed);
-    cJSON *figures = cJSON_CreateObject();
-    figures_add(figures, blank, 0);
-    outcome_free(blank);
-    return figures;
-}
-
 static size_t length_not_found(const cJSON *figures, const char *path) {
     figure_walk(figures, path, &path);
     return strlen(path);
 }
 
 static bool names_a_figure(const scenario *plan, expectation_spec wanted) {
-    scenario with_one = *plan;
     wanted.window = 0;
-    with_one.expectations.items = &wanted;
-    with_one.expectations.count = 1;
-    return expectations_check(&with_one, &(problem){0});
+    return expectation_check(plan, wanted, &(problem){0});
 }
 
 bool drop_unseen_expectations(scenario *plan, const scenario *written, void (*trim)(cJSON *report),
                               const char *command_name, problem *trouble) {
-    cJSON *all = blank_figures(plan);
-    cJSON *seen = blank_figures(plan);
+    outcome *blank = outcome_create(plan, plan->seed);
+    cJSON *all = figures_of(blank, 0);
+    cJSON *seen = figures_of(blank, 0);
+    outcome_free(blank);
     trim(seen);
     size_t kept = 0;
     for (size_t i = 0; i < plan->expectations.count; i++) {

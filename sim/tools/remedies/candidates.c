@@ -4,7 +4,7 @@
 
 #include "support/duration.h"
 #include "support/text.h"
-#include "views/explain/rules.h"
+#include "views/explain/retry_rules.h"
 
 #define BIT(value) (UINT32_C(1) << (value))
 

@@ -68,18 +68,14 @@ static table brokers_table(const cJSON *report) {
     table_add_headings(&rows, "Broker|stored|by queue");
     for (const cJSON *each = figure_at(report, "brokers")->child; each; each = each->next) {
         table_add(&rows, "%s", each->string);
-        table_add(&rows, "%.0f", figure_value(each, "stored"));
-        add_queues_cell(&rows, figure_at(each, "queues"));
+        add_report_cells(&rows, each, (const char *const[]){"stored", "queues", NULL});
     }
     return rows;
 }
 
 void serve_put_report(rmq_buffer *out, const cJSON *report) {
-    char *verdict = report_verdict(report);
     text_put(out, "\n");
-    text_put_printable(out, figure_at(report, "scenario")->valuestring);
-    text_put(out, ": %s\n", verdict);
-    free(verdict);
+    text_report_put_verdict(out, report);
     table tables[] = {totals_table(report), brokers_table(report)};
     for (size_t i = 0; i < RMQ_COUNT(tables); i++) {
         text_put(out, "\n");

@@ -38,14 +38,9 @@ bool check_figure_path(const scenario *plan, const char *path, problem *trouble)
     const char *key = key_of_every_broker(path);
     char *own_path =
         key ? text_format("brokers.%s.%s", broker_name(plan, 0), key) : must_copy(path);
-    expectation_spec question = {.text = path, .path = own_path};
-    scenario asking = *plan;
-    asking.expectations.items = &question;
-    asking.expectations.count = 1;
-    problem own = {0};
-    expectations_check(&asking, &own);
+    bool is_known = expectation_check(plan, (expectation_spec){path, own_path}, trouble);
     free(own_path);
-    return own.status == STATUS_OK || problem_set(trouble, own.status, "%s", own.text);
+    return is_known;
 }
 
 double measured_figure(const cJSON *report, const char *path) {

@@ -31,7 +31,7 @@ static mishap examine(const cause_finder *finder, const run_event *event, mishap
     return found;
 }
 
-static void see_attempt_end(const cause_finder *finder, clues *known, const run_event *event) {
+static void see_attempt_end(const cause_finder *finder, send_clues *known, const run_event *event) {
     const rmq_error *error = event->decision->error;
     symptom seen = symptom_of_attempt(event, known->was_written, &finder->faults);
     if (seen == SYMPTOM_NONE) {
@@ -50,7 +50,7 @@ static void see_attempt_end(const cause_finder *finder, clues *known, const run_
     }
 }
 
-static void see_decision(const cause_finder *finder, clues *known, const run_event *event) {
+static void see_decision(const cause_finder *finder, send_clues *known, const run_event *event) {
     const rmq_event *decision = event->decision;
     switch (decision->kind) {
     case RMQ_EVENT_ROUTE_HELD:
@@ -82,7 +82,7 @@ static size_t last_broker(const send_record *send) {
     return send->attempts.count ? send->attempts.items[send->attempts.count - 1].broker : NO_INDEX;
 }
 
-static void see_result(cause_finder *finder, clues *known, const run_event *event) {
+static void see_result(cause_finder *finder, send_clues *known, const run_event *event) {
     const send_record *send = event->send;
     if (send->end_us - send->start_us > finder->slowest_us || !finder->slowest_send) {
         finder->slowest_us = send->end_us - send->start_us;
@@ -167,7 +167,8 @@ static void count_harm(cause_finder *finder, const send_record *send, harm kind,
     }
 }
 
-static mishap why_lost(const cause_finder *finder, const clues *known, const run_event *event) {
+static mishap why_lost(const cause_finder *finder, const send_clues *known,
+                       const run_event *event) {
     const send_record *send = event->send;
     if (send->status == RMQ_SENT && known->answer.seen) {
         return known->answer;
@@ -178,7 +179,7 @@ static mishap why_lost(const cause_finder *finder, const clues *known, const run
     return examine(finder, event, (mishap){seen, 0, last_broker(send)}, send->start_us, NULL);
 }
 
-static void settle(cause_finder *finder, const clues *known, const run_event *event) {
+static void settle(cause_finder *finder, const send_clues *known, const run_event *event) {
     const send_record *send = event->send;
     /* These rules turn on the last attempt; under the others, the first began the trouble. */
     bool is_decided_by_last =
@@ -208,9 +209,9 @@ static void on_event(run_listener *self, const run_event *event) {
     }
     if (event->kind == EVENT_SEND_STARTED) {
         VECTOR_EXTEND(&finder->open, send->slot + 1);
-        finder->open.items[send->slot] = (clues){NO_MISHAP, NO_MISHAP, NO_MISHAP};
+        finder->open.items[send->slot] = (send_clues){NO_MISHAP, NO_MISHAP, NO_MISHAP};
     }
-    clues *known = &finder->open.items[send->slot];
+    send_clues *known = &finder->open.items[send->slot];
     if (event->kind == EVENT_DECISION) {
         see_decision(finder, known, event);
     } else if (event->kind == EVENT_REFUSED && send->request->workload->mode == RMQ_ONEWAY) {
@@ -231,16 +232,13 @@ void cause_finder_init(cause_finder *finder, const scenario *plan, run_listener 
 static int largest_first(const void *left, const void *right) {
     const cause *a = left;
     const cause *b = right;
-    int64_t order = a->sends != b->sends       ? b->sends - a->sends
-                    : a->example != b->example ? a->example - b->example
-                                               : (int64_t)a->key.kind - (int64_t)b->key.kind;
-    return (order > 0) - (order < 0);
+    return a->sends != b->sends       ? ORDER_OF(b->sends, a->sends)
+           : a->example != b->example ? ORDER_OF(a->example, b->example)
+                                      : ORDER_OF(a->key.kind, b->key.kind);
 }
 
 void cause_finder_finish(cause_finder *finder) {
-    if (finder->causes.count > 1) {
-        qsort(finder->causes.items, finder->causes.count, sizeof(cause), largest_first);
-    }
+    VECTOR_SORT(&finder->causes, largest_first);
 }
 
 void cause_finder_free(cause_finder *finder) {

@@ -44,7 +44,7 @@ typedef struct cause {
 } cause;
 
 /* What is known of an open send. */
-typedef struct clues {
+typedef struct send_clues {
     mishap first;
     mishap last;
     mishap answer; /* the last status other than SEND_OK, or a oneway send's refusal */
@@ -54,14 +54,14 @@ typedef struct clues {
     bool sought_route;
     bool was_written; /* in its latest attempt */
     bool retried_without_time;
-} clues;
+} send_clues;
 
 typedef struct cause_finder {
     run_listener listener;
     const scenario *plan;
     int64_t only_send; /* if it is set, no other send is looked at */
     recent_faults faults;
-    VECTOR(clues) open; /* by slot */
+    VECTOR(send_clues) open; /* by slot */
     VECTOR(cause) causes;
     int64_t harmed[HARM_COUNT]; /* a send can count under two */
     int64_t slowest_send;

@@ -3,7 +3,7 @@
 
 #include "support/duration.h"
 #include "support/text.h"
-#include "views/explain/rules.h"
+#include "views/explain/retry_rules.h"
 #include "views/explain/send_story.h"
 
 #define STRATEGY "MQFaultStrategy.selectOneMessageQueue"

@@ -3,7 +3,8 @@
 #include <inttypes.h>
 
 #include "support/duration.h"
-#include "views/explain/rules.h"
+#include "support/json_parts.h"
+#include "views/explain/retry_rules.h"
 #include "views/explain/server_side.h"
 #include "views/report/figures.h"
 #include "views/report/story.h"
@@ -59,10 +60,6 @@ static void put_what(rmq_buffer *out, const scenario *plan, const cause *group) 
     rmq_buffer_free(&brokers);
 }
 
-static void put_background(rmq_buffer *out, const scenario *plan, const cause *group) {
-    server_side_put(out, plan, &group->key.trigger);
-}
-
 static void put_fault(rmq_buffer *out, const scenario *plan, const cause *group) {
     const mishap *trigger = &group->key.trigger;
     if (trigger->fault == NO_INDEX) {
@@ -70,11 +67,11 @@ static void put_fault(rmq_buffer *out, const scenario *plan, const cause *group)
         return;
     }
     const fault_spec *fault = &plan->faults.items[trigger->fault];
-    char *description = fault_description(fault);
-    text_put(out, "%s%s, %s %s (faults.%zu)%s", trigger->fault_had_ended ? "after " : "",
-             description, fault->every_us ? "first at" : "at", duration_text(fault->at_us).text,
-             trigger->fault, group->has_other_faults ? ", and others of its kind" : "");
-    free(description);
+    text_put(out, "%s", trigger->fault_had_ended ? "after " : "");
+    fault_put(out, fault);
+    text_put(out, ", %s %s (faults.%zu)%s", fault->every_us ? "first at" : "at",
+             duration_text(fault->at_us).text, trigger->fault,
+             group->has_other_faults ? ", and others of its kind" : "");
 }
 
 static void put_rule(rmq_buffer *out, const scenario *plan, const cause *group) {
@@ -126,11 +123,10 @@ static void put_fate(rmq_buffer *out, const scenario *plan, const cause *group) 
 static void put_setting(cJSON *settings, const rmq_config *config, rmq_span name_span) {
     char *name = must_copy_span(name_span);
     char value[RMQ_MAX_NAME_BYTES];
-    if (!cJSON_GetObjectItemCaseSensitive(settings, name) &&
-        rmq_config_get(config, name, value, sizeof value) == RMQ_OK) {
-        cJSON_AddItemToObject(settings, name,
-                              release_has_setting(config, name) ? cJSON_CreateString(value)
-                                                                : cJSON_CreateNull());
+    if (rmq_config_get(config, name, value, sizeof value) == RMQ_OK) {
+        json_set(settings, name,
+                 release_has_setting(config, name) ? cJSON_CreateString(value)
+                                                   : cJSON_CreateNull());
     }
     free(name);
 }
@@ -153,7 +149,7 @@ static void add_settings(cJSON *entry, const scenario *plan, const cause *group)
 static const struct {
     const char *key;
     void (*put)(rmq_buffer *out, const scenario *plan, const cause *group);
-} TEXTS[] = {{"title", put_title}, {"cause", put_what}, {"because", put_background},
+} TEXTS[] = {{"title", put_title}, {"cause", put_what}, {"because", server_side_put},
              {"fault", put_fault}, {"retry", put_rule}, {"stored", put_fate}};
 
 cJSON *finding_of(const scenario *plan, const cause *group) {
@@ -183,9 +179,8 @@ cJSON *finding_of(const scenario *plan, const cause *group) {
 
 cJSON *findings_figures(const outcome *result) {
     static const char *const KEPT[] = {"sends", "stored", "latencyMs"};
-    cJSON *all = cJSON_CreateObject();
+    cJSON *all = figures_of(result, 0);
     cJSON *kept = cJSON_CreateObject();
-    figures_add(all, result, 0);
     for (size_t i = 0; i < RMQ_COUNT(KEPT); i++) {
         cJSON_AddItemToObject(kept, KEPT[i], cJSON_DetachItemFromObjectCaseSensitive(all, KEPT[i]));
     }

@@ -2,10 +2,6 @@
 #include "views/explain/findings.h"
 #include "views/report/tables.h"
 
-static const char *text_at(const cJSON *item, const char *path) {
-    return figure_at(item, path)->valuestring;
-}
-
 char *findings_summary(const cJSON *findings) {
     static const char *const PARTS[][2] = {{"harmed.failed", "failed"},
                                            {"harmed.duplicated", "duplicated"},
@@ -26,8 +22,7 @@ char *findings_summary(const cJSON *findings) {
         text_put(&text, " Another %.0f arrivals never got a free thread.",
                  figure_value(findings, "figures.sends.notStarted"));
     }
-    rmq_buffer_text(&text);
-    return text.data;
+    return text_take(&text);
 }
 
 /* Takes the text, and leaves the buffer empty. */
@@ -40,7 +35,7 @@ static void add_row(table *rows, const char *label, rmq_buffer *text) {
 }
 
 static void put_settings(rmq_buffer *out, const cJSON *settings) {
-    for (const cJSON *each = settings->child; each; each = each->next) {
+    JSON_EACH (each, settings) {
         text_put(out, "%s%s", out->size ? ", " : "", each->string);
         text_put(out, each->valuestring ? "=%s" : " (not in this release)", each->valuestring);
     }
@@ -48,9 +43,9 @@ static void put_settings(rmq_buffer *out, const cJSON *settings) {
 
 static void put_who(rmq_buffer *out, const cJSON *entry) {
     bool is_one = strcmp(time_at(entry, "firstMs").text, time_at(entry, "lastMs").text) == 0;
-    text_put(out, "%s, of %s (client %s), started %s %s", text_at(entry, "mode"),
-             text_at(entry, "producer"), text_at(entry, "client"), is_one ? "at" : "between",
-             time_at(entry, "firstMs").text);
+    text_put(out, "%s, of %s (client %s), started %s %s", json_text_at(entry, "mode"),
+             json_text_at(entry, "producer"), json_text_at(entry, "client"),
+             is_one ? "at" : "between", time_at(entry, "firstMs").text);
     if (!is_one) {
         text_put(out, " and %s", time_at(entry, "lastMs").text);
     }
@@ -58,12 +53,10 @@ static void put_who(rmq_buffer *out, const cJSON *entry) {
 
 static void add_remedy_rows(table *rows, const cJSON *entry, rmq_buffer *text) {
     char label[] = "remedy A";
-    const cJSON *remedy;
-    const cJSON *assignment;
-    cJSON_ArrayForEach (remedy, figure_at(entry, "remedies")) {
-        text_put(text, "%s", text_at(remedy, "text"));
+    JSON_EACH (remedy, figure_at(entry, "remedies")) {
+        text_put(text, "%s", json_text_at(remedy, "text"));
         add_row(rows, label, text);
-        cJSON_ArrayForEach (assignment, figure_at(remedy, "set")) {
+        JSON_EACH (assignment, figure_at(remedy, "set")) {
             text_put(text, "%s--set", text->size ? " " : "");
             text_put_shell_word(text, assignment->valuestring);
         }
@@ -106,29 +99,21 @@ table finding_table(const cJSON *entry, const char *command) {
     return rows;
 }
 
-static void add_figures(table *rows, const cJSON *figures) {
-    static const char *const COUNTS[] = {"sends.total", "sends.failed", "stored.duplicates",
-                                         "stored.lost", "sends.notStoreOk"};
-    for (size_t i = 0; i < RMQ_COUNT(COUNTS); i++) {
-        table_add(rows, "%.0f", figure_value(figures, COUNTS[i]));
-    }
-    table_add(rows, "%s", time_at(figures, "latencyMs.p99").text);
-    table_add(rows, "%s", time_at(figures, "latencyMs.max").text);
-}
-
 table remedy_table(const cJSON *findings, const cJSON *entry) {
+    static const char *const PATHS[] = {
+        "sends.total",      "sends.failed",  "stored.duplicates", "stored.lost",
+        "sends.notStoreOk", "latencyMs.p99", "latencyMs.max",     NULL};
     table rows = {.alignment = "lrrrrrrr"};
     char letter = 'A';
-    const cJSON *remedy;
-    cJSON_ArrayForEach (remedy, figure_at(entry, "remedies")) {
+    JSON_EACH (remedy, figure_at(entry, "remedies")) {
         if (letter == 'A') {
             table_add_headings(&rows,
                                "whole run|sends|failed|duplicates|lost|not store-ok|p99|max");
             table_add(&rows, "before");
-            add_figures(&rows, figure_at(findings, "figures"));
+            add_report_cells(&rows, figure_at(findings, "figures"), PATHS);
         }
         table_add(&rows, "after %c", letter++);
-        add_figures(&rows, figure_at(remedy, "after"));
+        add_report_cells(&rows, figure_at(remedy, "after"), PATHS);
     }
     return rows;
 }
@@ -173,15 +158,14 @@ static void put_pointers(rmq_buffer *out, const cJSON *findings, const char *com
 
 void findings_put(rmq_buffer *out, const cJSON *findings, const char *command) {
     char *summary = findings_summary(findings);
-    text_put_printable(out, text_at(findings, "scenario"));
-    text_put(out, ", seed %.0f\n", figure_value(findings, "seed"));
+    text_put_line(out, "%s, seed %.0f", json_text_at(findings, "scenario"),
+                  figure_value(findings, "seed"));
     text_put_wrapped(out, "", summary);
     free(summary);
     int number = 0;
-    const cJSON *entry;
-    cJSON_ArrayForEach (entry, figure_at(findings, "causes")) {
+    JSON_EACH (entry, figure_at(findings, "causes")) {
         if (number++ < MAX_CAUSES_SHOWN) {
-            text_put(out, "\n%d. %s\n", number, text_at(entry, "text.title"));
+            text_put(out, "\n%d. %s\n", number, json_text_at(entry, "text.title"));
             put_cause(out, findings, entry, command);
         }
     }

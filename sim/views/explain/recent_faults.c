@@ -26,8 +26,7 @@ void recent_faults_see(recent_faults *known, const run_event *event) {
 
 bool fault_concerns(const scenario *plan, const fault_spec *fault, size_t producer, size_t broker) {
     size_t own_node = plan->producers.items[producer].node;
-    for (size_t i = 0; i < fault->targets.count; i++) {
-        const fault_target *target = &fault->targets.items[i];
+    VECTOR_EACH (const fault_target, target, &fault->targets) {
         bool is_server = plan->nodes.items[target->node].kind != NODE_PRODUCER;
         size_t server = broker == NO_INDEX ? target->node : plan->brokers.items[broker].node;
         if (is_server ? target->node == server
@@ -53,8 +52,7 @@ static int likelihood(const recent_fault *each, const fault_spec *fault, int64_t
 const recent_fault *recent_faults_pick(const recent_faults *known, const fault_query *asked) {
     const recent_fault *best = NULL;
     int best_likelihood = 1;
-    for (size_t i = 0; i < known->recent.count; i++) {
-        const recent_fault *each = &known->recent.items[i];
+    VECTOR_EACH (const recent_fault, each, &known->recent) {
         const fault_spec *fault = &known->plan->faults.items[each->fault];
         int felt = FAULT_TRAITS[fault->kind].felt;
         bool can_do_it =

@@ -1,5 +1,4 @@
-/* The faults that are in force or ended lately, from which one is picked to account for a failure.
- */
+/* The faults in force or lately ended, and which of them accounts for a failure. */
 #ifndef SIM_VIEWS_EXPLAIN_RECENT_FAULTS_H
 #define SIM_VIEWS_EXPLAIN_RECENT_FAULTS_H
 

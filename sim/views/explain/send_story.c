@@ -6,7 +6,7 @@
 #include "support/duration.h"
 #include "support/json_parts.h"
 #include "views/explain/findings.h"
-#include "views/explain/rules.h"
+#include "views/explain/retry_rules.h"
 #include "views/report/story.h"
 
 /* A send can stay open for long, and what goes on around it must not bury its own steps. */
@@ -26,10 +26,10 @@ static void tell_of_faults_in_force(send_story *told, const run_event *event) {
         const fault_spec *fault = &told->plan->faults.items[each->fault];
         if (each->span.to_us == NEVER_US &&
             fault_concerns(told->plan, fault, event->producer, NO_INDEX)) {
-            char *description = fault_description(fault);
-            text_put(send_story_add(told, event, "fault"), "In force since %s: %s.",
-                     duration_text(each->span.from_us).text, description);
-            free(description);
+            rmq_buffer *out = send_story_add(told, event, "fault");
+            text_put(out, "In force since %s: ", duration_text(each->span.from_us).text);
+            fault_put(out, fault);
+            text_put(out, ".");
             count++;
         }
     }
@@ -98,7 +98,9 @@ static void tell_of_broker(send_story *told, const run_event *event) {
     }
 }
 
-static void write_headline(send_story *told, const send_record *send) {
+static void write_headline(send_story *told, const run_event *event) {
+    const send_record *send = event->send;
+    told->send = NULL; /* it has settled */
     rmq_buffer *out = &told->headline;
     size_t attempts = send->attempts.count;
     text_put(out, "Send %" PRId64 " %s ", send->number,
@@ -118,26 +120,12 @@ static void write_headline(send_story *told, const send_record *send) {
 }
 
 static void tell_of_own(send_story *told, const run_event *event) {
-    switch (event->kind) {
-    case EVENT_SEND_STARTED:
-        tell_start(told, event);
-        break;
-    case EVENT_DECISION:
-        send_story_tell_decision(told, event);
-        break;
-    case EVENT_SEND_ENDED:
-        tell_result(told, event);
-        break;
-    case EVENT_SEND_SETTLED:
-        write_headline(told, event->send);
-        told->send = NULL;
-        break;
-    case EVENT_STORED:
-    case EVENT_REFUSED:
-        tell_of_broker(told, event);
-        break;
-    default:
-        break;
+    static void (*const TELLERS[])(send_story *, const run_event *) = {
+        [EVENT_SEND_STARTED] = tell_start, [EVENT_DECISION] = send_story_tell_decision,
+        [EVENT_SEND_ENDED] = tell_result,  [EVENT_SEND_SETTLED] = write_headline,
+        [EVENT_STORED] = tell_of_broker,   [EVENT_REFUSED] = tell_of_broker};
+    if (event->kind < RMQ_COUNT(TELLERS) && TELLERS[event->kind]) {
+        TELLERS[event->kind](told, event);
     }
 }
 
@@ -151,9 +139,10 @@ static void tell_of_fault(send_story *told, const run_event *event) {
                                       send->attempts.items[i].broker);
     }
     if (is_relevant && event->kind == EVENT_FAULT_BEGAN) {
-        char *description = fault_description(fault);
-        text_put(send_story_add(told, event, "fault"), "Begins: %s.", description);
-        free(description);
+        rmq_buffer *out = send_story_add(told, event, "fault");
+        text_put(out, "Begins: ");
+        fault_put(out, fault);
+        text_put(out, ".");
     } else if (is_relevant && fault->length_us > 0) {
         text_put(send_story_add(told, event, "fault"), "Ends: %s on %s.",
                  FAULT_TRAITS[fault->kind].name, fault->target_text);
@@ -226,13 +215,7 @@ void send_story_free(send_story *told) {
     cause_finder_free(&told->finder);
 }
 
-static void add_text(cJSON *object, const char *key, const rmq_buffer *text) {
-    char *copy = must_copy_span(rmq_buffer_span(text));
-    cJSON_AddStringToObject(object, key, copy);
-    free(copy);
-}
-
-cJSON *send_story_build(const send_story *told, problem *trouble) {
+cJSON *send_story_build(send_story *told, problem *trouble) {
     if (told->steps.count == 0) {
         problem_set(trouble, STATUS_BAD_INPUT,
                     "there is no send %" PRId64 ": the run has %" PRId64 ", numbered from 1",
@@ -244,14 +227,13 @@ cJSON *send_story_build(const send_story *told, problem *trouble) {
     cJSON_AddStringToObject(whole, "scenario", told->plan->name);
     cJSON_AddNumberToObject(whole, "seed", (double)told->plan->seed);
     cJSON_AddNumberToObject(whole, "send", (double)told->number);
-    add_text(whole, "summary", &told->headline);
+    cJSON_AddStringToObject(whole, "summary", rmq_buffer_text(&told->headline));
     cJSON *steps = cJSON_AddArrayToObject(whole, "steps");
-    for (size_t i = 0; i < told->steps.count; i++) {
-        cJSON *entry = cJSON_CreateObject();
-        cJSON_AddNumberToObject(entry, "atMs", us_to_ms(told->steps.items[i].at_us));
-        cJSON_AddStringToObject(entry, "about", told->steps.items[i].topic);
-        add_text(entry, "text", &told->steps.items[i].text);
-        cJSON_AddItemToArray(steps, entry);
+    VECTOR_EACH (step, each, &told->steps) {
+        cJSON *entry = json_add_object(steps);
+        cJSON_AddNumberToObject(entry, "atMs", us_to_ms(each->at_us));
+        cJSON_AddStringToObject(entry, "about", each->topic);
+        cJSON_AddStringToObject(entry, "text", rmq_buffer_text(&each->text));
     }
     cJSON *causes = cJSON_AddArrayToObject(whole, "causes");
     for (size_t i = 0; i < told->finder.causes.count; i++) {
@@ -264,8 +246,7 @@ void send_story_put(rmq_buffer *out, const cJSON *whole) {
     text_put_wrapped(out, "", figure_at(whole, "summary")->valuestring);
     text_put(out, "\n");
     char *shown_time = must_copy("");
-    const cJSON *entry;
-    cJSON_ArrayForEach (entry, figure_at(whole, "steps")) {
+    JSON_EACH (entry, figure_at(whole, "steps")) {
         char *time = text_format("%.3f s", figure_value(entry, "atMs") / 1000);
         char *label = text_format("%12s  %-9s", strcmp(time, shown_time) != 0 ? time : "",
                                   figure_at(entry, "about")->valuestring);
@@ -275,7 +256,7 @@ void send_story_put(rmq_buffer *out, const cJSON *whole) {
         shown_time = time;
     }
     free(shown_time);
-    cJSON_ArrayForEach (entry, figure_at(whole, "causes")) {
+    JSON_EACH (entry, figure_at(whole, "causes")) {
         const char *kind = figure_at(entry, "harm")->valuestring;
         text_put(out, "\nWhy it %s%s\n", strcmp(kind, "failed") == 0 ? "" : "is ",
                  strcmp(kind, "notStoreOk") == 0 ? "not store-ok" : kind);

@@ -36,7 +36,7 @@ void send_story_init(send_story *told, const scenario *plan, int64_t number);
 void send_story_free(send_story *told);
 
 /* After the run. The caller deletes it; NULL, with a problem, if there was no such send. */
-cJSON *send_story_build(const send_story *told, problem *trouble);
+cJSON *send_story_build(send_story *told, problem *trouble);
 void send_story_put(rmq_buffer *out, const cJSON *whole);
 
 /* Starts a step, and gives its text to append to. */

@@ -39,7 +39,8 @@ static const struct {
                      "once been given an empty route does not ask for that of TBW102 again"},
     {"lookup failed", "the producer had no route yet, and got no answer from a NameServer"}};
 
-void server_side_put(rmq_buffer *out, const scenario *plan, const mishap *trigger) {
+void server_side_put(rmq_buffer *out, const scenario *plan, const cause *group) {
+    const mishap *trigger = &group->key.trigger;
     static const fault_traits NO_FAULT;
     const fault_traits *fault = trigger->fault == NO_INDEX
                                     ? &NO_FAULT
@@ -68,13 +69,9 @@ void server_side_put(rmq_buffer *out, const scenario *plan, const mishap *trigge
     const broker_settings *settings =
         &plan->brokers.items[trigger->broker == NO_INDEX ? 0 : trigger->broker].settings;
     for (size_t i = 0; i < RMQ_COUNT(NOTES); i++) {
-        for (const char *at = strstr(said, NOTES[i].clue) ? NOTES[i].text : ""; *at; at++) {
-            if (*at == '$') {
-                const void *setting = (const char *)settings + NOTES[i].setting_us;
-                text_put(out, "%s", duration_text(*(const int64_t *)setting).text);
-            } else {
-                rmq_buffer_put_char(out, *at);
-            }
+        if (strstr(said, NOTES[i].clue)) {
+            const void *setting = (const char *)settings + NOTES[i].setting_us;
+            text_put_filled(out, NOTES[i].text, duration_text(*(const int64_t *)setting).text);
         }
     }
 }

@@ -135,9 +135,7 @@ void reply_code_put(rmq_buffer *out, int32_t code) {
 
 void symptom_put(rmq_buffer *out, symptom seen, const char *broker, int32_t code,
                  const char *detail) {
-    for (const char *at = SYMPTOMS[seen].text; *at; at++) {
-        rmq_buffer_put(out, *at == '$' ? rmq_span_of(broker) : (rmq_span){at, 1});
-    }
+    text_put_filled(out, SYMPTOMS[seen].text, broker);
     if (seen == SYMPTOM_STATUS) {
         text_put(out, " %s", rmq_send_status_name((rmq_send_status)code));
     } else if (seen == SYMPTOM_ERROR_REPLY || (seen == SYMPTOM_DISCARDED && code > 0)) {

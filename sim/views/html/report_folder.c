@@ -28,7 +28,7 @@ static const illustration DETAILS[] = {
                      "the broker for that long."}};
 
 /* False if gnuplot did not draw it. */
-static bool put_plot(rmq_buffer *out, const illustration *wanted, const run_account *run,
+static bool put_plot(rmq_buffer *out, const illustration *wanted, const report_sources *run,
                      plot_folder *folder) {
     plot figure = wanted->make(run->course, run->result);
     rmq_buffer svg = EMPTY_BUFFER;
@@ -66,7 +66,7 @@ static void put_key_figures(rmq_buffer *out, const cJSON *report) {
              time_at(report, "latencyMs.p99").text, time_at(report, "latencyMs.max").text);
 }
 
-static void put_verdict(rmq_buffer *out, const run_account *run) {
+static void put_verdict(rmq_buffer *out, const report_sources *run) {
     const scenario *plan = run->result->plan;
     html_put_element(out, "h1", plan->name);
     html_put_owned(out,
@@ -80,13 +80,12 @@ static void put_verdict(rmq_buffer *out, const run_account *run) {
     html_put_owned(out, "p class=\"aside\"", setup_description(plan, run->report));
     put_key_figures(out, run->report);
     html_put_table(out, expectations_table(run->report), false);
-    const cJSON *warning;
-    cJSON_ArrayForEach (warning, figure_at(run->report, "warnings")) {
+    JSON_EACH (warning, figure_at(run->report, "warnings")) {
         html_put_element(out, "p class=\"warning\"", figure_at(warning, "text")->valuestring);
     }
 }
 
-static void put_timeline(rmq_buffer *out, const run_account *run, plot_folder *folder) {
+static void put_timeline(rmq_buffer *out, const report_sources *run, plot_folder *folder) {
     html_put_element(out, "h2", "Timeline");
     if (!put_plot(out, &TIMELINE, run, folder)) {
         rmq_buffer chart = EMPTY_BUFFER;
@@ -98,7 +97,7 @@ static void put_timeline(rmq_buffer *out, const run_account *run, plot_folder *f
     html_put_table(out, story_table(run->told, MAX_STORY_ROWS), false);
 }
 
-static void put_cause(rmq_buffer *out, const run_account *run, const cJSON *entry) {
+static void put_cause(rmq_buffer *out, const report_sources *run, const cJSON *entry) {
     table rows = finding_table(entry, run->explain_command);
     text_put(out, "<section class=\"cause\">\n");
     html_put_element(out, "h3", figure_at(entry, "text.title")->valuestring);
@@ -117,7 +116,7 @@ static void put_cause(rmq_buffer *out, const run_account *run, const cJSON *entr
     table_free(&rows);
 }
 
-static void put_causes(rmq_buffer *out, const run_account *run) {
+static void put_causes(rmq_buffer *out, const report_sources *run) {
     const cJSON *entry = figure_at(run->findings, "causes")->child;
     bool lacks_remedies = entry && !figure_at(entry, "remedies");
     html_put_element(out, "h2", "Causes");
@@ -148,7 +147,7 @@ static void put_tables(rmq_buffer *out, const cJSON *report) {
     }
 }
 
-static void put_replay(rmq_buffer *out, const run_account *run) {
+static void put_replay(rmq_buffer *out, const report_sources *run) {
     rmq_buffer source = EMPTY_BUFFER;
     json_put_readable(&source, run->result->plan->source);
     html_put_element(out, "h2", "Replay");
@@ -163,7 +162,7 @@ static void put_replay(rmq_buffer *out, const run_account *run) {
     rmq_buffer_free(&source);
 }
 
-static void put_page(rmq_buffer *out, const run_account *run, plot_folder *folder) {
+static void put_page(rmq_buffer *out, const report_sources *run, plot_folder *folder) {
     put_head(out, run->result->plan);
     put_verdict(out, run);
     put_timeline(out, run, folder);
@@ -179,7 +178,7 @@ static void put_page(rmq_buffer *out, const run_account *run, plot_folder *folde
     text_put(out, "</body>\n</html>\n");
 }
 
-bool report_folder_write(const run_account *run, plot_folder *folder, problem *trouble) {
+bool report_folder_write(const report_sources *run, plot_folder *folder, problem *trouble) {
     rmq_buffer text = EMPTY_BUFFER;
     put_json(&text, run->report);
     file_set_add(&folder->files, folder->path, "report.json", rmq_buffer_span(&text));

@@ -8,7 +8,7 @@
 #include "views/report/timeline.h"
 
 /* All is borrowed. */
-typedef struct run_account {
+typedef struct report_sources {
     const outcome *result;
     const cJSON *report;
     const story *told;
@@ -16,8 +16,8 @@ typedef struct run_account {
     const cJSON *findings;
     const char *run_command;
     const char *explain_command;
-} run_account;
+} report_sources;
 
-bool report_folder_write(const run_account *run, plot_folder *folder, problem *trouble);
+bool report_folder_write(const report_sources *run, plot_folder *folder, problem *trouble);
 
 #endif

@@ -6,8 +6,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "support/text.h"
-
 extern char **environ;
 
 enum { STREAM_COUNT = 3, NOT_FOUND_BY_CHILD = 127 };

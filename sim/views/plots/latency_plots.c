@@ -2,7 +2,6 @@
 #include <math.h>
 
 #include "support/duration.h"
-#include "support/text.h"
 #include "views/plots/run_plots.h"
 
 enum { LATENCY_HEIGHT = 320, ISOLATION_HEIGHT = 440 };
@@ -68,11 +67,10 @@ plot isolation_plot(const timeline *course, const outcome *result) {
     const producer_spec *producer = &result->plan->producers.items[course->studied_producer];
     const rmq_config *config = &producer->config;
     plot figure = plot_begin("isolation", PLOT_WIDTH, ISOLATION_HEIGHT);
-    char *heading = text_format(
-        "%s, client %s%s", producer_name(result->plan, course->studied_producer), producer->client,
-        config->latency_strategy ? "" : "; not in effect, as sendLatencyFaultEnable is off");
-    plot_set_text(&figure, "heading", heading, MAX_HEADING - MAX_LANE_NAME);
-    free(heading);
+    plot_set_text(&figure, "heading", MAX_HEADING - MAX_LANE_NAME, "%s, client %s%s",
+                  producer_name(result->plan, course->studied_producer), producer->client,
+                  config->latency_strategy ? ""
+                                           : "; not in effect, as sendLatencyFaultEnable is off");
     size_t rows = config->latency_max_ms.count;
     plot_set_numbers(&figure, "latency_max", config->latency_max_ms.items, rows);
     plot_set_numbers(&figure, "not_available", config->not_available_ms.items, rows);

@@ -61,9 +61,14 @@ static void put_string(rmq_buffer *out, const char *text, size_t max_width) {
     free(shown);
 }
 
-void plot_set_text(plot *figure, const char *variable, const char *text, size_t max_width) {
+void plot_set_text(plot *figure, const char *variable, size_t max_width, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    char *text = text_format_list(format, values);
+    va_end(values);
     text_put(&figure->variables, "%s = ", variable);
     put_string(&figure->variables, text, max_width);
+    free(text);
 }
 
 void plot_set_texts(plot *figure, const char *variable, const char *const *texts, size_t count,

@@ -34,7 +34,8 @@ void plot_set_number(plot *figure, const char *variable, double value);
 void plot_set_numbers(plot *figure, const char *variable, const int64_t *values, size_t count);
 
 /* Text is cut to `max_width` columns. */
-void plot_set_text(plot *figure, const char *variable, const char *text, size_t max_width);
+void plot_set_text(plot *figure, const char *variable, size_t max_width, const char *format, ...)
+    PRINTF_LIKE(4);
 
 /* The array VARIABLE[1..count], and VARIABLE_count. */
 void plot_set_texts(plot *figure, const char *variable, const char *const *texts, size_t count,

@@ -134,13 +134,6 @@ static time_slice merged(const timeline *course, size_t first, size_t count) {
     return sum;
 }
 
-static void set_bar_length(plot *figure, int64_t bar_us) {
-    time_unit unit = axis_unit(bar_us);
-    char *text = text_format("%d %s", (int)(bar_us / unit.us), unit.name);
-    plot_set_text(figure, "slice", text, MAX_LANE_NAME);
-    free(text);
-}
-
 static void add_sends(layout *shape, size_t slices_per_row) {
     const timeline *course = shape->course;
     int64_t peak = 0;
@@ -161,7 +154,10 @@ static void add_sends(layout *shape, size_t slices_per_row) {
         slowest_ms = fmax(slowest_ms, max_ms);
         free(sum.latency.buckets.items);
     }
-    set_bar_length(&shape->figure, course->slice_us * (int64_t)slices_per_row);
+    int64_t bar_us = course->slice_us * (int64_t)slices_per_row;
+    time_unit unit = axis_unit(bar_us);
+    plot_set_text(&shape->figure, "slice", MAX_LANE_NAME, "%d %s", (int)(bar_us / unit.us),
+                  unit.name);
     plot_set_number(&shape->figure, "peak_trouble", (double)peak);
     plot_set_number(&shape->figure, "fastest_ms", fmax(fastest_ms, 0));
     plot_set_number(&shape->figure, "slowest_ms", fmax(slowest_ms, 0));
@@ -183,16 +179,15 @@ static void set_names(layout *shape, int64_t seed, size_t left_out) {
         kinds[i] = FAULT_TRAITS[i].name;
     }
     plot_set_texts(&shape->figure, "kind", kinds, FAULT_KIND_COUNT, MAX_LANE_NAME);
-    char *heading = text_format("%s, seed %.0f", plan->name, (double)seed);
-    plot_set_text(&shape->figure, "heading", heading, MAX_HEADING);
-    free(heading);
+    plot_set_text(&shape->figure, "heading", MAX_HEADING, "%s, seed %.0f", plan->name,
+                  (double)seed);
 }
 
 static void set_axis(layout *shape) {
     const timeline *course = shape->course;
     int64_t tick_us = round_step_us(course->plan->duration_us, MOST_TICKS);
     shape->unit = axis_unit(tick_us);
-    plot_set_text(&shape->figure, "unit", shape->unit.name, MAX_LANE_NAME);
+    plot_set_text(&shape->figure, "unit", MAX_LANE_NAME, "%s", shape->unit.name);
     plot_set_number(&shape->figure, "tick", (double)tick_us / (double)shape->unit.us);
     plot_set_number(&shape->figure, "duration", on_axis(shape, NEVER_US));
 }

@@ -13,32 +13,25 @@ typedef struct measurement {
     double value;
 } measurement;
 
-static bool fail_unknown(const measurement *of, const cJSON *parent, const char *rest) {
+/* A count of 0 may be absent from its group. Any other absence is a mistake in the path. */
+static bool check_absent(const measurement *of, const cJSON *parent, const char *rest) {
     char *typed = must_copy_span((rmq_span){rest, strcspn(rest, ".")});
     suggestion search = {.typed = typed};
+    bool is_known = false;
     const char *name;
     for (size_t i = 0; parent->string && (name = figure_known_name(parent->string, i)); i++) {
+        is_known |= strcmp(name, rest) == 0;
         suggestion_offer(&search, name);
     }
     for (const cJSON *child = parent->child; child && child->string; child = child->next) {
         suggestion_offer(&search, child->string);
     }
     bool is_windowed_fault = of->wanted->window > 0 && strncmp(of->wanted->path, "faults", 6) == 0;
-    scenario_problem_at(
-        of->plan, of->wanted->source, of->trouble, "the report has no `%s`%s", of->wanted->path,
-        is_windowed_fault ? " for a window; leave out `from` and `to`" : suggestion_text(&search));
+    const char *advice =
+        is_windowed_fault ? " for a window; leave out `from` and `to`" : suggestion_text(&search);
     free(typed);
-    return false;
-}
-
-static bool is_known_but_absent(const cJSON *parent, const char *rest) {
-    const char *name;
-    for (size_t i = 0; parent->string && (name = figure_known_name(parent->string, i)); i++) {
-        if (strcmp(name, rest) == 0) {
-            return true;
-        }
-    }
-    return false;
+    return is_known || scenario_problem_at(of->plan, of->wanted->source, of->trouble,
+                                           "the report has no `%s`%s", of->wanted->path, advice);
 }
 
 static bool measure(measurement *of, const cJSON *figures) {
@@ -47,7 +40,7 @@ static bool measure(measurement *of, const cJSON *figures) {
     of->has_value = !cJSON_IsNull(item);
     of->value = cJSON_IsNumber(item) ? item->valuedouble : 0;
     if (*rest) {
-        return is_known_but_absent(item, rest) || fail_unknown(of, item, rest);
+        return check_absent(of, item, rest);
     }
     if (cJSON_IsNumber(item) || cJSON_IsNull(item)) {
         return true;
@@ -91,7 +84,7 @@ static bool measure_all(const cJSON *whole_run, const outcome *result, cJSON *en
         measurement of = {plan, &plan->expectations.items[i], trouble};
         size_t window = of.wanted->window;
         if (window > 0 && !windows[window]) {
-            figures_add(windows[window] = cJSON_CreateObject(), result, window);
+            windows[window] = figures_of(result, window);
         }
         all_hold &= measure(&of, window > 0 ? windows[window] : whole_run);
         if (entries && !of.has_value && strstr(of.wanted->path, "latencyMs.")) {
@@ -121,6 +114,13 @@ bool expectations_check(const scenario *plan, problem *trouble) {
     cJSON_Delete(figures);
     outcome_free(blank);
     return are_known;
+}
+
+bool expectation_check(const scenario *plan, expectation_spec wanted, problem *trouble) {
+    scenario with_one = *plan;
+    with_one.expectations.items = &wanted;
+    with_one.expectations.count = 1;
+    return expectations_check(&with_one, trouble);
 }
 
 bool expectations_add(cJSON *report, const outcome *result, problem *trouble) {

@@ -4,8 +4,9 @@
 
 #include "model/record/outcome.h"
 
-/* Finds unknown paths without running anything. */
+/* Finds unknown paths without running anything: in the scenario's own, or in any one. */
 bool expectations_check(const scenario *plan, problem *trouble);
+bool expectation_check(const scenario *plan, expectation_spec wanted, problem *trouble);
 
 /*
  * Adds "expectations" to a report that has the whole run's figures, and tells whether all held.

@@ -3,6 +3,7 @@
 #include "model/scenario/fault_kinds.h"
 #include "model/scenario/reply_codes.h"
 #include "support/duration.h"
+#include "support/json_parts.h"
 
 typedef struct count_key {
     const char *group;
@@ -122,8 +123,7 @@ static void add_tally(cJSON *figures, const scenario *plan, const tally *sums) {
 }
 
 static void add_fault(cJSON *faults, const fault_spec *spec, const fault_outcome *facts) {
-    cJSON *figures = cJSON_CreateObject();
-    cJSON_AddItemToArray(faults, figures);
+    cJSON *figures = json_add_object(faults);
     cJSON_AddStringToObject(figures, "kind", FAULT_TRAITS[spec->kind].name);
     cJSON_AddStringToObject(figures, "target", spec->target_text);
     add_time(figures, "atMs", spec->at_us);
@@ -150,4 +150,10 @@ void figures_add(cJSON *report, const outcome *result, size_t window) {
     for (size_t i = 0; window == 0 && i < plan->faults.count; i++) {
         add_fault(faults, &plan->faults.items[i], &result->faults[i]);
     }
+}
+
+cJSON *figures_of(const outcome *result, size_t window) {
+    cJSON *figures = cJSON_CreateObject();
+    figures_add(figures, result, window);
+    return figures;
 }

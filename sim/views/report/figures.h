@@ -7,6 +7,9 @@
 /* Adds sends, attempts, errors, ..., producers and faults, for the sends of one window. */
 void figures_add(cJSON *report, const outcome *result, size_t window);
 
+/* The same, in an object that the caller deletes. */
+cJSON *figures_of(const outcome *result, size_t window);
+
 /* The names that a sparse group of counts ("errors", "refusals") can hold; NULL past the last. */
 const char *figure_known_name(const char *group, size_t index);
 

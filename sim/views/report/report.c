@@ -3,8 +3,8 @@
 #include <inttypes.h>
 
 #include "model/scenario/fault_kinds.h"
+#include "support/json_parts.h"
 #include "support/json_text.h"
-#include "support/text.h"
 #include "views/report/expectations.h"
 #include "views/report/figures.h"
 
@@ -34,10 +34,8 @@ static const char *why_idle(const outcome *result, size_t index) {
     return was_met || result->has_unseen_clients ? NULL : "no traffic met it";
 }
 
-static void add_warning(cJSON *warnings, const char *text) {
-    cJSON *warning = cJSON_CreateObject();
-    cJSON_AddStringToObject(warning, "text", text);
-    cJSON_AddItemToArray(warnings, warning);
+static void add_warning(cJSON *warnings, cJSON *text) {
+    json_set(json_add_object(warnings), "text", text);
 }
 
 /* An expectation about no sends holds or fails whatever the producers do. */
@@ -50,10 +48,9 @@ static void warn_of_empty_windows(cJSON *warnings, const outcome *result) {
                               !strstr(wanted->path, "isolated");
         if (wanted->window > 0 && is_about_sends &&
             outcome_tally(result, wanted->window, ALL_PRODUCERS)->counts.total == 0) {
-            char *text = text_format(
-                "expect.%zu: `%s` checks nothing: no send started in its window", i, wanted->text);
-            add_warning(warnings, text);
-            free(text);
+            add_warning(warnings,
+                        json_text("expect.%zu: `%s` checks nothing: no send started in its window",
+                                  i, wanted->text));
         }
     }
 }
@@ -62,16 +59,15 @@ static void add_warnings(cJSON *report, const outcome *result) {
     const scenario *plan = result->plan;
     cJSON *warnings = cJSON_AddArrayToObject(report, "warnings");
     for (size_t i = 0; i < plan->warnings.count; i++) {
-        add_warning(warnings, plan->warnings.items[i]);
+        add_warning(warnings, json_text("%s", plan->warnings.items[i]));
     }
     for (size_t i = 0; i < plan->faults.count; i++) {
         const fault_spec *fault = &plan->faults.items[i];
         const char *why = why_idle(result, i);
         if (why) {
-            char *text = text_format("faults.%zu: %s of %s never took effect: %s", i,
-                                     FAULT_TRAITS[fault->kind].name, fault->target_text, why);
-            add_warning(warnings, text);
-            free(text);
+            add_warning(warnings,
+                        json_text("faults.%zu: %s of %s never took effect: %s", i,
+                                  FAULT_TRAITS[fault->kind].name, fault->target_text, why));
         }
     }
     warn_of_empty_windows(warnings, result);
@@ -89,14 +85,12 @@ cJSON *report_draft(const outcome *result, problem *trouble) {
     if (!outcome_is_sound(result, trouble)) {
         return NULL;
     }
-    char *fingerprint = text_format("%016" PRIx64, result->fingerprint);
     cJSON *report = cJSON_CreateObject();
     cJSON_AddNumberToObject(report, "format", REPORT_FORMAT);
     cJSON_AddStringToObject(report, "scenario", plan->name);
     cJSON_AddNumberToObject(report, "seed", (double)result->seed);
     cJSON *passed = cJSON_AddFalseToObject(report, "passed");
-    cJSON_AddStringToObject(report, "fingerprint", fingerprint);
-    free(fingerprint);
+    json_set(report, "fingerprint", json_text("%016" PRIx64, result->fingerprint));
     figures_add(report, result, 0);
     passed->type = expectations_add(report, result, trouble) ? cJSON_True : cJSON_False;
     add_warnings(report, result);

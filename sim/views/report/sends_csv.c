@@ -5,7 +5,8 @@
 #include "support/duration.h"
 #include "support/text.h"
 
-void csv_put_text(rmq_buffer *out, const char *text) {
+/* Appends a user's text as one cell, quoted if need be, that a spreadsheet will not run. */
+static void csv_put_text(rmq_buffer *out, const char *text) {
     bool is_formula = *text && strchr("=+-@\t\r", *text);
     bool needs_quotes = strpbrk(text, ",\"\r\n") != NULL;
     rmq_buffer_put(out, rmq_span_of(needs_quotes ? "\"" : ""));

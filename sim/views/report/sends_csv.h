@@ -19,7 +19,4 @@ typedef struct sends_csv {
 void sends_csv_init(sends_csv *writer, const scenario *plan, output_file *file, run_listener *next);
 void sends_csv_free(sends_csv *writer);
 
-/* Appends a user's text as one cell, quoted if need be, that a spreadsheet will not run. */
-void csv_put_text(rmq_buffer *out, const char *text);
-
 #endif

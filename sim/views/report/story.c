@@ -7,41 +7,19 @@
 
 enum { MAX_LINES = 200 };
 
-char *fault_description(const fault_spec *fault) {
-    rmq_buffer text = EMPTY_BUFFER;
-    text_put(&text, "%s", FAULT_TRAITS[fault->kind].name);
+void fault_put(rmq_buffer *out, const fault_spec *fault) {
+    text_put(out, "%s", FAULT_TRAITS[fault->kind].name);
     if (fault_takes_key((fault_kind)fault->kind, "code")) {
         const char *name = reply_code_name(fault->code);
         rmq_digits digits;
-        text_put(&text, " %s", name ? name : rmq_span_from_int(&digits, fault->code).data);
+        text_put(out, " %s", name ? name : rmq_span_from_int(&digits, fault->code).data);
     } else if (fault->has_add) {
-        text_put(&text, " +%s", duration_text(fault->add.median_us).text);
+        text_put(out, " +%s", duration_text(fault->add.median_us).text);
     }
-    text_put(&text, " on %s", fault->target_text);
+    text_put(out, " on %s", fault->target_text);
     if (fault->length_us > 0 && fault->length_us != NEVER_US) {
-        text_put(&text, " for %s", duration_text(fault->length_us).text);
+        text_put(out, " for %s", duration_text(fault->length_us).text);
     }
-    rmq_buffer_text(&text);
-    return text.data;
-}
-
-/* NULL when it has been told before, or there is no room. */
-static story_line *new_line(story *told, const run_event *event, size_t subject, size_t object) {
-    for (size_t i = told->lines.count; i-- > 0;) {
-        story_line *line = &told->lines.items[i];
-        if (line->kind == event->kind && line->subject == subject && line->object == object) {
-            line->times++;
-            line->last_us = event->at_us;
-            return NULL;
-        }
-    }
-    if (told->lines.count == MAX_LINES) {
-        told->untold++;
-        return NULL;
-    }
-    story_line *line = VECTOR_ADD(&told->lines);
-    *line = (story_line){event->kind, subject, object, event->at_us, event->at_us, 1};
-    return line;
 }
 
 static char *isolation_text(const scenario *plan, const run_event *event) {
@@ -54,12 +32,10 @@ static char *isolation_text(const scenario *plan, const run_event *event) {
                        is_error ? "an error" : "an attempt of ", is_error ? "" : took.text);
 }
 
-static char *result_text(const scenario *plan, const send_record *send) {
-    const char *name = producer_name(plan, send->request->from.producer);
-    if (!send->exception) {
-        return text_format("a send of %s returns %s", name, send_outcome_name(send));
-    }
-    return text_format("a send of %s fails: %s", name, send_outcome_name(send));
+static char *fault_text(const fault_spec *fault) {
+    rmq_buffer text = EMPTY_BUFFER;
+    fault_put(&text, fault);
+    return text_take(&text);
 }
 
 static char *text_of(const scenario *plan, const run_event *event) {
@@ -67,7 +43,7 @@ static char *text_of(const scenario *plan, const run_event *event) {
     const fault_spec *faults = plan->faults.items;
     switch (event->kind) {
     case EVENT_FAULT_BEGAN:
-        return fault_description(&faults[event->fault]);
+        return fault_text(&faults[event->fault]);
     case EVENT_FAULT_ENDED:
         return text_format("%s on %s ends", FAULT_TRAITS[faults[event->fault].kind].name,
                            faults[event->fault].target_text);
@@ -84,22 +60,28 @@ static char *text_of(const scenario *plan, const run_event *event) {
     case EVENT_STORED:
         return text_format("%s stores a message again", broker);
     default:
-        return result_text(plan, event->send);
+        return text_format("a send of %s %s %s", producer_name(plan, event->producer),
+                           event->send->exception ? "fails:" : "returns",
+                           send_outcome_name(event->send));
     }
 }
 
+/* What has been told before, or finds no room, is only counted. */
 static void tell(story *told, const run_event *event, size_t subject, size_t object) {
-    story_line *line = new_line(told, event, subject, object);
-    if (line) {
-        line->text = text_of(told->plan, event);
+    for (size_t i = told->lines.count; i-- > 0;) {
+        story_line *line = &told->lines.items[i];
+        if (line->kind == event->kind && line->subject == subject && line->object == object) {
+            line->times++;
+            line->last_us = event->at_us;
+            return;
+        }
     }
-}
-
-static void tell_of_ending(story *told, const run_event *event) {
-    const fault_spec *fault = &told->plan->faults.items[event->fault];
-    if (fault->length_us > 0) {
-        tell(told, event, event->fault, 0);
+    if (told->lines.count == MAX_LINES) {
+        told->untold++;
+        return;
     }
+    *VECTOR_ADD(&told->lines) = (story_line){
+        event->kind, subject, object, event->at_us, event->at_us, 1, text_of(told->plan, event)};
 }
 
 static void tell_of_storing(story *told, const run_event *event) {
@@ -117,10 +99,11 @@ static void on_event(run_listener *self, const run_event *event) {
     story *told = RMQ_OWNER(self, story, listener);
     switch (event->kind) {
     case EVENT_FAULT_BEGAN:
-        tell(told, event, event->fault, 0);
-        break;
     case EVENT_FAULT_ENDED:
-        tell_of_ending(told, event);
+        if (event->kind == EVENT_FAULT_BEGAN ||
+            told->plan->faults.items[event->fault].length_us > 0) {
+            tell(told, event, event->fault, 0);
+        }
         break;
     case EVENT_ROUTE_LOST:
     case EVENT_ISOLATION_BEGAN:

@@ -25,7 +25,7 @@ typedef struct story {
 void story_init(story *told, const scenario *plan, run_listener *next);
 void story_free(story *told);
 
-/* "crash on broker-a for 15.0 s". The caller free()s it. */
-char *fault_description(const fault_spec *fault);
+/* Appends a phrase such as "crash on broker-a for 15.0 s". */
+void fault_put(rmq_buffer *out, const fault_spec *fault);
 
 #endif

@@ -5,7 +5,7 @@
 #include "support/json_parts.h"
 #include "views/report/report.h"
 
-enum { MAX_QUEUES_SHOWN = 8, MAX_PRODUCERS_SHOWN = 3 };
+enum { MAX_QUEUES_SHOWN = 8, MAX_PRODUCERS_SHOWN = 3, MAX_COLUMNS = 10 };
 
 short_text time_at(const cJSON *figures, const char *path) {
     const cJSON *item = figure_at(figures, path);
@@ -13,15 +13,10 @@ short_text time_at(const cJSON *figures, const char *path) {
                                 : (short_text){"-"};
 }
 
-static short_text span_at(const cJSON *figures, const char *path) {
-    return figure_value(figures, path) > 0 ? time_at(figures, path) : (short_text){"-"};
-}
-
 char *report_verdict(const cJSON *report) {
     int count = 0;
     int held = 0;
-    const cJSON *entry;
-    cJSON_ArrayForEach (entry, figure_at(report, "expectations")) {
+    JSON_EACH (entry, figure_at(report, "expectations")) {
         count++;
         held += report_passed(entry);
     }
@@ -46,8 +41,7 @@ char *setup_description(const scenario *plan, const cJSON *report) {
     if (plan->producers.count > MAX_PRODUCERS_SHOWN) {
         text_put(&line, " And %zu more.", plan->producers.count - MAX_PRODUCERS_SHOWN);
     }
-    rmq_buffer_text(&line);
-    return line.data;
+    return text_take(&line);
 }
 
 enum { RANK_COUNT = 3, MANY_TIMES = 20 };
@@ -69,8 +63,7 @@ table story_table(const story *told, size_t max_rows) {
             room[rank] += rank_of(&told->lines.items[i]) == rank;
         }
     }
-    for (size_t i = 0; i < told->lines.count; i++) {
-        const story_line *line = &told->lines.items[i];
+    VECTOR_EACH (const story_line, line, &told->lines) {
         if (room[rank_of(line)] == 0) {
             continue;
         }
@@ -93,7 +86,7 @@ table story_table(const story *told, size_t max_rows) {
 
 void add_counts_row(table *rows, const char *label, const cJSON *group) {
     rmq_buffer line = EMPTY_BUFFER;
-    for (const cJSON *count = group ? group->child : NULL; count; count = count->next) {
+    JSON_EACH (count, group) {
         text_put(&line, "%s%.0f %s", line.size ? ", " : "", count->valuedouble, count->string);
     }
     if (line.size) {
@@ -142,7 +135,7 @@ table outcome_table(const cJSON *report) {
     return rows;
 }
 
-void add_queues_cell(table *rows, const cJSON *queues) {
+static void add_list_cell(table *rows, const cJSON *queues) {
     rmq_buffer line = EMPTY_BUFFER;
     int shown = 0;
     const cJSON *queue = queues ? queues->child : NULL;
@@ -153,41 +146,19 @@ void add_queues_cell(table *rows, const cJSON *queues) {
     rmq_buffer_free(&line);
 }
 
-/* What the producers can see of it. */
-static void add_seen_broker_row(table *rows, const cJSON *broker) {
-    static const char *const COUNTS[] = {"attempts", "failedAttempts", "ok"};
-    table_add(rows, "%s", broker->string);
-    for (size_t i = 0; i < RMQ_COUNT(COUNTS); i++) {
-        table_add(rows, "%.0f", figure_value(broker, COUNTS[i]));
-    }
-    table_add(rows, "%.1f%%", 100 * figure_value(broker, "share"));
-    table_add(rows, "%s", span_at(broker, "isolatedMs").text);
-}
-
-static void add_broker_row(table *rows, const cJSON *broker) {
-    add_seen_broker_row(rows, broker);
-    table_add(rows, "%s", span_at(broker, "isolatedWhileHealthyMs").text);
-    add_queues_cell(rows, figure_at(broker, "queues"));
-}
-
-static void add_producer_row(table *rows, const cJSON *producer) {
-    static const char *const COUNTS[] = {"sends.total", "sends.ok", "sends.failed",
-                                         "sends.retried"};
-    table_add(rows, "%s", producer->string);
-    for (size_t i = 0; i < RMQ_COUNT(COUNTS); i++) {
-        table_add(rows, "%.0f", figure_value(producer, COUNTS[i]));
-    }
-    table_add(rows, "%s", time_at(producer, "latencyMs.p99").text);
-}
-
-static void add_fault_row(table *rows, const cJSON *fault) {
-    static const char *const TIMES[] = {"lastAttemptMs", "routeDroppedMs", "trafficReturnedMs"};
-    table_add(rows, "%s on %s", figure_at(fault, "kind")->valuestring,
-              figure_at(fault, "target")->valuestring);
-    table_add(rows, "%s", time_at(fault, "atMs").text);
-    table_add(rows, "%.0f", figure_value(fault, "failedSends"));
-    for (size_t i = 0; i < RMQ_COUNT(TIMES); i++) {
-        table_add(rows, "%s", time_at(fault, TIMES[i]).text);
+void add_report_cells(table *rows, const cJSON *figures, const char *const *paths) {
+    for (const char *path; (path = *paths); paths++) {
+        double value = figure_value(figures, path);
+        if (cJSON_IsArray(figure_at(figures, path))) {
+            add_list_cell(rows, figure_at(figures, path));
+        } else if (strstr(path, "Ms")) {
+            bool was_never_isolated = strstr(path, "isolated") && value <= 0;
+            table_add(rows, "%s", was_never_isolated ? "-" : time_at(figures, path).text);
+        } else if (strcmp(path, "share") == 0) {
+            table_add(rows, "%.1f%%", 100 * value);
+        } else {
+            table_add(rows, "%.0f", value);
+        }
     }
 }
 
@@ -197,21 +168,36 @@ typedef struct listing {
     const char *alignment;
     const char *headings;
     const char *trouble; /* when there are too many, rows where this is above 0 come first */
-    void (*add_row)(table *rows, const cJSON *item);
+    const char *paths[MAX_COLUMNS]; /* of the cells after the name */
 } listing;
 
+/* clang-format off */
 static const listing LISTINGS[LISTING_COUNT] = {
     {"brokers", 1, "lrrrrrrl",
      "Broker|attempts|failed|ok|share|isolated|while healthy|stored by queue", "failedAttempts",
-     add_broker_row},
+     {"attempts", "failedAttempts", "ok", "share", "isolatedMs", "isolatedWhileHealthyMs",
+      "queues"}},
     {"producers", 2, "lrrrrr", "Producer|sends|ok|failed|retried|p99", "sends.failed",
-     add_producer_row},
+     {"sends.total", "sends.ok", "sends.failed", "sends.retried", "latencyMs.p99"}},
     {"faults", 1, "lrrrrr", "Fault|at|failed sends|last tried|left route|traffic back",
-     "failedSends", add_fault_row}};
+     "failedSends",
+     {"atMs", "failedSends", "lastAttemptMs", "routeDroppedMs", "trafficReturnedMs"}}};
 
-static const listing SEEN_BROKERS = {"brokers",        1,
-                                     "lrrrrr",         "Broker|attempts|failed|ok|share|isolated",
-                                     "failedAttempts", add_seen_broker_row};
+/* What the producers can see of them. */
+static const listing SEEN_BROKERS = {
+    "brokers", 1, "lrrrrr", "Broker|attempts|failed|ok|share|isolated", "failedAttempts",
+    {"attempts", "failedAttempts", "ok", "share", "isolatedMs"}};
+/* clang-format on */
+
+/* Only a fault has no name. */
+static void add_listing_row(table *rows, const cJSON *item, const listing *layout) {
+    if (item->string) {
+        table_add(rows, "%s", item->string);
+    } else {
+        table_add(rows, "%s on %s", json_text_at(item, "kind"), json_text_at(item, "target"));
+    }
+    add_report_cells(rows, item, layout->paths);
+}
 
 table listing_table(const cJSON *report, listing_kind kind, int max_rows, int *left_out) {
     const listing *layout =
@@ -229,7 +215,7 @@ table listing_table(const cJSON *report, listing_kind kind, int max_rows, int *l
     for (int pass = 0; pass < 2; pass++) {
         for (const cJSON *item = items->child; item && room > 0; item = item->next) {
             if ((is_cut && figure_value(item, layout->trouble) > 0) == (pass == 0)) {
-                layout->add_row(&rows, item);
+                add_listing_row(&rows, item, layout);
                 room--;
             }
         }
@@ -254,9 +240,8 @@ char *expectation_measured(const cJSON *entry) {
 }
 
 table expectations_table(const cJSON *report) {
-    const cJSON *entries = figure_at(report, "expectations");
     table rows = {.alignment = "lll"};
-    for (const cJSON *entry = entries->child; entry; entry = entry->next) {
+    JSON_EACH (entry, figure_at(report, "expectations")) {
         char *description = expectation_description(entry);
         char *measured = expectation_measured(entry);
         table_add(&rows, "%s", report_passed(entry) ? "ok" : "FAILED");

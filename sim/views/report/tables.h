@@ -20,7 +20,9 @@ table expectations_table(const cJSON *report);
 
 /* A row such as "errors  3 MQBrokerException", unless the group of counts is empty or NULL. */
 void add_counts_row(table *rows, const char *label, const cJSON *group);
-void add_queues_cell(table *rows, const cJSON *queues);
+
+/* A cell for each of `paths`, which end with NULL: a count, a share, a time or a list of counts. */
+void add_report_cells(table *rows, const cJSON *figures, const char *const *paths);
 
 /* Starts with headings; empty if there is nothing to list. Rows with trouble are cut last. */
 table listing_table(const cJSON *report, listing_kind kind, int max_rows, int *left_out);

@@ -5,14 +5,17 @@
 /* These keep the report to about a screen; the JSON report has the rest. */
 enum { MAX_STORY_LINES = 12, MAX_TABLE_ROWS = 10 };
 
-static void put_heading(rmq_buffer *out, const scenario *plan, const cJSON *report) {
+void text_report_put_verdict(rmq_buffer *out, const cJSON *report) {
     char *verdict = report_verdict(report);
+    text_put_line(out, "%s: %s", json_text_at(report, "scenario"), verdict);
+    free(verdict);
+}
+
+static void put_heading(rmq_buffer *out, const scenario *plan, const cJSON *report) {
     char *setup = setup_description(plan, report);
-    text_put_printable(out, plan->name);
-    text_put(out, ": %s\n", verdict);
+    text_report_put_verdict(out, report);
     text_put_wrapped(out, "", plan->description);
     text_put_wrapped(out, "", setup);
-    free(verdict);
     free(setup);
 }
 
@@ -44,7 +47,7 @@ void text_report_put_checks(rmq_buffer *out, const cJSON *report) {
     put_table(out, "\nExpectations\n", expectations_table(report));
     const cJSON *warnings = figure_at(report, "warnings");
     text_put(out, "%s", warnings->child ? "\nWarnings\n" : "");
-    for (const cJSON *warning = warnings->child; warning; warning = warning->next) {
+    JSON_EACH (warning, warnings) {
         text_put_wrapped(out, "  ", figure_at(warning, "text")->valuestring);
     }
 }

@@ -9,6 +9,9 @@
 void text_report_put(rmq_buffer *out, const cJSON *report, const story *told,
                      const timeline *course);
 
+/* Its first line alone: the scenario's name and the verdict. */
+void text_report_put_verdict(rmq_buffer *out, const cJSON *report);
+
 /* Its last part alone: the expectations and the warnings. */
 void text_report_put_checks(rmq_buffer *out, const cJSON *report);
 

@@ -1,6 +1,6 @@
 /* The client's rules for retrying, in words, with the Java setting or method behind each. */
-#ifndef SIM_VIEWS_EXPLAIN_RULES_H
-#define SIM_VIEWS_EXPLAIN_RULES_H
+#ifndef SIM_VIEWS_EXPLAIN_RETRY_RULES_H
+#define SIM_VIEWS_EXPLAIN_RETRY_RULES_H
 
 #include "model/record/run_event.h"
 

@@ -1,4 +1,4 @@
-#include "views/explain/rules.h"
+#include "views/explain/retry_rules.h"
 
 #include <inttypes.h>
 
