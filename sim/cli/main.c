@@ -60,10 +60,9 @@ static bool asks_for_help(char *const *words) {
 static const command *find_command(const char *name, problem *trouble) {
     suggestion search = {.typed = name};
     for (const command **each = commands; *each; each++) {
-        if (strcmp((*each)->name, name) == 0) {
+        if (suggestion_offer(&search, (*each)->name)) {
             return *each;
         }
-        suggestion_offer(&search, (*each)->name);
     }
     problem_set(trouble, STATUS_BAD_INPUT, "there is no command `%s`%s", name,
                 suggestion_text(&search));

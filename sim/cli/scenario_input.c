@@ -8,19 +8,14 @@
 #include "support/text.h"
 #include "views/report/expectations.h"
 
-static bool override_with(cJSON *source, const char *path, cJSON *value, problem *trouble) {
-    bool is_set = scenario_override(source, path, value, trouble);
-    cJSON_Delete(value);
-    return is_set;
-}
-
 static bool apply_options(cJSON *source, const arguments *given, problem *trouble) {
     const char *client = arguments_get(given, "client");
     int64_t seed = -1;
     bool is_applied =
         arguments_number(given, "seed", 0, MAX_SEED, &seed, trouble) &&
-        (seed < 0 || override_with(source, "seed", cJSON_CreateNumber((double)seed), trouble)) &&
-        (!client || override_with(source, "client", cJSON_CreateString(client), trouble));
+        (seed < 0 ||
+         scenario_override(source, "seed", cJSON_CreateNumber((double)seed), trouble)) &&
+        (!client || scenario_override(source, "client", cJSON_CreateString(client), trouble));
     const char *assignment;
     for (size_t i = 0; is_applied && (assignment = arguments_nth(given, "set", i)); i++) {
         is_applied = scenario_assign(source, assignment, trouble);

@@ -18,11 +18,12 @@ typedef struct outputs {
 
 static bool open_outputs(outputs *to, const scenario *plan, const arguments *given,
                          problem *trouble) {
+    bool has_folder = arguments_get(given, "out") != NULL;
     const char *sends_path = arguments_get(given, "sends");
     const char *trace_path = arguments_get(given, "trace");
     story_init(&to->told, plan, NULL);
-    timeline_init(&to->course, plan, false, &to->told.listener);
-    to->listeners = arguments_get(given, "json") ? NULL : &to->course.listener;
+    timeline_init(&to->course, plan, has_folder, &to->told.listener);
+    to->listeners = arguments_get(given, "json") && !has_folder ? NULL : &to->course.listener;
     if (sends_path && (to->sends_file = output_file_open(sends_path, trouble))) {
         sends_csv_init(&to->sends, plan, to->sends_file, to->listeners);
         to->listeners = &to->sends.listener;
@@ -34,7 +35,7 @@ static bool open_outputs(outputs *to, const scenario *plan, const arguments *giv
     return trouble->status == STATUS_OK;
 }
 
-static void close_outputs(outputs *to, bool has_run, problem *trouble) {
+static void close_files(outputs *to, bool has_run, problem *trouble) {
     output_file *files[] = {to->sends_file, to->trace_file};
     for (size_t i = 0; i < RMQ_COUNT(files); i++) {
         if (has_run) {
@@ -44,8 +45,6 @@ static void close_outputs(outputs *to, bool has_run, problem *trouble) {
         }
     }
     sends_csv_free(&to->sends);
-    timeline_free(&to->course);
-    story_free(&to->told);
 }
 
 static void print_report(const cJSON *report, const outputs *to, const arguments *given,
@@ -76,10 +75,13 @@ exit_status single_run(const scenario *plan, const run_method *method, const arg
         print_report(report, &to, given, trouble);
     }
     exit_status status = report_passed(report) ? STATUS_OK : STATUS_EXPECTATION_FAILED;
-    close_outputs(&to, result != NULL, trouble);
+    close_files(&to, result != NULL, trouble);
     if (report && method->conclude && trouble->status == STATUS_OK) {
-        method->conclude(result, report, method->context, trouble);
+        method->conclude((report_sources){result, report, &to.told, &to.course}, method->context,
+                         trouble);
     }
+    timeline_free(&to.course);
+    story_free(&to.told);
     cJSON_Delete(report);
     outcome_free(result);
     return status;

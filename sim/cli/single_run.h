@@ -3,7 +3,7 @@
 #define SIM_CLI_SINGLE_RUN_H
 
 #include "cli/command.h"
-#include "model/record/outcome.h"
+#include "views/html/report_folder.h"
 
 /* Rows for a command's options. */
 #define JSON_REPORT_OPTION                                                                         \
@@ -17,8 +17,8 @@ typedef struct run_method {
     outcome *(*run)(const scenario *plan, run_listener *listeners, void *context);
     void (*trim)(cJSON *report); /* optional: takes out what such a run cannot know */
     void *context;
-    /* Optional: writes more, once the report is printed. */
-    void (*conclude)(const outcome *result, const cJSON *report, void *context, problem *trouble);
+    /* Optional: writes more, once the report is printed. The first four sources are set. */
+    void (*conclude)(report_sources run, void *context, problem *trouble);
 } run_method;
 
 exit_status single_run(const scenario *plan, const run_method *method, const arguments *given,

@@ -50,11 +50,6 @@ bool file_set_commit(file_set *set, problem *trouble) {
     if (is_written) {
         warn_of_leftovers(set);
     }
-    file_set_discard(set);
-    return is_written;
-}
-
-void file_set_discard(file_set *set) {
     for (size_t i = 0; i < set->files.count; i++) {
         output_file_discard(set->files.items[i]);
     }
@@ -64,4 +59,5 @@ void file_set_discard(file_set *set) {
     free((void *)set->files.items);
     free((void *)set->leftovers.items);
     *set = (file_set){0};
+    return is_written;
 }

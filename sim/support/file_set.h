@@ -22,6 +22,5 @@ void file_set_add(file_set *set, const char *folder, const char *name, rmq_span 
 void file_set_note_leftover(file_set *set, const char *folder, const char *name);
 
 bool file_set_commit(file_set *set, problem *trouble);
-void file_set_discard(file_set *set);
 
 #endif

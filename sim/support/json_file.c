@@ -198,13 +198,11 @@ static int by_key_then_place(const void *left, const void *right) {
     const key_use *a = left;
     const key_use *b = right;
     int order = strcmp(a->key, b->key);
-    return order ? order : (a->at > b->at) - (a->at < b->at);
+    return order ? order : ORDER_OF(a->at, b->at);
 }
 
 static bool check_keys_differ(parser *json, key_uses *keys) {
-    if (keys->count > 1) {
-        qsort(keys->items, keys->count, sizeof(key_use), by_key_then_place);
-    }
+    VECTOR_SORT(keys, by_key_then_place);
     for (size_t i = 1; i < keys->count; i++) {
         const key_use *first = &keys->items[i - 1];
         if (strcmp(first->key, keys->items[i].key) == 0) {

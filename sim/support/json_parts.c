@@ -20,7 +20,7 @@ cJSON *json_add_object(cJSON *list) {
     return object;
 }
 
-cJSON *json_text(const char *format, ...) {
+cJSON *json_format(const char *format, ...) {
     va_list values;
     va_start(values, format);
     char *text = text_format_list(format, values);

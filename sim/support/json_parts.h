@@ -21,7 +21,7 @@ void json_set(cJSON *object, const char *key, cJSON *value);
 /* Appends an empty object, and returns it. */
 cJSON *json_add_object(cJSON *list);
 
-cJSON *json_text(const char *format, ...) PRINTF_LIKE(1);
+cJSON *json_format(const char *format, ...) PRINTF_LIKE(1);
 
 /* As a scenario spells a time: "1500ms", "30s". */
 cJSON *json_time(int64_t time_us);

@@ -195,6 +195,23 @@ void text_put_shell_word(rmq_buffer *out, const char *word) {
     text_put(out, "'");
 }
 
+char *text_trimmed(rmq_span text, const char *blanks) {
+    while (text.size > 0 && strchr(blanks, text.data[0])) {
+        text = (rmq_span){text.data + 1, text.size - 1};
+    }
+    while (text.size > 0 && strchr(blanks, text.data[text.size - 1])) {
+        text.size--;
+    }
+    return must_copy_span(text);
+}
+
+bool text_is_among(const char *word, const char *const *words) {
+    while (word && *words && strcmp(word, *words) != 0) {
+        words++;
+    }
+    return word && *words;
+}
+
 static int folded(char character) {
     return character >= 'A' && character <= 'Z' ? character - 'A' + 'a' : character;
 }
@@ -207,6 +224,11 @@ bool text_matches_loosely(const char *a, const char *b) {
             return !*a && !*b;
         }
     }
+}
+
+bool text_ends_loosely_with(const char *text, const char *suffix) {
+    size_t size = strlen(text);
+    return size >= strlen(suffix) && text_matches_loosely(text + size - strlen(suffix), suffix);
 }
 
 static size_t least(size_t a, size_t b) {
@@ -238,7 +260,7 @@ static void list_choice(suggestion *search, const char *candidate) {
     search->has_too_many |= (size_t)size >= room;
 }
 
-void suggestion_offer(suggestion *search, const char *candidate) {
+bool suggestion_offer(suggestion *search, const char *candidate) {
     list_choice(search, candidate);
     size_t typed_size = least(strlen(search->typed), MAX_COMPARED);
     size_t size = least(strlen(candidate), MAX_COMPARED);
@@ -250,6 +272,7 @@ void suggestion_offer(suggestion *search, const char *candidate) {
         search->best = candidate;
         search->distance = distance;
     }
+    return strcmp(search->typed, candidate) == 0;
 }
 
 const char *suggestion_text(suggestion *search) {

@@ -41,8 +41,15 @@ size_t text_width(const char *text);
 /* Printable, with its middle left out if it is wider than `max_width`. The caller free()s it. */
 char *text_shortened(const char *text, size_t max_width);
 
+/* The text without any of these `blanks` at its ends. The caller free()s it. */
+char *text_trimmed(rmq_span text, const char *blanks);
+
+/* Whether `words`, which end with NULL, have this one. They never have NULL. */
+bool text_is_among(const char *word, const char *const *words);
+
 /* Equal but for ASCII letter case, "-", "_" and spaces. */
 bool text_matches_loosely(const char *a, const char *b);
+bool text_ends_loosely_with(const char *text, const char *suffix);
 
 /* Finds the candidate nearest to a mistyped word. Set `typed`, and zero the rest. */
 typedef struct suggestion {
@@ -54,7 +61,8 @@ typedef struct suggestion {
     char text[512];
 } suggestion;
 
-void suggestion_offer(suggestion *search, const char *candidate);
+/* True if it is the very word that was typed. */
+bool suggestion_offer(suggestion *search, const char *candidate);
 
 /* "; did you mean `x`?", else the candidates if they are few, else nothing. */
 const char *suggestion_text(suggestion *search);

@@ -1,15 +1,7 @@
-#include <stdio.h>
 
 #include "cli/scenario_input.h"
 #include "support/output_file.h"
 #include "support/text.h"
-
-static void put_line(rmq_buffer *out, const char *path, const char *label, const char *text) {
-    text_put_printable(out, path);
-    text_put(out, ": %s", label);
-    text_put_printable(out, text);
-    text_put(out, "\n");
-}
 
 /* Goes on past a bad file, so that one call shows them all. */
 static exit_status check(const arguments *given, problem *trouble) {
@@ -25,9 +17,9 @@ static exit_status check(const arguments *given, problem *trouble) {
         }
         rmq_buffer out = EMPTY_BUFFER;
         for (size_t w = 0; w < plan->warnings.count; w++) {
-            put_line(&out, path, "warning: ", plan->warnings.items[w]);
+            text_put_line(&out, "%s: warning: %s", path, plan->warnings.items[w]);
         }
-        put_line(&out, path, "ok", "");
+        text_put_line(&out, "%s: ok", path);
         write_standard_output(rmq_buffer_span(&out), trouble);
         rmq_buffer_free(&out);
         scenario_free(plan);

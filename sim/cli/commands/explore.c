@@ -100,7 +100,6 @@ static bool read_request(const arguments *given, explore_request *request, probl
 
 static exit_status explore(const arguments *given, problem *trouble) {
     explore_request request;
-
     scenario *plan = read_request(given, &request, trouble)
                          ? scenario_from_arguments(given->operands.items[0], given, trouble)
                          : NULL;

@@ -4,40 +4,36 @@
 #include "tools/jobs/interrupt.h"
 #include "tools/jobs/pool.h"
 #include "tools/remedies/trials.h"
-#include "views/html/report_folder.h"
 
 /* Trying remedies for report.html takes several more runs, which a long scenario is spared. */
 enum { MAX_SENDS_FOR_REMEDIES = 100000 };
 
-/* What --out needs to know of the run. */
-typedef struct observers {
+/* What --out needs beyond the report. */
+typedef struct folder_work {
     const arguments *given;
-    story told;
-    timeline course;
     cause_finder finder;
-} observers;
+} folder_work;
 
 static outcome *simulate(const scenario *plan, run_listener *listeners, void *context) {
-    observers *watching = context;
-    if (watching) {
-        watching->told.listener.next = listeners;
-        listeners = &watching->finder.listener;
+    folder_work *work = context;
+    if (work) {
+        cause_finder_init(&work->finder, plan, listeners);
+        listeners = &work->finder.listener;
     }
     announce_long_work(plan, 1);
     return run_scenario(plan, plan->seed, listeners);
 }
 
-static void write_folder(const outcome *result, const cJSON *report, void *context,
-                         problem *trouble) {
-    observers *watching = context;
-    timeline_finish(&watching->course);
-    cause_finder_finish(&watching->finder);
+static void write_folder(report_sources run, void *context, problem *trouble) {
+    folder_work *work = context;
+    const outcome *result = run.result;
+    cause_finder_finish(&work->finder);
     bool is_short = outcome_tally(result, 0, ALL_PRODUCERS)->counts.total <= MAX_SENDS_FOR_REMEDIES;
-    cJSON *findings = findings_build(&watching->finder, result);
-    bool has_findings = trials_add_remedies(findings, &watching->finder,
+    cJSON *findings = findings_build(&work->finder, result);
+    bool has_findings = trials_add_remedies(findings, &work->finder,
                                             is_short ? available_processors() : 0, trouble);
     /* The page is read on other machines, where the program has another path. */
-    arguments given = *watching->given;
+    arguments given = *work->given;
     given.program = "rmqsim";
     char *run_line = replay_command(&given, "run", given.operands.items[0], result->seed);
     char *explain_line = replay_command(&given, "explain", given.operands.items[0], result->seed);
@@ -45,8 +41,8 @@ static void write_folder(const outcome *result, const cJSON *report, void *conte
     if (interrupt_has_happened()) {
         problem_set(trouble, STATUS_INTERRUPTED, "interrupted before %s was written", folder.path);
     } else if (has_findings) {
-        report_folder_write(&(report_sources){result, report, &watching->told, &watching->course,
-                                              findings, run_line, explain_line},
+        report_folder_write(&(report_sources){result, run.report, run.told, run.course, findings,
+                                              run_line, explain_line},
                             &folder, trouble);
     }
     free(run_line);
@@ -58,15 +54,10 @@ static exit_status run_into_folder(const scenario *plan, const arguments *given,
     if (!make_folder(arguments_get(given, "out"), trouble)) {
         return trouble->status;
     }
-    observers watching = {given};
-    story_init(&watching.told, plan, NULL);
-    timeline_init(&watching.course, plan, true, &watching.told.listener);
-    cause_finder_init(&watching.finder, plan, &watching.course.listener);
-    run_method method = {simulate, .context = &watching, .conclude = write_folder};
+    folder_work work = {given};
+    run_method method = {simulate, .context = &work, .conclude = write_folder};
     exit_status status = single_run(plan, &method, given, trouble);
-    cause_finder_free(&watching.finder);
-    timeline_free(&watching.course);
-    story_free(&watching.told);
+    cause_finder_free(&work.finder);
     return status;
 }
 

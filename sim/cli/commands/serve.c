@@ -58,11 +58,9 @@ static void greet(const served_cluster *cluster, const arguments *given, problem
 static void tell_news(const story *told, size_t *told_count) {
     for (; *told_count < told->lines.count; ++*told_count) {
         const story_line *line = &told->lines.items[*told_count];
-        rmq_buffer out = EMPTY_BUFFER;
-        text_put_printable(&out, line->text);
-        (void)fprintf(stderr, "%10.3f s  %s\n", (double)line->at_us / US_PER_SECOND,
-                      rmq_buffer_text(&out));
-        rmq_buffer_free(&out);
+        char *text = text_shortened(line->text, SIZE_MAX);
+        (void)fprintf(stderr, "%10.3f s  %s\n", (double)line->at_us / US_PER_SECOND, text);
+        free(text);
     }
 }
 

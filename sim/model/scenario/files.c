@@ -18,14 +18,9 @@ typedef struct search {
     problem *trouble;
 } search;
 
-static bool ends_with(const char *name, const char *suffix) {
-    size_t size = strlen(name);
-    return size >= strlen(suffix) && text_matches_loosely(name + size - strlen(suffix), suffix);
-}
-
 static bool is_scenario_name(const char *name) {
-    return ends_with(name, ".json") && !ends_with(name, ".schema.json") &&
-           !ends_with(name, BASELINE_SUFFIX);
+    return text_ends_loosely_with(name, ".json") && !text_ends_loosely_with(name, ".schema.json") &&
+           !text_ends_loosely_with(name, BASELINE_SUFFIX);
 }
 
 /* A file that cannot be examined is kept, so that reading it says what is wrong. */
@@ -89,7 +84,7 @@ bool scenario_files_add(scenario_files *found, const char *operand, problem *tro
         const char *slash = strrchr(operand, '/');
         looking.folder_size = slash ? (size_t)(slash + 1 - operand) : 0;
         /* A shell pattern for the scenarios of a folder takes in their schema too. */
-        if (!ends_with(operand, ".schema.json")) {
+        if (!text_ends_loosely_with(operand, ".schema.json")) {
             add_file(&looking, operand, &named);
         }
         return true;

@@ -69,19 +69,15 @@ scenario *scenario_load(const cJSON *source, const char *file, problem *trouble)
     return plan;
 }
 
-static void free_producer(producer_spec *producer) {
-    for (size_t i = 0; i < producer->workloads.count; i++) {
-        free((void *)producer->workloads.items[i].keys.items);
-    }
-    free(producer->workloads.items);
-}
-
 void scenario_free(scenario *plan) {
     if (!plan) {
         return;
     }
-    for (size_t i = 0; i < plan->producers.count; i++) {
-        free_producer(&plan->producers.items[i]);
+    VECTOR_EACH (producer_spec, producer, &plan->producers) {
+        VECTOR_EACH (workload_spec, workload, &producer->workloads) {
+            free((void *)workload->keys.items);
+        }
+        free(producer->workloads.items);
     }
     for (size_t i = 0; i < plan->faults.count; i++) {
         free(plan->faults.items[i].targets.items);
@@ -102,8 +98,7 @@ void scenario_free(scenario *plan) {
 }
 
 size_t scenario_find(const scenario *plan, node_kind kind, const char *name) {
-    for (size_t i = 0; i < plan->nodes.count; i++) {
-        const node_spec *node = &plan->nodes.items[i];
+    VECTOR_EACH (const node_spec, node, &plan->nodes) {
         if (node->kind == kind && strcmp(node->name, name) == 0) {
             return node->index;
         }

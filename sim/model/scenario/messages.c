@@ -10,12 +10,9 @@ static bool put_path(const cJSON *parent, const cJSON *wanted, // NOLINT(misc-no
         if (child != wanted && !child->child) {
             continue;
         }
-        text_put(path, "%s", start ? "." : "");
-        if (cJSON_IsArray(parent)) {
-            text_put(path, "%d", index);
-        } else {
-            text_put(path, "%s", child->string);
-        }
+        rmq_digits digits;
+        text_put(path, "%s%s", start ? "." : "",
+                 cJSON_IsArray(parent) ? rmq_span_from_int(&digits, index).data : child->string);
         if (child == wanted || put_path(child, wanted, path)) {
             return true;
         }
@@ -30,9 +27,7 @@ static char *locate(const scenario *plan, const cJSON *item, const char *format,
         text_put(&text, ": ");
     }
     text_put_list(&text, format, values);
-    char *message = must_copy(rmq_buffer_text(&text));
-    rmq_buffer_free(&text);
-    return message;
+    return text_take(&text);
 }
 
 bool scenario_problem_at(const scenario *plan, const cJSON *item, problem *trouble,

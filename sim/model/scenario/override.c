@@ -2,7 +2,7 @@
 
 #include "rmq/config.h"
 #include "support/json_file.h"
-#include "support/text.h"
+#include "support/json_parts.h"
 
 typedef struct change {
     const char *path;
@@ -75,13 +75,9 @@ static bool set_in_object(cJSON *object, const char *key, rmq_span rest, const c
         }
         return set_below(item, rest, wanted);
     }
-    if (cJSON_IsNull(wanted->value)) {
-        cJSON_DeleteItemFromObjectCaseSensitive(object, key);
-        return true;
-    }
-    cJSON *copy = cJSON_Duplicate(wanted->value, true);
-    return item ? cJSON_ReplaceItemInObjectCaseSensitive(object, key, copy)
-                : cJSON_AddItemToObject(object, key, copy);
+    json_set(object, key,
+             cJSON_IsNull(wanted->value) ? NULL : cJSON_Duplicate(wanted->value, true));
+    return true;
 }
 
 static bool set_below(cJSON *parent, rmq_span rest, const change *wanted) {
@@ -106,66 +102,51 @@ static bool set_below(cJSON *parent, rmq_span rest, const change *wanted) {
 }
 // NOLINTEND(misc-no-recursion)
 
-static bool is_top_level_key(rmq_span key, suggestion *search) {
+/* What a short path leaves out; NULL when its first part, which was typed, is unknown. */
+static const char *prefix_for(suggestion *search) {
     static const char *const KEYS[] = {"format",  "name",      "description", "notes",  "seed",
                                        "cluster", "producers", "duration",    "faults", "expect"};
     for (size_t i = 0; i < RMQ_COUNT(KEYS); i++) {
-        if (rmq_span_equals(key, rmq_span_of(KEYS[i]))) {
-            return true;
+        if (suggestion_offer(search, KEYS[i])) {
+            return "";
         }
-        suggestion_offer(search, KEYS[i]);
     }
-    return false;
-}
-
-/* What a short path leaves out; NULL when its first part is unknown. */
-static const char *prefix_for(rmq_span first, suggestion *search) {
-    if (is_top_level_key(first, search)) {
-        return "";
-    }
-    if (rmq_span_equals(first, RMQ_SPAN("client"))) {
+    if (suggestion_offer(search, "client")) {
         return "producers.*.";
     }
-    suggestion_offer(search, "client");
-    const rmq_setting *setting;
-    for (size_t i = 0; (setting = rmq_setting_at(i)); i++) {
-        if (rmq_span_equals(first, rmq_span_of(setting->name))) {
+    for (size_t i = 0; rmq_setting_at(i); i++) {
+        if (suggestion_offer(search, rmq_setting_at(i)->name)) {
             return "producers.*.config.";
         }
-        suggestion_offer(search, setting->name);
     }
     return NULL;
 }
 
-bool scenario_override(cJSON *source, const char *path, const cJSON *value, problem *trouble) {
+bool scenario_override(cJSON *source, const char *path, cJSON *value, problem *trouble) {
     enum { MAX_PATH_BYTES = 400 };
     if (strlen(path) > MAX_PATH_BYTES) {
+        cJSON_Delete(value);
         return problem_set(trouble, STATUS_BAD_INPUT, "a path has at most %d bytes",
                            MAX_PATH_BYTES);
     }
     char *first = must_copy_span((rmq_span){path, strcspn(path, ".")});
     suggestion search = {.typed = first};
-    const char *prefix = prefix_for(rmq_span_of(first), &search);
+    const char *prefix = prefix_for(&search);
     char *full_path = text_format("%s%s", prefix ? prefix : "", path);
     bool is_set = prefix
                       ? set_below(source, rmq_span_of(full_path), &(change){path, value, trouble})
                       : problem_set(trouble, STATUS_BAD_INPUT,
                                     "cannot set `%s`: `%s` is no scenario key or setting%s", path,
                                     first, suggestion_text(&search));
+    cJSON_Delete(value);
     free(full_path);
     free(first);
     return is_set;
 }
 
 static cJSON *parse_or_quote(rmq_span text) {
-    problem ignored = {0};
-    cJSON *value = json_text_parse("", text, &ignored);
-    if (!value) {
-        char *copy = must_copy_span(text);
-        value = cJSON_CreateString(copy);
-        free(copy);
-    }
-    return value;
+    cJSON *value = json_text_parse("", text, &(problem){0});
+    return value ? value : json_format("%.*s", (int)text.size, text.data);
 }
 
 cJSON *override_parse_value(const char *text) {
@@ -192,9 +173,7 @@ bool scenario_assign(cJSON *source, const char *assignment, problem *trouble) {
                            "`%s` is not PATH=VALUE, as in faults.0.for=30s", assignment);
     }
     char *path = must_copy_span((rmq_span){assignment, (size_t)(equals - assignment)});
-    cJSON *value = override_parse_value(equals + 1);
-    bool is_set = scenario_override(source, path, value, trouble);
-    cJSON_Delete(value);
+    bool is_set = scenario_override(source, path, override_parse_value(equals + 1), trouble);
     free(path);
     return is_set;
 }

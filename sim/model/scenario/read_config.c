@@ -12,10 +12,9 @@ static const rmq_setting *find_setting(reader *in, const cJSON *item) {
     suggestion search = {.typed = item->string};
     const rmq_setting *setting;
     for (size_t i = 0; (setting = rmq_setting_at(i)); i++) {
-        if (strcmp(setting->name, item->string) == 0) {
+        if (suggestion_offer(&search, setting->name)) {
             return setting;
         }
-        suggestion_offer(&search, setting->name);
     }
     reader_fail(in, item, "unknown setting `%s`%s", item->string, suggestion_text(&search));
     return NULL;

@@ -27,14 +27,6 @@ static rmq_span find_operator(const char *text) {
     return (rmq_span){start, (size_t)(end - start)};
 }
 
-static const char *trimmed_copy(reader *in, const char *start, const char *end) {
-    start += strspn(start, " \t");
-    while (end > start && (end[-1] == ' ' || end[-1] == '\t')) {
-        end--;
-    }
-    return reader_keep(in, must_copy_span((rmq_span){start, (size_t)(end - start)}));
-}
-
 /* A figure in milliseconds can be compared with a time that has a unit. */
 static bool parse_bound(const char *text, expectation_spec *expectation) {
     double time_us;
@@ -58,7 +50,8 @@ static bool parse_comparison(reader *in, expectation_spec *expectation) {
                            expectation->text);
     }
     expectation->test = (comparison)test;
-    expectation->path = trimmed_copy(in, expectation->text, found.data);
+    rmq_span path = {expectation->text, (size_t)(found.data - expectation->text)};
+    expectation->path = reader_keep(in, text_trimmed(path, " \t"));
     return parse_bound(found.data + found.size, expectation) ||
            reader_fail(in, expectation->source,
                        "`%s` must end in a number, as in \"sends.failed == 0\"", expectation->text);

@@ -41,8 +41,7 @@ typedef struct node_choice {
 
 static bool fail_unknown_node(reader *in, const cJSON *item, const char *name) {
     suggestion search = {.typed = name};
-    for (size_t i = 0; i < in->plan->nodes.count; i++) {
-        const node_spec *node = &in->plan->nodes.items[i];
+    VECTOR_EACH (const node_spec, node, &in->plan->nodes) {
         suggestion_offer(&search, node->name);
         if (node->host) {
             suggestion_offer(&search, node->host);

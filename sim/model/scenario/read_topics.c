@@ -22,8 +22,7 @@ static const field FIELDS[] = {{"name", FIELD_NAME, offsetof(topic_keys, name)},
                                {0}};
 
 static bool exists_on(const scenario *plan, const char *name, size_t broker) {
-    for (size_t i = 0; i < plan->topics.count; i++) {
-        const topic_spec *topic = &plan->topics.items[i];
+    VECTOR_EACH (const topic_spec, topic, &plan->topics) {
         if (strcmp(topic->name, name) == 0 && (broker == NO_INDEX || topic->is_on_broker[broker])) {
             return true;
         }
@@ -76,14 +75,11 @@ static bool read_topic(reader *in, const cJSON *item, void *unused) {
 static const char *topic_on_the_wire(reader *in, const producer_spec *producer, const char *topic) {
     rmq_buffer name = EMPTY_BUFFER;
     rmq_put_with_namespace(&name, &producer->config, rmq_span_of(topic));
-    const char *kept = reader_keep(in, must_copy(rmq_buffer_text(&name)));
-    rmq_buffer_free(&name);
-    return kept;
+    return reader_keep(in, text_take(&name));
 }
 
 static void allow_for_auto_creation(scenario *plan, const producer_spec *producer) {
-    for (size_t i = 0; i < plan->brokers.count; i++) {
-        broker_spec *broker = &plan->brokers.items[i];
+    VECTOR_EACH (broker_spec, broker, &plan->brokers) {
         allow_for_queues(broker, earlier_us(producer->config.default_topic_queues,
                                             broker->settings.default_topic_queues));
     }
@@ -105,8 +101,7 @@ bool read_topics(reader *in, const cJSON *topics) {
     if (!read_each(in, topics, MAX_TOPICS, read_topic, NULL)) {
         return false;
     }
-    for (size_t p = 0; p < plan->producers.count; p++) {
-        const producer_spec *producer = &plan->producers.items[p];
+    VECTOR_EACH (const producer_spec, producer, &plan->producers) {
         for (size_t w = 0; w < producer->workloads.count; w++) {
             topic_keys keys = DEFAULT_KEYS;
             keys.name = topic_on_the_wire(in, producer, producer->workloads.items[w].topic);

@@ -41,8 +41,7 @@ static void add_producer(const scenario *plan, const producer_spec *producer, de
     for (size_t i = 0; i < plan->brokers.count; i++) {
         total->routed_queues += instances * workloads * (double)plan->brokers.items[i].queue_count;
     }
-    for (size_t i = 0; i < producer->workloads.count; i++) {
-        const workload_spec *workload = &producer->workloads.items[i];
+    VECTOR_EACH (const workload_spec, workload, &producer->workloads) {
         total->sends += instances * sends_of(plan, workload);
         total->threads += instances * (double)workload->threads;
         total->body_bytes += (double)workload->body_bytes;
@@ -55,8 +54,7 @@ static demands demands_of(const scenario *plan) {
     for (size_t i = 0; i < plan->producers.count; i++) {
         add_producer(plan, &plan->producers.items[i], &total);
     }
-    for (size_t i = 0; i < plan->brokers.count; i++) {
-        const broker_spec *broker = &plan->brokers.items[i];
+    VECTOR_EACH (const broker_spec, broker, &plan->brokers) {
         total.upkeep += (double)(broker->slaves + 1) * (double)plan->name_servers.count *
                         (double)plan->duration_us / (double)broker->settings.register_period_us;
     }

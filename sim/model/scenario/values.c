@@ -22,8 +22,7 @@ static bool read_sample(reader *in, const cJSON *item, void *next) {
 }
 
 static int ascending(const void *a, const void *b) {
-    return (*(const int64_t *)a > *(const int64_t *)b) -
-           (*(const int64_t *)a < *(const int64_t *)b);
+    return ORDER_OF(*(const int64_t *)a, *(const int64_t *)b);
 }
 
 static bool read_samples(reader *in, const cJSON *list, distribution *spread) {

@@ -34,8 +34,7 @@ static char *varied_paths(const cJSON *report) {
     JSON_EACH (change, figure_at(report, "variants.0.set")) {
         text_put(&paths, "%s%s", paths.size ? ", " : "", change->string);
     }
-    rmq_buffer_text(&paths);
-    return paths.data;
+    return text_take(&paths);
 }
 
 static void add_metric_rows(table *rows, const cJSON *report, const char *metric, bool *is_used) {
@@ -114,9 +113,7 @@ static void put_summary(rmq_buffer *out, const cJSON *report, const cJSON *varia
         text_put(&line, "; expectations hold on %" PRId64 " of %" PRId64 " seeds",
                  json_whole_at(variant, "seedsPassed"), json_whole_at(report, "seeds"));
     }
-    text_put(out, "  ");
-    text_put_printable(out, json_text_at(variant, "label"));
-    text_put(out, "\n");
+    text_put_line(out, "  %s", json_text_at(variant, "label"));
     text_put_wrapped(out, "    ", rmq_buffer_text(&line));
     rmq_buffer_free(&line);
 }

@@ -5,7 +5,6 @@
 
 #include "support/json_parts.h"
 #include "tools/compare/grid.h"
-#include "tools/study/measure.h"
 #include "tools/study/statistics.h"
 #include "views/report/report.h"
 

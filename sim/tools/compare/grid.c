@@ -30,14 +30,10 @@ static size_t value_size(const char *text) {
 static cJSON *variant_with(const cJSON *earlier, const char *path, const char *value) {
     cJSON *variant = cJSON_Duplicate(earlier, true);
     const char *label = json_text_at(earlier, "label");
-    char *longer = text_format("%s%s%s=%s", label, *label ? " " : "", path, value);
-    json_set(variant, "label", cJSON_CreateString(longer));
+    const char *values = json_text_at(earlier, "values");
+    json_set(variant, "label", json_format("%s%s%s=%s", label, *label ? " " : "", path, value));
+    json_set(variant, "values", json_format("%s%s%s", values, *values ? ", " : "", value));
     json_set(cJSON_GetObjectItemCaseSensitive(variant, "set"), path, override_parse_value(value));
-    free(longer);
-    label = json_text_at(earlier, "values");
-    longer = text_format("%s%s%s", label, *label ? ", " : "", value);
-    json_set(variant, "values", cJSON_CreateString(longer));
-    free(longer);
     return variant;
 }
 
@@ -89,7 +85,7 @@ static cJSON *source_of(const cJSON *work, const cJSON *variant, problem *troubl
         /* A copy in an object would keep this key. */
         cJSON value = *change;
         value.string = NULL;
-        if (!scenario_override(source, change->string, &value, trouble)) {
+        if (!scenario_override(source, change->string, cJSON_Duplicate(&value, true), trouble)) {
             cJSON_Delete(source);
             return NULL;
         }

@@ -50,11 +50,10 @@ static int64_t longest_isolation_us(const exploration *self, const char *client)
     return longest_ms * US_PER_MS;
 }
 
-static cJSON *add_check(cJSON *checks, const char *that) {
-    cJSON *check = cJSON_CreateObject();
-    cJSON_AddStringToObject(check, "that", that);
+static cJSON *add_check(cJSON *checks, cJSON *that) {
+    cJSON *check = json_add_object(checks);
+    json_set(check, "that", that);
     cJSON_AddArrayToObject(check, "exempt");
-    cJSON_AddItemToArray(checks, check);
     return check;
 }
 
@@ -67,7 +66,7 @@ static void add_expectations(cJSON *checks, cJSON *notes, const scenario *plan) 
                           wanted->text);
             continue;
         }
-        cJSON *check = add_check(checks, wanted->text);
+        cJSON *check = add_check(checks, json_format("%s", wanted->text));
         cJSON_AddNumberToObject(check, "fromUs", (double)window->from_us);
         cJSON_AddNumberToObject(check, "toUs",
                                 (double)earlier_us(window->to_us, plan->duration_us));
@@ -75,9 +74,8 @@ static void add_expectations(cJSON *checks, cJSON *notes, const scenario *plan) 
     }
 }
 
-static void add_recovery_check(cJSON *checks, char *that) {
+static void add_recovery_check(cJSON *checks, cJSON *that) {
     cJSON_AddTrueToObject(add_check(checks, that), "recovery");
-    free(that);
 }
 
 /* A broker that is still isolated is doing as it was told, so its return cannot be demanded. */
@@ -102,14 +100,14 @@ static bool can_demand_brokers(const exploration *self, cJSON *notes) {
 
 static void add_recovery_checks(cJSON *checks, cJSON *notes, const exploration *self) {
     const scenario *plan = self->plan;
-    add_recovery_check(checks, must_copy("sends.failed == 0"));
-    add_recovery_check(checks, must_copy("sends.notStoreOk == 0"));
+    add_recovery_check(checks, json_format("sends.failed == 0"));
+    add_recovery_check(checks, json_format("sends.notStoreOk == 0"));
     for (size_t i = 0; i < plan->producers.count; i++) {
         add_recovery_check(checks,
-                           text_format("producers.%s.sends.ok > 0", producer_name(plan, i)));
+                           json_format("producers.%s.sends.ok > 0", producer_name(plan, i)));
     }
     for (size_t i = 0; i < plan->brokers.count && can_demand_brokers(self, notes); i++) {
-        add_recovery_check(checks, text_format("brokers.%s.stored > 0", broker_name(plan, i)));
+        add_recovery_check(checks, json_format("brokers.%s.stored > 0", broker_name(plan, i)));
     }
 }
 

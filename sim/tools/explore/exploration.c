@@ -1,7 +1,5 @@
 #include "tools/explore/exploration.h"
 
-#include <ctype.h>
-
 #include "model/scenario/fault_kinds.h"
 #include "model/scenario/override.h"
 #include "support/duration.h"
@@ -83,9 +81,7 @@ static cJSON *expectation_for(const exploration *self, const trial *run, const c
 cJSON *copy_for_client(const cJSON *source, const char *client) {
     cJSON *copy = cJSON_Duplicate(source, true);
     if (client) {
-        cJSON *release = cJSON_CreateString(client);
-        scenario_override(copy, "client", release, &(problem){0});
-        cJSON_Delete(release);
+        scenario_override(copy, "client", cJSON_CreateString(client), &(problem){0});
     }
     return copy;
 }
@@ -121,10 +117,9 @@ static cJSON *verdict_of(const exploration *self, const trial *run, const cJSON 
         if (cJSON_IsNull(figure_at(entry, "measured"))) {
             json_set(verdict, "unmeasured", cJSON_CreateTrue());
         } else if (!report_passed(entry) && !is_exempt(self, run, check)) {
-            cJSON *failure = cJSON_CreateObject();
+            cJSON *failure = json_add_object(failed);
             cJSON_AddNumberToObject(failure, "check", (double)check);
             json_set(failure, "measured", json_copy_at(entry, "measured"));
-            cJSON_AddItemToArray(failed, failure);
         }
         check++;
     }
@@ -158,18 +153,11 @@ int exploration_cpu_limit_s(const cJSON *work) {
     return limit_s < INT32_MAX ? (int)limit_s : 0;
 }
 
-static const char *skip_numbers(const char *text) {
-    while (isdigit((unsigned char)*text)) {
-        text++;
-    }
-    return text;
-}
-
 bool is_same_breach(const char *a, const char *b) {
     static const char TIME_FOLLOWS[] = ", at ";
     for (;; a++, b++) {
-        a = skip_numbers(a);
-        b = skip_numbers(b);
+        a += strspn(a, "0123456789");
+        b += strspn(b, "0123456789");
         if (*a != *b || !*a) {
             return *a == *b;
         }

@@ -68,12 +68,11 @@ static void put_finding(rmq_buffer *out, const cJSON *entry, size_t number, cons
              figure_at(entry, "client") ? ", client " : "", json_text_at(entry, "client"),
              cJSON_IsTrue(figure_at(entry, "shrunk")) ? "" : ", not fully shrunk");
     if (folder) {
-        text_put(out, ": ");
-        text_put_printable(out, folder);
-        text_put(out, "%s%s", folder[strlen(folder) - 1] == '/' ? "" : "/",
-                 json_text_at(entry, "file"));
+        text_put_line(out, ": %s%s%s", folder, folder[strlen(folder) - 1] == '/' ? "" : "/",
+                      json_text_at(entry, "file"));
+    } else {
+        text_put(out, "\n");
     }
-    text_put(out, "\n");
     if (is_breach && !folder) {
         json_put_readable(out, figure_at(entry, "scenario"));
     }

@@ -63,18 +63,18 @@ static void read_run(survey *self, size_t run, problem *lost) {
     cJSON_Delete(verdict);
 }
 
-static int order_of(size_t a, size_t b) {
-    return (a > b) - (a < b);
-}
-
 /* Broken invariants first, then the simplest schedules, which explain the most. */
 static int by_priority(const void *left, const void *right) {
     const sighting *a = left;
     const sighting *b = right;
-    int order = order_of(a->check != NO_CHECK, b->check != NO_CHECK);
-    order = order ? order : order_of(a->fault_count, b->fault_count);
-    order = order ? order : order_of(a->run, b->run);
-    return order ? order : order_of(a->check, b->check);
+    int order = ORDER_OF(a->check != NO_CHECK, b->check != NO_CHECK);
+    order = order ? order : ORDER_OF(a->fault_count, b->fault_count);
+    order = order ? order : ORDER_OF(a->run, b->run);
+    return order ? order : ORDER_OF(a->check, b->check);
+}
+
+static const char *text_of_check(const survey *self, size_t check) {
+    return json_text_at(json_item_at(self->search.work, "checks", check), "that");
 }
 
 /* Recovery is one demand, whichever broker or producer it is that does not recover. */
@@ -83,41 +83,27 @@ static bool is_same_check(const survey *self, size_t a, size_t b) {
         !exploration_checks_recovery(&self->search, b)) {
         return a == b;
     }
-    return strcmp(strrchr(json_text_at(json_item_at(self->search.work, "checks", a), "that"), '.'),
-                  strrchr(json_text_at(json_item_at(self->search.work, "checks", b), "that"),
-                          '.')) == 0;
+    return strcmp(strrchr(text_of_check(self, a), '.'), strrchr(text_of_check(self, b), '.')) == 0;
 }
 
-/* One that fails in the same way, with faults that this run has too. */
-static finding *finding_for(const survey *self, const failure *seen) {
-    for (size_t i = 0; i < self->findings.count; i++) {
-        const failure *known = &self->findings.items[i].smallest;
-        if (is_same_check(self, known->run.check, seen->run.check) &&
-            is_same_breach(known->breach.text, seen->breach.text) &&
-            schedule_includes(&seen->run.drawn, &known->run.drawn)) {
-            return &self->findings.items[i];
-        }
-    }
-    return NULL;
-}
-
-/* Past the limit there is still room for a check or an invariant that no finding shows yet. */
-static bool has_room_for(const survey *self, const failure *seen) {
-    bool is_shown = false;
-    for (size_t i = 0; i < self->findings.count; i++) {
-        const failure *known = &self->findings.items[i].smallest;
-        is_shown |= is_same_check(self, known->run.check, seen->run.check) &&
-                    is_same_breach(known->breach.text, seen->breach.text);
-    }
-    return !is_shown ||
-           self->findings.count < (size_t)json_whole_at(self->search.work, "maxFindings");
-}
-
+/*
+ * A finding stands for the runs that fail in the same way, and have its faults too. Past the limit
+ * there is still room for a check or an invariant that no finding shows yet.
+ */
 static void examine(survey *self, failure found) {
-    finding *known = finding_for(self, &found);
-    if (known) {
-        known->runs++;
-    } else if (has_room_for(self, &found)) {
+    bool is_shown = false;
+    VECTOR_EACH (finding, known, &self->findings) {
+        const failure *smallest = &known->smallest;
+        bool is_alike = is_same_check(self, smallest->run.check, found.run.check) &&
+                        is_same_breach(smallest->breach.text, found.breach.text);
+        if (is_alike && schedule_includes(&found.run.drawn, &smallest->run.drawn)) {
+            known->runs++;
+            return;
+        }
+        is_shown |= is_alike;
+    }
+    if (!is_shown ||
+        self->findings.count < (size_t)json_whole_at(self->search.work, "maxFindings")) {
         bool is_shrunk = shrink_failure(&self->bench, &found, self->trouble);
         *VECTOR_ADD(&self->findings) = (finding){found, 1, is_shrunk};
     } else {
@@ -126,11 +112,8 @@ static void examine(survey *self, failure found) {
 }
 
 static void examine_all(survey *self) {
-    if (self->sightings.count > 0) {
-        qsort(self->sightings.items, self->sightings.count, sizeof(sighting), by_priority);
-    }
-    for (size_t i = 0; i < self->sightings.count; i++) {
-        const sighting *seen = &self->sightings.items[i];
+    VECTOR_SORT(&self->sightings, by_priority);
+    VECTOR_EACH (const sighting, seen, &self->sightings) {
         failure found = {exploration_draw(&self->search, seen->run), seen->measured};
         found.run.check = seen->check;
         cJSON_Delete(job_results_read(self->results, seen->run, &found.breach));
@@ -150,18 +133,17 @@ static char *name_of(const schedule *drawn, size_t number) {
     for (size_t i = 0; i < drawn->count && i < 3; i++) {
         text_put(&name, "%s%s", i ? "+" : "", FAULT_TRAITS[drawn->faults[i].kind].name);
     }
-    rmq_buffer_text(&name);
-    return name.data;
+    return text_take(&name);
 }
 
 static cJSON *saved_scenario(const survey *self, const failure *found, const char *name,
                              const char *what) {
     cJSON *source = trial_scenario(&self->search, &found->run);
-    char *description = text_format("Found by exploring %s: %s", self->search.plan->name, what);
     cJSON *saved = cJSON_CreateObject();
     cJSON_AddNumberToObject(saved, "format", SCENARIO_FORMAT);
     cJSON_AddStringToObject(saved, "name", name);
-    cJSON_AddStringToObject(saved, "description", description);
+    json_set(saved, "description",
+             json_format("Found by exploring %s: %s", self->search.plan->name, what));
     json_set(saved, "seed", json_copy_at(source, "seed"));
     JSON_EACH (item, source) {
         if (!figure_at(saved, item->string) && strcmp(item->string, "notes") != 0 &&
@@ -169,7 +151,6 @@ static cJSON *saved_scenario(const survey *self, const failure *found, const cha
             json_set(saved, item->string, cJSON_Duplicate(item, true));
         }
     }
-    free(description);
     cJSON_Delete(source);
     return saved;
 }
@@ -179,11 +160,8 @@ static cJSON *describe(const survey *self, const finding *each, size_t number) {
     size_t check = found->run.check;
     bool is_breach = check == NO_CHECK;
     bool is_recovery = exploration_checks_recovery(&self->search, check);
-    const char *that = is_breach
-                           ? found->breach.text
-                           : json_text_at(json_item_at(self->search.work, "checks", check), "that");
+    const char *that = is_breach ? found->breach.text : text_of_check(self, check);
     char *name = name_of(&found->run.drawn, number);
-    char *file = text_format("%s.json", name);
     char *what = text_format(is_breach     ? "%s"
                              : is_recovery ? "`%s` fails well after the faults have ended"
                                            : "`%s` fails",
@@ -198,10 +176,9 @@ static cJSON *describe(const survey *self, const finding *each, size_t number) {
     json_set(entry, "client", found->run.client ? cJSON_CreateString(found->run.client) : NULL);
     cJSON_AddNumberToObject(entry, "runs", (double)each->runs);
     cJSON_AddBoolToObject(entry, "shrunk", each->is_shrunk);
-    cJSON_AddStringToObject(entry, "file", file);
+    json_set(entry, "file", json_format("%s.json", name));
     json_set(entry, "scenario", saved_scenario(self, found, name, what));
     free(what);
-    free(file);
     free(name);
     return entry;
 }
@@ -227,14 +204,13 @@ static cJSON *notes_of(const survey *self) {
 
 static cJSON *report_of(const survey *self) {
     const job_results *results = self->results;
-    char *fingerprint = text_format("%016" PRIx64, self->fingerprint);
     cJSON *report = cJSON_CreateObject();
     cJSON_AddNumberToObject(report, "format", REPORT_FORMAT);
     cJSON_AddStringToObject(report, "scenario", self->search.plan->name);
     cJSON_AddNumberToObject(report, "seed", (double)self->search.plan->seed);
     cJSON_AddBoolToObject(report, "passed",
                           !self->findings.count && results->done_count == results->count);
-    cJSON_AddStringToObject(report, "fingerprint", fingerprint);
+    json_set(report, "fingerprint", json_format("%016" PRIx64, self->fingerprint));
     cJSON_AddNumberToObject(report, "runsPlanned", (double)results->count);
     cJSON_AddNumberToObject(report, "runs", (double)results->done_count);
     cJSON_AddNumberToObject(report, "failedRuns", (double)self->failed_runs);
@@ -253,7 +229,6 @@ static cJSON *report_of(const survey *self) {
         cJSON_AddItemToArray(findings, describe(self, &self->findings.items[i], i + 1));
     }
     json_set(report, "notes", notes_of(self));
-    free(fingerprint);
     return report;
 }
 

@@ -5,16 +5,16 @@
 #include "support/json_parts.h"
 #include "tools/explore/exploration.h"
 
-/* Adds the names in `wanted` to `chosen`, in the order of `known`. "all" stands for every one. */
-static bool choose_names(const char *option, const char *wanted, const cJSON *known, cJSON *chosen,
+/* Lists the names in `wanted` under `option`; "all" or NULL stands for all. Deletes `known`. */
+static bool choose_names(cJSON *work, const char *option, const char *wanted, cJSON *known,
                          problem *trouble) {
-    for (rmq_span rest = rmq_span_of(wanted); rest.data && trouble->status == STATUS_OK;) {
+    cJSON *chosen = cJSON_AddArrayToObject(work, option);
+    for (rmq_span rest = rmq_span_of(wanted ? wanted : "all"); rest.data && !trouble->status;) {
         char *name = must_copy_span(rmq_span_split(&rest, ','));
         suggestion search = {.typed = name};
         bool is_known = false;
         JSON_EACH (each, known) {
-            suggestion_offer(&search, each->valuestring);
-            if (strcmp(each->valuestring, name) == 0 || strcmp(name, "all") == 0) {
+            if (suggestion_offer(&search, each->valuestring) || strcmp(name, "all") == 0) {
                 json_add_line(chosen, "%s", each->valuestring);
                 is_known = true;
             }
@@ -25,6 +25,7 @@ static bool choose_names(const char *option, const char *wanted, const cJSON *kn
         }
         free(name);
     }
+    cJSON_Delete(known);
     return trouble->status == STATUS_OK;
 }
 
@@ -33,10 +34,7 @@ static bool choose_kinds(cJSON *work, const char *wanted, problem *trouble) {
     for (size_t i = 0; i < FAULT_KIND_COUNT; i++) {
         json_add_line(known, "%s", FAULT_TRAITS[i].name);
     }
-    bool is_chosen = choose_names("kinds", wanted ? wanted : "all", known,
-                                  cJSON_AddArrayToObject(work, "kinds"), trouble);
-    cJSON_Delete(known);
-    return is_chosen;
+    return choose_names(work, "kinds", wanted, known, trouble);
 }
 
 /* Killing a producer fails its sends, which surprises no one; so it is hit only on request. */
@@ -48,23 +46,17 @@ static bool choose_targets(cJSON *work, const scenario *plan, const char *wanted
             json_add_line(known, "%s", plan->nodes.items[i].name);
         }
     }
-    bool is_chosen = choose_names("targets", wanted ? wanted : "all", known,
-                                  cJSON_AddArrayToObject(work, "targets"), trouble);
-    cJSON_Delete(known);
-    return is_chosen;
+    return choose_names(work, "targets", wanted, known, trouble);
 }
 
 static bool add_client(cJSON *clients, const scenario *plan, const char *name, problem *trouble) {
     cJSON *source = cJSON_Duplicate(plan->source, true);
-    cJSON *client = cJSON_CreateString(name);
-    scenario *changed = scenario_override(source, "client", client, trouble)
-                            ? scenario_load(source, plan->file, trouble)
-                            : NULL;
+    bool is_set = scenario_override(source, "client", cJSON_CreateString(name), trouble);
+    scenario *changed = is_set ? scenario_load(source, plan->file, trouble) : NULL;
     if (changed) {
         json_add_line(clients, "%s", name);
     }
     scenario_free(changed);
-    cJSON_Delete(client);
     cJSON_Delete(source);
     return trouble->status == STATUS_OK;
 }

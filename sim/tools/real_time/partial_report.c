@@ -13,12 +13,8 @@ static void delete_keys(cJSON *object, const char *const *keys) {
 
 static void keep_keys(cJSON *object, const char *const *keys) {
     for (cJSON *item = object->child, *next; item; item = next) {
-        const char *const *key = keys;
-        while (*key && strcmp(*key, item->string) != 0) {
-            key++;
-        }
         next = item->next;
-        if (!*key) {
+        if (!text_is_among(item->string, keys)) {
             cJSON_Delete(cJSON_DetachItemViaPointer(object, item));
         }
     }

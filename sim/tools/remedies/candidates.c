@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 
-#include "support/duration.h"
 #include "support/text.h"
 #include "views/explain/retry_rules.h"
 
@@ -132,8 +131,7 @@ static void put_amount(rmq_buffer *out, amount value, const producer_spec *produ
                        const cause_key *key) {
     const rmq_config *config = &producer->config;
     int64_t body_bytes = 0;
-    for (size_t i = 0; i < producer->workloads.count; i++) {
-        const workload_spec *workload = &producer->workloads.items[i];
+    VECTOR_EACH (const workload_spec, workload, &producer->workloads) {
         body_bytes = later_us(body_bytes, workload->body_bytes * later_us(workload->batch, 1));
     }
     rmq_config defaults = {0};

@@ -133,9 +133,7 @@ static bool has_helped(const trials *all, size_t cause_index, const candidate *g
 
 /* Another candidate that does as well is a part of this one, or a milder form of it. */
 static bool is_outdone(const trials *all, size_t cause_index, const candidate *guess) {
-    const candidate_list *candidates = &all->candidates[cause_index];
-    for (const candidate *other = candidates->items; other < candidates->items + candidates->count;
-         other++) {
+    VECTOR_EACH (const candidate, other, &all->candidates[cause_index]) {
         bool is_same = strcmp(guess->assignments, other->assignments) == 0;
         bool is_simpler = is_same || strcmp(guess->text, other->text) == 0
                               ? other < guess
@@ -154,9 +152,8 @@ static cJSON *describe_candidate(const candidate *guess) {
     cJSON_AddStringToObject(entry, "text", guess->text);
     cJSON *list = cJSON_AddArrayToObject(entry, "set");
     for (rmq_span rest = rmq_span_of(guess->assignments); rest.data;) {
-        char *assignment = must_copy_span(rmq_span_split(&rest, ' '));
-        cJSON_AddItemToArray(list, cJSON_CreateString(assignment));
-        free(assignment);
+        rmq_span assignment = rmq_span_split(&rest, ' ');
+        cJSON_AddItemToArray(list, json_format("%.*s", (int)assignment.size, assignment.data));
     }
     return entry;
 }
@@ -188,9 +185,7 @@ static void judge(const trials *all, size_t cause_index, cJSON *entry) {
     cJSON *remedies = cJSON_AddArrayToObject(entry, "remedies");
     cJSON *failures = cJSON_AddArrayToObject(entry, "didNotHelp");
     cJSON *untried = cJSON_AddArrayToObject(entry, "notTried");
-    const candidate_list *candidates = &all->candidates[cause_index];
-    for (size_t i = 0; i < candidates->count; i++) {
-        const candidate *guess = &candidates->items[i];
+    VECTOR_EACH (const candidate, guess, &all->candidates[cause_index]) {
         if (!has_helped(all, cause_index, guess)) {
             cJSON_AddItemToArray(result_of(all, guess) ? failures : untried,
                                  describe_candidate(guess));

@@ -57,13 +57,6 @@ typedef struct comparison_state {
     size_t known_count; /* of those that earlier seeds found */
 } comparison_state;
 
-static bool is_among(const char *key, const char *const *keys) {
-    while (key && *keys && strcmp(key, *keys) != 0) {
-        keys++;
-    }
-    return key && *keys;
-}
-
 static cJSON *shown_value(const cJSON *item, bool is_count) {
     if (!item) {
         return is_count ? cJSON_CreateNumber(0) : cJSON_CreateString("absent");
@@ -81,12 +74,11 @@ static void note_move(comparison_state *state, const cJSON *before, const cJSON 
             return;
         }
     }
-    cJSON *entry = cJSON_CreateObject();
+    cJSON *entry = json_add_object(state->moved);
     cJSON_AddStringToObject(entry, "path", path);
     cJSON_AddItemToObject(entry, "before", shown_value(before, is_count));
     cJSON_AddItemToObject(entry, "after", shown_value(after, is_count));
     cJSON_AddNumberToObject(entry, "seed", state->seed);
-    cJSON_AddItemToArray(state->moved, entry);
 }
 
 static void compare_members(comparison_state *state, const cJSON *before, const cJSON *after);
@@ -130,12 +122,12 @@ static void compare_members(comparison_state *state, const cJSON *before, const 
     }
     bool is_sparse = after->string && figure_known_name(after->string, 0);
     JSON_EACH (stored, before) {
-        if (state->path.size > 0 || !is_among(stored->string, NOT_FIGURES)) {
+        if (state->path.size > 0 || !text_is_among(stored->string, NOT_FIGURES)) {
             compare_item(state, stored->string, stored,
                          cJSON_GetObjectItemCaseSensitive(after, stored->string), is_sparse);
         }
     }
-    JSON_EACH (fresh, is_sparse || is_among(after->string, BY_NAME) ? after : NULL) {
+    JSON_EACH (fresh, is_sparse || text_is_among(after->string, BY_NAME) ? after : NULL) {
         if (!cJSON_GetObjectItemCaseSensitive(before, fresh->string)) {
             compare_item(state, fresh->string, NULL, fresh, is_sparse);
         }

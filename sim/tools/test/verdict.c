@@ -40,10 +40,9 @@ static cJSON *count_seed(cJSON *list, const char *key, const char *text, double 
     }
     bool is_new = !item;
     if (is_new) {
-        item = cJSON_CreateObject();
+        item = json_add_object(list);
         cJSON_AddStringToObject(item, key, text);
         cJSON_AddArrayToObject(item, "seeds");
-        cJSON_AddItemToArray(list, item);
     }
     cJSON *seeds = cJSON_GetObjectItemCaseSensitive(item, "seeds");
     /* A scenario may state one expectation twice. */

@@ -4,18 +4,14 @@
 
 enum { MAX_FILE_COLUMN = 64 };
 
-static void add_line(cJSON *lines, char *text) {
-    cJSON_AddItemToArray(lines, cJSON_CreateString(text));
-    free(text);
-}
-
 static void add_failure(cJSON *lines, const cJSON *entry, const cJSON *failure) {
     char *measured = expectation_measured(failure);
     char *spread = text_format(" (it fails under %zu of %.0f seeds)",
                                json_size_at(failure, "seeds"), figure_value(entry, "runs"));
-    add_line(lines, text_format("%s: measured %s under seed %.0f%s", json_text_at(failure, "that"),
-                                measured, figure_value(failure, "seeds.0"),
-                                figure_value(entry, "runs") > 1 ? spread : ""));
+    cJSON_AddItemToArray(lines, json_format("%s: measured %s under seed %.0f%s",
+                                            json_text_at(failure, "that"), measured,
+                                            figure_value(failure, "seeds.0"),
+                                            figure_value(entry, "runs") > 1 ? spread : ""));
     free(spread);
     free(measured);
 }
@@ -28,9 +24,9 @@ static char *value_text(const cJSON *value) {
 static void add_move(cJSON *lines, const cJSON *move) {
     char *before = value_text(figure_at(move, "before"));
     char *after = value_text(figure_at(move, "after"));
-    add_line(lines,
-             text_format("%s moved from %s to %s under seed %.0f", json_text_at(move, "path"),
-                         before, after, figure_value(move, "seed")));
+    cJSON_AddItemToArray(lines, json_format("%s moved from %s to %s under seed %.0f",
+                                            json_text_at(move, "path"), before, after,
+                                            figure_value(move, "seed")));
     free(before);
     free(after);
 }
@@ -38,24 +34,24 @@ static void add_move(cJSON *lines, const cJSON *move) {
 cJSON *verdict_trouble_lines(const cJSON *entry) {
     cJSON *lines = cJSON_CreateArray();
     if (figure_at(entry, "error")) {
-        add_line(lines, must_copy(json_text_at(entry, "error")));
+        cJSON_AddItemToArray(lines, json_copy_at(entry, "error"));
     }
     JSON_EACH (failure, figure_at(entry, "failures")) {
         add_failure(lines, entry, failure);
         const char *replay = json_text_at(failure, "replay");
         if (!failure->next || strcmp(replay, json_text_at(failure->next, "replay")) != 0) {
-            add_line(lines, text_format("replay: %s", replay));
+            cJSON_AddItemToArray(lines, json_format("replay: %s", replay));
         }
     }
     JSON_EACH (move, figure_at(entry, "moved")) {
         add_move(lines, move);
     }
     if (figure_at(entry, "replay")) {
-        add_line(lines, text_format("replay: %s", json_text_at(entry, "replay")));
+        cJSON_AddItemToArray(lines, json_format("replay: %s", json_text_at(entry, "replay")));
     }
     if (figure_at(entry, "missingBaseline")) {
-        add_line(lines, text_format("there is no baseline %s; store it with --update",
-                                    json_text_at(entry, "missingBaseline")));
+        cJSON_AddItemToArray(lines, json_format("there is no baseline %s; store it with --update",
+                                                json_text_at(entry, "missingBaseline")));
     }
     return lines;
 }
@@ -66,18 +62,17 @@ cJSON *verdict_warning_lines(const cJSON *entry) {
     JSON_EACH (warning, figure_at(entry, "warnings")) {
         size_t seeds = json_size_at(warning, "seeds");
         const char *text = json_text_at(warning, "text");
-        add_line(lines, seeds < runs
-                            ? text_format("warning: %s (under %zu of %zu seeds)", text, seeds, runs)
-                            : text_format("warning: %s", text));
+        cJSON_AddItemToArray(
+            lines, seeds < runs
+                       ? json_format("warning: %s (under %zu of %zu seeds)", text, seeds, runs)
+                       : json_format("warning: %s", text));
     }
     return lines;
 }
 
 static void put_details(rmq_buffer *out, cJSON *lines) {
     JSON_EACH (line, lines) {
-        text_put(out, "         ");
-        text_put_printable(out, line->valuestring);
-        text_put(out, "\n");
+        text_put_line(out, "         %s", line->valuestring);
     }
     cJSON_Delete(lines);
 }
@@ -120,11 +115,9 @@ void verdict_put_text(rmq_buffer *out, const cJSON *verdict) {
     }
     JSON_EACH (entry, figure_at(verdict, "scenarios")) {
         const char *summary = json_text_at(entry, "summary");
-        size_t width = text_width(json_text_at(entry, "file"));
-        text_put(out, "%-7s", label_of(entry));
-        text_put_printable(out, json_text_at(entry, "file"));
-        text_put(out, "%*s", *summary ? 2 + (int)(width < column ? column - width : 0) : 0, "");
-        text_put(out, "%s\n", summary);
+        const char *file = json_text_at(entry, "file");
+        int gap = 2 + (int)(text_width(file) < column ? column - text_width(file) : 0);
+        text_put_line(out, "%-7s%s%*s%s", label_of(entry), file, *summary ? gap : 0, "", summary);
         put_details(out, verdict_trouble_lines(entry));
         put_details(out, verdict_warning_lines(entry));
     }

@@ -58,7 +58,7 @@ static cJSON *source_for(const run_order *order, size_t index, problem *trouble)
         json_set(source, "expect", NULL);
     }
     JSON_EACH (setting, order->config) {
-        scenario_override(source, setting->string, setting, trouble);
+        scenario_override(source, setting->string, cJSON_Duplicate(setting, true), trouble);
     }
     return source;
 }

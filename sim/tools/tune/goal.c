@@ -8,19 +8,8 @@ static const char *const FRONT_PATHS[FRONT_FIGURES] = {"sends.failed", "latencyM
                                                        NEEDLESS_ISOLATION};
 static const char DEFAULT_LIMIT[] = "sends.failed <= present";
 
-/* The caller free()s it. */
-static char *trimmed(rmq_span text) {
-    while (text.size > 0 && text.data[0] == ' ') {
-        text = (rmq_span){text.data + 1, text.size - 1};
-    }
-    while (text.size > 0 && text.data[text.size - 1] == ' ') {
-        text.size--;
-    }
-    return must_copy_span(text);
-}
-
 static bool find_figure(goal *aim, rmq_span name, size_t *index, problem *trouble) {
-    char *path = trimmed(name);
+    char *path = text_trimmed(name, " ");
     for (*index = 0; *index < aim->figure_count; ++*index) {
         if (strcmp(path, aim->paths[*index]) == 0 ||
             strcmp(path, figure_label(aim->paths[*index])) == 0) {
@@ -39,7 +28,7 @@ static bool find_figure(goal *aim, rmq_span name, size_t *index, problem *troubl
 
 static bool read_term(goal *aim, rmq_span term, problem *trouble) {
     rmq_span name = rmq_span_split(&term, '=');
-    char *number = term.data ? trimmed(term) : must_copy("1");
+    char *number = term.data ? text_trimmed(term, " ") : must_copy("1");
     double weight;
     size_t figure;
     bool is_valid =
@@ -60,8 +49,8 @@ static bool read_term(goal *aim, rmq_span term, problem *trouble) {
 /* "250", "2s", "present" or "1.5*present". */
 static bool read_bound(const char *text, const char *path, limit *rule) {
     rmq_span rest = rmq_span_of(text);
-    char *first = trimmed(rmq_span_split(&rest, '*'));
-    char *second = rest.data ? trimmed(rest) : NULL;
+    char *first = text_trimmed(rmq_span_split(&rest, '*'), " ");
+    char *second = rest.data ? text_trimmed(rest, " ") : NULL;
     bool is_valid = true;
     rule->is_relative = strcmp(second ? second : first, "present") == 0;
     rule->bound = 1;

@@ -25,14 +25,13 @@ static int64_t extra_value(const rmq_config *config, size_t extra) {
 static bool choose_extra(search_space *space, const char *name, problem *trouble) {
     suggestion search = {.typed = name};
     for (size_t i = 0; i < EXTRA_COUNT; i++) {
-        if (strcmp(EXTRA_SETTINGS[i].name, name) == 0) {
+        if (suggestion_offer(&search, EXTRA_SETTINGS[i].name)) {
             rmq_config trial = *space->present;
             space->has_extra[i] = true;
             return rmq_config_set(&trial, name, "1") == RMQ_OK ||
                    problem_set(trouble, STATUS_BAD_INPUT, "--also: client %s has no `%s`",
                                rmq_release_name(trial.release), name);
         }
-        suggestion_offer(&search, EXTRA_SETTINGS[i].name);
     }
     return problem_set(trouble, STATUS_BAD_INPUT, "--also: `%s` cannot be searched%s", name,
                        suggestion_text(&search));

@@ -1,25 +1,25 @@
 /* What `tune` found, as JSON. */
 #include <ctype.h>
-#include <math.h>
 
 #include "support/json_parts.h"
 #include "tools/study/measure.h"
 #include "tools/tune/tuning.h"
 #include "views/report/report.h"
 
-static const char *const CONTENDER_KEYS[CONTENDER_COUNT] = {"present", "defaults", "strategyOff",
-                                                            "best"};
+const char *const CONTENDER_KEYS[CONTENDER_COUNT] = {"present", "defaults", "strategyOff", "best"};
 
 static const char *const VERDICT_NAMES[] = {[VERDICT_BETTER] = "better",
                                             [VERDICT_NO_GAIN] = "noGain",
                                             [VERDICT_BREAKS_A_CONSTRAINT] = "breaksConstraint",
                                             [VERDICT_UNJUDGED] = "interrupted"};
 
+static const assessment *searched_of(const tuning *self, contender who) {
+    return who == WINNER ? &self->winner->measured : &self->searched[who];
+}
+
 /* On unseen seeds, if it came to that. */
 static const assessment *latest_of(const tuning *self, contender who) {
-    return self->verdict != VERDICT_UNJUDGED ? &self->judged[who]
-           : who == WINNER                   ? &self->winner->measured
-                                             : &self->searched[who];
+    return self->verdict != VERDICT_UNJUDGED ? &self->judged[who] : searched_of(self, who);
 }
 
 static contender advised(const tuning *self) {
@@ -109,8 +109,7 @@ static bool dominates(const figure_values *a, const figure_values *b, bool wins_
 }
 
 static bool is_on_front(const tuning *self, const candidate *own) {
-    for (size_t i = 0; i < self->search.tried.count; i++) {
-        const candidate *other = &self->search.tried.items[i];
+    VECTOR_EACH (const candidate, other, &self->search.tried) {
         bool wins_a_tie = own != self->winner && (other == self->winner || other < own);
         if (dominates(&other->measured.means, &own->measured.means, wins_a_tie)) {
             return false;
@@ -120,30 +119,28 @@ static bool is_on_front(const tuning *self, const candidate *own) {
 }
 
 static int by_isolation(const void *left, const void *right) {
-    const figure_values *a = &(*(const candidate *const *)left)->measured.means;
-    const figure_values *b = &(*(const candidate *const *)right)->measured.means;
+    const figure_values *a = &((const candidate *)left)->measured.means;
+    const figure_values *b = &((const candidate *)right)->measured.means;
     size_t figure =
         a->of[FIGURE_ISOLATION] == b->of[FIGURE_ISOLATION] ? FIGURE_FAILED : FIGURE_ISOLATION;
-    return (a->of[figure] > b->of[figure]) - (a->of[figure] < b->of[figure]);
+    return ORDER_OF(a->of[figure], b->of[figure]);
 }
 
 static cJSON *describe_front(const tuning *self) {
-    const candidate **members =
-        (const candidate **)must_allocate(self->search.tried.count, sizeof(candidate *));
-    size_t count = 0;
-    for (size_t i = 0; i < self->search.tried.count; i++) {
-        if (is_on_front(self, &self->search.tried.items[i])) {
-            members[count++] = &self->search.tried.items[i];
+    VECTOR(candidate) members = {0};
+    VECTOR_EACH (const candidate, each, &self->search.tried) {
+        if (is_on_front(self, each)) {
+            *VECTOR_ADD(&members) = *each;
         }
     }
-    qsort((void *)members, count, sizeof(candidate *), by_isolation);
+    VECTOR_SORT(&members, by_isolation);
     cJSON *front = cJSON_CreateArray();
-    for (size_t i = 0; i < count; i++) {
-        cJSON *point = describe_point(self, &members[i]->measured, &self->searched[PRESENT]);
-        json_set(point, "config", cJSON_Duplicate(members[i]->config, true));
+    VECTOR_EACH (const candidate, each, &members) {
+        cJSON *point = describe_point(self, &each->measured, &self->searched[PRESENT]);
+        json_set(point, "config", cJSON_Duplicate(each->config, true));
         cJSON_AddItemToArray(front, point);
     }
-    free((void *)members);
+    free(members.items);
     return front;
 }
 
@@ -156,13 +153,12 @@ static void add_search(cJSON *report, const tuning *self) {
     cJSON_AddNumberToObject(search, "candidates", (double)self->search.tried.count);
     cJSON_AddNumberToObject(search, "runs", (double)self->bed.meter.done);
     for (contender who = PRESENT; who < CONTENDER_COUNT; who++) {
-        const assessment *own = who == WINNER ? &self->winner->measured : &self->searched[who];
-        json_set(search, CONTENDER_KEYS[who], describe_point(self, own, present));
+        json_set(search, CONTENDER_KEYS[who],
+                 describe_point(self, searched_of(self, who), present));
     }
     cJSON *tried = cJSON_AddArrayToObject(search, "tried");
-    for (size_t i = 0; i < self->search.tried.count; i++) {
-        cJSON_AddItemToArray(tried,
-                             describe_point(self, &self->search.tried.items[i].measured, present));
+    VECTOR_EACH (const candidate, each, &self->search.tried) {
+        cJSON_AddItemToArray(tried, describe_point(self, &each->measured, present));
     }
 }
 
@@ -170,8 +166,7 @@ static cJSON *describe_rows(const tuning *self, const cJSON *config) {
     const rmq_config *present = self->space.present;
     cJSON *rows = cJSON_CreateArray();
     for (size_t i = 0; i < present->latency_max_ms.count; i++) {
-        cJSON *row = cJSON_CreateObject();
-        cJSON_AddItemToArray(rows, row);
+        cJSON *row = json_add_object(rows);
         cJSON_AddNumberToObject(row, "latencyMax",
                                 json_item_at(config, "latencyMax", i)->valuedouble);
         cJSON_AddNumberToObject(row, "notAvailableDuration",
@@ -268,8 +263,7 @@ cJSON *tune_report(const tuning *self) {
                         ? cJSON_Duplicate(self->winner->config, true)
                         : space_present_config(&self->space, self->space.present->latency_strategy);
     cJSON *unmet = unmet_constraints(self, latest_of(self, advice), latest_of(self, PRESENT));
-    const assessment *as_searched =
-        advice == WINNER ? &self->winner->measured : &self->searched[PRESENT];
+    const assessment *as_searched = searched_of(self, advice);
     JSON_EACH (text, as_searched->unmet_texts) {
         json_add_line(unmet, "%s", text->valuestring);
     }

@@ -8,14 +8,6 @@
 enum { SHOWN_FRONT_POINTS = 8 };
 
 static const struct {
-    const char *key;
-    const char *label;
-} CONTENDERS[] = {{"present", "present settings"},
-                  {"defaults", "release's tables"},
-                  {"strategyOff", "strategy off"},
-                  {"best", "best found"}};
-
-static const struct {
     const char *name;
     const char *headline;
 } VERDICTS[] = {
@@ -28,8 +20,10 @@ static const struct {
      "Interrupted. This is the best so far, and it has not been judged on unseen seeds."}};
 
 static const char *label_of(const cJSON *report, size_t who) {
+    static const char *const LABELS[CONTENDER_COUNT] = {"present settings", "release's tables",
+                                                        "strategy off", "best found"};
     return who == WINNER && cJSON_IsTrue(figure_at(report, "changed")) ? "recommended"
-                                                                       : CONTENDERS[who].label;
+                                                                       : LABELS[who];
 }
 
 static void put_joined(rmq_buffer *out, const cJSON *list) {
@@ -127,7 +121,7 @@ static void put_judgement(rmq_buffer *out, const cJSON *report) {
     table_add_headings(&rows, "Figure|settings|mean|against present|95% interval");
     JSON_EACH (figure, figure_at(judged, "present.figures")) {
         for (size_t who = 0; who < CONTENDER_COUNT; who++) {
-            const cJSON *entry = figure_at(judged, CONTENDERS[who].key);
+            const cJSON *entry = figure_at(judged, CONTENDER_KEYS[who]);
             table_add(&rows, "%s", who == PRESENT ? figure->string : "");
             table_add(&rows, "%s", label_of(report, who));
             table_add(
@@ -157,7 +151,7 @@ static void put_scenarios(rmq_buffer *out, const cJSON *report) {
     table_finish(&rows, out);
 }
 
-static void add_front_row(table *rows, const cJSON *report, const cJSON *point) {
+static void add_front_row(table *rows, const cJSON *point, const char *remark) {
     rmq_buffer durations = EMPTY_BUFFER;
     JSON_EACH (duration, figure_at(point, "config.notAvailableDuration")) {
         text_put(&durations, "%s%s", durations.size ? " " : "", millis_text(duration, "").text);
@@ -167,12 +161,7 @@ static void add_front_row(table *rows, const cJSON *report, const cJSON *point) 
               cJSON_IsTrue(figure_at(point, "config.sendLatencyFaultEnable"))
                   ? rmq_buffer_text(&durations)
                   : "strategy off");
-    table_add(
-        rows, "%s",
-        cJSON_Compare(figure_at(point, "config"), figure_at(report, "judged.best.config"), true)
-            ? label_of(report, WINNER)
-        : json_size_at(point, "unmet") ? "breaks a constraint"
-                                       : "");
+    table_add(rows, "%s", remark);
     rmq_buffer_free(&durations);
 }
 
@@ -181,13 +170,15 @@ static void put_front(rmq_buffer *out, const cJSON *report) {
     size_t stride = (count + SHOWN_FRONT_POINTS - 1) / SHOWN_FRONT_POINTS;
     table rows = {.alignment = "rrrll"};
     table_add_headings(&rows, "failed|p99 ms|needless ms|notAvailableDuration|");
+    const cJSON *best = figure_at(report, "judged.best.config");
     size_t index = 0;
     JSON_EACH (point, figure_at(report, "front")) {
-        if (index++ % stride == 0 || !point->next ||
-            cJSON_Compare(figure_at(point, "config"), figure_at(report, "judged.best.config"),
-                          true)) {
-            add_front_row(&rows, report, point);
+        if (cJSON_Compare(figure_at(point, "config"), best, true)) {
+            add_front_row(&rows, point, label_of(report, WINNER));
+        } else if (index % stride == 0 || !point->next) {
+            add_front_row(&rows, point, json_size_at(point, "unmet") ? "breaks a constraint" : "");
         }
+        index++;
     }
     text_put(out,
              "\nPareto front on the search's seeds (%zu of %zu points; --json has all, in full)\n",
@@ -232,7 +223,7 @@ void tune_plot(const cJSON *report, plot_folder *folder) {
     plot_begin_table(&figure, "named", HEADINGS);
     for (size_t who = 0; who < CONTENDER_COUNT; who++) {
         labels[who] = label_of(report, who);
-        plot_point(&figure, figure_at(figure_at(report, "search"), CONTENDERS[who].key));
+        plot_point(&figure, figure_at(figure_at(report, "search"), CONTENDER_KEYS[who]));
     }
     plot_set_texts(&figure, "contender", labels, CONTENDER_COUNT, 24);
     plot_save(&figure, folder, NULL);

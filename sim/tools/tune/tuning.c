@@ -136,8 +136,7 @@ static const candidate *next_finalist(const tuning *self, const candidate *const
                                       size_t count) {
     const candidate *best = NULL;
     double best_rank = HUGE_VAL;
-    for (size_t i = 0; i < self->search.tried.count; i++) {
-        const candidate *each = &self->search.tried.items[i];
+    VECTOR_EACH (const candidate, each, &self->search.tried) {
         double rank = count < BOLD_FINALISTS ? each->rank : cautious_rank(self, each);
         bool is_taken = false;
         for (size_t t = 0; t < count; t++) {

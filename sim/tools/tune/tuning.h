@@ -22,6 +22,8 @@ typedef struct tune_request {
 
 typedef enum contender { PRESENT, DEFAULTS, STRATEGY_OFF, WINNER, CONTENDER_COUNT } contender;
 
+extern const char *const CONTENDER_KEYS[CONTENDER_COUNT]; /* in the report */
+
 typedef enum tune_verdict {
     VERDICT_BETTER,
     VERDICT_NO_GAIN,

@@ -48,9 +48,10 @@ static void warn_of_empty_windows(cJSON *warnings, const outcome *result) {
                               !strstr(wanted->path, "isolated");
         if (wanted->window > 0 && is_about_sends &&
             outcome_tally(result, wanted->window, ALL_PRODUCERS)->counts.total == 0) {
-            add_warning(warnings,
-                        json_text("expect.%zu: `%s` checks nothing: no send started in its window",
-                                  i, wanted->text));
+            add_warning(
+                warnings,
+                json_format("expect.%zu: `%s` checks nothing: no send started in its window", i,
+                            wanted->text));
         }
     }
 }
@@ -59,15 +60,15 @@ static void add_warnings(cJSON *report, const outcome *result) {
     const scenario *plan = result->plan;
     cJSON *warnings = cJSON_AddArrayToObject(report, "warnings");
     for (size_t i = 0; i < plan->warnings.count; i++) {
-        add_warning(warnings, json_text("%s", plan->warnings.items[i]));
+        add_warning(warnings, json_format("%s", plan->warnings.items[i]));
     }
     for (size_t i = 0; i < plan->faults.count; i++) {
         const fault_spec *fault = &plan->faults.items[i];
         const char *why = why_idle(result, i);
         if (why) {
             add_warning(warnings,
-                        json_text("faults.%zu: %s of %s never took effect: %s", i,
-                                  FAULT_TRAITS[fault->kind].name, fault->target_text, why));
+                        json_format("faults.%zu: %s of %s never took effect: %s", i,
+                                    FAULT_TRAITS[fault->kind].name, fault->target_text, why));
         }
     }
     warn_of_empty_windows(warnings, result);
@@ -90,7 +91,7 @@ cJSON *report_draft(const outcome *result, problem *trouble) {
     cJSON_AddStringToObject(report, "scenario", plan->name);
     cJSON_AddNumberToObject(report, "seed", (double)result->seed);
     cJSON *passed = cJSON_AddFalseToObject(report, "passed");
-    json_set(report, "fingerprint", json_text("%016" PRIx64, result->fingerprint));
+    json_set(report, "fingerprint", json_format("%016" PRIx64, result->fingerprint));
     figures_add(report, result, 0);
     passed->type = expectations_add(report, result, trouble) ? cJSON_True : cJSON_False;
     add_warnings(report, result);
