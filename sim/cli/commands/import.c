@@ -16,7 +16,7 @@ static bool read_rate(const arguments *given, double *rate, problem *trouble) {
 }
 
 /* The small files come first, so that a mistake in one shows before a long log is read. */
-static bool read_files(importer *work, const arguments *given, problem *trouble) {
+static bool read_files(evidence *found, const arguments *given, problem *trouble) {
     static const struct {
         const char *option;
         import_input kind;
@@ -25,7 +25,7 @@ static bool read_files(importer *work, const arguments *given, problem *trouble)
     for (size_t i = 0; i < RMQ_COUNT(INPUTS); i++) {
         const char *path;
         for (size_t n = 0; (path = arguments_nth(given, INPUTS[i].option, n)); n++, count++) {
-            if (!importer_read(work, INPUTS[i].kind, byte_source_open(path, trouble), trouble)) {
+            if (!import_read(found, INPUTS[i].kind, byte_source_open(path, trouble), trouble)) {
                 return false;
             }
         }
@@ -40,20 +40,22 @@ static exit_status run_import(const arguments *given, problem *trouble) {
                               .topic = arguments_get(given, "topic"),
                               .from = arguments_get(given, "from"),
                               .to = arguments_get(given, "to")};
-    importer *work =
-        read_rate(given, &options.rate, trouble) ? importer_create(&options, trouble) : NULL;
+    evidence *found =
+        read_rate(given, &options.rate, trouble) ? import_begin(&options, trouble) : NULL;
+    if (!found) {
+        return trouble->status;
+    }
     rmq_buffer scenario = EMPTY_BUFFER;
     rmq_buffer summary = EMPTY_BUFFER;
-    if (work && read_files(work, given, trouble) &&
-        importer_finish(work, &scenario, &summary, trouble) &&
+    if (read_files(found, given, trouble) && import_finish(found, &scenario, &summary, trouble) &&
         write_standard_output(rmq_buffer_span(&scenario), trouble)) {
         rmq_buffer_clear(&scenario);
-        text_put_printable(&scenario, rmq_buffer_text(&summary));
-        (void)fprintf(stderr, "%s\n", rmq_buffer_text(&scenario));
+        text_put_line(&scenario, "%s", rmq_buffer_text(&summary));
+        (void)fputs(rmq_buffer_text(&scenario), stderr);
     }
     rmq_buffer_free(&scenario);
     rmq_buffer_free(&summary);
-    importer_destroy(work);
+    evidence_destroy(found);
     return trouble->status;
 }
 

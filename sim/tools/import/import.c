@@ -7,10 +7,6 @@
 
 enum { DEFAULT_RATE = 20 };
 
-struct importer {
-    evidence *found;
-};
-
 static bool check_time(const char *name, const char *text, problem *trouble) {
     log_time parsed;
     return !text || log_time_parse_option(text, &parsed) ||
@@ -33,26 +29,14 @@ static bool check_options(const import_options *options, problem *trouble) {
     return check_time("from", options->from, trouble) && check_time("to", options->to, trouble);
 }
 
-importer *importer_create(const import_options *options, problem *trouble) {
-    if (!check_options(options, trouble)) {
-        return NULL;
-    }
-    importer *work = must_allocate(1, sizeof *work);
-    work->found = evidence_create(options);
-    return work;
+evidence *import_begin(const import_options *options, problem *trouble) {
+    return check_options(options, trouble) ? evidence_create(options) : NULL;
 }
 
-void importer_destroy(importer *work) {
-    if (work) {
-        evidence_destroy(work->found);
-        free(work);
-    }
-}
-
-bool importer_read(importer *work, import_input kind, byte_source *source, problem *trouble) {
+bool import_read(evidence *found, import_input kind, byte_source *source, problem *trouble) {
     static bool (*const READERS[])(evidence *, byte_source *, problem *) = {
         [IMPORT_LOG] = log_read, [IMPORT_ROUTE] = route_file_read, [IMPORT_CONFIG] = config_read};
-    return READERS[kind](work->found, source, trouble);
+    return READERS[kind](found, source, trouble);
 }
 
 static bool conclude(replay *plan) {
@@ -73,16 +57,16 @@ static bool conclude(replay *plan) {
     return true;
 }
 
-bool importer_finish(importer *work, rmq_buffer *scenario, rmq_buffer *summary, problem *trouble) {
-    double rate = work->found->options.rate;
-    replay plan = {.found = work->found,
+bool import_finish(evidence *found, rmq_buffer *scenario, rmq_buffer *summary, problem *trouble) {
+    double rate = found->options.rate;
+    replay plan = {.found = found,
                    .trouble = trouble,
                    .rate = rate > 0 ? rate : DEFAULT_RATE,
                    .started_ms = NEVER,
                    .shutdown_ms = NEVER,
                    .sends_from_ms = FROM_THE_START};
     if (rate <= 0) {
-        evidence_note(work->found,
+        evidence_note(found,
                       "Assumed: %d sends a second, since successful sends are not logged. "
                       "--rate sets it.",
                       DEFAULT_RATE);
@@ -101,11 +85,11 @@ bool importer_finish(importer *work, rmq_buffer *scenario, rmq_buffer *summary, 
 
 bool import_bytes(import_input kind, const char *name, rmq_span bytes, rmq_buffer *scenario,
                   problem *trouble) {
-    importer *work = importer_create(&(import_options){0}, trouble);
+    evidence *found = evidence_create(&(import_options){0});
     rmq_buffer summary = EMPTY_BUFFER;
-    bool is_done = work && importer_read(work, kind, byte_source_of(name, bytes), trouble) &&
-                   importer_finish(work, scenario, &summary, trouble);
+    bool is_done = import_read(found, kind, byte_source_of(name, bytes), trouble) &&
+                   import_finish(found, scenario, &summary, trouble);
     rmq_buffer_free(&summary);
-    importer_destroy(work);
+    evidence_destroy(found);
     return is_done;
 }

@@ -2,8 +2,6 @@
 
 #include <stdio.h>
 
-#include "support/json_parts.h"
-#include "support/text.h"
 #include "tools/import/evidence/scan.h"
 #include "wire/codes.h"
 
@@ -35,15 +33,14 @@ void evidence_destroy(evidence *found) {
 }
 
 void evidence_note(evidence *found, const char *format, ...) {
-    rmq_buffer note = EMPTY_BUFFER;
     va_list values;
     va_start(values, format);
-    text_put_list(&note, format, values);
+    char *note = text_format_list(format, values);
     va_end(values);
     if (cJSON_GetArraySize(found->notes) < MAX_NOTES) {
-        json_add_line(found->notes, "%s", rmq_buffer_text(&note));
+        json_add_line(found->notes, "%s", note);
     }
-    rmq_buffer_free(&note);
+    free(note);
 }
 
 void evidence_offer_release(evidence *found, release_clue clue, int major, int minor, int patch) {
@@ -94,4 +91,18 @@ route_entry *route_entry_of(route *entries, name_id broker) {
     route_entry *added = VECTOR_ADD(entries);
     added->broker = broker;
     return added;
+}
+
+route_entry *route_entry_named(evidence *found, route *entries, const char *name) {
+    return route_entry_of(entries, names_add(&found->brokers, scan_name(name)));
+}
+
+void route_entry_add_address(evidence *found, route_entry *entry, int64_t id, const char *text) {
+    name_id address = evidence_add_broker_address(found, entry->broker, id, scan_address(text));
+    if (id == RMQ_MASTER_ID) {
+        entry->master = address;
+        entry->is_listed = true;
+    } else if (entry->slaves < UINT8_MAX) {
+        entry->slaves++;
+    }
 }

@@ -5,9 +5,8 @@
 #ifndef SIM_TOOLS_IMPORT_EVIDENCE_EVIDENCE_H
 #define SIM_TOOLS_IMPORT_EVIDENCE_EVIDENCE_H
 
-#include <cJSON.h>
-
 #include "support/byte_source.h"
+#include "support/json_parts.h"
 #include "tools/import/evidence/log_facts.h"
 
 #define MS_PER_SECOND INT64_C(1000)
@@ -138,6 +137,12 @@ void settings_put(cJSON *settings, const char *name, cJSON *value);
 
 /* The broker's entry, added if it is new. NULL for broker 0, or past MAX_ROUTE_BROKERS. */
 route_entry *route_entry_of(route *entries, name_id broker);
+
+/* The same for a broker that `name` starts with. */
+route_entry *route_entry_named(evidence *found, route *entries, const char *name);
+
+/* Adds the master or slave whose address `text` starts with. */
+void route_entry_add_address(evidence *found, route_entry *entry, int64_t id, const char *text);
 
 static inline bool route_entry_takes_sends(route_entry entry) {
     return entry.is_listed && entry.is_writable && entry.queues > 0;

@@ -36,16 +36,12 @@ bool log_facts_is_new(log_facts *store, uint64_t record_hash) {
     return is_new;
 }
 
-static int compare(int64_t a, int64_t b) {
-    return (a > b) - (a < b);
-}
-
 static int kind_order(const log_fact *a, const log_fact *b) {
     return memcmp(&a->is, &b->is, sizeof a->is);
 }
 
 static int time_order(const log_fact *a, const log_fact *b) {
-    return a->at_ms != b->at_ms ? compare(a->at_ms, b->at_ms) : compare(a->took_ms, b->took_ms);
+    return a->at_ms != b->at_ms ? ORDER_OF(a->at_ms, b->at_ms) : ORDER_OF(a->took_ms, b->took_ms);
 }
 
 static int by_kind(const void *a, const void *b) {
@@ -136,9 +132,7 @@ void log_facts_sort(log_facts *store) {
     }
     free(store->open_sends);
     store->open_sends = NULL;
-    if (store->all.count > 1) {
-        qsort(store->all.items, store->all.count, sizeof(log_fact), by_time);
-    }
+    VECTOR_SORT(&store->all, by_time);
 }
 
 void log_facts_free(log_facts *store) {

@@ -2,7 +2,7 @@
 #ifndef SIM_TOOLS_IMPORT_EVIDENCE_NAMES_H
 #define SIM_TOOLS_IMPORT_EVIDENCE_NAMES_H
 
-#include "support/alloc.h"
+#include "support/vectors.h"
 
 enum { MAX_NAMES = 2048 };
 

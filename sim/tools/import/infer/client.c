@@ -1,6 +1,7 @@
 /* The producer's release, send mode and settings. */
 #include <stdio.h>
 
+#include "support/json_parts.h"
 #include "tools/import/evidence/config_values.h"
 #include "tools/import/evidence/scan.h"
 #include "tools/import/infer/replay.h"
@@ -16,11 +17,6 @@ void replay_set(replay *plan, const char *name, const char *value) {
         evidence_note(plan->found, "Left out: %s, which has no effect in client %s.", name,
                       plan->client);
     }
-}
-
-static void set_number(replay *plan, const char *name, int64_t value) {
-    rmq_digits digits;
-    replay_set(plan, name, rmq_span_from_int(&digits, value).data);
 }
 
 bool replay_retries_code(const replay *plan, int code) {
@@ -105,8 +101,7 @@ static void apply_logged_number(replay *plan, const char *name, int64_t value) {
 
 static void apply_stated_settings(replay *plan) {
     const evidence *found = plan->found;
-    const cJSON *each;
-    cJSON_ArrayForEach (each, found->given_settings) {
+    JSON_EACH (each, found->given_settings) {
         if (!found->has_latency_flag || strcmp(each->string, "sendLatencyEnable") != 0) {
             replay_set(plan, each->string, each->valuestring);
         }
@@ -116,7 +111,7 @@ static void apply_stated_settings(replay *plan) {
     } else if (found->has_latency_flag) {
         replay_set(plan, "sendLatencyEnable", "true");
     }
-    cJSON_ArrayForEach (each, found->logged_settings) {
+    JSON_EACH (each, found->logged_settings) {
         if (strcmp(each->string, "clientCallbackExecutorThreads") != 0) {
             apply_logged(plan, each->string, each->valuestring);
         } else if (plan->mode == MODE_ASYNC) {
@@ -213,7 +208,8 @@ static void infer_retries(replay *plan) {
         }
         if (is->is_followed && is->symptom == SAW_ERROR_CODE &&
             !replay_retries_code(plan, is->code)) {
-            set_number(plan, "retryResponseCodes", is->code);
+            rmq_digits digits;
+            replay_set(plan, "retryResponseCodes", rmq_span_from_int(&digits, is->code).data);
         }
         if (is_about_send(seen) && plan->found->roles[is->address].is_vip) {
             apply_logged(plan, "vipChannelEnabled", "true");

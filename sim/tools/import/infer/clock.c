@@ -75,8 +75,7 @@ static void set_origin(replay *plan) {
 
 static void set_end(replay *plan) {
     int64_t last_ms = plan->last_ms;
-    for (size_t i = 0; i < plan->faults.count; i++) {
-        replay_fault *fault = &plan->faults.items[i];
+    VECTOR_EACH (replay_fault, fault, &plan->faults) {
         if (fault->end_ms > plan->last_ms + MS_PER_HOUR) {
             fault->end_ms = NEVER; /* the first route that the log shows can be days later */
         } else {
@@ -98,8 +97,7 @@ static void set_end(replay *plan) {
 }
 
 static void fit_faults(replay *plan) {
-    for (size_t i = 0; i < plan->faults.count; i++) {
-        replay_fault *fault = &plan->faults.items[i];
+    VECTOR_EACH (replay_fault, fault, &plan->faults) {
         bool is_event = fault->end_ms == fault->start_ms;
         /* A fault at 0 would come before the first lookup, and change what the producer knows. */
         int64_t soonest_ms = plan->origin_ms + (fault->start_ms == FROM_THE_START ? 0 : WARM_UP_MS);
@@ -116,9 +114,7 @@ static void fit_faults(replay *plan) {
 }
 
 bool replay_set_clock(replay *plan) {
-    if (plan->faults.count > 1) {
-        qsort(plan->faults.items, plan->faults.count, sizeof(replay_fault), by_start);
-    }
+    VECTOR_SORT(&plan->faults, by_start);
     if (plan->found->logs.count == 0) {
         plan->end_ms = QUIET_RUN_MS;
     } else if (plan->faults.count == 0 && !plan->lacks_topic) {

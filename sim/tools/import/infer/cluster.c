@@ -1,6 +1,6 @@
 /* The brokers and NameServers as they were before the incident, and whom each timeout was on. */
+#include "support/json_parts.h"
 #include "support/text.h"
-#include "tools/import/evidence/scan.h"
 #include "tools/import/infer/replay.h"
 
 enum { MAX_BROKERS = 128, USUAL_SCAN_DELAY_MS = 1500 };
@@ -26,8 +26,7 @@ static replay_broker *add_broker(replay *plan, route_entry entry) {
 }
 
 static void add_logged_route(replay *plan) {
-    for (size_t i = 0; i < plan->changes.count; i++) {
-        const route_change *change = &plan->changes.items[i];
+    VECTOR_EACH (const route_change, change, &plan->changes) {
         bool is_past = change->at_ms < plan->first_ms;
         route_entry entry = is_past || change->is_first ? change->after : change->before;
         replay_broker *broker = add_broker(plan, entry);
@@ -93,8 +92,7 @@ static bool shows_lone_broker(const replay *plan) {
 }
 
 static void add_configured_brokers(replay *plan, bool has_route) {
-    const cJSON *conf;
-    cJSON_ArrayForEach (conf, plan->found->broker_settings) {
+    JSON_EACH (conf, plan->found->broker_settings) {
         const char *name = cJSON_GetStringValue(cJSON_GetObjectItem(conf, "brokerName"));
         name_id id = names_add(&plan->found->brokers, rmq_span_of(name ? name : ""));
         if (id && has_route && !replay_broker_of(plan, id)) {
@@ -107,14 +105,12 @@ static void add_configured_brokers(replay *plan, bool has_route) {
 }
 
 static void apply_broker_settings(replay *plan) {
-    const cJSON *conf;
-    cJSON_ArrayForEach (conf, plan->found->broker_settings) {
+    JSON_EACH (conf, plan->found->broker_settings) {
         const char *name = cJSON_GetStringValue(cJSON_GetObjectItem(conf, "brokerName"));
         const char *role = cJSON_GetStringValue(cJSON_GetObjectItem(conf, "brokerRole"));
         bool is_slave = role ? strcmp(role, "SLAVE") == 0
                              : cJSON_GetNumberValue(cJSON_GetObjectItem(conf, "brokerId")) > 0;
-        for (size_t i = 0; i < plan->brokers.count; i++) {
-            replay_broker *broker = &plan->brokers.items[i];
+        VECTOR_EACH (replay_broker, broker, &plan->brokers) {
             const char *own_name = plan->found->brokers.texts[broker->at_start.broker];
             if (name && strcmp(name, own_name) != 0) {
                 continue;
@@ -181,8 +177,7 @@ static void share_out_sends(replay *plan) {
         route_entry entry = plan->brokers.items[i].at_start;
         total += route_entry_takes_sends(entry) ? entry.queues : 0;
     }
-    for (size_t i = 0; i < plan->brokers.count; i++) {
-        replay_broker *broker = &plan->brokers.items[i];
+    VECTOR_EACH (replay_broker, broker, &plan->brokers) {
         int64_t own = most(1, broker->at_start.queues);
         int64_t others = most(0, total - own);
         broker->share = (double)own / (double)(own + others);

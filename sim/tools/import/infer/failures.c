@@ -29,8 +29,7 @@ static rmq_exception end_of_attempts(const replay *plan, const log_fact *last) {
 }
 
 static bool is_down(const replay *plan, name_id broker, int64_t at_ms) {
-    for (size_t i = 0; i < plan->faults.count; i++) {
-        const replay_fault *fault = &plan->faults.items[i];
+    VECTOR_EACH (const replay_fault, fault, &plan->faults) {
         if (fault->broker == broker && at_ms >= fault->start_ms && at_ms <= fault->end_ms &&
             is_closed_port(fault)) {
             return true;
@@ -40,8 +39,7 @@ static bool is_down(const replay *plan, name_id broker, int64_t at_ms) {
 }
 
 static bool is_hanging(const replay *plan, int64_t at_ms) {
-    for (size_t i = 0; i < plan->faults.count; i++) {
-        const replay_fault *fault = &plan->faults.items[i];
+    VECTOR_EACH (const replay_fault, fault, &plan->faults) {
         if (at_ms >= fault->start_ms && at_ms <= fault->end_ms && is_silence(fault)) {
             return true;
         }
@@ -112,8 +110,7 @@ static void count_chosen_queues(const replay *plan, int64_t from_ms, int64_t to_
 /* With no broker to write to, or behind a blocked async executor, sends fail without a line. */
 static bool had_silent_failures(const replay *plan) {
     size_t unwritable = 0;
-    for (size_t i = 0; i < plan->faults.count; i++) {
-        const replay_fault *fault = &plan->faults.items[i];
+    VECTOR_EACH (const replay_fault, fault, &plan->faults) {
         unwritable += strcmp(fault->kind, "wipeWritePerm") == 0;
         bool blocks_executor = fault->broker
                                    ? strcmp(fault->kind, "blackhole") == 0

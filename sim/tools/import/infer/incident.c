@@ -1,7 +1,5 @@
 /* Which stretch of the log is replayed, and for which topic. */
-#include "support/text.h"
 #include "tools/import/evidence/log_time.h"
-#include "tools/import/evidence/scan.h"
 #include "tools/import/infer/replay.h"
 
 #define QUIET_MS (11 * MS_PER_MINUTE) /* longer than 4.x isolates a broker */
@@ -20,8 +18,7 @@ typedef struct incident {
 static void choose_topic(replay *plan, int64_t from_ms, int64_t to_ms) {
     evidence *found = plan->found;
     int64_t *weights = must_allocate(MAX_NAMES + 1, sizeof *weights);
-    for (size_t i = 0; i < found->seen.all.count; i++) {
-        const log_fact *seen = &found->seen.all.items[i];
+    VECTOR_EACH (const log_fact, seen, &found->seen.all) {
         if (is_about_send(seen) && seen->last_ms >= from_ms && seen->at_ms <= to_ms) {
             weights[seen->is.topic] += (int64_t)seen->count * (is_trouble(seen) ? SEND_WEIGHT : 1);
         }
@@ -59,32 +56,27 @@ static bool is_incident(const replay *plan, const log_fact *seen) {
 }
 
 static int by_start(const void *a, const void *b) {
-    int64_t apart_ms = ((const incident *)a)->first_ms - ((const incident *)b)->first_ms;
-    return (apart_ms > 0) - (apart_ms < 0);
+    return ORDER_OF(((const incident *)a)->first_ms, ((const incident *)b)->first_ms);
 }
 
 /* Trouble with less than QUIET_MS between is one incident; the one that hit most sends wins. */
 static incident worst_incident(const replay *plan, int64_t from_ms, int64_t to_ms, size_t *count) {
     const evidence *found = plan->found;
     VECTOR(incident) moments = {0};
-    for (size_t i = 0; i < found->seen.all.count; i++) {
-        const log_fact *seen = &found->seen.all.items[i];
+    VECTOR_EACH (const log_fact, seen, &found->seen.all) {
         if (is_incident(plan, seen) && seen->at_ms >= from_ms && seen->at_ms <= to_ms) {
             *VECTOR_ADD(&moments) =
                 (incident){began_ms(seen), seen->last_ms,
                            (int64_t)seen->count * (is_about_send(seen) ? SEND_WEIGHT : 1)};
         }
     }
-    for (size_t i = 0; i < found->route_changes.count; i++) {
-        const route_change *change = &found->route_changes.items[i];
+    VECTOR_EACH (const route_change, change, &found->route_changes) {
         if (change->topic == plan->topic && change_matters(change) && change->at_ms >= from_ms &&
             change->at_ms <= to_ms) {
             *VECTOR_ADD(&moments) = (incident){change->at_ms, change->at_ms, 1};
         }
     }
-    if (moments.count > 1) {
-        qsort(moments.items, moments.count, sizeof(incident), by_start);
-    }
+    VECTOR_SORT(&moments, by_start);
     incident worst = {0};
     incident current = {0};
     for (size_t i = 0; i < moments.count; i++) {
@@ -121,8 +113,7 @@ static int64_t bound_ms(const replay *plan, const char *text, int64_t otherwise)
 }
 
 static void survey_logs(replay *plan) {
-    for (size_t i = 0; i < plan->found->logs.count; i++) {
-        const log_file *log = &plan->found->logs.items[i];
+    VECTOR_EACH (const log_file, log, &plan->found->logs) {
         plan->has_dates |= log->has_dates;
         plan->has_times |= log->has_times;
         plan->shows_routes |= log->has_info_lines;
@@ -156,8 +147,7 @@ static void cut_out(replay *plan, incident chosen, int64_t to_ms) {
             plan->logs_attempts |= seen->is.witness == BY_ATTEMPT || seen->is.witness == BY_EXPIRY;
         }
     }
-    for (size_t i = 0; i < found->route_changes.count; i++) {
-        const route_change *change = &found->route_changes.items[i];
+    VECTOR_EACH (const route_change, change, &found->route_changes) {
         if (change->topic == plan->topic && (change->at_ms <= to_ms || !plan->changes.count ||
                                              change->at_ms == plan->changes.items[0].at_ms)) {
             *VECTOR_ADD(&plan->changes) = *change;

@@ -177,8 +177,7 @@ void replay_find_outages(replay *plan) {
     for (size_t i = 0; i < plan->name_server_count; i++) {
         tell((server_story){plan, {.name_server = (name_id)(i + 1)}, NULL, send_gap_ms});
     }
-    for (size_t i = 0; i < plan->brokers.count; i++) {
-        replay_broker *broker = &plan->brokers.items[i];
+    VECTOR_EACH (replay_broker, broker, &plan->brokers) {
         tell((server_story){plan, {.broker = broker->at_start.broker}, broker, broker->turn_ms});
     }
     add_interrupts(plan);

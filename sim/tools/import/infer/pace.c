@@ -21,8 +21,7 @@ static bool fails_every_send(const replay_fault *fault) {
 /* Until when the broker fails every send from that moment on. */
 static int64_t down_until_ms(const replay *plan, name_id broker, int64_t at_ms) {
     int64_t until_ms = at_ms;
-    for (size_t i = 0; i < plan->faults.count; i++) {
-        const replay_fault *fault = &plan->faults.items[i];
+    VECTOR_EACH (const replay_fault, fault, &plan->faults) {
         if (fault->broker == broker && fault->start_ms <= until_ms && fails_every_send(fault)) {
             until_ms = most(until_ms, fault->end_ms);
         }
@@ -93,8 +92,7 @@ static double rate_from_one_outage(const replay *plan, replay_pace *pace) {
                        : plan->mode == MODE_ASYNC && plan->config->release->async_retries_any_throw;
     size_t outages = 0;
     double share = 1;
-    for (size_t i = 0; i < plan->faults.count; i++) {
-        const replay_fault *fault = &plan->faults.items[i];
+    VECTOR_EACH (const replay_fault, fault, &plan->faults) {
         if (fault->broker && is_closed_port(fault)) {
             *pace = (replay_pace){fault->start_ms, least(fault->end_ms, last_refusal_ms(plan))};
             share = replay_broker_of(plan, fault->broker)->share;

@@ -4,8 +4,7 @@
 
 const route_change *replay_next_change(const replay *plan, name_id broker, int64_t from_ms,
                                        bool (*test)(const route_change *change)) {
-    for (size_t i = 0; i < plan->changes.count; i++) {
-        const route_change *change = &plan->changes.items[i];
+    VECTOR_EACH (const route_change, change, &plan->changes) {
         if (change->after.broker == broker && change->at_ms >= from_ms && test(change)) {
             return change;
         }
@@ -28,8 +27,7 @@ static bool takes_sends_again(const route_change *change) {
 
 static bool is_explained(const replay *plan, const route_change *change) {
     int64_t poll_ms = plan->config->poll_interval_ms;
-    for (size_t i = 0; i < plan->faults.count; i++) {
-        const replay_fault *fault = &plan->faults.items[i];
+    VECTOR_EACH (const replay_fault, fault, &plan->faults) {
         if (fault->explains_route && fault->broker == change->after.broker &&
             change->at_ms >= fault->start_ms &&
             change->at_ms <= fault->end_ms + fault->gap_ms + poll_ms) {
@@ -92,8 +90,7 @@ static void start_without_route(replay *plan, int64_t first_ms, int64_t last_ms,
     plan->ends_unrouted = (plan->changes.count == 0 ||
                            plan->changes.items[plan->changes.count - 1].at_ms < first_ms) &&
                           last_ms + MS_PER_SECOND >= plan->last_send_ms;
-    for (size_t i = 0; i < plan->faults.count; i++) {
-        replay_fault *fault = &plan->faults.items[i];
+    VECTOR_EACH (replay_fault, fault, &plan->faults) {
         bool lasts = fault->end_ms > fault->start_ms;
         if (fault->name_server && lasts && fault->start_ms <= first_ms + MS_PER_SECOND) {
             fault->start_ms = FROM_THE_START;

@@ -1,4 +1,5 @@
 /* What can be settled only once every file is read: whose address it was, and whose clock. */
+#include "support/json_parts.h"
 #include "support/text.h"
 #include "tools/import/evidence/scan.h"
 #include "tools/import/infer/replay.h"
@@ -39,8 +40,7 @@ static void adopt_vip_addresses(evidence *found) {
 }
 
 static void adopt_configured_addresses(evidence *found) {
-    const cJSON *conf;
-    cJSON_ArrayForEach (conf, found->broker_settings) {
+    JSON_EACH (conf, found->broker_settings) {
         const char *name = cJSON_GetStringValue(cJSON_GetObjectItem(conf, "brokerName"));
         const char *host = cJSON_GetStringValue(cJSON_GetObjectItem(conf, "brokerIP1"));
         const cJSON *port = cJSON_GetObjectItem(conf, "listenPort");
@@ -76,8 +76,7 @@ static void name_brokers(evidence *found) {
 }
 
 static int64_t first_send_trouble_ms(const evidence *found, size_t file, bool of_client) {
-    for (size_t i = 0; i < found->seen.all.count; i++) {
-        const log_fact *seen = &found->seen.all.items[i];
+    VECTOR_EACH (const log_fact, seen, &found->seen.all) {
         const log_file *log = &found->logs.items[seen->is.file];
         if (is_trouble(seen) && is_about_send(seen) &&
             (of_client ? log->is_from_client : seen->is.file == file)) {
@@ -100,8 +99,7 @@ static void align_application_log(evidence *found, size_t file, int64_t client_m
     if (own_ms == NEVER || shift_ms == 0 || (log->has_dates && !is_zone)) {
         return;
     }
-    for (size_t i = 0; i < found->seen.all.count; i++) {
-        log_fact *seen = &found->seen.all.items[i];
+    VECTOR_EACH (log_fact, seen, &found->seen.all) {
         seen->at_ms += seen->is.file == file ? shift_ms : 0;
         seen->last_ms += seen->is.file == file ? shift_ms : 0;
     }
@@ -159,8 +157,7 @@ static void excuse_created_topics(evidence *found) {
 /* Two kinds of error that say nothing about the server that they name. */
 static void excuse_own_errors(evidence *found) {
     int64_t shutdown_ms = FROM_THE_START;
-    for (size_t i = 0; i < found->seen.all.count; i++) {
-        log_fact *seen = &found->seen.all.items[i];
+    VECTOR_EACH (log_fact, seen, &found->seen.all) {
         if (seen->is.symptom == SAW_SHUTDOWN || seen->is.symptom == SAW_START) {
             shutdown_ms = seen->is.symptom == SAW_START ? FROM_THE_START : seen->at_ms;
         }
@@ -194,10 +191,7 @@ void replay_tidy_evidence(evidence *found) {
         }
     }
     log_facts_sort(&found->seen);
-    if (found->route_changes.count > 1) {
-        qsort(found->route_changes.items, found->route_changes.count, sizeof(route_change),
-              by_time);
-    }
+    VECTOR_SORT(&found->route_changes, by_time);
     demote_routine_lookups(found);
     excuse_created_topics(found);
     excuse_own_errors(found);

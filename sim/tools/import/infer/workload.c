@@ -128,10 +128,7 @@ typedef struct load_step {
 static int by_time(const void *left, const void *right) {
     const load_step *a = left;
     const load_step *b = right;
-    if (a->at_ms != b->at_ms) {
-        return a->at_ms < b->at_ms ? -1 : 1;
-    }
-    return (a->threads > b->threads) - (a->threads < b->threads);
+    return a->at_ms != b->at_ms ? ORDER_OF(a->at_ms, b->at_ms) : ORDER_OF(a->threads, b->threads);
 }
 
 /* The most calls that were waiting at once. */
@@ -148,9 +145,7 @@ static double peak_waiting(const replay *plan, witness speaker) {
             *VECTOR_ADD(&steps) = (load_step){seen->last_ms - margin_ms, -threads};
         }
     }
-    if (steps.count > 1) {
-        qsort(steps.items, steps.count, sizeof(load_step), by_time);
-    }
+    VECTOR_SORT(&steps, by_time);
     double waiting = 0;
     double peak = 0;
     for (size_t i = 0; i < steps.count; i++) {

@@ -1,5 +1,6 @@
 /* The output of `mqadmin topicRoute`, with whatever the terminal showed around it. */
 #include "support/json_file.h"
+#include "support/json_parts.h"
 #include "support/text_reader.h"
 #include "tools/import/evidence/scan.h"
 #include "tools/import/read/readers.h"
@@ -17,30 +18,18 @@ static int32_t count_of(const cJSON *value, int32_t most) {
 }
 
 static route_entry *entry_named(evidence *found, const char *name) {
-    return route_entry_of(&found->given_route, names_add(&found->brokers, scan_name(name)));
-}
-
-static void add_address(evidence *found, route_entry *entry, int64_t id, const char *text) {
-    name_id address = evidence_add_broker_address(found, entry->broker, id, scan_address(text));
-    if (id == RMQ_MASTER_ID) {
-        entry->master = address;
-        entry->is_listed = true;
-    } else if (entry->slaves < UINT8_MAX) {
-        entry->slaves++;
-    }
+    return route_entry_named(found, &found->given_route, name);
 }
 
 static void take_json(evidence *found, const cJSON *body) {
-    const cJSON *each;
-    cJSON_ArrayForEach (each, member(body, "brokerDatas")) {
+    JSON_EACH (each, member(body, "brokerDatas")) {
         route_entry *entry = entry_named(found, cJSON_GetStringValue(member(each, "brokerName")));
-        const cJSON *address;
-        cJSON_ArrayForEach (address, (entry ? member(each, "brokerAddrs") : NULL)) {
-            add_address(found, entry, scan_integer(address->string, 1),
-                        cJSON_GetStringValue(address));
+        JSON_EACH (address, (entry ? member(each, "brokerAddrs") : NULL)) {
+            route_entry_add_address(found, entry, scan_integer(address->string, 1),
+                                    cJSON_GetStringValue(address));
         }
     }
-    cJSON_ArrayForEach (each, member(body, "queueDatas")) {
+    JSON_EACH (each, member(body, "queueDatas")) {
         route_entry *entry = entry_named(found, cJSON_GetStringValue(member(each, "brokerName")));
         if (entry) {
             entry->queues = (uint16_t)count_of(member(each, "writeQueueNums"), MAX_QUEUES);
@@ -78,7 +67,7 @@ static void take_row(evidence *found, const char *row) {
         return;
     }
     for (list++; list < end; list += strcspn(list, ",}") + 1) {
-        add_address(found, entry, scan_integer(list, 1), scan_after(list, "="));
+        route_entry_add_address(found, entry, scan_integer(list, 1), scan_after(list, "="));
     }
     const char *write_queues = past_word(end + 1);
     entry->queues = (uint16_t)scan_count(write_queues, MAX_QUEUES);

@@ -1,6 +1,7 @@
 /* Writes the replay as a scenario. */
 #include <inttypes.h>
 
+#include "support/json_parts.h"
 #include "support/json_text.h"
 #include "support/text.h"
 #include "tools/import/infer/replay.h"
@@ -34,8 +35,7 @@ static void add_broker(const replay *plan, const replay_broker *broker, cJSON *l
     cJSON *object = add_object(list);
     cJSON_AddStringToObject(object, "name", name);
     add_count(object, "slaves", least(broker->at_start.slaves, MAX_SLAVES));
-    const cJSON *each;
-    cJSON_ArrayForEach (each, broker->settings) {
+    JSON_EACH (each, broker->settings) {
         cJSON_AddItemToObject(object, each->string, cJSON_Duplicate(each, true));
     }
     for (size_t i = 0; i < RMQ_COUNT(IDENTITY); i++) {

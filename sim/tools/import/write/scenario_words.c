@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "support/json_parts.h"
 #include "support/text.h"
 #include "tools/import/evidence/log_time.h"
 #include "tools/import/evidence/scan.h"
@@ -140,8 +141,7 @@ cJSON *list_notes(replay *plan) {
     note_replay(plan);
     cJSON *list = must_have(cJSON_CreateArray());
     for (size_t i = 0; i < RMQ_COUNT(ORDER); i++) {
-        const cJSON *note;
-        cJSON_ArrayForEach (note, plan->found->notes) {
+        JSON_EACH (note, plan->found->notes) {
             if (starts_with(note->valuestring, ORDER[i])) {
                 cJSON_AddItemToArray(list, cJSON_Duplicate(note, false));
             }

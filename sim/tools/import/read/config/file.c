@@ -48,17 +48,13 @@ const char *config_find(const config_file *file, const char *key) {
     return NULL;
 }
 
-static bool has_suffix(const char *name, const char *suffix) {
-    size_t size = strlen(name);
-    return size >= strlen(suffix) && text_matches_loosely(name + size - strlen(suffix), suffix);
-}
-
 /* By its name, or by a key that ends its line; JSON is YAML too. */
 static bool is_yaml(const char *name, const char *text) {
-    if (has_suffix(name, ".properties") || has_suffix(name, ".java")) {
+    if (text_ends_loosely_with(name, ".properties") || text_ends_loosely_with(name, ".java")) {
         return false;
     }
-    if (has_suffix(name, ".yml") || has_suffix(name, ".yaml") || text[strspn(text, " \n")] == '{') {
+    if (text_ends_loosely_with(name, ".yml") || text_ends_loosely_with(name, ".yaml") ||
+        text[strspn(text, " \n")] == '{') {
         return true;
     }
     for (const char *line = text; line; line = scan_after(line, "\n")) {
@@ -80,9 +76,9 @@ bool config_read(evidence *found, byte_source *source, problem *trouble) {
     is_read = is_read && (is_yaml(file.name, text) ? config_parse_yaml(&file, text)
                                                    : config_parse_lines(&file, text));
     is_read = is_read && config_interpret(&file, found);
-    for (size_t i = 0; i < file.pairs.count; i++) {
-        free(file.pairs.items[i].key);
-        free(file.pairs.items[i].value);
+    VECTOR_EACH (config_pair, pair, &file.pairs) {
+        free(pair->key);
+        free(pair->value);
     }
     free(file.pairs.items);
     free(text);

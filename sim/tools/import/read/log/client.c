@@ -17,8 +17,7 @@ static void offer_version(evidence *found, release_clue clue, const char *text) 
     evidence_offer_release(found, clue, parts[0], parts[1], parts[2]);
 }
 
-void take_jar(log_reader *reader, const phrase *found, const char *rest) {
-    (void)found;
+void take_jar(log_reader *reader, const char *rest) {
     offer_version(reader->found, CLUE_JAR, rest);
 }
 
@@ -30,11 +29,10 @@ static void log_setting(evidence *found, const char *name, const char *text) {
     free(value);
 }
 
-void take_client_start(log_reader *reader, const phrase *found, const char *rest) {
+void take_client_start(log_reader *reader, const char *rest) {
     static const char *const SHOWN[] = {"pollNameServerInterval", "heartbeatBrokerInterval",
                                         "mqClientApiTimeout",     "vipChannelEnabled",
                                         "startDetectorEnable",    "clientCallbackExecutorThreads"};
-    (void)found;
     for (size_t i = 0; i < RMQ_COUNT(SHOWN); i++) {
         const char *value = scan_after(rest, SHOWN[i]);
         log_setting(reader->found, SHOWN[i], starts_with(value, "=") ? value + 1 : NULL);
@@ -43,8 +41,7 @@ void take_client_start(log_reader *reader, const phrase *found, const char *rest
     offer_version(reader->found, CLUE_START_LINE, version ? version : scan_after(rest, "] V"));
 }
 
-void take_producer_start(log_reader *reader, const phrase *found, const char *rest) {
-    (void)found;
+void take_producer_start(log_reader *reader, const char *rest) {
     log_fact_kind *is = &reader->record.seen.is;
     if (strstr(rest, "] start OK")) {
         is->symptom = SAW_START;
@@ -55,20 +52,17 @@ void take_producer_start(log_reader *reader, const phrase *found, const char *re
     }
 }
 
-void take_name_servers(log_reader *reader, const phrase *found, const char *rest) {
-    (void)found;
+void take_name_servers(log_reader *reader, const char *rest) {
     evidence_add_name_servers(reader->found, rest);
 }
 
-void take_async_thread(log_reader *reader, const phrase *found, const char *rest) {
-    (void)found;
+void take_async_thread(log_reader *reader, const char *rest) {
     (void)rest;
     reader->found->has_async_threads = true;
 }
 
 /* "NAME ID ADDRESS] success"; one message of 4.4.0 leaves the address out. */
-void take_heartbeat(log_reader *reader, const phrase *found, const char *rest) {
-    (void)found;
+void take_heartbeat(log_reader *reader, const char *rest) {
     log_fact_kind *is = &reader->record.seen.is;
     const char *id = scan_after(rest, " ");
     int64_t broker_id = scan_integer(id, 0);
@@ -86,30 +80,28 @@ static name_id address_at(log_reader *reader, const char *text) {
 }
 
 /* From 5.3.0 a failed connect has no line of its own: it begins, and its channel closes. */
-void take_dial(log_reader *reader, const phrase *found, const char *rest) {
-    (void)found;
+void take_dial(log_reader *reader, const char *rest) {
     name_id address = address_at(reader, rest);
     log_dial_end(reader, address);
     reader->dials[address] = (open_dial){.began_ms = reader->now_ms, .is_open = address != 0};
 }
 
-void take_channel_close(log_reader *reader, const phrase *found, const char *rest) {
-    (void)found;
+void take_channel_close(log_reader *reader, const char *rest) {
     open_dial *dial = &reader->dials[address_at(reader, rest)];
     if (dial->is_open && !dial->closed_ms) {
         dial->closed_ms = reader->now_ms;
     }
 }
 
-void take_channel_active(log_reader *reader, const phrase *found, const char *rest) {
-    take_address(reader, found, rest);
+void take_channel_active(log_reader *reader, const char *rest) {
+    take_address(reader, rest);
     reader->dials[reader->record.seen.is.address] = (open_dial){0};
 }
 
-void take_dial_result(log_reader *reader, const phrase *found, const char *rest) {
+void take_dial_result(log_reader *reader, const char *rest) {
     log_fact *seen = &reader->record.seen;
     const char *result = scan_after(rest, "] ");
-    take_channel_active(reader, found, rest);
+    take_channel_active(reader, rest);
     if (starts_with(result, "success")) {
         seen->is.symptom = SAW_CONNECTION;
     } else if (starts_with(result, "timeout")) {
@@ -121,17 +113,17 @@ void take_dial_result(log_reader *reader, const phrase *found, const char *rest)
     }
 }
 
-void take_late_reply(log_reader *reader, const phrase *found, const char *rest) {
+void take_late_reply(log_reader *reader, const char *rest) {
     const char *address = scan_after(rest, "not matched any request, ");
     address = starts_with(address, "address=") ? scan_after(address, "=") : address;
-    take_address(reader, found, address ? address : "");
+    take_address(reader, address);
 }
 
-void take_isolation(log_reader *reader, const phrase *found, const char *rest) {
-    const char *name = rest - strlen(found->text);
+void take_isolation(log_reader *reader, const char *rest) {
+    const char *name = rest - strlen(ISOLATION_PHRASE);
     while (name > reader->line.data && name[-1] != ' ') {
         name--;
     }
-    take_broker(reader, found, name);
+    take_broker(reader, name);
     reader->record.seen.allowed_ms = scan_count(rest, MAX_WAIT_MS);
 }

@@ -35,7 +35,7 @@ static const phrase PHRASES[] = {
     {"wait response timeout exception, the channel[", take_address, BY_CHANNEL, SAW_NO_REPLY},
     {"receive response, ", take_late_reply, BY_CHANNEL, SAW_LATE_REPLY, .ends_scan = true},
     {"Receive go away from channel", NULL, BY_CLIENT},
-    {" will be isolated for ", take_isolation, BY_CLIENT, SAW_ISOLATION,
+    {ISOLATION_PHRASE, take_isolation, BY_CLIENT, SAW_ISOLATION,
      WORDING_OF(CLUE_WORDING, 5, 3, 3)},
 
     /* The client itself, and its routes */
@@ -54,9 +54,9 @@ static const phrase PHRASES[] = {
     {"wait response timeout, cost=", .symptom = SAW_NO_REPLY, .mode = MODE_ASYNC,
      WORDING_OF(CLUE_WORDING, 5, 3, 3)},
     {"connect to ", take_failed_connect},
-    {"Connection refused", take_connect_cause, .code = SAW_REFUSAL},
-    {"拒绝连接", take_connect_cause, .code = SAW_REFUSAL},
-    {"onnection timed out", take_connect_cause, .code = SAW_CONNECT_TIMEOUT},
+    {"Connection refused", .cause = SAW_REFUSAL},
+    {"拒绝连接", .cause = SAW_REFUSAL},
+    {"onnection timed out", .cause = SAW_CONNECT_TIMEOUT},
     {"send request to <", take_address, .symptom = SAW_BROKEN_CONNECTION},
     {"send request failed", .symptom = SAW_BROKEN_CONNECTION},
     {"CODE: ", take_error_code},
@@ -156,6 +156,9 @@ static void apply(log_reader *reader, const phrase *found, const char *rest) {
         return;
     }
     is->symptom = is->symptom ? is->symptom : (uint8_t)found->symptom;
+    if (found->cause && is->symptom == SAW_FAILED_CONNECT) {
+        is->symptom = (uint8_t)found->cause;
+    }
     is->mode = is->mode ? is->mode : (uint8_t)found->mode;
     is->exception = is->exception ? is->exception : (uint8_t)found->exception;
     record->marks |= found->marks;
@@ -166,7 +169,7 @@ static void apply(log_reader *reader, const phrase *found, const char *rest) {
     evidence_offer_release(reader->found, found->clue, found->release[0], found->release[1],
                            found->release[2]);
     if (found->action) {
-        found->action(reader, found, rest);
+        found->action(reader, rest);
     }
     if (is->symptom && !record->hash) {
         record->hash = hash_bytes(reader->line) + (uint64_t)reader->now_ms;

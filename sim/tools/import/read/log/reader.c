@@ -116,8 +116,7 @@ static void date_what_has_no_time(log_reader *reader) {
             seen->at_ms = seen->last_ms = reader->file.first_ms;
         }
     }
-    for (size_t i = 0; i < found->route_changes.count; i++) {
-        route_change *change = &found->route_changes.items[i];
+    VECTOR_EACH (route_change, change, &found->route_changes) {
         if (change->file == reader->file_index && change->at_ms < reader->file.first_ms) {
             change->at_ms = reader->file.first_ms;
         }

@@ -5,22 +5,10 @@
 
 enum { MAX_ROUTE_CHANGES = 100000 };
 
-static route_entry *entry_named(evidence *found, route *entries, const char *name) {
-    return route_entry_of(entries, names_add(&found->brokers, scan_name(name)));
-}
-
 /* "0=10.0.0.1:10911, 1=10.0.0.2:10911}" */
 static void parse_addresses(evidence *found, route_entry *entry, const char *list) {
     while (list && is_digit(*list)) {
-        int64_t id = scan_integer(list, 0);
-        name_id address = evidence_add_broker_address(found, entry->broker, id,
-                                                      scan_address(scan_after(list, "=")));
-        if (id == RMQ_MASTER_ID) {
-            entry->master = address;
-            entry->is_listed = true;
-        } else if (entry->slaves < UINT8_MAX) {
-            entry->slaves++;
-        }
+        route_entry_add_address(found, entry, scan_integer(list, 0), scan_after(list, "="));
         list += strcspn(list, ",}");
         list += strspn(list, ", ");
     }
@@ -33,14 +21,14 @@ static bool parse_route(evidence *found, const char *text, route *entries) {
         return false;
     }
     for (const char *at = text; (at = scan_after(at, "QueueData [brokerName=")) && at < end;) {
-        route_entry *entry = entry_named(found, entries, at);
+        route_entry *entry = route_entry_named(found, entries, at);
         if (entry) {
             entry->queues = (uint16_t)scan_count(scan_after(at, "writeQueueNums="), MAX_QUEUES);
             entry->is_writable = scan_count(scan_after(at, "perm="), UINT8_MAX) & RMQ_PERM_WRITE;
         }
     }
     for (const char *at = text; (at = scan_after(at, "BrokerData [brokerName=")) && at < end;) {
-        route_entry *entry = entry_named(found, entries, at);
+        route_entry *entry = route_entry_named(found, entries, at);
         if (entry) {
             parse_addresses(found, entry, scan_after(at, "brokerAddrs={"));
         }
@@ -84,15 +72,13 @@ static void take_route(log_reader *reader, rmq_span topic, const char *old_text,
     free(after.items);
 }
 
-void take_route_change(log_reader *reader, const phrase *found, const char *rest) {
-    (void)found;
+void take_route_change(log_reader *reader, const char *rest) {
     take_route(reader, scan_name(rest), scan_after(rest, "changed, old["),
                scan_after(rest, ",new["));
 }
 
 /* It repeats the line above, which a fragment may have lost. */
-void take_stored_route(log_reader *reader, const phrase *found, const char *rest) {
-    (void)found;
+void take_stored_route(log_reader *reader, const char *rest) {
     name_id topic = names_find(&reader->found->topics, scan_name(rest));
     if (!reader->found->topic_facts[topic].has_route) {
         take_route(reader, scan_name(rest), NULL, rest);
@@ -100,8 +86,7 @@ void take_stored_route(log_reader *reader, const phrase *found, const char *rest
 }
 
 /* Only a producer logs this, right below the route of the topic. */
-void take_published_topic(log_reader *reader, const phrase *found, const char *rest) {
-    (void)found;
+void take_published_topic(log_reader *reader, const char *rest) {
     (void)rest;
     evidence *all = reader->found;
     if (all->route_changes.count > 0) {

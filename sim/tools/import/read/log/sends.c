@@ -16,19 +16,16 @@ static void set_once(name_id *id, names *table, rmq_span name) {
     *id = *id ? *id : names_add(table, name);
 }
 
-void take_topic(log_reader *reader, const phrase *found, const char *rest) {
-    (void)found;
+void take_topic(log_reader *reader, const char *rest) {
     set_once(&reader->record.seen.is.topic, &reader->found->topics,
              scan_name(rest + strspn(rest, ",: ")));
 }
 
-void take_broker(log_reader *reader, const phrase *found, const char *rest) {
-    (void)found;
+void take_broker(log_reader *reader, const char *rest) {
     set_once(&reader->record.seen.is.broker, &reader->found->brokers, scan_name(rest));
 }
 
-void take_address(log_reader *reader, const phrase *found, const char *rest) {
-    (void)found;
+void take_address(log_reader *reader, const char *rest) {
     set_once(&reader->record.seen.is.address, &reader->found->addresses, scan_address(rest));
 }
 
@@ -41,8 +38,7 @@ static void take_queue(log_reader *reader, const char *text) {
     found->highest_queue_id = queue > found->highest_queue_id ? queue : found->highest_queue_id;
 }
 
-void take_attempt(log_reader *reader, const phrase *found, const char *rest) {
-    (void)found;
+void take_attempt(log_reader *reader, const char *rest) {
     log_record *record = &reader->record;
     const char *id = scan_after(reader->line.data, "InvokeID: ");
     record->send_id = id ? hash_bytes((rmq_span){id, strcspn(id, ",")}) : 0;
@@ -58,7 +54,7 @@ void take_attempt(log_reader *reader, const phrase *found, const char *rest) {
     take_queue(reader, rest);
 }
 
-void take_async_retry(log_reader *reader, const phrase *found, const char *rest) {
+void take_async_retry(log_reader *reader, const char *rest) {
     log_fact_kind *is = &reader->record.seen.is;
     is->attempt = (uint8_t)scan_count(rest, MAX_ATTEMPTS);
     is->next_broker =
@@ -66,13 +62,12 @@ void take_async_retry(log_reader *reader, const phrase *found, const char *rest)
     evidence_add_broker_address(reader->found, is->next_broker, RMQ_MASTER_ID,
                                 scan_address(scan_after(rest, "brokerAddr=")));
     const char *topic = scan_after(rest, "topic=");
-    take_topic(reader, found, topic ? topic : "");
+    take_topic(reader, topic ? topic : "");
 }
 
-void take_expiry(log_reader *reader, const phrase *found, const char *rest) {
+void take_expiry(log_reader *reader, const char *rest) {
     log_fact *seen = &reader->record.seen;
-    const char *address = scan_after(rest, " R:");
-    take_address(reader, found, address ? address : "");
+    take_address(reader, scan_after(rest, " R:"));
     seen->allowed_ms = scan_count(scan_after(rest, "timeoutMillis="), MAX_WAIT_MS);
     if (seen->allowed_ms >= LONG_POLL_MS || strstr(rest, "invokeCallback=null")) {
         reader->record.marks |= MARK_IGNORED; /* a consumer's pull, or a sync call */
@@ -85,11 +80,11 @@ void take_expiry(log_reader *reader, const phrase *found, const char *rest) {
     seen->took_ms = is_credible ? (int32_t)took_ms : seen->allowed_ms + USUAL_SCAN_DELAY_MS;
 }
 
-void take_exhaustion(log_reader *reader, const phrase *found, const char *rest) {
+void take_exhaustion(log_reader *reader, const char *rest) {
     log_record *record = &reader->record;
     const char *list = scan_after(rest, "BrokersSent: [");
     const char *topic = scan_after(rest, "Topic: ");
-    take_topic(reader, found, topic ? topic : "");
+    take_topic(reader, topic ? topic : "");
     if (!list || record->tried_count > 0) {
         return;
     }
@@ -108,14 +103,13 @@ void take_exhaustion(log_reader *reader, const phrase *found, const char *rest) 
     record->seen.is.symptom = SAW_LOCAL_ERROR;
 }
 
-void take_send_result(log_reader *reader, const phrase *found, const char *rest) {
+void take_send_result(log_reader *reader, const char *rest) {
     static const struct {
         const char *name;
         uint16_t code;
     } STATUSES[] = {{"FLUSH_DISK_TIMEOUT", RMQ_REPLY_FLUSH_DISK_TIMEOUT},
                     {"SLAVE_NOT_AVAILABLE", RMQ_REPLY_SLAVE_NOT_AVAILABLE},
                     {"FLUSH_SLAVE_TIMEOUT", RMQ_REPLY_FLUSH_SLAVE_TIMEOUT}};
-    (void)found;
     if (!log_record_begin(reader, BY_CALLER, SAW_REPLY)) {
         return;
     }
@@ -138,17 +132,17 @@ static bool offer_cause(log_reader *reader, symptom cause) {
     return is->symptom == cause;
 }
 
-void take_response_timeout(log_reader *reader, const phrase *found, const char *rest) {
+void take_response_timeout(log_reader *reader, const char *rest) {
     log_fact *seen = &reader->record.seen;
     if (offer_cause(reader, SAW_NO_REPLY) && !seen->allowed_ms) {
         const char *timeout = is_digit(*rest) && !strchr(rest, '>') ? rest : NULL;
         seen->allowed_ms =
             scan_count(timeout ? timeout : scan_after(rest, "timeout, "), MAX_WAIT_MS);
-        take_address(reader, found, timeout ? "" : rest);
+        take_address(reader, timeout ? "" : rest);
     }
 }
 
-void take_failed_connect(log_reader *reader, const phrase *found, const char *rest) {
+void take_failed_connect(log_reader *reader, const char *rest) {
     log_fact_kind *is = &reader->record.seen.is;
     if (!strstr(rest, " failed") || !offer_cause(reader, SAW_FAILED_CONNECT)) {
         return;
@@ -162,17 +156,11 @@ void take_failed_connect(log_reader *reader, const phrase *found, const char *re
         evidence_add_name_servers(reader->found, rest);
         reader->record.marks |= is->witness ? 0 : MARK_SEND_LOOKUP;
     } else if (is_ours) {
-        take_address(reader, found, rest);
+        take_address(reader, rest);
     }
 }
 
-void take_connect_cause(log_reader *reader, const phrase *found, const char *rest) {
-    (void)rest;
-    log_fact_kind *is = &reader->record.seen.is;
-    is->symptom = is->symptom == SAW_FAILED_CONNECT ? (uint8_t)found->code : is->symptom;
-}
-
-void take_error_code(log_reader *reader, const phrase *found, const char *rest) {
+void take_error_code(log_reader *reader, const char *rest) {
     log_fact_kind *is = &reader->record.seen.is;
     int32_t code = scan_count(rest, INT16_MAX);
     if (code == 0 || !strstr(rest, " DESC:")) {
@@ -182,7 +170,6 @@ void take_error_code(log_reader *reader, const phrase *found, const char *rest) 
     if (offer_cause(reader, is_from_name_server ? SAW_NO_ROUTE : SAW_ERROR_CODE)) {
         is->code = (uint16_t)code;
         is->exception = is->exception ? is->exception : RMQ_BROKER_EXCEPTION;
-        const char *address = scan_after(rest, " BROKER: ");
-        take_address(reader, found, address ? address : "");
+        take_address(reader, scan_after(rest, " BROKER: "));
     }
 }
