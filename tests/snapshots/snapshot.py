@@ -27,8 +27,13 @@ def shipped_scenarios() -> dict[str, str]:
     }
 
 
-def output_of(*words: object, cwd: Path = ROOT, env: dict[str, str] | None = None) -> str:
-    """What rmqsim prints. An expectation may fail, since the output says so."""
+def call(
+    *words: object,
+    cwd: Path = ROOT,
+    env: dict[str, str] | None = None,
+    statuses: tuple[int, ...] = (0, 1),
+) -> subprocess.CompletedProcess[str]:
+    """By default an expectation may fail, since the output says so."""
     command = ["rmqsim", *map(str, words)]  # the output repeats the name that it was called by
     done = subprocess.run(
         command,
@@ -40,9 +45,13 @@ def output_of(*words: object, cwd: Path = ROOT, env: dict[str, str] | None = Non
         timeout=300,
         check=False,
     )
-    if done.returncode not in (0, 1):
+    if done.returncode not in statuses:
         raise AssertionError(f"{' '.join(command)} ended with {done.returncode}:\n{done.stderr}")
-    return done.stdout
+    return done
+
+
+def output_of(*words: object) -> str:
+    return call(*words).stdout
 
 
 def compact_json(value: object, indent: str = "") -> str:

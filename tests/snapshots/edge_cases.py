@@ -1,0 +1,170 @@
+"""Scenarios at the thresholds of the views and the long timers of the model."""
+
+from harness import fault, scenario
+from views import Example
+
+STRATEGY = {"sendLatencyFaultEnable": True}
+ODD_NAME = '`x` @m "q" \\ \\U+41 &#65; ]]> <b>& 中'
+
+
+def brokers(count, **keys):
+    return [{"name": f"b{index:02}", **keys} for index in range(count)]
+
+
+def names(count, first=0):
+    return [f"b{index:02}" for index in range(first, first + count)]
+
+
+def of_brokers(count, *faults, cluster=None, pause="200ms", duration="10s", **keys):
+    cluster = {"brokers": brokers(count), **(cluster or {})}
+    return scenario(*faults, cluster=cluster, duration=duration, workload={"pause": pause}, **keys)
+
+
+def of_producers(count, *faults):
+    workload = {"topic": "orders", "pause": "1s"}
+    producers = [{"workload": workload, "instances": 1 + index % 3} for index in range(count)]
+    return scenario(*faults, duration="4s", producers=producers)
+
+
+def all_down(count, client):
+    """Every broker is isolated, and then dropped."""
+    producer = {"client": client, "config": {**STRATEGY, "retryTimesWhenSendFailed": 12}}
+    return of_brokers(count, fault("1s", "crash", names(count), "5s"), producer=producer)
+
+
+def many_causes(count):
+    """Each code is a cause of its own, and no two are the same size."""
+    faults = [
+        fault(f"{index}s", "respond", "b00", "1s", code=300 + index, count=1 + index % 5)
+        for index in range(count)
+    ]
+    return of_brokers(1, *faults, duration=f"{count}s", pause="150ms")
+
+
+def many_faults(count, kind="reset", **keys):
+    faults = [fault(100 * index + 10, kind, f"b0{index % 2}", **keys) for index in range(count)]
+    return of_brokers(2, *faults, duration=100 * count + 500, pause=count * 5)
+
+
+def list_lengths():
+    for count in 3, 4, 5, 6, 7, 8:
+        yield f"{count}-brokers-down-4.x", Example(all_down(count, "4.9.8"), [7])
+        yield f"{count}-brokers-down-5.x", Example(all_down(count, "5.3.3"), [7])
+    for count in 10, 11, 12, 13, 48, 49, 50:
+        late = fault("2s", "refuse", names(2, count - 2), "6s")
+        bystanders = fault("3s", "pause", ["ns-1", "app"], "1s")
+        yield f"{count}-brokers", Example(of_brokers(count, late, pause="40ms"))
+        yield f"{count}-brokers-and-others", Example(of_brokers(count, late, bystanders))
+        yield f"{count}-brokers-paused", Example(of_brokers(count, fault(9, "pause", names(count))))
+    for count in 2, 3, 4, 5, 11, 12:
+        yield f"{count}-producers", Example(of_producers(count, fault(900, "crash", "producer-2")))
+    for count in 7, 8, 9, 10:
+        yield f"{count}-causes", Example(many_causes(count))
+    for count in 11, 12, 13, 14, 40, 41, 42, 199, 200, 201, 202, 1001, 1002:
+        yield f"{count}-faults", Example(many_faults(count))
+    for count in 19, 20, 21, 22:
+        repeats = fault(0, "pause", "b00", "10ms", every="100ms", until=100 * count)
+        others = [fault(3000 + 100 * index, "latency", "b01", 50, add=1) for index in range(8)]
+        yield f"{count}-repeats", Example(of_brokers(2, repeats, *others))
+    for count in 7, 8, 9, 399, 400, 401, 801, 1024:
+        topics = [{"name": "orders", "queues": count}]
+        plan = of_brokers(2, cluster={"topics": topics}, pause="2ms", duration="1s")
+        yield f"{count}-queues", Example(plan)
+    for count in 6, 7:
+        slight = [fault(0, "latency", "b00", add=index + 1) for index in range(count)]
+        yield f"{count}-faults-in-force", Example(of_brokers(1, *slight), [2])
+    flicker = fault(0, "latency", "b00", "5ms", add=0, every="10ms")
+    hung = of_brokers(1, fault("1s", "pause", "b00"), flicker, duration="4s", pause="1s")
+    yield "a-story-of-200-steps", Example(hung, [2])
+
+
+def durations():
+    """Each step of the time axis, as a slice, a tick of the plot and a tick of the text."""
+    steps_s = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 20, 30, 60]
+    steps_s += [120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400]
+    lengths_ms = {round(step * 6000) for step in steps_s} | {0.001, 1, 72, 73, 144, 145, 150, 151}
+    for length_ms in sorted({*lengths_ms, 7 * 86_400_000, 365 * 86_400_000}):
+        yield f"{length_ms}ms-long", Example(rarely_polled(length_ms))
+
+
+def rarely_polled(length_ms):
+    """The servers stop early, so that days of registrations need not be simulated."""
+    config = {**STRATEGY, "pollNameServerInterval": "500h", "heartbeatBrokerInterval": "500h"}
+    return scenario(
+        fault(length_ms / 3, "pause", "b00", max(length_ms / 5, 0.001)),
+        fault("10m", "crash", ["ns-1", "b01"]),
+        fault("20m", "crash", ["b00", "app"]),
+        duration=length_ms,
+        cluster={"brokers": brokers(2)},
+        producer={"client": "5.3.3", "config": config},
+        workload={"pause": max(length_ms / 20, 0.001)},
+    )
+
+
+def traffic_densities():
+    """Thin traffic gets wider bars."""
+    for seconds, sends in (29, 6), (30, 6), (59, 14), (60, 14), (60, 15), (149, 5), (150, 5):
+        plan = scenario(duration=seconds, workload={"rate": sends * 1000})
+        yield f"{seconds}-slices-of-{sends}", Example(plan)
+    for sends in 6, 29, 30:
+        yield f"150-slices-of-{sends}", Example(scenario(duration=150, workload=threads(sends)))
+
+
+def threads(sends_per_ms):
+    return {"rate": sends_per_ms * 1000, "mode": "oneway", "bodySize": 1}
+
+
+def long_timers():
+    for version in "4.9.8", "5.3.3":
+        for kind in "pause", "blackhole":
+            cluster = {"brokers": brokers(2, version=version, slaves=1)}
+            cluster["nameServers"] = [{"name": "ns-1", "version": version}, "ns-2"]
+            for target in "b00", "ns-1", "app":
+                silence = fault("10s", kind, target, "200s")
+                plan = of_brokers(2, silence, cluster=cluster, duration="6m", pause="7s")
+                yield f"{version}-{kind}-{target}-200s", Example(plan, [4, 22])
+    for seconds in 179, 181:
+        moved = fault("1s", "switchMaster", "b00", gap="1s"), fault("170s", "reset", "ns-1")
+        producer = {"config": {"pollNameServerInterval": "1h"}}
+        plan = of_brokers(1, *moved, producer=producer, duration="200s", pause=f"{seconds + 2}s")
+        yield f"a-fault-{seconds}s-ago", Example(plan, [2])
+
+
+def odd_names():
+    for width in 18, 19, 20, 21, 24, 25, 101:
+        name = "n" * width
+        cluster = {"brokers": [name, *names(4 if width < 20 else 3)]}
+        plan = scenario(duration="1s", cluster=cluster, name=name, producer={"name": "p" * width})
+        yield f"names-of-{width}", Example(plan)
+    listed = [ODD_NAME, "+a", "-b", "@c", "=d", "e,f", 'g"h', "\ti", "\rj", "k\nl"]
+    plan = scenario(
+        fault("1s", "crash", listed[:3], "1s"),
+        duration="3s",
+        cluster={"brokers": listed, "topics": [{"name": "orders", "queues": 1}]},
+        name=ODD_NAME,
+        description=ODD_NAME,
+    )
+    yield "names-with-markup", Example(plan, [21])
+
+
+def expectations():
+    that = [f"sends.total {test} {n}" for test in "== != < <= > >=".split() for n in (3, 4, 5)]
+    that += ["brokers.b.share < 1", "brokers.b.a.share == 0.5", "brokers.b.queues[1] == 1"]
+    that += ["faults[0].endMs > 1s", "faults.0.atMs == 1.5s", " \tseed\t == 1", "format == 1"]
+    that += ["refusals.other == 0", "errors.NO_CALLBACK == 0", "statuses.SENT == 0"]
+    figures = ["sends.failed", "sends.total", "sends.notStarted", "brokers.b.isolatedMs"]
+    that += [{"that": f"{figure} == 0", "from": 1, "to": 2} for figure in figures]
+    that += [{"that": "sends.total == 1", "from": n, "to": n + 1000} for n in (0, 1000, 3999)]
+    plan = scenario(
+        fault("1.5s", "latency", "b", add=0),
+        duration="4s",
+        cluster={"brokers": [{"name": n, "latency": 0} for n in ("b.a", "b", "c")]},
+        workload={"pause": "1s"},
+        expect=that,
+    )
+    plan["cluster"]["network"] = {"rtt": 0}
+    yield "every-comparison", Example(plan)
+
+
+GROUPS = [list_lengths, durations, traffic_densities, long_timers, odd_names, expectations]
+EDGE_CASES = {name: example for group in GROUPS for name, example in group()}
