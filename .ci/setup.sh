@@ -13,6 +13,7 @@ TEST_PACKAGES=(libcunit1-dev gnuplot:gnuplot-nox parallel python3 python3-jsonsc
 # Pinned, because each release of a formatter or linter judges the same code differently.
 LINT_TOOLS=(clang-format==14.0.6 clang-tidy==14.0.6 ruff==0.8.6 mypy==1.14.1)
 BENCH_TOOLS=(simpy==4.1.1)
+MUTATION_TOOLS=(universalmutator==1.14.1)
 
 say() {
     printf 'dev: %s\n' "$*" >&2
