@@ -1,0 +1,183 @@
+"""The figures of a set of sends, worked out from the CSV and the trace by docs/reports.md."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import NamedTuple
+
+from fault_figures import unhealthy_spans
+from history import NOT_STORE_OK_OUTCOMES, OK_OUTCOMES, STATUSES, History, Send
+from key_moves import selector_key_count, sends_that_moved_a_key
+from plan import Json, Span
+from reply_codes import REPLY_CODES
+
+PER_THOUSAND = {"p50": 500, "p90": 900, "p99": 990, "p999": 999}
+WENT_DOWN = -1  # the `code` of a request that a dying broker never answered
+
+
+class Between(NamedTuple):
+    """A figure that is known, or promised, only that closely."""
+
+    low: float
+    high: float
+
+
+class Scope:
+    """Some producers, in a window of time."""
+
+    def __init__(self, history: History, producers: list[str], window: Span) -> None:
+        self.history, self.producers, self.window = history, producers, window
+        self.sends = [
+            send
+            for send in history.sends
+            if send.producer in producers and window.holds(send.start_us)
+        ]
+        self.attempts = self.events_of_sends("attemptStarted")
+        self.copies = self.events_of_sends("stored")
+
+    def events_of_sends(self, name: str) -> list[Json]:
+        return [event for send in self.sends for event in send.events[name]]
+
+    def events_of_producers(self, name: str) -> list[Json]:
+        return [event for event in self.history.events[name] if event["producer"] in self.producers]
+
+
+def send_counts(scope: Scope) -> Json:
+    outcomes = Counter(send.outcome for send in scope.sends)
+    missed = scope.events_of_producers("arrivalMissed")
+    errors = {name: count for name, count in outcomes.items() if name not in STATUSES}
+    return {
+        "sends": {
+            "total": len(scope.sends),
+            "ok": sum(outcomes[name] for name in OK_OUTCOMES),
+            "notStoreOk": sum(outcomes[name] for name in NOT_STORE_OK_OUTCOMES),
+            "failed": sum(errors.values()),
+            "retried": sum(len(send.tried) > 1 for send in scope.sends),
+            "notStarted": sum(scope.window.holds(event["sinceUs"]) for event in missed),
+        },
+        "errors": errors,
+        "statuses": {name: count for name, count in outcomes.items() if name in STATUSES},
+    }
+
+
+def stored_counts(scope: Scope) -> Json:
+    sends = scope.sends
+    return {
+        "total": sum(copy["messages"] for copy in scope.copies),
+        "duplicates": sum(copy["messages"] for send in sends for copy in send.copies[1:]),
+        "failedButStored": sum(send.messages for send in sends if send.has_failed and send.copies),
+        "lost": sum(send.messages for send in sends if not send.has_failed and not send.copies),
+    }
+
+
+def refusal_counts(scope: Scope) -> Json:
+    codes = [event["code"] for event in scope.events_of_sends("refused")]
+    return dict(Counter(REPLY_CODES.get(code, "other") for code in codes if code != WENT_DOWN))
+
+
+def moved_keys(scope: Scope) -> int | Between:
+    known = unknown = 0
+    for producer in scope.producers:
+        movers = sends_that_moved_a_key(scope.history, producer)
+        if movers is None:
+            keys = sum(map(selector_key_count, scope.history.plan.workloads(producer)))
+            placed = sum(send.producer == producer and not send.has_failed for send in scope.sends)
+            unknown += min(keys, placed)
+        else:
+            known += sum(scope.window.holds(send.start_us) for send in movers)
+    return Between(known, known + unknown) if unknown else known
+
+
+def mean_ms(total_us: float, count: int) -> float:
+    """Time is in whole microseconds."""
+    return total_us // max(count, 1) / 1000
+
+
+def latencies(sends: list[Send]) -> Json:
+    if not sends:
+        return dict.fromkeys([*PER_THOUSAND, "max", "mean"])
+    ascending = sorted(send.elapsed_us for send in sends)
+    figures: Json = {"max": ascending[-1] / 1000, "mean": mean_ms(sum(ascending), len(sends))}
+    for name, per_thousand in PER_THOUSAND.items():
+        rank = -(-len(sends) * per_thousand // 1000)  # the nearest rank rounds up
+        exact_ms = ascending[rank - 1] / 1000
+        figures[name] = Between(exact_ms * 0.99, exact_ms * 1.01)
+    return figures
+
+
+def waits(sends: list[Send]) -> Json:
+    waits_us = [send.waited_us for send in sends]
+    return {"mean": mean_ms(sum(waits_us), len(sends)), "max": max(waits_us, default=0) / 1000}
+
+
+def uncovered_us(span: Span, covers: list[Span]) -> float:
+    """`covers` are in order of their starts."""
+    free_us, reached_us = 0.0, span.from_us
+    for cover in covers:
+        free_us += Span(reached_us, cover.from_us).within(span).length_us
+        reached_us = max(reached_us, cover.to_us)
+    return free_us + Span(reached_us, span.to_us).length_us
+
+
+def isolation(scope: Scope, broker: str) -> Json:
+    plan = scope.history.plan
+    counted = scope.window.within(Span(0, plan.duration_us))
+    spells = [
+        Span(event["sinceUs"], event["untilUs"]).within(counted)
+        for event in scope.events_of_producers("isolationEnded")
+        if event["broker"] == broker
+    ]
+    unhealthy = unhealthy_spans(plan)[broker] if spells else []
+    instances = sum(map(plan.isolating_instances, scope.producers))
+    return {
+        "isolatedMs": mean_ms(sum(spell.length_us for spell in spells), instances),
+        "isolatedWhileHealthyMs": mean_ms(
+            sum(uncovered_us(spell, unhealthy) for spell in spells), instances
+        ),
+    }
+
+
+def broker_figures(scope: Scope) -> Json:
+    attempts = Counter(event.get("broker") for event in scope.attempts)
+    failures = Counter(
+        event.get("broker")
+        for event in scope.events_of_sends("attemptEnded")
+        if event["outcome"] not in STATUSES
+    )
+    ok = Counter(send.broker for send in scope.sends if send.outcome in OK_OUTCOMES)
+    queues: dict[str, Counter[int]] = {name: Counter() for name in scope.history.plan.brokers}
+    for copy in scope.copies:
+        queues[copy["broker"]][copy["queue"]] += copy["messages"]
+    return {
+        name: {
+            "attempts": attempts[name],
+            "failedAttempts": failures[name],
+            "ok": ok[name],
+            "share": ok[name] / max(sum(ok.values()), 1),
+            "stored": sum(by_queue.values()),
+            "queues": dict(by_queue),
+            **isolation(scope, name),
+        }
+        for name, by_queue in queues.items()
+    }
+
+
+def scope_figures(scope: Scope) -> Json:
+    return {
+        **send_counts(scope),
+        "attempts": {"total": len(scope.attempts)},
+        "stored": stored_counts(scope),
+        "keys": {"moved": moved_keys(scope)},
+        "refusals": refusal_counts(scope),
+        "latencyMs": latencies(scope.sends),
+        "waitMs": waits(scope.sends),
+        "brokers": broker_figures(scope),
+    }
+
+
+def window_figures(history: History, window: Span) -> Json:
+    """The top level and `producers`."""
+    names = [*history.plan.producers]
+    producers = {name: scope_figures(Scope(history, [name], window)) for name in names}
+    total = producers[names[0]] if len(names) == 1 else scope_figures(Scope(history, names, window))
+    return {**total, "producers": producers}
