@@ -4,71 +4,42 @@
 #include "release/release.h"
 #include "wire/codes.h"
 
-/* Each line of releases keeps what it does not mention from the one before. */
-static void from_4_3_0(server_release *server) {
-    server->scan_interval_ms = 10000;
-    server->send_threads = 1;
-    server->register_timeout_ms = 6000;
-    server->holds_thread_while_waiting = true;
-    server->search_finds_nearest = true;
-    server->store_busy_code = RMQ_REPLY_SYSTEM_ERROR;
-    server->bad_parameter_code = RMQ_REPLY_SYSTEM_ERROR;
-}
-
-static void from_4_7_0(server_release *server) {
-    server->holds_thread_while_waiting = false;
-}
-
-static void from_4_9_1(server_release *server) {
-    server->send_threads = 4;
-}
-
-static void from_4_9_3(server_release *server) {
-    server->has_slave_timeout = true;
-}
-
-static void from_5_0_0(server_release *server) {
-    server->scan_interval_ms = 5000;
-    server->answers_unknown_requests = true;
-    server->register_timeout_ms = 24000;
-    server->counts_replicas = true;
-    server->slave_rejects_on_arrival = true;
-    server->unregisters_first = true;
-}
-
-static void from_5_1_1(server_release *server) {
-    server->search_finds_nearest = false;
-}
-
-static void from_5_2_0(server_release *server) {
-    server->can_drain = true;
-}
-
-static void from_5_3_0(server_release *server) {
-    server->store_busy_code = RMQ_REPLY_SYSTEM_BUSY;
-}
-
-static void from_5_3_2(server_release *server) {
-    server->bad_parameter_code = RMQ_REPLY_INVALID_PARAMETER;
-}
+/* A row starts from the one before it, and names what changed. */
+#pragma GCC diagnostic ignored "-Woverride-init"
+/* clang-format off */
+#define V4_3_0 .scan_interval_ms = 10000, .send_threads = 1, .register_timeout_ms = 6000, \
+               .holds_thread_while_waiting = true, .search_finds_nearest = true, \
+               .store_busy_code = RMQ_REPLY_SYSTEM_ERROR, \
+               .bad_parameter_code = RMQ_REPLY_SYSTEM_ERROR
+#define V4_7_0 V4_3_0, .holds_thread_while_waiting = false
+#define V4_9_1 V4_7_0, .send_threads = 4
+#define V4_9_3 V4_9_1, .has_slave_timeout = true
+#define V5_0_0 V4_9_3, .scan_interval_ms = 5000, .register_timeout_ms = 24000, \
+               .answers_unknown_requests = true, .counts_replicas = true, \
+               .slave_rejects_on_arrival = true, .unregisters_first = true
+#define V5_1_1 V5_0_0, .search_finds_nearest = false
+#define V5_2_0 V5_1_1, .can_drain = true
+#define V5_3_0 V5_2_0, .store_busy_code = RMQ_REPLY_SYSTEM_BUSY
+#define V5_3_2 V5_3_0, .bad_parameter_code = RMQ_REPLY_INVALID_PARAMETER
+/* clang-format on */
 
 static const struct {
-    const char *version;
-    void (*apply)(server_release *server);
-} CHANGES[] = {{"4.3.0", from_4_3_0}, {"4.7.0", from_4_7_0}, {"4.9.1", from_4_9_1},
-               {"4.9.3", from_4_9_3}, {"5.0.0", from_5_0_0}, {"5.1.1", from_5_1_1},
-               {"5.2.0", from_5_2_0}, {"5.3.0", from_5_3_0}, {"5.3.2", from_5_3_2}};
+    const char *version; /* it holds from this one on */
+    server_release release;
+} ROWS[] = {{"4.3.0", {V4_3_0}}, {"4.7.0", {V4_7_0}}, {"4.9.1", {V4_9_1}},
+            {"4.9.3", {V4_9_3}}, {"5.0.0", {V5_0_0}}, {"5.1.1", {V5_1_1}},
+            {"5.2.0", {V5_2_0}}, {"5.3.0", {V5_3_0}}, {"5.3.2", {V5_3_2}}};
 
 bool server_release_find(const char *version, server_release *found) {
     const rmq_release *release = rmq_release_find(version);
     if (!release) {
         return false;
     }
-    *found = (server_release){.wire_version = release->wire_version};
-    for (size_t i = 0; i < RMQ_COUNT(CHANGES); i++) {
-        if (rmq_release_find(CHANGES[i].version)->wire_version <= release->wire_version) {
-            CHANGES[i].apply(found);
+    for (size_t i = 0; i < RMQ_COUNT(ROWS); i++) {
+        if (rmq_release_find(ROWS[i].version)->wire_version <= release->wire_version) {
+            *found = ROWS[i].release;
         }
     }
+    found->wire_version = release->wire_version;
     return true;
 }
