@@ -3,13 +3,13 @@
 #include "cli/command.h"
 #include "support/text.h"
 
-static const option *find_option(const command *chosen, const char *word, problem *trouble) {
+const option *command_option(const command *chosen, const char *word, problem *trouble) {
     word += strspn(word, "-");
     char *name = must_copy_span((rmq_span){word, strcspn(word, "=")});
     suggestion search = {.typed = name};
     const option *found = chosen->options;
-    for (; found->name && strcmp(found->name, name) != 0; found++) {
-        suggestion_offer(&search, found->name);
+    while (found->name && !suggestion_offer(&search, found->name)) {
+        found++;
     }
     if (!found->name && search.best) {
         problem_set(trouble, STATUS_BAD_INPUT, "%s has no option --%s; did you mean `--%s`?",
@@ -25,7 +25,7 @@ static const option *find_option(const command *chosen, const char *word, proble
 /* Leaves `*words` at the last word that it used. */
 static bool take_option(const command *chosen, char *const **words, arguments *given,
                         problem *trouble) {
-    const option *meaning = find_option(chosen, **words, trouble);
+    const option *meaning = command_option(chosen, **words, trouble);
     if (!meaning) {
         return false;
     }

@@ -45,14 +45,13 @@ static void print_part(const command *self, const job_pool *pool, const job_resu
     cJSON *options = options_for_merge(given);
     rmq_buffer out = EMPTY_BUFFER;
     part_put(&out, &(part_heading){self->name, pool->context, options, pool->share}, results);
-    if (write_standard_output(rmq_buffer_span(&out), trouble)) {
+    if (print_and_free(&out, trouble)) {
         fprintf(stderr,
                 "rmqsim: shard %zu/%zu did %zu of its %zu runs; `rmqsim merge` gives the "
                 "verdict\n",
                 pool->share.index + 1, pool->share.count, results->done_count,
                 shard_size(pool->share, results->count));
     }
-    rmq_buffer_free(&out);
     cJSON_Delete(options);
 }
 
@@ -73,8 +72,8 @@ exit_status batch_run(const command *self, const cJSON *work, size_t job_count,
     }
     progress meter = progress_begin(self->name, shard_size(pool.share, job_count));
     pool.meter = &meter;
-    job_results results = job_results_create(job_count);
-    bool has_run = job_pool_run(&pool, &results, trouble);
+    job_results results = job_pool_run(&pool, job_count, trouble);
+    bool has_run = trouble->status == STATUS_OK;
     progress_erase(&meter);
     exit_status status = STATUS_OK;
     if (has_run && share) {

@@ -40,6 +40,9 @@ typedef struct command {
 #include "command_list.h"
 #undef COMMAND
 
+/* The option that `word` names, with or without its dashes and value; else NULL and a problem. */
+const option *command_option(const command *chosen, const char *word, problem *trouble);
+
 bool arguments_parse(const command *chosen, char *const *words, arguments *given, problem *trouble);
 void arguments_free(arguments *given);
 

@@ -109,8 +109,7 @@ int main(int argc, char **argv) {
     problem trouble = {0};
     rmq_buffer out = EMPTY_BUFFER;
     exit_status status = dispatch(argv[0], argv + (argc > 0), &out, &trouble);
-    write_standard_output(rmq_buffer_span(&out), &trouble);
-    rmq_buffer_free(&out);
+    print_and_free(&out, &trouble);
     if (trouble.status != STATUS_OK) {
         problem_print(&trouble);
         return (int)trouble.status;

@@ -54,11 +54,10 @@ char *replay_command(const arguments *given, const char *verb, const char *path,
     if (seed >= 0) {
         text_put(&line, " --seed %" PRId64, seed);
     }
-    for (size_t i = 0; i < given->options.count; i++) {
-        const char *name = given->options.items[i].meaning->name;
-        if (strcmp(name, "client") == 0 || strcmp(name, "set") == 0) {
-            text_put(&line, " --%s", name);
-            text_put_shell_word(&line, given->options.items[i].value);
+    VECTOR_EACH (const given_option, each, &given->options) {
+        if (strcmp(each->meaning->name, "client") == 0 || strcmp(each->meaning->name, "set") == 0) {
+            text_put(&line, " --%s", each->meaning->name);
+            text_put_shell_word(&line, each->value);
         }
     }
     char *text = must_copy(rmq_buffer_text(&line) + 1);

@@ -55,8 +55,7 @@ static void print_report(const cJSON *report, const outputs *to, const arguments
     } else {
         text_report_put(&out, report, &to->told, &to->course);
     }
-    write_standard_output(rmq_buffer_span(&out), trouble);
-    rmq_buffer_free(&out);
+    print_and_free(&out, trouble);
 }
 
 exit_status single_run(const scenario *plan, const run_method *method, const arguments *given,

@@ -14,17 +14,16 @@ bool prepare_out_folder(const arguments *given, problem *trouble) {
 
 void show_study(const cJSON *report, const study_views *views, const arguments *given,
                 problem *trouble) {
-    rmq_buffer json = EMPTY_BUFFER;
-    rmq_buffer text = EMPTY_BUFFER;
-    put_json(&json, report);
-    views->put_text(&text, report);
-    write_standard_output(rmq_buffer_span(arguments_get(given, "json") ? &json : &text), trouble);
+    rmq_buffer out = EMPTY_BUFFER;
+    (arguments_get(given, "json") ? put_json : views->put_text)(&out, report);
+    print_and_free(&out, trouble);
     plot_folder folder = {arguments_get(given, "out"), arguments_get(given, "png") != NULL};
     if (folder.path) {
+        rmq_buffer json = EMPTY_BUFFER;
+        put_json(&json, report);
         file_set_add(&folder.files, folder.path, views->json_name, rmq_buffer_span(&json));
+        rmq_buffer_free(&json);
         views->draw(report, &folder);
         plot_folder_commit(&folder, trouble);
     }
-    rmq_buffer_free(&text);
-    rmq_buffer_free(&json);
 }

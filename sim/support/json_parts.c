@@ -14,6 +14,10 @@ void json_set(cJSON *object, const char *key, cJSON *value) {
     }
 }
 
+void json_set_positive(cJSON *object, const char *key, double number) {
+    json_set(object, key, number > 0 ? cJSON_CreateNumber(number) : NULL);
+}
+
 cJSON *json_add_object(cJSON *list) {
     cJSON *object = must_have(cJSON_CreateObject());
     cJSON_AddItemToArray(list, object);

@@ -18,6 +18,9 @@ const cJSON *figure_walk(const cJSON *report, const char *path, const char **res
 /* Takes over `value`, and replaces what the key held. NULL removes the key. */
 void json_set(cJSON *object, const char *key, cJSON *value);
 
+/* Leaves the key out unless the number is above 0. */
+void json_set_positive(cJSON *object, const char *key, double number);
+
 /* Appends an empty object, and returns it. */
 cJSON *json_add_object(cJSON *list);
 

@@ -117,9 +117,12 @@ bool write_whole_file(const char *path, rmq_span bytes, problem *trouble) {
     return file && output_file_commit(file, trouble);
 }
 
-bool write_standard_output(rmq_span bytes, problem *trouble) {
-    return (fwrite(bytes.data, 1, bytes.size, stdout) == bytes.size && fflush(stdout) == 0) ||
-           cannot_write(trouble, "to standard output", errno);
+bool print_and_free(rmq_buffer *text, problem *trouble) {
+    bool is_written = (fwrite(rmq_buffer_text(text), 1, text->size, stdout) == text->size &&
+                       fflush(stdout) == 0) ||
+                      cannot_write(trouble, "to standard output", errno);
+    rmq_buffer_free(text);
+    return is_written;
 }
 
 bool make_folder(const char *path, problem *trouble) {

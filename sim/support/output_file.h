@@ -5,7 +5,7 @@
 #ifndef SIM_SUPPORT_OUTPUT_FILE_H
 #define SIM_SUPPORT_OUTPUT_FILE_H
 
-#include "base/span.h"
+#include "base/buffer.h"
 #include "support/problem.h"
 
 typedef struct output_file output_file;
@@ -24,7 +24,7 @@ bool output_file_commit(output_file *file, problem *trouble);
 void output_file_discard(output_file *file);
 
 bool write_whole_file(const char *path, rmq_span bytes, problem *trouble);
-bool write_standard_output(rmq_span bytes, problem *trouble);
+bool print_and_free(rmq_buffer *text, problem *trouble); /* to standard output */
 
 /* Like mkdir -p. */
 bool make_folder(const char *path, problem *trouble);

@@ -17,8 +17,7 @@ bool problem_set(problem *trouble, exit_status status, const char *format, ...) 
 }
 
 void problem_print(const problem *trouble) {
-    rmq_buffer line = EMPTY_BUFFER;
-    text_put_printable(&line, trouble->text);
-    (void)fprintf(stderr, "rmqsim: %s\n", rmq_buffer_text(&line));
-    rmq_buffer_free(&line);
+    char *line = text_shortened(trouble->text, SIZE_MAX);
+    (void)fprintf(stderr, "rmqsim: %s\n", line);
+    free(line);
 }

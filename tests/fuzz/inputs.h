@@ -24,7 +24,12 @@ static inline scenario *load_scenario(rmq_span bytes, problem *trouble) {
 static inline void check_import(import_input kind, const char *name, rmq_span bytes) {
     problem trouble = {0};
     rmq_buffer text = EMPTY_BUFFER;
-    bool is_imported = import_bytes(kind, name, bytes, &text, &trouble);
+    rmq_buffer summary = EMPTY_BUFFER;
+    evidence *found = evidence_create(&(import_options){0});
+    bool is_imported = import_read(found, kind, byte_source_of(name, bytes), &trouble) &&
+                       import_finish(found, &text, &summary, &trouble);
+    evidence_destroy(found);
+    rmq_buffer_free(&summary);
     check_verdict(is_imported, &trouble);
     if (is_imported) {
         scenario *plan = load_scenario(rmq_buffer_span(&text), &trouble);

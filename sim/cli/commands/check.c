@@ -20,8 +20,7 @@ static exit_status check(const arguments *given, problem *trouble) {
             text_put_line(&out, "%s: warning: %s", path, plan->warnings.items[w]);
         }
         text_put_line(&out, "%s: ok", path);
-        write_standard_output(rmq_buffer_span(&out), trouble);
-        rmq_buffer_free(&out);
+        print_and_free(&out, trouble);
         scenario_free(plan);
     }
     return status;

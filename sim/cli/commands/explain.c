@@ -49,8 +49,7 @@ static void print_answer(const cJSON *answer, const scenario *plan, const argume
         text_put(&out, "%s", i ? "" : "\nWarnings\n");
         text_put_wrapped(&out, "  ", plan->warnings.items[i]);
     }
-    write_standard_output(rmq_buffer_span(&out), trouble);
-    rmq_buffer_free(&out);
+    print_and_free(&out, trouble);
 }
 
 static exit_status explain(const arguments *given, problem *trouble) {

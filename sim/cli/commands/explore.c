@@ -66,11 +66,10 @@ static exit_status conclude(const cJSON *work, const job_results *results, const
     } else {
         explore_put_text(&out, report, is_saved ? folder : NULL);
     }
-    write_standard_output(rmq_buffer_span(&out), trouble);
+    print_and_free(&out, trouble);
     exit_status status = json_whole_at(report, "brokenRuns") > 0 ? STATUS_INVARIANT_BROKE
                          : report_passed(report)                 ? STATUS_OK
                                                                  : STATUS_EXPECTATION_FAILED;
-    rmq_buffer_free(&out);
     cJSON_Delete(report);
     return status;
 }

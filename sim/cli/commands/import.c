@@ -40,20 +40,18 @@ static exit_status run_import(const arguments *given, problem *trouble) {
                               .topic = arguments_get(given, "topic"),
                               .from = arguments_get(given, "from"),
                               .to = arguments_get(given, "to")};
-    evidence *found =
-        read_rate(given, &options.rate, trouble) ? import_begin(&options, trouble) : NULL;
-    if (!found) {
+    if (!read_rate(given, &options.rate, trouble) || !import_check_options(&options, trouble)) {
         return trouble->status;
     }
+    evidence *found = evidence_create(&options);
     rmq_buffer scenario = EMPTY_BUFFER;
     rmq_buffer summary = EMPTY_BUFFER;
     if (read_files(found, given, trouble) && import_finish(found, &scenario, &summary, trouble) &&
-        write_standard_output(rmq_buffer_span(&scenario), trouble)) {
-        rmq_buffer_clear(&scenario);
-        text_put_line(&scenario, "%s", rmq_buffer_text(&summary));
-        (void)fputs(rmq_buffer_text(&scenario), stderr);
+        print_and_free(&scenario, trouble)) {
+        char *line = text_shortened(rmq_buffer_text(&summary), SIZE_MAX);
+        (void)fprintf(stderr, "%s\n", line);
+        free(line);
     }
-    rmq_buffer_free(&scenario);
     rmq_buffer_free(&summary);
     evidence_destroy(found);
     return trouble->status;

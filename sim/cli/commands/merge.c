@@ -19,20 +19,12 @@ static const command *maker_of(const merged_parts *whole, problem *trouble) {
     return NULL;
 }
 
-static bool takes_option(const command *maker, const char *name) {
-    const option *each = maker->options;
-    while (each->name && strcmp(each->name, name) != 0) {
-        each++;
-    }
-    return each->name != NULL;
-}
-
 /* Its own options, and where it has none, those that the shards were given. */
 static bool choose_options(const command *maker, const arguments *given, const cJSON *of_shards,
                            arguments *chosen, problem *trouble) {
     for (const option *each = merge_command.options; each->name; each++) {
         const char *value = arguments_get(given, each->name);
-        if (value && !takes_option(maker, each->name)) {
+        if (value && !command_option(maker, each->name, &(problem){0})) {
             return problem_set(trouble, STATUS_BAD_INPUT,
                                "these are parts of `%s`, which has no option --%s", maker->name,
                                each->name);

@@ -48,10 +48,10 @@ static void greet(const served_cluster *cluster, const arguments *given, problem
     }
     if (arguments_get(given, "json")) {
         (void)fputs(rmq_buffer_text(&out), stderr);
+        rmq_buffer_free(&out);
     } else {
-        write_standard_output(rmq_buffer_span(&out), trouble);
+        print_and_free(&out, trouble);
     }
-    rmq_buffer_free(&out);
     cJSON_Delete(addresses);
 }
 
@@ -92,8 +92,7 @@ static exit_status run(const arguments *given, problem *trouble) {
     if (report) {
         rmq_buffer out = EMPTY_BUFFER;
         (arguments_get(given, "json") ? put_json : serve_put_report)(&out, report);
-        write_standard_output(rmq_buffer_span(&out), trouble);
-        rmq_buffer_free(&out);
+        print_and_free(&out, trouble);
     }
     exit_status status = report_passed(report) ? STATUS_OK : STATUS_EXPECTATION_FAILED;
     cJSON_Delete(report);

@@ -38,15 +38,11 @@ static exit_status conclude(const cJSON *work, const job_results *results, const
     cJSON_AddNumberToObject(verdict, "baselinesStored",
                             file_set_commit(&baselines, trouble) ? (double)stored : 0);
     rmq_buffer out = EMPTY_BUFFER;
-    if (arguments_get(given, "json")) {
-        put_json(&out, verdict);
-    } else {
-        verdict_put_text(&out, verdict);
-    }
+    (arguments_get(given, "json") ? put_json : verdict_put_text)(&out, verdict);
     if (arguments_get(given, "junit")) {
         write_junit(arguments_get(given, "junit"), verdict, trouble);
     }
-    write_standard_output(rmq_buffer_span(&out), trouble);
+    print_and_free(&out, trouble);
     if (court.status > STATUS_EXPECTATION_FAILED) {
         const char *file = json_text_at(court.first_worst, "file");
         const char *error = json_text_at(court.first_worst, "error");
@@ -54,7 +50,6 @@ static exit_status conclude(const cJSON *work, const job_results *results, const
         problem_set(trouble, court.status, "%s%s%s", names_file ? "" : file, names_file ? "" : ": ",
                     error);
     }
-    rmq_buffer_free(&out);
     cJSON_Delete(verdict);
     return court.status;
 }

@@ -176,9 +176,7 @@ static bool check_target(reader *in, const cJSON *item, const fault_spec *fault,
                reader_fail(in, member(item, "port"), "NameServer `%s` has no VIP port", node->name);
     }
     broker_spec *broker = &in->plan->brokers.items[node->index];
-    if (fault->queues > (int64_t)broker->queue_count) {
-        broker->queue_count = (size_t)fault->queues;
-    }
+    broker->queue_count = (size_t)later_us((int64_t)broker->queue_count, fault->queues);
     return !FAULT_TRAITS[fault->kind].needs_slave || broker->slaves > 0 ||
            reader_fail(in, member(item, "target"), "`%s` has no slave; give it \"slaves\": 1",
                        node->name);

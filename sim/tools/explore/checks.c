@@ -1,7 +1,6 @@
 /* What `explore` demands of each run: the user's expectations, then recovery. */
 #include "support/duration.h"
 #include "support/json_parts.h"
-#include "tools/explore/exploration.h"
 #include "tools/explore/setup.h"
 #include "tools/jobs/pool.h"
 #include "tools/study/measure.h"
@@ -123,8 +122,8 @@ static bool run_controls(const exploration *self, const scenario *plan, const ch
     calm.client = client;
     control_runs runs = {plan->file,
                          {trial_scenario(self, &calm), copy_for_client(plan->source, client)}};
-    job_results results = job_results_create(plan->faults.count ? CONTROL_COUNT : 1);
-    job_pool_run(&(job_pool){run_control, &runs}, &results, trouble);
+    job_results results = job_pool_run(&(job_pool){run_control, &runs},
+                                       plan->faults.count ? CONTROL_COUNT : 1, trouble);
     for (size_t i = 0; i < results.count; i++) {
         problem own = {0};
         reports[i] = job_results_read(&results, i, &own);
@@ -213,20 +212,16 @@ static void set_aside_unfair_checks(cJSON *checks, cJSON *notes, const explorati
     }
 }
 
-bool explore_choose_checks(cJSON *work, const scenario *plan, int64_t recover_within_us,
-                           problem *trouble) {
+bool explore_choose_checks(cJSON *work, const exploration *self, const scenario *plan,
+                           int64_t recover_within_us, problem *trouble) {
     int64_t within_us = recover_within_us ? recover_within_us : time_to_find_brokers_us(plan);
     double stretch = 1 + (double)(within_us + RECOVERY_WINDOW_US) / (double)plan->duration_us;
     cJSON_AddNumberToObject(work, "recoverWithinUs", (double)within_us);
     cJSON_AddNumberToObject(work, "sendsPerRun", scenario_estimate_sends(plan) * stretch);
     cJSON *checks = cJSON_AddArrayToObject(work, "checks");
     cJSON *notes = cJSON_GetObjectItemCaseSensitive(work, "notes");
-    exploration self;
-    if (exploration_open(&self, work, trouble)) {
-        add_expectations(checks, notes, plan);
-        add_recovery_checks(checks, notes, &self);
-        set_aside_unfair_checks(checks, notes, &self, plan, trouble);
-    }
-    exploration_close(&self);
+    add_expectations(checks, notes, plan);
+    add_recovery_checks(checks, notes, self);
+    set_aside_unfair_checks(checks, notes, self, plan, trouble);
     return trouble->status == STATUS_OK;
 }

@@ -1,6 +1,5 @@
 #include "tools/explore/exploration.h"
 
-#include "model/scenario/fault_kinds.h"
 #include "model/scenario/override.h"
 #include "support/duration.h"
 #include "support/json_parts.h"

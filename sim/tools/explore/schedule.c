@@ -172,10 +172,6 @@ static void add_time(cJSON *object, const char *key, int64_t time_ms) {
     json_set(object, key, time_ms ? json_time(time_ms * US_PER_MS) : NULL);
 }
 
-static void add_number(cJSON *object, const char *key, double number) {
-    json_set(object, key, number > 0 ? cJSON_CreateNumber(number) : NULL);
-}
-
 static cJSON *fault_to_json(const drawn_fault *fault) {
     const fault_limits *limits = &fault->limits;
     cJSON *item = cJSON_CreateObject();
@@ -187,10 +183,11 @@ static cJSON *fault_to_json(const drawn_fault *fault) {
     add_time(item, "until", fault->repeats ? last_start_ms(fault) + TIME_STEP_MS : 0);
     add_time(item, "add", fault->add_ms);
     add_text(item, "code", fault->code);
-    add_number(item, "queues", (double)fault->queues);
+    json_set_positive(item, "queues", (double)fault->queues);
     add_text(item, "perm", fault_takes_key(fault->kind, "perm") && !fault->queues ? "R" : NULL);
-    add_number(item, "probability", (double)(fault->required_percent + limits->percent) / 100);
-    add_number(item, "count", (double)limits->count);
+    json_set_positive(item, "probability",
+                      (double)(fault->required_percent + limits->percent) / 100);
+    json_set_positive(item, "count", (double)limits->count);
     add_text(item, "peers", limits->peer);
     add_text(item, "direction", limits->direction);
     add_text(item, "port", limits->port);

@@ -1,9 +1,7 @@
 #include "tools/explore/setup.h"
 
-#include "model/scenario/fault_kinds.h"
 #include "model/scenario/override.h"
 #include "support/json_parts.h"
-#include "tools/explore/exploration.h"
 
 /* Lists the names in `wanted` under `option`; "all" or NULL stands for all. Deletes `known`. */
 static bool choose_names(cJSON *work, const char *option, const char *wanted, cJSON *known,
@@ -81,14 +79,12 @@ static bool choose_clients(cJSON *work, cJSON *notes, const scenario *plan, cons
 }
 
 /* Each kind that the user named needs a target; otherwise any one will do. */
-static bool check_menu(const cJSON *work, bool needs_each, problem *trouble) {
-    exploration self;
+static bool check_menu(const fault_menu *menu, bool needs_each, problem *trouble) {
     bool has_any = false;
-    bool is_open = exploration_open(&self, work, trouble);
-    for (fault_kind kind = 0; is_open && kind < FAULT_KIND_COUNT; kind++) {
-        bool has_target = menu_has_target_for(&self.menu, kind);
+    for (fault_kind kind = 0; kind < FAULT_KIND_COUNT; kind++) {
+        bool has_target = menu_has_target_for(menu, kind);
         has_any |= has_target;
-        if (needs_each && self.menu.has_kind[kind] && !has_target) {
+        if (needs_each && menu->has_kind[kind] && !has_target) {
             problem_set(trouble, STATUS_BAD_INPUT, "--kinds: %s can hit none of the targets; %s",
                         FAULT_TRAITS[kind].name,
                         FAULT_TRAITS[kind].targets == ON_PRODUCERS ? "name a producer in --targets"
@@ -96,7 +92,6 @@ static bool check_menu(const cJSON *work, bool needs_each, problem *trouble) {
                                                          : "name a broker in --targets");
         }
     }
-    exploration_close(&self);
     return has_any ? trouble->status == STATUS_OK
                    : problem_set(trouble, STATUS_BAD_INPUT, "no fault can hit these targets");
 }
@@ -115,11 +110,16 @@ cJSON *explore_work(const scenario *plan, const explore_request *request, proble
     if (plan->faults.count > 0) {
         json_add_line(notes, "The drawn faults take the place of the scenario's own.");
     }
-    if (!choose_kinds(work, request->kinds, trouble) ||
-        !choose_targets(work, plan, request->targets, trouble) ||
-        !choose_clients(work, notes, plan, request->clients, trouble) ||
-        !check_menu(work, request->kinds && strcmp(request->kinds, "all") != 0, trouble) ||
-        !explore_choose_checks(work, plan, request->recover_within_us, trouble)) {
+    exploration self = {0};
+    bool needs_each = request->kinds && strcmp(request->kinds, "all") != 0;
+    bool is_usable = choose_kinds(work, request->kinds, trouble) &&
+                     choose_targets(work, plan, request->targets, trouble) &&
+                     choose_clients(work, notes, plan, request->clients, trouble) &&
+                     exploration_open(&self, work, trouble) &&
+                     check_menu(&self.menu, needs_each, trouble) &&
+                     explore_choose_checks(work, &self, plan, request->recover_within_us, trouble);
+    exploration_close(&self);
+    if (!is_usable) {
         cJSON_Delete(work);
         return NULL;
     }

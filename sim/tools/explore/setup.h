@@ -2,7 +2,7 @@
 #ifndef SIM_TOOLS_EXPLORE_SETUP_H
 #define SIM_TOOLS_EXPLORE_SETUP_H
 
-#include "model/scenario/scenario.h"
+#include "tools/explore/exploration.h"
 
 /* The lists are comma-separated, and NULL for the default. */
 typedef struct explore_request {
@@ -18,8 +18,8 @@ typedef struct explore_request {
 /* This makes a run or two, to see which checks hold without faults. The caller deletes the work. */
 cJSON *explore_work(const scenario *plan, const explore_request *request, problem *trouble);
 
-/* checks.c: adds "checks" and "recoverWithinUs" to work that has all else. */
-bool explore_choose_checks(cJSON *work, const scenario *plan, int64_t recover_within_us,
-                           problem *trouble);
+/* checks.c: adds "checks" and "recoverWithinUs" to `work`, which `self` has open. */
+bool explore_choose_checks(cJSON *work, const exploration *self, const scenario *plan,
+                           int64_t recover_within_us, problem *trouble);
 
 #endif

@@ -7,9 +7,6 @@
 
 enum { SHORTEST_MS = 100, SECOND_MS = 1000 };
 
-/* Each move makes a run smaller, so that shrinking ends. False when it does not apply. */
-typedef bool move(trial *run, size_t fault);
-
 static bool lower(int64_t *value, int64_t wanted, int64_t least) {
     wanted = later_us(wanted, least);
     if (wanted >= *value) {
@@ -80,13 +77,11 @@ static bool bring_forward(trial *run, int64_t divisor) {
     return true;
 }
 
-static bool start_at_once(trial *run, size_t unused) {
-    (void)unused;
+static bool start_at_once(trial *run) {
     return bring_forward(run, 1);
 }
 
-static bool start_sooner(trial *run, size_t unused) {
-    (void)unused;
+static bool start_sooner(trial *run) {
     return bring_forward(run, 2);
 }
 
@@ -94,38 +89,41 @@ static bool end_by(trial *run, int64_t end_us) {
     return lower(&run->horizon_us, end_us / US_PER_SECOND * US_PER_SECOND, US_PER_SECOND);
 }
 
-static bool halve_run(trial *run, size_t unused) {
-    (void)unused;
+static bool halve_run(trial *run) {
     return end_by(run, run->horizon_us / 2);
 }
 
-static bool trim_run(trial *run, size_t unused) {
-    (void)unused;
+static bool trim_run(trial *run) {
     return end_by(run, run->horizon_us - run->horizon_us / 8 - 1);
 }
 
-static bool skip_recovery(trial *run, size_t unused) {
-    (void)unused;
+static bool skip_recovery(trial *run) {
     bool did_wait = run->awaits_recovery;
     run->awaits_recovery = false;
     return did_wait;
 }
 
-typedef struct move_row {
-    move *make;
-    bool is_for_each_fault;
-} move_row;
+/* Each move makes a run smaller, so that shrinking ends. False when it does not apply. */
+typedef struct move {
+    bool (*on_run)(trial *run);
+    bool (*on_fault)(trial *run, size_t fault); /* or this, for each fault in turn */
+} move;
 
 /*
  * Faults are weakened only while the run has its full length: in a short run, any hiccup would
  * break a percentile or a share, and the finding would no longer be about the user's scenario.
  */
-static const move_row WEAKENING[] = {
-    {skip_recovery},        {remove_fault, true}, {stop_repeating, true}, {make_plain, true},
-    {quarter_length, true}, {trim_length, true},  {trim_delay, true},     {0}};
-static const move_row SHORTENING[] = {
-    {skip_recovery},     {start_at_once}, {start_sooner},       {halve_run},
-    {halve_start, true}, {trim_run},      {remove_fault, true}, {0}};
+static const move WEAKENING[] = {
+    {skip_recovery},          {.on_fault = remove_fault},   {.on_fault = stop_repeating},
+    {.on_fault = make_plain}, {.on_fault = quarter_length}, {.on_fault = trim_length},
+    {.on_fault = trim_delay}};
+static const move SHORTENING[] = {{skip_recovery},
+                                  {start_at_once},
+                                  {start_sooner},
+                                  {halve_run},
+                                  {.on_fault = halve_start},
+                                  {trim_run},
+                                  {.on_fault = remove_fault}};
 
 typedef struct shrinker {
     const exploration *search;
@@ -182,9 +180,8 @@ static size_t take_first_failing(shrinker *self) {
     for (self->first = 0; self->first < self->candidates.count && taken == NO_INDEX;
          self->first += self->pool.workers) {
         size_t left = self->candidates.count - self->first;
-        job_results results =
-            job_results_create(left < self->pool.workers ? left : self->pool.workers);
-        job_pool_run(&self->pool, &results, self->trouble);
+        job_results results = job_pool_run(
+            &self->pool, left < self->pool.workers ? left : self->pool.workers, self->trouble);
         for (size_t i = 0; i < results.count && taken == NO_INDEX; i++) {
             taken = accept(self, &results, i) ? self->first + i : NO_INDEX;
         }
@@ -194,21 +191,18 @@ static size_t take_first_failing(shrinker *self) {
 }
 
 /* After a success the same move is tried again, and the ones before it come last. */
-static void shrink_with(shrinker *self, const move_row *moves) {
+static void shrink_with(shrinker *self, const move *moves, size_t move_count) {
     bool keeps_waiting = exploration_checks_recovery(self->search, self->found->run.check);
-    size_t move_count = 0;
-    while (moves[move_count].make) {
-        move_count++;
-    }
     VECTOR(size_t) made_by = {0};
     for (size_t start = 0;;) {
         const trial *run = &self->found->run;
         self->candidates.count = made_by.count = 0;
         for (size_t step = 0; step < move_count; step++) {
-            const move_row *row = &moves[(start + step) % move_count];
-            for (size_t i = 0; i < (row->is_for_each_fault ? run->drawn.count : 1); i++) {
+            const move *row = &moves[(start + step) % move_count];
+            for (size_t i = 0; i < (row->on_fault ? run->drawn.count : 1); i++) {
                 trial smaller = *run;
-                if (row->make(&smaller, i) && (smaller.awaits_recovery || !keeps_waiting)) {
+                bool is_made = row->on_fault ? row->on_fault(&smaller, i) : row->on_run(&smaller);
+                if (is_made && (smaller.awaits_recovery || !keeps_waiting)) {
                     *VECTOR_ADD(&self->candidates) = smaller;
                     *VECTOR_ADD(&made_by) = (size_t)(row - moves);
                 }
@@ -233,9 +227,9 @@ bool shrink_failure(shrink_bench *bench, failure *found, problem *trouble) {
         found->run.horizon_us = trial_duration_us(self, &found->run);
         found->run.awaits_recovery = false;
     }
-    shrink_with(&work, WEAKENING);
+    shrink_with(&work, WEAKENING, RMQ_COUNT(WEAKENING));
     if (found->run.drawn.count > 0 || found->run.check == NO_CHECK) {
-        shrink_with(&work, SHORTENING);
+        shrink_with(&work, SHORTENING, RMQ_COUNT(SHORTENING));
     }
     free(work.candidates.items);
     return !interrupt_has_happened() && trouble->status == STATUS_OK;

@@ -16,7 +16,7 @@ static bool check_time(const char *name, const char *text, problem *trouble) {
                name, text);
 }
 
-static bool check_options(const import_options *options, problem *trouble) {
+bool import_check_options(const import_options *options, problem *trouble) {
     if (options->client && !rmq_release_find(options->client)) {
         return problem_set(trouble, STATUS_BAD_INPUT,
                            "--client takes a release from %s on, as in 4.9.8, not `%s`",
@@ -27,10 +27,6 @@ static bool check_options(const import_options *options, problem *trouble) {
                            options->topic);
     }
     return check_time("from", options->from, trouble) && check_time("to", options->to, trouble);
-}
-
-evidence *import_begin(const import_options *options, problem *trouble) {
-    return check_options(options, trouble) ? evidence_create(options) : NULL;
 }
 
 bool import_read(evidence *found, import_input kind, byte_source *source, problem *trouble) {
@@ -81,15 +77,4 @@ bool import_finish(evidence *found, rmq_buffer *scenario, rmq_buffer *summary, p
     free(plan.brokers.items);
     free(plan.faults.items);
     return is_concluded;
-}
-
-bool import_bytes(import_input kind, const char *name, rmq_span bytes, rmq_buffer *scenario,
-                  problem *trouble) {
-    evidence *found = evidence_create(&(import_options){0});
-    rmq_buffer summary = EMPTY_BUFFER;
-    bool is_done = import_read(found, kind, byte_source_of(name, bytes), trouble) &&
-                   import_finish(found, scenario, &summary, trouble);
-    rmq_buffer_free(&summary);
-    evidence_destroy(found);
-    return is_done;
 }

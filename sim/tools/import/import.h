@@ -11,17 +11,13 @@
 
 typedef enum import_input { IMPORT_LOG, IMPORT_ROUTE, IMPORT_CONFIG } import_input;
 
-/* NULL when an option is unusable; otherwise the caller evidence_destroy()s it. */
-evidence *import_begin(const import_options *options, problem *trouble);
+/* Before evidence_create() is given them. */
+bool import_check_options(const import_options *options, problem *trouble);
 
 /* Closes `source`; a NULL one, left by a failed open, gives false. Files may come in any order. */
 bool import_read(evidence *found, import_input kind, byte_source *source, problem *trouble);
 
 /* Once, after the last file. Appends the scenario's JSON text, and a sentence that sums it up. */
 bool import_finish(evidence *found, rmq_buffer *scenario, rmq_buffer *summary, problem *trouble);
-
-/* All of the above for one file in memory. `name` ending in ".yml" or ".yaml" marks YAML. */
-bool import_bytes(import_input kind, const char *name, rmq_span bytes, rmq_buffer *scenario,
-                  problem *trouble);
 
 #endif

@@ -3,16 +3,16 @@
 #include <inttypes.h>
 
 #include "model/engine/random.h"
+#include "support/json_parts.h"
 #include "support/json_text.h"
-#include "support/text.h"
 #include "support/text_reader.h"
 
 enum { MAX_PART_MIB = 1024, MAX_LISTED_SHARDS = 12 };
 
 #define item_at cJSON_GetObjectItemCaseSensitive
 
-/* Of everything in a part but the checksum itself. The caller free()s it. */
-static char *checksum_of(const cJSON *part) {
+/* Of everything in a part but the checksum itself. The caller deletes it. */
+static cJSON *checksum_of(const cJSON *part) {
     uint64_t hash = 0;
     for (const cJSON *item = part->child; item; item = item->next) {
         if (strcmp(item->string, "checksum") != 0) {
@@ -21,7 +21,7 @@ static char *checksum_of(const cJSON *part) {
             free(text);
         }
     }
-    return text_format("%016" PRIx64, hash);
+    return json_format("%016" PRIx64, hash);
 }
 
 void part_put(rmq_buffer *out, const part_heading *heading, const job_results *results) {
@@ -39,12 +39,10 @@ void part_put(rmq_buffer *out, const part_heading *heading, const job_results *r
         cJSON_AddItemToArray(lines,
                              cJSON_CreateRaw(results->lines[i] ? results->lines[i] : "null"));
     }
-    char *checksum = checksum_of(part);
-    cJSON_AddStringToObject(part, "checksum", checksum);
+    json_set(part, "checksum", checksum_of(part));
     char *text = json_print(part, JSON_EXACT);
     text_put(out, "%s\n", text);
     free(text);
-    free(checksum);
     cJSON_Delete(part);
 }
 
@@ -66,10 +64,9 @@ static part_heading heading_of(const cJSON *part) {
 static bool is_intact(const cJSON *part) {
     part_heading heading = heading_of(part);
     size_t runs = count_at(part, "runs", MAX_JOBS);
-    char *checksum = checksum_of(part);
-    const char *stated = cJSON_GetStringValue(item_at(part, "checksum"));
-    bool adds_up = stated && strcmp(stated, checksum) == 0;
-    free(checksum);
+    cJSON *checksum = checksum_of(part);
+    bool adds_up = cJSON_Compare(item_at(part, "checksum"), checksum, true);
+    cJSON_Delete(checksum);
     return adds_up && heading.command && heading.work &&
            heading.share.index < heading.share.count &&
            (size_t)cJSON_GetArraySize(item_at(part, "results")) == shard_size(heading.share, runs);

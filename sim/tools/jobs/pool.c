@@ -12,7 +12,7 @@ enum { WAIT_MS = 250 };
 
 typedef struct shift {
     const job_pool *pool;
-    job_results *results;
+    job_results results;
     size_t next_job;
     size_t worker_count;
     worker workers[MAX_WORKERS];
@@ -33,7 +33,7 @@ static bool hand_out_jobs(shift *now, problem *trouble) {
     bool is_any_busy = false;
     for (size_t i = 0; i < now->worker_count; i++) {
         worker *each = &now->workers[i];
-        if (!each->is_busy && now->next_job < now->results->count) {
+        if (!each->is_busy && now->next_job < now->results.count) {
             if (!worker_assign(each, now->pool, now->next_job, trouble)) {
                 return false;
             }
@@ -56,16 +56,17 @@ static size_t collect_results(shift *now) {
         size_t job = now->workers[i].job;
         char *line = waits[i].revents ? worker_receive(&now->workers[i], now->pool) : NULL;
         if (line) {
-            job_results_keep(now->results, job, line);
+            job_results_keep(&now->results, job, line);
             ended++;
         }
     }
     return ended;
 }
 
-bool job_pool_run(const job_pool *pool, job_results *results, problem *trouble) {
+job_results job_pool_run(const job_pool *pool, size_t job_count, problem *trouble) {
     size_t wanted = pool->workers ? pool->workers : 1;
-    shift now = {pool, results, pool->share.index, wanted < MAX_WORKERS ? wanted : MAX_WORKERS};
+    shift now = {pool, job_results_create(job_count), pool->share.index,
+                 wanted < MAX_WORKERS ? wanted : MAX_WORKERS};
     interrupt_watch();
     while (!interrupt_has_happened() && hand_out_jobs(&now, trouble)) {
         size_t ended = collect_results(&now);
@@ -76,5 +77,5 @@ bool job_pool_run(const job_pool *pool, job_results *results, problem *trouble) 
     for (size_t i = 0; i < now.worker_count; i++) {
         worker_dismiss(&now.workers[i], pool, trouble);
     }
-    return trouble->status == STATUS_OK;
+    return now.results;
 }

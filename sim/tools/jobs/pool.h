@@ -32,10 +32,11 @@ typedef struct job_pool {
 } job_pool;
 
 /*
- * Fills in `results`, until all are done or there is an interrupt. A job that crashes or hangs
- * gets a STATUS_INVARIANT_BROKE problem as its result. False only if the pool itself failed.
+ * Runs jobs until all are done or there is an interrupt; the caller frees the results. A job that
+ * crashes or hangs gets a STATUS_INVARIANT_BROKE problem as its result. `trouble` is set only if
+ * the pool itself failed.
  */
-bool job_pool_run(const job_pool *pool, job_results *results, problem *trouble);
+job_results job_pool_run(const job_pool *pool, size_t job_count, problem *trouble);
 
 size_t shard_size(shard share, size_t job_count);
 

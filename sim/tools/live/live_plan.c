@@ -1,7 +1,6 @@
 /* Finds out what the real cluster is, and fits the scenario to it. */
 #include "rmq/client.h"
 #include "support/json_parts.h"
-#include "support/text.h"
 #include "tcp.h"
 #include "tools/live/live.h"
 #include "tools/real_time/partial_report.h"
@@ -95,7 +94,7 @@ static void add_absent_brokers(cJSON *brokers, const scenario *written) {
 
 /* Takes `brokers` over. */
 static void set_cluster(cJSON *source, cJSON *brokers) {
-    cJSON_DeleteItemFromObjectCaseSensitive(source, "cluster");
+    json_set(source, "cluster", NULL);
     cJSON_AddItemToObject(cJSON_AddObjectToObject(source, "cluster"), "brokers", brokers);
 }
 

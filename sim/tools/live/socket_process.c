@@ -1,7 +1,6 @@
 #include "tools/live/socket_process.h"
 
 #include "hosted_runtime.h"
-#include "support/alloc.h"
 #include "tcp.h"
 
 typedef struct real_connection {

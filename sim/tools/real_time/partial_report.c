@@ -1,52 +1,46 @@
 #include "tools/real_time/partial_report.h"
 
 #include "support/json_parts.h"
-#include "support/text.h"
 #include "views/report/expectations.h"
 #include "views/report/figures.h"
 
-static void delete_keys(cJSON *object, const char *const *keys) {
-    for (; *keys; keys++) {
-        cJSON_DeleteItemFromObjectCaseSensitive(object, *keys);
-    }
-}
+typedef enum key_filter { DELETE_THESE, KEEP_THESE } key_filter;
 
-static void keep_keys(cJSON *object, const char *const *keys) {
+static void filter_keys(cJSON *object, key_filter filter, const char *const *keys) {
     for (cJSON *item = object->child, *next; item; item = next) {
         next = item->next;
-        if (!text_is_among(item->string, keys)) {
+        if (text_is_among(item->string, keys) == (filter == DELETE_THESE)) {
             cJSON_Delete(cJSON_DetachItemViaPointer(object, item));
         }
-    }
-}
-
-static void for_each_in(cJSON *report, const char *name,
-                        void (*change)(cJSON *object, const char *const *keys),
-                        const char *const *keys) {
-    cJSON *each;
-    cJSON_ArrayForEach (each, cJSON_GetObjectItemCaseSensitive(report, name)) {
-        change(each, keys);
     }
 }
 
 #define KEYS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 void keep_callers_side(cJSON *report) {
-    delete_keys(report, KEYS("fingerprint", "stored", "refusals"));
-    for_each_in(report, "brokers", delete_keys, KEYS("stored", "queues", "isolatedWhileHealthyMs"));
-    cJSON *producer;
-    cJSON_ArrayForEach (producer, cJSON_GetObjectItemCaseSensitive(report, "producers")) {
-        keep_callers_side(producer);
+    filter_keys(report, DELETE_THESE, KEYS("fingerprint", "stored", "refusals"));
+    cJSON *each;
+    cJSON_ArrayForEach (each, figure_at(report, "brokers")) {
+        filter_keys(each, DELETE_THESE, KEYS("stored", "queues", "isolatedWhileHealthyMs"));
+    }
+    cJSON_ArrayForEach (each, figure_at(report, "producers")) {
+        keep_callers_side(each);
     }
 }
 
 void keep_brokers_side(cJSON *report) {
-    keep_keys(report, KEYS("format", "scenario", "seed", "passed", "stored", "refusals", "brokers",
-                           "faults", "expectations", "warnings"));
-    keep_keys(cJSON_GetObjectItemCaseSensitive(report, "stored"), KEYS("total", "duplicates"));
-    for_each_in(report, "brokers", keep_keys, KEYS("stored", "queues"));
-    for_each_in(report, "faults", keep_keys,
-                KEYS("kind", "target", "atMs", "endMs", "occurrences", "nameServerDroppedMs"));
+    filter_keys(report, KEEP_THESE,
+                KEYS("format", "scenario", "seed", "passed", "stored", "refusals", "brokers",
+                     "faults", "expectations", "warnings"));
+    filter_keys(cJSON_GetObjectItem(report, "stored"), KEEP_THESE, KEYS("total", "duplicates"));
+    cJSON *each;
+    cJSON_ArrayForEach (each, figure_at(report, "brokers")) {
+        filter_keys(each, KEEP_THESE, KEYS("stored", "queues"));
+    }
+    cJSON_ArrayForEach (each, figure_at(report, "faults")) {
+        filter_keys(each, KEEP_THESE,
+                    KEYS("kind", "target", "atMs", "endMs", "occurrences", "nameServerDroppedMs"));
+    }
 }
 
 void add_scenario_warning(scenario *plan, char *text) {

@@ -27,12 +27,12 @@ typedef struct trials {
  * cured. */
 static int64_t sends_like(const cause_finder *finder, const cause_key *key) {
     int64_t sends = 0;
-    for (size_t i = 0; i < finder->causes.count; i++) {
-        const cause_key *other = &finder->causes.items[i].key;
+    VECTOR_EACH (const cause, group, &finder->causes) {
+        const cause_key *other = &group->key;
         bool is_alike = other->kind == key->kind && other->producer == key->producer &&
                         other->trigger.seen == key->trigger.seen &&
                         other->trigger.code == key->trigger.code;
-        sends += is_alike ? finder->causes.items[i].sends : 0;
+        sends += is_alike ? group->sends : 0;
     }
     return sends;
 }
@@ -164,19 +164,12 @@ static void add_remedy(cJSON *remedies, const candidate *guess, const cJSON *res
     cJSON *after = cJSON_Duplicate(result, true);
     cJSON_DeleteItemFromObjectCaseSensitive(after, "left");
     cJSON_AddItemToObject(entry, "after", after);
-    cJSON *ranked[MAX_REMEDIES + 1];
-    size_t count = 0;
-    while (remedies->child &&
-           figure_value(figure_at(remedies->child, "after"), HARM_FIGURES[kind]) <=
-               figure_value(after, HARM_FIGURES[kind])) {
-        ranked[count++] = cJSON_DetachItemFromArray(remedies, 0);
-    }
-    ranked[count++] = entry;
-    while (remedies->child) {
-        ranked[count++] = cJSON_DetachItemFromArray(remedies, 0);
-    }
-    for (size_t i = 0; i < count; i++) {
-        cJSON_AddItemToArray(remedies, ranked[i]);
+    cJSON_AddItemToArray(remedies, entry);
+    for (cJSON *each = remedies->child, *next; each != entry; each = next) {
+        next = each->next;
+        if (rise(after, figure_at(each, "after"), HARM_FIGURES[kind]) > 0) {
+            cJSON_AddItemToArray(remedies, cJSON_DetachItemViaPointer(remedies, each));
+        }
     }
     cJSON_DeleteItemFromArray(remedies, MAX_REMEDIES);
 }
@@ -211,8 +204,8 @@ static void gather_candidates(trials *all) {
 
 static bool run_trials(trials *all, size_t workers, problem *trouble) {
     progress meter = progress_begin("trying remedies", all->changes.count);
-    job_results results = job_results_create(all->changes.count);
-    job_pool_run(&(job_pool){run_trial, all, workers, .meter = &meter}, &results, trouble);
+    job_pool pool = {run_trial, all, workers, .meter = &meter};
+    job_results results = job_pool_run(&pool, all->changes.count, trouble);
     progress_erase(&meter);
     all->results = (cJSON **)must_allocate(all->changes.count, sizeof(cJSON *));
     for (size_t i = 0; i < all->changes.count; i++) {

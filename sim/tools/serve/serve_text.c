@@ -45,7 +45,7 @@ void serve_put_greeting(rmq_buffer *out, const served_cluster *cluster, const cJ
              cluster->pace.clock ? "" : " from the first connection");
 }
 
-static table totals_table(const cJSON *report) {
+static void put_totals(rmq_buffer *out, const cJSON *report) {
     table rows = {.alignment = "ll"};
     table_add(&rows, "served");
     table_add(&rows, "%s", time_at(report, "servedMs").text);
@@ -60,26 +60,25 @@ static table totals_table(const cJSON *report) {
               figure_value(report, "connections.dropped.badFrame"),
               figure_value(report, "connections.dropped.tooMuchHeld"),
               figure_value(report, "connections.dropped.noRoom"));
-    return rows;
+    table_finish(&rows, out);
 }
 
-static table brokers_table(const cJSON *report) {
+static void put_brokers(rmq_buffer *out, const cJSON *report) {
     table rows = {.alignment = "lrl"};
     table_add_headings(&rows, "Broker|stored|by queue");
     for (const cJSON *each = figure_at(report, "brokers")->child; each; each = each->next) {
         table_add(&rows, "%s", each->string);
         add_report_cells(&rows, each, (const char *const[]){"stored", "queues", NULL});
     }
-    return rows;
+    table_finish(&rows, out);
 }
 
 void serve_put_report(rmq_buffer *out, const cJSON *report) {
     text_put(out, "\n");
     text_report_put_verdict(out, report);
-    table tables[] = {totals_table(report), brokers_table(report)};
-    for (size_t i = 0; i < RMQ_COUNT(tables); i++) {
-        text_put(out, "\n");
-        table_finish(&tables[i], out);
-    }
+    text_put(out, "\n");
+    put_totals(out, report);
+    text_put(out, "\n");
+    put_brokers(out, report);
     text_report_put_checks(out, report);
 }

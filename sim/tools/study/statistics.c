@@ -34,9 +34,11 @@ static double arc_tangent(double tangent) {
     return tangent * sum * (1 << HALVINGS);
 }
 
-/* For whole degrees of freedom the integral is a finite sum in the angle atan(t / sqrt(degrees)).
+/*
+ * The chance that Student's t is further from zero than `t`. For whole degrees of freedom the
+ * integral is a finite sum in the angle atan(t / sqrt(degrees)).
  */
-double student_tails(double t, size_t degrees) {
+static double student_tails(double t, size_t degrees) {
     double tangent = fabs(t) / sqrt((double)degrees);
     double cosine = 1 / sqrt(1 + tangent * tangent);
     size_t is_odd = degrees % 2;

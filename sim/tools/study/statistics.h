@@ -30,7 +30,4 @@ double sample_p_value(const sample *values);
 /* {mean, low, high}, with null for what is not known. The caller deletes it. */
 cJSON *sample_to_json(const sample *values);
 
-/* The chance that Student's t is further from zero than `t`. */
-double student_tails(double t, size_t degrees);
-
 #endif

@@ -24,9 +24,8 @@ char *baseline_file_name(const char *key, double seed) {
     if (*at) {
         text_put(&stem, "~%016" PRIx64, hash_text(0, rmq_span_of(key)));
     }
-    char *name = text_format("%s.seed-%.0f" BASELINE_SUFFIX, rmq_buffer_text(&stem), seed);
-    rmq_buffer_free(&stem);
-    return name;
+    text_put(&stem, ".seed-%.0f" BASELINE_SUFFIX, seed);
+    return text_take(&stem);
 }
 
 cJSON *baseline_read(const char *path, problem *trouble) {

@@ -32,10 +32,6 @@ size_t table_row_for(const rmq_number_list *latency_max_ms, int64_t lookup_ms) {
     return row;
 }
 
-char *expectation_name(const scenario *plan, const char *text) {
-    return text_format("%s: %s", plan->name, text);
-}
-
 static void count_lookup(run_listener *self, const run_event *event) {
     lookup_counter *counter = RMQ_OWNER(self, lookup_counter, listener);
     if (is_decision(event, RMQ_EVENT_FAULT_UPDATED) &&
@@ -85,9 +81,7 @@ static cJSON *run_one(const void *context, size_t index, problem *trouble) {
     cJSON *unmet = cJSON_AddArrayToObject(result, "unmet");
     JSON_EACH (entry, figure_at(report, "expectations")) {
         if (!report_passed(entry)) {
-            char *name = expectation_name(plan, json_text_at(entry, "that"));
-            json_add_line(unmet, "%s", name);
-            free(name);
+            json_add_line(unmet, EXPECTATION_NAME, plan->name, json_text_at(entry, "that"));
         }
     }
     cJSON_Delete(report);
@@ -153,11 +147,10 @@ static void take_means(assessment *result, const figure_values *runs, size_t sce
 
 bool assess(test_bed *bed, const cJSON *config, seed_range seeds, assessment *result) {
     run_order order = {bed, config, seeds};
-    job_results results = job_results_create(seeds.count * bed->plans->count);
+    job_pool pool = {run_one, &order, bed->workers, .meter = &bed->meter};
+    job_results results = job_pool_run(&pool, seeds.count * bed->plans->count, bed->trouble);
     figure_values *runs = must_allocate(results.count, sizeof *runs);
     *result = (assessment){seeds, .unmet_texts = cJSON_CreateArray()};
-    job_pool_run(&(job_pool){run_one, &order, bed->workers, .meter = &bed->meter}, &results,
-                 bed->trouble);
     for (size_t i = 0; i < results.count && bed->trouble->status == STATUS_OK; i++) {
         problem cause = {0};
         cJSON *run = job_results_read(&results, i, &cause);

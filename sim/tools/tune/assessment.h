@@ -15,7 +15,7 @@ typedef struct test_bed {
     size_t workers;
     progress meter;
     problem *trouble;
-    cJSON *waived; /* expectations that do not count, by expectation_name() */
+    cJSON *waived; /* expectations that do not count, by EXPECTATION_NAME */
 } test_bed;
 
 /*
@@ -54,8 +54,8 @@ double assessment_violation(const assessment *own, const goal *aim, const assess
 /* The objective, behind the violation: lower is better, and below 1 all constraints are met. */
 double assessment_rank(const assessment *own, const goal *aim, const assessment *present);
 
-/* "SCENARIO: TEXT". The caller free()s it. */
-char *expectation_name(const scenario *plan, const char *text);
+/* An expectation's name, from those of its scenario and its text. */
+#define EXPECTATION_NAME "%s: %s"
 
 /* The last row whose threshold is reached; NO_INDEX for none. */
 size_t table_row_for(const rmq_number_list *latency_max_ms, int64_t lookup_ms);

@@ -25,10 +25,10 @@ static size_t count_changes(const search_space *space, const cJSON *config) {
 }
 
 double search_try(table_search *self, cJSON *config) {
-    for (size_t i = 0; i < self->tried.count; i++) {
-        if (cJSON_Compare(self->tried.items[i].config, config, true)) {
+    VECTOR_EACH (const candidate, known, &self->tried) {
+        if (cJSON_Compare(known->config, config, true)) {
             cJSON_Delete(config);
-            return self->tried.items[i].rank;
+            return known->rank;
         }
     }
     candidate next = {config};

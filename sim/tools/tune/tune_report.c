@@ -8,10 +8,10 @@
 
 const char *const CONTENDER_KEYS[CONTENDER_COUNT] = {"present", "defaults", "strategyOff", "best"};
 
-static const char *const VERDICT_NAMES[] = {[VERDICT_BETTER] = "better",
-                                            [VERDICT_NO_GAIN] = "noGain",
-                                            [VERDICT_BREAKS_A_CONSTRAINT] = "breaksConstraint",
-                                            [VERDICT_UNJUDGED] = "interrupted"};
+const char *const VERDICT_NAMES[] = {[VERDICT_BETTER] = "better",
+                                     [VERDICT_NO_GAIN] = "noGain",
+                                     [VERDICT_BREAKS_A_CONSTRAINT] = "breaksConstraint",
+                                     [VERDICT_UNJUDGED] = "interrupted"};
 
 static const assessment *searched_of(const tuning *self, contender who) {
     return who == WINNER ? &self->winner->measured : &self->searched[who];
@@ -53,14 +53,13 @@ static cJSON *binding_constraints(const tuning *self, const assessment *advice) 
     const assessment *present = &self->searched[PRESENT];
     cJSON *binding = cJSON_CreateArray();
     cJSON *unmet_anyway = unmet_constraints(self, advice, present);
-    for (size_t i = 0; i < self->search.tried.count; i++) {
-        const assessment *other = &self->search.tried.items[i].measured;
-        double gain =
-            goal_objective(&self->aim, &advice->means) - goal_objective(&self->aim, &other->means);
+    double objective = goal_objective(&self->aim, &advice->means);
+    VECTOR_EACH (const candidate, other, &self->search.tried) {
+        double gain = objective - goal_objective(&self->aim, &other->measured.means);
         if (!goal_is_worth_a_change(&self->aim, gain, &present->means)) {
             continue;
         }
-        cJSON *unmet = unmet_constraints(self, other, present);
+        cJSON *unmet = unmet_constraints(self, &other->measured, present);
         JSON_EACH (text, unmet) {
             if (!json_has_line(unmet_anyway, text->valuestring)) {
                 json_add_line(binding, "%s", text->valuestring);
@@ -167,10 +166,9 @@ static cJSON *describe_rows(const tuning *self, const cJSON *config) {
     cJSON *rows = cJSON_CreateArray();
     for (size_t i = 0; i < present->latency_max_ms.count; i++) {
         cJSON *row = json_add_object(rows);
-        cJSON_AddNumberToObject(row, "latencyMax",
-                                json_item_at(config, "latencyMax", i)->valuedouble);
-        cJSON_AddNumberToObject(row, "notAvailableDuration",
-                                json_item_at(config, "notAvailableDuration", i)->valuedouble);
+        json_set(row, "latencyMax", cJSON_Duplicate(json_item_at(config, "latencyMax", i), false));
+        json_set(row, "notAvailableDuration",
+                 cJSON_Duplicate(json_item_at(config, "notAvailableDuration", i), false));
         cJSON_AddNumberToObject(row, "presentLatencyMax", (double)present->latency_max_ms.items[i]);
         cJSON_AddNumberToObject(row, "presentNotAvailableDuration",
                                 (double)present->not_available_ms.items[i]);
@@ -178,9 +176,7 @@ static cJSON *describe_rows(const tuning *self, const cJSON *config) {
         cJSON_AddBoolToObject(row, "reached",
                               self->space.is_searched[i] || self->winner->measured.lookups[i] > 0 ||
                                   self->judged[WINNER].lookups[i] > 0);
-        if (self->space.error_lookup_ms[i]) {
-            cJSON_AddNumberToObject(row, "errorsLookUp", (double)self->space.error_lookup_ms[i]);
-        }
+        json_set_positive(row, "errorsLookUp", (double)self->space.error_lookup_ms[i]);
     }
     return rows;
 }

@@ -7,17 +7,13 @@
 
 enum { SHOWN_FRONT_POINTS = 8 };
 
-static const struct {
-    const char *name;
-    const char *headline;
-} VERDICTS[] = {
-    {"better", "Better settings were found."},
-    {"noGain", "Nothing better was found: keep the present settings."},
-    {"breaksConstraint",
-     "Nothing better was found: the best candidate broke a constraint on unseen "
-     "seeds. Keep the present settings."},
-    {"interrupted",
-     "Interrupted. This is the best so far, and it has not been judged on unseen seeds."}};
+static const char *const HEADLINES[VERDICT_COUNT] = {
+    [VERDICT_BETTER] = "Better settings were found.",
+    [VERDICT_NO_GAIN] = "Nothing better was found: keep the present settings.",
+    [VERDICT_BREAKS_A_CONSTRAINT] = "Nothing better was found: the best candidate broke a "
+                                    "constraint on unseen seeds. Keep the present settings.",
+    [VERDICT_UNJUDGED] =
+        "Interrupted. This is the best so far, and it has not been judged on unseen seeds."};
 
 static const char *label_of(const cJSON *report, size_t who) {
     static const char *const LABELS[CONTENDER_COUNT] = {"present settings", "release's tables",
@@ -34,9 +30,9 @@ static void put_joined(rmq_buffer *out, const cJSON *list) {
 
 static void put_headline(rmq_buffer *out, const cJSON *report) {
     rmq_buffer line = EMPTY_BUFFER;
-    for (size_t i = 0; i < RMQ_COUNT(VERDICTS); i++) {
-        if (strcmp(VERDICTS[i].name, json_text_at(report, "verdict")) == 0) {
-            text_put_wrapped(out, "", VERDICTS[i].headline);
+    for (size_t i = 0; i < VERDICT_COUNT; i++) {
+        if (strcmp(VERDICT_NAMES[i], json_text_at(report, "verdict")) == 0) {
+            text_put_wrapped(out, "", HEADLINES[i]);
         }
     }
     text_put(&line, "Tried %" PRId64 " candidates in %" PRId64 " runs of ",
@@ -65,12 +61,9 @@ static short_text millis_text(const cJSON *row, const char *key) {
 }
 
 static void add_change(table *rows, const cJSON *row, const char *key, const char *present_key) {
+    bool is_changed = figure_value(row, key) != figure_value(row, present_key);
     table_add(rows, "%s", millis_text(row, key).text);
-    if (figure_value(row, key) == figure_value(row, present_key)) {
-        table_add(rows, "%s", "");
-    } else {
-        table_add(rows, "(was %s)", millis_text(row, present_key).text);
-    }
+    table_add(rows, is_changed ? "(was %s)" : "", millis_text(row, present_key).text);
 }
 
 static void put_tables(rmq_buffer *out, const cJSON *report) {
@@ -103,12 +96,6 @@ static void put_advice(rmq_buffer *out, const cJSON *report) {
         JSON_EACH (line, figure_at(report, "java")) {
             text_put(out, "  %s\n", line->valuestring);
         }
-    }
-}
-
-static void add_figure_cells(table *rows, const cJSON *figures, size_t most) {
-    for (const cJSON *each = json_first(figures); each && most-- > 0; each = each->next) {
-        table_add(rows, "%s", figure_text(json_figure_at(each, "")).text);
     }
 }
 
@@ -156,7 +143,10 @@ static void add_front_row(table *rows, const cJSON *point, const char *remark) {
     JSON_EACH (duration, figure_at(point, "config.notAvailableDuration")) {
         text_put(&durations, "%s%s", durations.size ? " " : "", millis_text(duration, "").text);
     }
-    add_figure_cells(rows, figure_at(point, "figures"), FRONT_FIGURES);
+    for (size_t i = 0; i < FRONT_FIGURES; i++) {
+        table_add(rows, "%s",
+                  figure_text(json_figure_at(json_item_at(point, "figures", i), "")).text);
+    }
     table_add(rows, "%s",
               cJSON_IsTrue(figure_at(point, "config.sendLatencyFaultEnable"))
                   ? rmq_buffer_text(&durations)

@@ -61,10 +61,9 @@ static bool waive_expected_harm(tuning *self) {
     bool is_whole = assess(&self->bed, NULL, (seed_range){0, 1}, &as_written);
     for (size_t i = 0; i < self->request->plans.count; i++) {
         const scenario *plan = self->request->plans.items[i];
-        for (size_t e = 0; e < plan->expectations.count; e++) {
-            char *text = expectation_name(plan, plan->expectations.items[e].text);
-            if (demands_harm(&plan->expectations.items[e]) &&
-                !json_has_line(as_written.unmet_texts, text)) {
+        VECTOR_EACH (expectation_spec, wanted, &plan->expectations) {
+            char *text = text_format(EXPECTATION_NAME, plan->name, wanted->text);
+            if (demands_harm(wanted) && !json_has_line(as_written.unmet_texts, text)) {
                 json_add_line(self->bed.waived, "%s", text);
             }
             free(text);

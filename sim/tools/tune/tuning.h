@@ -22,13 +22,12 @@ typedef struct tune_request {
 
 typedef enum contender { PRESENT, DEFAULTS, STRATEGY_OFF, WINNER, CONTENDER_COUNT } contender;
 
-extern const char *const CONTENDER_KEYS[CONTENDER_COUNT]; /* in the report */
-
 typedef enum tune_verdict {
     VERDICT_BETTER,
     VERDICT_NO_GAIN,
     VERDICT_BREAKS_A_CONSTRAINT, /* that the present settings keep */
-    VERDICT_UNJUDGED             /* after Ctrl-C */
+    VERDICT_UNJUDGED,            /* after Ctrl-C */
+    VERDICT_COUNT
 } tune_verdict;
 
 typedef struct tuning {
@@ -51,6 +50,8 @@ size_t tune_run_count(const tune_request *request);
 cJSON *tune(const tune_request *request, problem *trouble);
 
 /* tune_report.c */
+extern const char *const CONTENDER_KEYS[CONTENDER_COUNT];
+extern const char *const VERDICT_NAMES[VERDICT_COUNT];
 cJSON *tune_report(const tuning *self);
 
 /* tune_views.c */

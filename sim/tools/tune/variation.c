@@ -30,11 +30,10 @@ static int64_t warped_us(const time_warp *warp, int64_t time_us) {
 static time_warp draw_warp(const scenario *plan, random_stream *chance) {
     int64_t first_us = plan->duration_us;
     int64_t last_us = 0;
-    for (size_t i = 0; i < plan->faults.count; i++) {
-        int64_t at_us = plan->faults.items[i].at_us;
-        if (at_us > 0 && at_us < plan->duration_us) {
-            first_us = earlier_us(first_us, at_us);
-            last_us = later_us(last_us, at_us);
+    VECTOR_EACH (const fault_spec, fault, &plan->faults) {
+        if (fault->at_us > 0 && fault->at_us < plan->duration_us) {
+            first_us = earlier_us(first_us, fault->at_us);
+            last_us = later_us(last_us, fault->at_us);
         }
     }
     int64_t room_us = earlier_us(first_us, plan->duration_us - later_us(last_us, first_us));

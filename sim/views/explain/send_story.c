@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 
-#include "model/scenario/fault_kinds.h"
 #include "support/duration.h"
 #include "support/json_parts.h"
 #include "views/explain/findings.h"

@@ -15,11 +15,7 @@ plot plot_begin(const char *name, int width, int height) {
 }
 
 static void put_number(rmq_buffer *out, double value) {
-    if (isfinite(value)) {
-        text_put(out, "%.10g", value);
-    } else {
-        text_put(out, "NaN");
-    }
+    text_put(out, isfinite(value) ? "%.10g" : "NaN", value);
 }
 
 void plot_set_number(plot *figure, const char *variable, double value) {

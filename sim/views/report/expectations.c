@@ -2,7 +2,6 @@
 
 #include "support/duration.h"
 #include "support/json_parts.h"
-#include "support/text.h"
 #include "views/report/figures.h"
 
 typedef struct measurement {

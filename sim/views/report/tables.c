@@ -14,10 +14,9 @@ short_text time_at(const cJSON *figures, const char *path) {
 }
 
 char *report_verdict(const cJSON *report) {
-    int count = 0;
+    int count = (int)json_size_at(report, "expectations");
     int held = 0;
     JSON_EACH (entry, figure_at(report, "expectations")) {
-        count++;
         held += report_passed(entry);
     }
     return count ? text_format("%s, %d of %d expectations hold",

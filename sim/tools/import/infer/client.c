@@ -1,7 +1,6 @@
 /* The producer's release, send mode and settings. */
 #include <stdio.h>
 
-#include "support/json_parts.h"
 #include "tools/import/evidence/config_values.h"
 #include "tools/import/evidence/scan.h"
 #include "tools/import/infer/replay.h"

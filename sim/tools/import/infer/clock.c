@@ -29,11 +29,11 @@ void replay_find_poll(replay *plan) {
 static int by_start(const void *left, const void *right) {
     const replay_fault *a = left;
     const replay_fault *b = right;
-    if (a->start_ms != b->start_ms) {
-        return a->start_ms < b->start_ms ? -1 : 1;
-    }
-    int order = a->broker != b->broker ? a->broker - b->broker : a->name_server - b->name_server;
-    return order ? order : strcmp(a->kind, b->kind) ? strcmp(a->kind, b->kind) : a->code - b->code;
+    int order = ORDER_OF(a->start_ms, b->start_ms);
+    order = order ? order : a->broker - b->broker;
+    order = order ? order : a->name_server - b->name_server;
+    order = order ? order : strcmp(a->kind, b->kind);
+    return order ? order : a->code - b->code;
 }
 
 static void set_origin(replay *plan) {

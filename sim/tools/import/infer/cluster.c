@@ -1,6 +1,4 @@
 /* The brokers and NameServers as they were before the incident, and whom each timeout was on. */
-#include "support/json_parts.h"
-#include "support/text.h"
 #include "tools/import/infer/replay.h"
 
 enum { MAX_BROKERS = 128, USUAL_SCAN_DELAY_MS = 1500 };
@@ -18,7 +16,8 @@ static replay_broker *add_broker(replay *plan, route_entry entry) {
     replay_broker *broker = replay_broker_of(plan, entry.broker);
     if (!broker && entry.broker && plan->brokers.count < MAX_BROKERS) {
         broker = VECTOR_ADD(&plan->brokers);
-        *broker = (replay_broker){.at_start = entry, .registered_ms = NEVER};
+        const char *name = plan->found->brokers.texts[entry.broker];
+        *broker = (replay_broker){entry, name, .registered_ms = NEVER};
     } else if (!broker && entry.broker) {
         evidence_note(plan->found, "Left out: all brokers after the first %d.", MAX_BROKERS);
     }
@@ -93,8 +92,8 @@ static bool shows_lone_broker(const replay *plan) {
 
 static void add_configured_brokers(replay *plan, bool has_route) {
     JSON_EACH (conf, plan->found->broker_settings) {
-        const char *name = cJSON_GetStringValue(cJSON_GetObjectItem(conf, "brokerName"));
-        name_id id = names_add(&plan->found->brokers, rmq_span_of(name ? name : ""));
+        const char *name = json_text_at(conf, "brokerName");
+        name_id id = names_add(&plan->found->brokers, rmq_span_of(name));
         if (id && has_route && !replay_broker_of(plan, id)) {
             evidence_note(plan->found, "Left out: the settings of %s, which is not in the route.",
                           name);
@@ -111,14 +110,14 @@ static void apply_broker_settings(replay *plan) {
         bool is_slave = role ? strcmp(role, "SLAVE") == 0
                              : cJSON_GetNumberValue(cJSON_GetObjectItem(conf, "brokerId")) > 0;
         VECTOR_EACH (replay_broker, broker, &plan->brokers) {
-            const char *own_name = plan->found->brokers.texts[broker->at_start.broker];
-            if (name && strcmp(name, own_name) != 0) {
+            if (name && strcmp(name, broker->name) != 0) {
                 continue;
             }
             /* Without a slave, a SYNC_MASTER would answer every send with SLAVE_NOT_AVAILABLE. */
             bool needs_slave = role && strcmp(role, "SYNC_MASTER") == 0 && !broker->at_start.master;
             if (needs_slave && !broker->at_start.slaves) {
-                evidence_note(plan->found, "Assumed: the SYNC_MASTER %s has a slave.", own_name);
+                evidence_note(plan->found, "Assumed: the SYNC_MASTER %s has a slave.",
+                              broker->name);
             }
             broker->at_start.slaves =
                 (uint8_t)most(broker->at_start.slaves, is_slave || needs_slave);
@@ -157,25 +156,14 @@ static void add_brokers(replay *plan) {
     apply_broker_settings(plan);
 }
 
-static void sort_by_name(replay *plan) {
-    char *const *texts = plan->found->brokers.texts;
-    replay_broker *all = plan->brokers.items;
-    for (size_t i = 1; i < plan->brokers.count; i++) {
-        for (size_t k = i;
-             k > 0 && strcmp(texts[all[k - 1].at_start.broker], texts[all[k].at_start.broker]) > 0;
-             k--) {
-            replay_broker later = all[k - 1];
-            all[k - 1] = all[k];
-            all[k] = later;
-        }
-    }
+static int by_name(const void *a, const void *b) {
+    return strcmp(((const replay_broker *)a)->name, ((const replay_broker *)b)->name);
 }
 
 static void share_out_sends(replay *plan) {
     int64_t total = 0;
-    for (size_t i = 0; i < plan->brokers.count; i++) {
-        route_entry entry = plan->brokers.items[i].at_start;
-        total += route_entry_takes_sends(entry) ? entry.queues : 0;
+    VECTOR_EACH (const replay_broker, broker, &plan->brokers) {
+        total += route_entry_takes_sends(broker->at_start) ? broker->at_start.queues : 0;
     }
     VECTOR_EACH (replay_broker, broker, &plan->brokers) {
         int64_t own = most(1, broker->at_start.queues);
@@ -266,7 +254,7 @@ static void complete_waits(replay *plan) {
 
 void replay_build_cluster(replay *plan) {
     add_brokers(plan);
-    sort_by_name(plan);
+    VECTOR_SORT(&plan->brokers, by_name);
     share_out_sends(plan);
     add_name_servers(plan);
     if (plan->seen) {

@@ -61,6 +61,7 @@ static void extend(const server_story *story, episode *run, size_t index) {
     const log_fact *seen = story->seen.items[index];
     if (!run->first) {
         *run = (episode){.first = seen,
+                         .first_index = index,
                          .began_ms = NEVER,
                          .last_began_ms = FROM_THE_START,
                          .last_ms = FROM_THE_START};

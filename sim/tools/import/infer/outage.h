@@ -18,7 +18,8 @@ typedef struct server_story {
 /* A run of like facts, without a long gap or a sign of recovery between them. */
 typedef struct episode {
     const log_fact *first;
-    size_t next; /* the story's first fact after it */
+    size_t first_index; /* in the story */
+    size_t next;        /* the story's first fact after it */
     int64_t began_ms;
     int64_t last_began_ms;
     int64_t last_ms;

@@ -50,14 +50,6 @@ static bool ends_hang(const episode *run, const log_fact *seen) {
            (seen->is.symptom == SAW_REPLY && seen->at_ms > run->last_ms);
 }
 
-static size_t first_index(const server_story *story, const episode *run) {
-    size_t first = run->next - 1;
-    while (story->seen.items[first] != run->first) {
-        first--;
-    }
-    return first;
-}
-
 /* A broker that calls itself busy while other requests hang is awake, and stuck in its store. */
 static int64_t stalled_until_ms(const server_story *story, const episode *run) {
     int64_t until_ms = NEVER;
@@ -75,7 +67,7 @@ static int64_t stalled_until_ms(const server_story *story, const episode *run) {
 
 /* Replies that arrive late while other requests still time out come from a slow server. */
 static const log_fact *reply_within(const server_story *story, const episode *run) {
-    return story_next(story, first_index(story, run), SAW_LATE_REPLY,
+    return story_next(story, run->first_index, SAW_LATE_REPLY,
                       run->last_ms - SCAN_DELAY_MS - story->plan->blur_ms);
 }
 

@@ -34,9 +34,8 @@ static replay_pace longest_full_outage(const replay *plan) {
     if (plan->sends_from_ms != FROM_THE_START) {
         longest = (replay_pace){plan->sends_from_ms, plan->routeless_until_ms};
     }
-    for (size_t i = 0; i < plan->faults.count; i++) {
-        replay_pace outage = {most(plan->faults.items[i].start_ms, plan->sends_from_ms),
-                              plan->end_ms};
+    VECTOR_EACH (const replay_fault, fault, &plan->faults) {
+        replay_pace outage = {most(fault->start_ms, plan->sends_from_ms), plan->end_ms};
         for (size_t k = 0; k < plan->brokers.count && outage.to_ms > outage.from_ms; k++) {
             route_entry entry = plan->brokers.items[k].at_start;
             if (route_entry_takes_sends(entry)) {
@@ -45,7 +44,7 @@ static replay_pace longest_full_outage(const replay *plan) {
             }
         }
         bool is_longer = outage.to_ms - outage.from_ms > longest.to_ms - longest.from_ms;
-        longest = is_longer && fails_every_send(&plan->faults.items[i]) ? outage : longest;
+        longest = is_longer && fails_every_send(fault) ? outage : longest;
     }
     return longest;
 }
@@ -106,10 +105,7 @@ static double rate_from_one_outage(const replay *plan, replay_pace *pace) {
 
 /* Had calls piled up during a hang, each thread would have gone from one timeout to the next. */
 static void judge_backlog(replay *plan) {
-    for (size_t i = 0;
-         plan->mode == MODE_SYNC && !plan->config->latency_strategy && i < plan->faults.count;
-         i++) {
-        const replay_fault *fault = &plan->faults.items[i];
+    VECTOR_EACH (const replay_fault, fault, &plan->faults) {
         int64_t first_ms = NEVER;
         int64_t last_ms = FROM_THE_START;
         int64_t count = 0;
@@ -136,7 +132,9 @@ static void judge_backlog(replay *plan) {
 }
 
 void replay_measure_pace(replay *plan) {
-    judge_backlog(plan);
+    if (plan->mode == MODE_SYNC && !plan->config->latency_strategy) {
+        judge_backlog(plan);
+    }
     replay_pace pace = longest_full_outage(plan);
     pace.from_ms = most(pace.from_ms, plan->origin_ms);
     pace.to_ms = least(pace.to_ms, plan->end_ms);

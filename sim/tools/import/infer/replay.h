@@ -21,6 +21,7 @@ enum {
 
 typedef struct replay_broker {
     route_entry at_start; /* no queues: it does not carry the topic */
+    const char *name;
     const cJSON *settings;
     int64_t registered_ms; /* a moment of its cycle; NEVER when it does not matter */
     int64_t turn_ms;       /* the longest that a healthy producer leaves it without a send */

@@ -48,9 +48,7 @@ static void add_unwritable(replay *plan, name_id broker, int64_t start_ms, int64
 
 /* Until its next poll, a producer sends to queues that are gone, and is told so. */
 static replay_fault *complaints_about_queues(replay *plan, const route_change *change) {
-    for (size_t i = 0; change->after.queues < change->before.queues && i < plan->faults.count;
-         i++) {
-        replay_fault *fault = &plan->faults.items[i];
+    VECTOR_EACH (replay_fault, fault, &plan->faults) {
         bool is_complaint =
             fault->code == RMQ_REPLY_SYSTEM_ERROR || fault->code == RMQ_REPLY_INVALID_PARAMETER;
         if (is_complaint && fault->broker == change->after.broker &&
@@ -74,7 +72,8 @@ static void explain_change(replay *plan, const route_change *change) {
         event.kind = "updateTopic";
         event.reason = "its number of queues changed";
         event.queues = change->after.queues;
-        replay_fault *complaints = complaints_about_queues(plan, change);
+        replay_fault *complaints =
+            event.queues < change->before.queues ? complaints_about_queues(plan, change) : NULL;
         event.start_ms = event.end_ms = complaints ? complaints->start_ms : at_ms;
         *(complaints ? complaints : VECTOR_ADD(&plan->faults)) = event;
     } else if (route_entry_takes_sends(change->before)) {
@@ -147,10 +146,9 @@ static void explain_lookups(replay *plan) {
 
 void replay_explain_routes(replay *plan) {
     explain_lookups(plan);
-    for (size_t i = 0; i < plan->brokers.count; i++) {
-        route_entry entry = plan->brokers.items[i].at_start;
-        if (!route_entry_takes_sends(entry) && entry.queues > 0) {
-            add_unwritable(plan, entry.broker, FROM_THE_START, plan->first_ms,
+    VECTOR_EACH (const replay_broker, broker, &plan->brokers) {
+        if (!route_entry_takes_sends(broker->at_start) && broker->at_start.queues > 0) {
+            add_unwritable(plan, broker->at_start.broker, FROM_THE_START, plan->first_ms,
                            "the route did not offer it for sends");
         }
     }

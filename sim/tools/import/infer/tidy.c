@@ -1,6 +1,4 @@
 /* What can be settled only once every file is read: whose address it was, and whose clock. */
-#include "support/json_parts.h"
-#include "support/text.h"
 #include "tools/import/evidence/scan.h"
 #include "tools/import/infer/replay.h"
 #include "wire/codes.h"
@@ -55,22 +53,21 @@ static void adopt_configured_addresses(evidence *found) {
 }
 
 static void name_brokers(evidence *found) {
-    log_fact *all = found->seen.all.items;
     adopt_configured_addresses(found);
-    for (size_t i = 0; i < found->seen.all.count; i++) {
-        address_role *role = &found->roles[all[i].is.address];
-        if (all[i].is.address && !role->broker) {
-            role->broker = all[i].is.broker;
-            role->is_name_server |= is_about_name_server(found, &all[i]);
+    VECTOR_EACH (const log_fact, seen, &found->seen.all) {
+        address_role *role = &found->roles[seen->is.address];
+        if (seen->is.address && !role->broker) {
+            role->broker = seen->is.broker;
+            role->is_name_server |= is_about_name_server(found, seen);
         }
     }
     adopt_vip_addresses(found);
-    for (size_t i = 0; i < found->seen.all.count; i++) {
-        const address_role *role = &found->roles[all[i].is.address];
-        if (role->is_slave && !role->is_master && !is_about_send(&all[i])) {
-            all[i].is.broker = all[i].is.address = 0;
-        } else if (!all[i].is.broker && !role->is_name_server) {
-            all[i].is.broker = role->broker;
+    VECTOR_EACH (log_fact, seen, &found->seen.all) {
+        const address_role *role = &found->roles[seen->is.address];
+        if (role->is_slave && !role->is_master && !is_about_send(seen)) {
+            seen->is.broker = seen->is.address = 0;
+        } else if (!seen->is.broker && !role->is_name_server) {
+            seen->is.broker = role->broker;
         }
     }
 }
@@ -140,14 +137,13 @@ static void excuse_created_topics(evidence *found) {
         routed_ms[found->route_changes.items[i - 1].topic] =
             found->route_changes.items[i - 1].at_ms;
     }
-    for (size_t i = 0; i < found->seen.all.count; i++) {
-        log_fact_kind *is = &found->seen.all.items[i].is;
+    VECTOR_EACH (log_fact, seen, &found->seen.all) {
+        log_fact_kind *is = &seen->is;
         if (is->symptom != SAW_NO_ROUTE || is->witness != BY_SEND_LOOKUP) {
             continue;
         }
-        is_missed[is->topic] |=
-            !found->topic_facts[is->topic].has_route ||
-            routed_ms[is->topic] - found->seen.all.items[i].at_ms > AUTO_CREATE_MS;
+        is_missed[is->topic] |= !found->topic_facts[is->topic].has_route ||
+                                routed_ms[is->topic] - seen->at_ms > AUTO_CREATE_MS;
         is->witness = is_missed[is->topic] ? BY_SEND_LOOKUP : BY_LOOKUP;
     }
     free(routed_ms);
@@ -174,11 +170,9 @@ static void excuse_own_errors(evidence *found) {
 static int by_time(const void *left, const void *right) {
     const route_change *a = left;
     const route_change *b = right;
-    if (a->at_ms != b->at_ms) {
-        return a->at_ms < b->at_ms ? -1 : 1;
-    }
-    return a->is_first != b->is_first ? b->is_first - a->is_first
-                                      : a->after.broker - b->after.broker;
+    int order = ORDER_OF(a->at_ms, b->at_ms);
+    order = order ? order : b->is_first - a->is_first;
+    return order ? order : a->after.broker - b->after.broker;
 }
 
 void replay_tidy_evidence(evidence *found) {

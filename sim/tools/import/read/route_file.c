@@ -1,14 +1,9 @@
 /* The output of `mqadmin topicRoute`, with whatever the terminal showed around it. */
 #include "support/json_file.h"
-#include "support/json_parts.h"
 #include "support/text_reader.h"
 #include "tools/import/evidence/scan.h"
 #include "tools/import/read/readers.h"
 #include "wire/codes.h"
-
-static const cJSON *member(const cJSON *object, const char *key) {
-    return cJSON_GetObjectItem(object, key);
-}
 
 static int32_t count_of(const cJSON *value, int32_t most) {
     if (!cJSON_IsNumber(value)) {
@@ -17,26 +12,29 @@ static int32_t count_of(const cJSON *value, int32_t most) {
     return value->valueint < 0 ? 0 : value->valueint > most ? most : value->valueint;
 }
 
-static route_entry *entry_named(evidence *found, const char *name) {
+static route_entry *entry_of(evidence *found, const cJSON *data) {
+    const char *name = cJSON_GetStringValue(cJSON_GetObjectItem(data, "brokerName"));
     return route_entry_named(found, &found->given_route, name);
 }
 
 static void take_json(evidence *found, const cJSON *body) {
-    JSON_EACH (each, member(body, "brokerDatas")) {
-        route_entry *entry = entry_named(found, cJSON_GetStringValue(member(each, "brokerName")));
-        JSON_EACH (address, (entry ? member(each, "brokerAddrs") : NULL)) {
+    JSON_EACH (each, cJSON_GetObjectItem(body, "brokerDatas")) {
+        route_entry *entry = entry_of(found, each);
+        JSON_EACH (address, (entry ? cJSON_GetObjectItem(each, "brokerAddrs") : NULL)) {
             route_entry_add_address(found, entry, scan_integer(address->string, 1),
                                     cJSON_GetStringValue(address));
         }
     }
-    JSON_EACH (each, member(body, "queueDatas")) {
-        route_entry *entry = entry_named(found, cJSON_GetStringValue(member(each, "brokerName")));
+    JSON_EACH (each, cJSON_GetObjectItem(body, "queueDatas")) {
+        route_entry *entry = entry_of(found, each);
         if (entry) {
-            entry->queues = (uint16_t)count_of(member(each, "writeQueueNums"), MAX_QUEUES);
-            entry->is_writable = count_of(member(each, "perm"), UINT8_MAX) & RMQ_PERM_WRITE;
+            entry->queues =
+                (uint16_t)count_of(cJSON_GetObjectItem(each, "writeQueueNums"), MAX_QUEUES);
+            entry->is_writable =
+                count_of(cJSON_GetObjectItem(each, "perm"), UINT8_MAX) & RMQ_PERM_WRITE;
         }
     }
-    if (scan_name(cJSON_GetStringValue(member(body, "orderTopicConf"))).size > 0) {
+    if (scan_name(cJSON_GetStringValue(cJSON_GetObjectItem(body, "orderTopicConf"))).size > 0) {
         evidence_note(found, "Left out: the route's orderTopicConf.");
     }
 }
@@ -62,7 +60,8 @@ static void take_row(evidence *found, const char *row) {
     const char *name = past_word(row);
     const char *list = past_word(name);
     const char *end = list + strcspn(list, "}\n");
-    route_entry *entry = *list == '{' && *end == '}' ? entry_named(found, name) : NULL;
+    route_entry *entry =
+        *list == '{' && *end == '}' ? route_entry_named(found, &found->given_route, name) : NULL;
     if (!entry) {
         return;
     }

@@ -1,40 +1,25 @@
 /* Writes the replay as a scenario. */
 #include <inttypes.h>
 
-#include "support/json_parts.h"
 #include "support/json_text.h"
-#include "support/text.h"
 #include "tools/import/infer/replay.h"
 #include "tools/import/write/scenario_words.h"
 
 enum { REGISTER_PERIOD_MS = 30000, MAX_SLAVES = 8, TOLERANCE_PARTS = 5, LEAST_TOLERANCE = 2 };
-
-static cJSON *add_object(cJSON *list) {
-    cJSON *object = must_have(cJSON_CreateObject());
-    cJSON_AddItemToArray(list, object);
-    return object;
-}
 
 static void add_text(cJSON *list, const char *text) {
     cJSON_AddItemToArray(list, cJSON_CreateString(text));
 }
 
 static void add_time(cJSON *object, const char *key, int64_t time_ms) {
-    cJSON_AddStringToObject(object, key, duration_literal(time_ms * US_PER_MS).text);
-}
-
-static void add_count(cJSON *object, const char *key, int64_t count) {
-    if (count > 0) {
-        cJSON_AddNumberToObject(object, key, (double)count);
-    }
+    json_set(object, key, json_time(time_ms * US_PER_MS));
 }
 
 static void add_broker(const replay *plan, const replay_broker *broker, cJSON *list) {
     static const char *const IDENTITY[] = {"brokerName", "brokerId", "brokerIP1", "listenPort"};
-    const char *name = plan->found->brokers.texts[broker->at_start.broker];
-    cJSON *object = add_object(list);
-    cJSON_AddStringToObject(object, "name", name);
-    add_count(object, "slaves", least(broker->at_start.slaves, MAX_SLAVES));
+    cJSON *object = json_add_object(list);
+    cJSON_AddStringToObject(object, "name", broker->name);
+    json_set_positive(object, "slaves", (double)least(broker->at_start.slaves, MAX_SLAVES));
     JSON_EACH (each, broker->settings) {
         cJSON_AddItemToObject(object, each->string, cJSON_Duplicate(each, true));
     }
@@ -50,7 +35,7 @@ static void add_broker(const replay *plan, const replay_broker *broker, cJSON *l
                  phase_of(plan->origin_ms - broker->registered_ms, REGISTER_PERIOD_MS));
     }
     if (cJSON_GetArraySize(object) == 1) {
-        cJSON_ReplaceItemViaPointer(list, object, cJSON_CreateString(name));
+        cJSON_ReplaceItemViaPointer(list, object, cJSON_CreateString(broker->name));
     }
 }
 
@@ -63,14 +48,13 @@ static void add_topics(const replay *plan, cJSON *list) {
             continue;
         }
         is_listed[queues] = true;
-        cJSON *topic = add_object(list);
+        cJSON *topic = json_add_object(list);
         cJSON_AddStringToObject(topic, "name", topic_name(plan));
-        add_count(topic, "queues", queues);
+        json_set_positive(topic, "queues", queues);
         cJSON *brokers = cJSON_AddArrayToObject(topic, "brokers");
-        for (size_t k = i; k < plan->brokers.count; k++) {
-            route_entry entry = plan->brokers.items[k].at_start;
-            if (entry.queues == queues) {
-                add_text(brokers, plan->found->brokers.texts[entry.broker]);
+        VECTOR_EACH (const replay_broker, broker, &plan->brokers) {
+            if (broker->at_start.queues == queues) {
+                add_text(brokers, broker->name);
             }
         }
         if ((size_t)cJSON_GetArraySize(brokers) == plan->brokers.count) {
@@ -95,7 +79,7 @@ static void add_workload(const replay *plan, replay_pace pace, cJSON *list) {
     if (pace.from_ms >= pace.to_ms) {
         return;
     }
-    cJSON *workload = add_object(list);
+    cJSON *workload = json_add_object(list);
     cJSON_AddStringToObject(workload, "topic", topic_name(plan));
     cJSON_AddStringToObject(workload, "mode", mode_name(plan->mode));
     if (plan->pauses && pace.rate == plan->rate) {
@@ -104,7 +88,7 @@ static void add_workload(const replay *plan, replay_pace pace, cJSON *list) {
     } else {
         cJSON_AddNumberToObject(workload, "rate", pace.rate);
     }
-    add_count(workload, "threads", plan->threads);
+    json_set_positive(workload, "threads", plan->threads);
     if (plan->fixed_broker) {
         cJSON *queue = cJSON_AddObjectToObject(workload, "queue");
         cJSON_AddStringToObject(queue, "broker", plan->found->brokers.texts[plan->fixed_broker]);
@@ -140,7 +124,7 @@ static cJSON *make_workloads(const replay *plan) {
 static void add_producer(const replay *plan, cJSON *producer) {
     cJSON_AddStringToObject(producer, "name", own_node_name(plan, 0).text);
     cJSON_AddStringToObject(producer, "client", plan->client);
-    add_count(producer, "cpus", plan->cpus);
+    json_set_positive(producer, "cpus", plan->cpus);
     if (plan->overshoot_count > 0) {
         cJSON_AddItemToObject(
             cJSON_AddObjectToObject(producer, "timerOvershoot"), "samples",
@@ -165,12 +149,10 @@ static void add_fault(const replay *plan, const replay_fault *fault, cJSON *obje
     if (fault->add_ms) {
         add_time(object, "add", fault->add_ms);
     }
-    add_count(object, "code", fault->code);
-    add_count(object, "count", fault->count);
-    add_count(object, "queues", fault->queues);
-    if (fault->probability > 0) {
-        cJSON_AddNumberToObject(object, "probability", fault->probability);
-    }
+    json_set_positive(object, "code", fault->code);
+    json_set_positive(object, "count", (double)fault->count);
+    json_set_positive(object, "queues", fault->queues);
+    json_set_positive(object, "probability", fault->probability);
     if (fault->is_vip_only) {
         cJSON_AddStringToObject(object, "port", "vip");
     }
@@ -181,9 +163,7 @@ static void add_fault(const replay *plan, const replay_fault *fault, cJSON *obje
 
 static void expect(cJSON *list, const char *group, const char *key, const char *test,
                    int64_t bound) {
-    char *text = text_format("%s.%s %s %" PRId64, group, key, test, bound);
-    add_text(list, text);
-    free(text);
+    cJSON_AddItemToArray(list, json_format("%s.%s %s %" PRId64, group, key, test, bound));
 }
 
 static int64_t tolerance_of(int64_t count) {
@@ -224,10 +204,10 @@ void replay_write(replay *plan, rmq_buffer *scenario, rmq_buffer *summary) {
     cJSON_AddItemToObject(root, "notes", list_notes(plan));
     add_time(root, "duration", plan->end_ms - plan->origin_ms);
     add_cluster(plan, cJSON_AddObjectToObject(root, "cluster"));
-    add_producer(plan, add_object(cJSON_AddArrayToObject(root, "producers")));
+    add_producer(plan, json_add_object(cJSON_AddArrayToObject(root, "producers")));
     cJSON *faults = cJSON_AddArrayToObject(root, "faults");
     for (size_t i = 0; i < plan->faults.count; i++) {
-        add_fault(plan, &plan->faults.items[i], add_object(faults));
+        add_fault(plan, &plan->faults.items[i], json_add_object(faults));
     }
     if (plan->found->logs.count > 0) {
         add_expectations(&plan->outcome, cJSON_AddArrayToObject(root, "expect"));

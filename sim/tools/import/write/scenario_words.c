@@ -3,8 +3,6 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "support/json_parts.h"
-#include "support/text.h"
 #include "tools/import/evidence/log_time.h"
 #include "tools/import/evidence/scan.h"
 

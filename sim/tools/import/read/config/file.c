@@ -1,6 +1,5 @@
 #include "tools/import/read/config/file.h"
 
-#include "support/text.h"
 #include "support/text_reader.h"
 #include "tools/import/evidence/scan.h"
 #include "tools/import/read/readers.h"

@@ -1,7 +1,6 @@
 /* What the keys of a configuration mean. A key that is not listed here is never looked at again. */
 #include <inttypes.h>
 
-#include "support/text.h"
 #include "tools/import/evidence/config_values.h"
 #include "tools/import/evidence/scan.h"
 #include "tools/import/read/config/file.h"
@@ -77,7 +76,7 @@ typedef struct reading {
 
 static bool is_one_of(const char *word, const char *const *list, size_t count) {
     for (size_t i = 0; i < count; i++) {
-        if (list[i] && text_matches_loosely(word, list[i])) {
+        if (text_matches_loosely(word, list[i])) {
             return true;
         }
     }

@@ -1,7 +1,6 @@
 /* YAML, flattened into dotted keys as Spring does it. */
 #include <yaml.h>
 
-#include "support/text.h"
 #include "tools/import/evidence/scan.h"
 #include "tools/import/read/config/file.h"
 

@@ -23,19 +23,19 @@ typedef struct phrase {
     bool ends_scan; /* a message body may follow */
 } phrase;
 
-/*sends.c: lines about a send. */
+/* sends.c: lines about a send. */
 phrase_action take_attempt, take_async_retry, take_expiry, take_exhaustion, take_send_result;
 phrase_action take_response_timeout, take_failed_connect, take_error_code;
 phrase_action take_topic, take_broker, take_address;
 
-/*client.c: lines about the client, its connections and its routes. */
+/* client.c: lines about the client, its connections and its routes. */
 phrase_action take_client_start, take_producer_start, take_jar, take_name_servers, take_heartbeat;
 phrase_action take_dial, take_dial_result, take_channel_active, take_channel_close;
 phrase_action take_late_reply, take_isolation, take_async_thread;
 
 #define ISOLATION_PHRASE " will be isolated for "
 
-/*routes.c */
+/* routes.c */
 phrase_action take_route_change, take_stored_route, take_published_topic;
 
 #endif

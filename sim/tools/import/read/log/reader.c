@@ -109,11 +109,10 @@ static void date_what_has_no_time(log_reader *reader) {
     evidence *found = reader->found;
     if (reader->has_invented_times) {
         log_facts_sort(&found->seen);
-    }
-    for (size_t i = 0; reader->has_invented_times && i < found->seen.all.count; i++) {
-        log_fact *seen = &found->seen.all.items[i];
-        if (seen->is.file == reader->file_index && seen->at_ms < reader->file.first_ms) {
-            seen->at_ms = seen->last_ms = reader->file.first_ms;
+        VECTOR_EACH (log_fact, seen, &found->seen.all) {
+            if (seen->is.file == reader->file_index && seen->at_ms < reader->file.first_ms) {
+                seen->at_ms = seen->last_ms = reader->file.first_ms;
+            }
         }
     }
     VECTOR_EACH (route_change, change, &found->route_changes) {

@@ -17,8 +17,8 @@ static void set_once(name_id *id, names *table, rmq_span name) {
 }
 
 void take_topic(log_reader *reader, const char *rest) {
-    set_once(&reader->record.seen.is.topic, &reader->found->topics,
-             scan_name(rest + strspn(rest, ",: ")));
+    const char *name = rest ? rest + strspn(rest, ",: ") : NULL;
+    set_once(&reader->record.seen.is.topic, &reader->found->topics, scan_name(name));
 }
 
 void take_broker(log_reader *reader, const char *rest) {
@@ -61,8 +61,7 @@ void take_async_retry(log_reader *reader, const char *rest) {
         names_add(&reader->found->brokers, scan_name(scan_after(rest, "brokerName=")));
     evidence_add_broker_address(reader->found, is->next_broker, RMQ_MASTER_ID,
                                 scan_address(scan_after(rest, "brokerAddr=")));
-    const char *topic = scan_after(rest, "topic=");
-    take_topic(reader, topic ? topic : "");
+    take_topic(reader, scan_after(rest, "topic="));
 }
 
 void take_expiry(log_reader *reader, const char *rest) {
@@ -83,8 +82,7 @@ void take_expiry(log_reader *reader, const char *rest) {
 void take_exhaustion(log_reader *reader, const char *rest) {
     log_record *record = &reader->record;
     const char *list = scan_after(rest, "BrokersSent: [");
-    const char *topic = scan_after(rest, "Topic: ");
-    take_topic(reader, topic ? topic : "");
+    take_topic(reader, scan_after(rest, "Topic: "));
     if (!list || record->tried_count > 0) {
         return;
     }
