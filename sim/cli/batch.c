@@ -4,7 +4,7 @@
 
 #include "support/output_file.h"
 #include "tools/jobs/interrupt.h"
-#include "tools/jobs/part.h"
+#include "tools/jobs/shard_part.h"
 
 bool batch_workers(const arguments *given, size_t *workers, problem *trouble) {
     int64_t count = (int64_t)available_processors();

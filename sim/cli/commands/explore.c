@@ -9,9 +9,9 @@
 #include "support/json_parts.h"
 #include "support/json_text.h"
 #include "tools/explore/exploration.h"
+#include "tools/explore/explore_work.h"
 #include "tools/explore/findings.h"
-#include "tools/explore/setup.h"
-#include "tools/jobs/part.h"
+#include "tools/jobs/shard_part.h"
 #include "views/report/report.h"
 
 enum { DEFAULT_RUNS = 200, DEFAULT_FAULTS = 4, DEFAULT_FINDINGS = 12, MAX_FINDINGS = 999 };

@@ -1,6 +1,6 @@
 #include "cli/batch.h"
 #include "tools/jobs/interrupt.h"
-#include "tools/jobs/part.h"
+#include "tools/jobs/shard_part.h"
 
 static const command *const COMMANDS[] = {
 #define COMMAND(name) &name##_command,

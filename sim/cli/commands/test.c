@@ -1,8 +1,8 @@
 #include "cli/batch.h"
 #include "cli/scenario_input.h"
 #include "support/json_parts.h"
+#include "tools/test/suite_work.h"
 #include "tools/test/verdict.h"
-#include "tools/test/work.h"
 #include "views/report/report.h"
 
 enum { MAX_TEST_SEEDS = 1000000 };
@@ -31,9 +31,9 @@ static exit_status conclude(const cJSON *work, const job_results *results, const
     }
     file_set baselines = {0};
     bool updates = arguments_get(given, "update") && results->done_count == results->count;
-    judging court = {work, results, given->program, arguments_get(given, "baseline"),
-                     updates ? &baselines : NULL};
-    cJSON *verdict = suite_judge(&court);
+    judged_suite suite = {work, results, given->program, arguments_get(given, "baseline"),
+                          updates ? &baselines : NULL};
+    cJSON *verdict = suite_judge(&suite);
     size_t stored = baselines.files.count;
     cJSON_AddNumberToObject(verdict, "baselinesStored",
                             file_set_commit(&baselines, trouble) ? (double)stored : 0);
@@ -43,15 +43,15 @@ static exit_status conclude(const cJSON *work, const job_results *results, const
         write_junit(arguments_get(given, "junit"), verdict, trouble);
     }
     print_and_free(&out, trouble);
-    if (court.status > STATUS_EXPECTATION_FAILED) {
-        const char *file = json_text_at(court.first_worst, "file");
-        const char *error = json_text_at(court.first_worst, "error");
+    if (suite.status > STATUS_EXPECTATION_FAILED) {
+        const char *file = json_text_at(suite.first_worst, "file");
+        const char *error = json_text_at(suite.first_worst, "error");
         bool names_file = strstr(error, file) != NULL;
-        problem_set(trouble, court.status, "%s%s%s", names_file ? "" : file, names_file ? "" : ": ",
+        problem_set(trouble, suite.status, "%s%s%s", names_file ? "" : file, names_file ? "" : ": ",
                     error);
     }
     cJSON_Delete(verdict);
-    return court.status;
+    return suite.status;
 }
 
 /* A bad file goes into the work with its problem, so that the others still run. */

@@ -1,7 +1,7 @@
 #include "cli/batch.h"
 #include "cli/scenario_input.h"
 #include "cli/study_output.h"
-#include "model/scenario/files.h"
+#include "model/scenario/scenario_files.h"
 #include "tools/jobs/interrupt.h"
 #include "tools/tune/tuning.h"
 #include "views/report/report.h"

@@ -1,7 +1,7 @@
 /* What `explore` demands of each run: the user's expectations, then recovery. */
 #include "support/duration.h"
 #include "support/json_parts.h"
-#include "tools/explore/setup.h"
+#include "tools/explore/explore_work.h"
 #include "tools/jobs/pool.h"
 #include "tools/study/measure.h"
 #include "views/report/report.h"

@@ -8,12 +8,12 @@
 #include "views/report/report.h"
 
 /* One check that one run failed. */
-typedef struct sighting {
+typedef struct failed_check {
     size_t run;
     size_t check; /* NO_CHECK: an invariant broke */
     size_t fault_count;
     double measured;
-} sighting;
+} failed_check;
 
 typedef struct finding {
     failure smallest;
@@ -21,11 +21,11 @@ typedef struct finding {
     bool is_shrunk;
 } finding;
 
-typedef struct survey {
+typedef struct finding_search {
     exploration search;
     const job_results *results;
-    shrink_bench bench;
-    VECTOR(sighting) sightings;
+    shrink_context bench;
+    VECTOR(failed_check) failed_checks;
     VECTOR(finding) findings;
     size_t failed_runs;
     size_t broken_runs;
@@ -34,25 +34,25 @@ typedef struct survey {
     double sends;
     uint64_t fingerprint;
     problem *trouble;
-} survey;
+} finding_search;
 
-static void add_sighting(survey *self, size_t run, size_t check, double measured) {
+static void add_failed_check(finding_search *self, size_t run, size_t check, double measured) {
     size_t fault_count = exploration_draw(&self->search, run).drawn.count;
-    *VECTOR_ADD(&self->sightings) = (sighting){run, check, fault_count, measured};
+    *VECTOR_ADD(&self->failed_checks) = (failed_check){run, check, fault_count, measured};
 }
 
-static void read_run(survey *self, size_t run, problem *lost) {
+static void read_run(finding_search *self, size_t run, problem *lost) {
     problem own = {0};
     cJSON *verdict = job_results_read(self->results, run, &own);
     if (own.status == STATUS_INVARIANT_BROKE) {
-        add_sighting(self, run, NO_CHECK, 0);
+        add_failed_check(self, run, NO_CHECK, 0);
         self->broken_runs++;
     } else if (own.status != STATUS_OK) {
         problem_set(lost, own.status, "schedule %zu: %s", run + 1, own.text);
     }
     JSON_EACH (each, figure_at(verdict, "failed")) {
-        add_sighting(self, run, (size_t)json_whole_at(each, "check"),
-                     figure_value(each, "measured"));
+        add_failed_check(self, run, (size_t)json_whole_at(each, "check"),
+                         figure_value(each, "measured"));
     }
     self->failed_runs += json_size_at(verdict, "failed") > 0;
     self->unmeasured_runs += figure_at(verdict, "unmeasured") != NULL;
@@ -64,20 +64,20 @@ static void read_run(survey *self, size_t run, problem *lost) {
 
 /* Broken invariants first, then the simplest schedules, which explain the most. */
 static int by_priority(const void *left, const void *right) {
-    const sighting *a = left;
-    const sighting *b = right;
+    const failed_check *a = left;
+    const failed_check *b = right;
     int order = ORDER_OF(a->check != NO_CHECK, b->check != NO_CHECK);
     order = order ? order : ORDER_OF(a->fault_count, b->fault_count);
     order = order ? order : ORDER_OF(a->run, b->run);
     return order ? order : ORDER_OF(a->check, b->check);
 }
 
-static const char *text_of_check(const survey *self, size_t check) {
+static const char *text_of_check(const finding_search *self, size_t check) {
     return json_text_at(json_item_at(self->search.work, "checks", check), "that");
 }
 
 /* Recovery is one demand, whichever broker or producer it is that does not recover. */
-static bool is_same_check(const survey *self, size_t a, size_t b) {
+static bool is_same_check(const finding_search *self, size_t a, size_t b) {
     if (!exploration_checks_recovery(&self->search, a) ||
         !exploration_checks_recovery(&self->search, b)) {
         return a == b;
@@ -89,7 +89,7 @@ static bool is_same_check(const survey *self, size_t a, size_t b) {
  * A finding stands for the runs that fail in the same way, and have its faults too. Past the limit
  * there is still room for a check or an invariant that no finding shows yet.
  */
-static void examine(survey *self, failure found) {
+static void examine(finding_search *self, failure found) {
     bool is_shown = false;
     VECTOR_EACH (finding, known, &self->findings) {
         const failure *smallest = &known->smallest;
@@ -110,9 +110,9 @@ static void examine(survey *self, failure found) {
     }
 }
 
-static void examine_all(survey *self) {
-    VECTOR_SORT(&self->sightings, by_priority);
-    VECTOR_EACH (const sighting, seen, &self->sightings) {
+static void examine_all(finding_search *self) {
+    VECTOR_SORT(&self->failed_checks, by_priority);
+    VECTOR_EACH (const failed_check, seen, &self->failed_checks) {
         failure found = {exploration_draw(&self->search, seen->run), seen->measured};
         found.run.check = seen->check;
         cJSON_Delete(job_results_read(self->results, seen->run, &found.breach));
@@ -135,7 +135,7 @@ static char *name_of(const schedule *drawn, size_t number) {
     return text_take(&name);
 }
 
-static cJSON *saved_scenario(const survey *self, const failure *found, const char *name,
+static cJSON *saved_scenario(const finding_search *self, const failure *found, const char *name,
                              const char *what) {
     cJSON *source = trial_scenario(&self->search, &found->run);
     cJSON *saved = cJSON_CreateObject();
@@ -154,7 +154,7 @@ static cJSON *saved_scenario(const survey *self, const failure *found, const cha
     return saved;
 }
 
-static cJSON *describe(const survey *self, const finding *each, size_t number) {
+static cJSON *describe(const finding_search *self, const finding *each, size_t number) {
     const failure *found = &each->smallest;
     size_t check = found->run.check;
     bool is_breach = check == NO_CHECK;
@@ -182,7 +182,7 @@ static cJSON *describe(const survey *self, const finding *each, size_t number) {
     return entry;
 }
 
-static cJSON *notes_of(const survey *self) {
+static cJSON *notes_of(const finding_search *self) {
     cJSON *notes = json_copy_at(self->search.work, "notes");
     if (self->unmeasured_runs > 0) {
         json_add_line(notes, "In %zu runs an expectation had no sends to measure.",
@@ -201,7 +201,7 @@ static cJSON *notes_of(const survey *self) {
     return notes;
 }
 
-static cJSON *report_of(const survey *self) {
+static cJSON *report_of(const finding_search *self) {
     const job_results *results = self->results;
     cJSON *report = cJSON_CreateObject();
     cJSON_AddNumberToObject(report, "format", REPORT_FORMAT);
@@ -233,14 +233,14 @@ static cJSON *report_of(const survey *self) {
 
 cJSON *explore_report(const cJSON *work, const job_results *results, size_t workers,
                       problem *trouble) {
-    survey self = {.results = results, .trouble = trouble};
+    finding_search self = {.results = results, .trouble = trouble};
     cJSON *report = NULL;
     problem lost = {0};
     if (exploration_open(&self.search, work, trouble)) {
         for (size_t run = 0; run < results->count; run++) {
             read_run(&self, run, &lost);
         }
-        self.bench = (shrink_bench){&self.search, workers, progress_begin("shrinking", 0)};
+        self.bench = (shrink_context){&self.search, workers, progress_begin("shrinking", 0)};
         examine_all(&self);
         report = report_of(&self);
     }
@@ -250,7 +250,7 @@ cJSON *explore_report(const cJSON *work, const job_results *results, size_t work
     }
     exploration_close(&self.search);
     free(self.bench.strays.items);
-    free(self.sightings.items);
+    free(self.failed_checks.items);
     free(self.findings.items);
     return report;
 }

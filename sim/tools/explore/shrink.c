@@ -217,7 +217,7 @@ static void shrink_with(shrinker *self, const move *moves, size_t move_count) {
     free(made_by.items);
 }
 
-bool shrink_failure(shrink_bench *bench, failure *found, problem *trouble) {
+bool shrink_failure(shrink_context *bench, failure *found, problem *trouble) {
     const exploration *self = bench->search;
     shrinker work = {self, found, &bench->strays, .trouble = trouble};
     work.pool =

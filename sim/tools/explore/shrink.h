@@ -15,17 +15,17 @@ typedef struct failure {
 typedef VECTOR(failure) failure_list;
 
 /* What shrinking works with. */
-typedef struct shrink_bench {
+typedef struct shrink_context {
     const exploration *search;
     size_t workers;
     progress meter;
     failure_list strays; /* other invariants that broke on the way; the owner free()s `items` */
-} shrink_bench;
+} shrink_context;
 
 /*
  * `found` fails in the same way at every step, so what Ctrl-C leaves is still valid. The outcome
  * does not depend on `workers`. False if it was cut short.
  */
-bool shrink_failure(shrink_bench *bench, failure *found, problem *trouble);
+bool shrink_failure(shrink_context *bench, failure *found, problem *trouble);
 
 #endif

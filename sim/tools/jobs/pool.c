@@ -10,13 +10,13 @@
 /* The longest that an interrupt just before a wait goes unnoticed. */
 enum { WAIT_MS = 250 };
 
-typedef struct shift {
+typedef struct pool_run {
     const job_pool *pool;
     job_results results;
     size_t next_job;
     size_t worker_count;
     worker workers[MAX_WORKERS];
-} shift;
+} pool_run;
 
 size_t shard_size(shard share, size_t job_count) {
     return share.count ? (job_count + share.count - 1 - share.index) / share.count : job_count;
@@ -29,7 +29,7 @@ size_t available_processors(void) {
 }
 
 /* False when no worker has anything to do, or one cannot be started. */
-static bool hand_out_jobs(shift *now, problem *trouble) {
+static bool hand_out_jobs(pool_run *now, problem *trouble) {
     bool is_any_busy = false;
     for (size_t i = 0; i < now->worker_count; i++) {
         worker *each = &now->workers[i];
@@ -45,7 +45,7 @@ static bool hand_out_jobs(shift *now, problem *trouble) {
 }
 
 /* Returns how many jobs ended. */
-static size_t collect_results(shift *now) {
+static size_t collect_results(pool_run *now) {
     struct pollfd waits[MAX_WORKERS];
     for (size_t i = 0; i < now->worker_count; i++) {
         waits[i] = (struct pollfd){now->workers[i].is_busy ? now->workers[i].socket : -1, POLLIN};
@@ -65,8 +65,8 @@ static size_t collect_results(shift *now) {
 
 job_results job_pool_run(const job_pool *pool, size_t job_count, problem *trouble) {
     size_t wanted = pool->workers ? pool->workers : 1;
-    shift now = {pool, job_results_create(job_count), pool->share.index,
-                 wanted < MAX_WORKERS ? wanted : MAX_WORKERS};
+    pool_run now = {pool, job_results_create(job_count), pool->share.index,
+                    wanted < MAX_WORKERS ? wanted : MAX_WORKERS};
     interrupt_watch();
     while (!interrupt_has_happened() && hand_out_jobs(&now, trouble)) {
         size_t ended = collect_results(&now);

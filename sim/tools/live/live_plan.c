@@ -17,11 +17,11 @@ bool live_check_name_servers(const char *text, problem *trouble) {
                        text);
 }
 
-typedef struct survey {
+typedef struct broker_search {
     const char *name_servers;
     cJSON *brokers; /* their names */
     problem *trouble;
-} survey;
+} broker_search;
 
 static const rmq_answer *fetch_queues(rmq_client *client, const char *topic) {
     return rmq_client_query(client, &(rmq_query){RMQ_FETCH_PUBLISH_MESSAGE_QUEUES, topic});
@@ -32,7 +32,7 @@ static bool was_unanswered(const rmq_answer *answer) {
 }
 
 /* A topic that does not exist yet will be created by the brokers of the default topic. */
-static rmq_error note_brokers(survey *of, rmq_client *client, const char *topic) {
+static rmq_error note_brokers(broker_search *of, rmq_client *client, const char *topic) {
     const rmq_answer *answer = fetch_queues(client, topic);
     if (answer->error.exception && !was_unanswered(answer)) {
         answer = fetch_queues(client, RMQ_DEFAULT_TOPIC);
@@ -50,7 +50,8 @@ static rmq_error note_brokers(survey *of, rmq_client *client, const char *topic)
 }
 
 /* Returns the exception of a NameServer that did not answer. */
-static rmq_exception ask_one(survey *of, const producer_spec *producer, rmq_span name_server) {
+static rmq_exception ask_one(broker_search *of, const producer_spec *producer,
+                             rmq_span name_server) {
     rmq_config config = producer->config;
     rmq_error error;
     memcpy(config.name_servers, name_server.data, name_server.size);
@@ -67,7 +68,7 @@ static rmq_exception ask_one(survey *of, const producer_spec *producer, rmq_span
 }
 
 /* Each in turn, since the producer itself may stay with one that hangs. */
-static void ask_any(survey *of, const producer_spec *producer) {
+static void ask_any(broker_search *of, const producer_spec *producer) {
     rmq_exception failure = RMQ_CONNECT_EXCEPTION;
     for (rmq_span rest = rmq_span_of(of->name_servers); failure && rest.size > 0;) {
         failure = ask_one(of, producer, rmq_span_split(&rest, ';'));
@@ -116,7 +117,7 @@ scenario *live_plan(cJSON *source, const char *file, const char *name_servers, p
     if (!written) {
         return NULL;
     }
-    survey of = {name_servers, cJSON_CreateArray(), trouble};
+    broker_search of = {name_servers, cJSON_CreateArray(), trouble};
     for (size_t i = 0; i < written->producers.count && trouble->status == STATUS_OK; i++) {
         ask_any(&of, &written->producers.items[i]);
     }

@@ -48,17 +48,17 @@ typedef enum amount {
     BODY_SIZE
 } amount;
 
-typedef struct pattern {
+typedef struct candidate_rule {
     uint32_t symptoms;
     condition when;
     const char *assignments;
     const char *text;
     amount value;
-} pattern;
+} candidate_rule;
 
 #define WAIT_LONGER "Wait longer"
 
-static const pattern PATTERNS[] = {
+static const candidate_rule CANDIDATE_RULES[] = {
     {AT_A_BROKER | BIT(SYMPTOM_BACKLOG), QUEUE_IS_FREE, "sendLatencyFaultEnable=true",
      "Avoid a broker that has just failed"},
     {TIMED_OUT, FAILED_IN_SYNC_LOOP, "sendMsgMaxTimeoutPerRequest=$",
@@ -180,7 +180,8 @@ static void put_assignment(rmq_buffer *out, const scenario *plan, const cause_ke
     text_put(out, "%s=%s", path, value);
 }
 
-static char *assignments_of(const pattern *shape, const scenario *plan, const cause_key *key) {
+static char *assignments_of(const candidate_rule *shape, const scenario *plan,
+                            const cause_key *key) {
     rmq_buffer all = EMPTY_BUFFER;
     for (rmq_span rest = rmq_span_of(shape->assignments); rest.data;) {
         rmq_span assignment = rmq_span_split(&rest, ' ');
@@ -201,7 +202,8 @@ static char *assignments_of(const pattern *shape, const scenario *plan, const ca
 
 /* What the table cannot say: the other mode's retries, and a topic that is already made on demand.
  */
-static bool is_beside_the_point(const pattern *shape, const scenario *plan, const cause_key *key) {
+static bool is_beside_the_point(const candidate_rule *shape, const scenario *plan,
+                                const cause_key *key) {
     if (shape->value == MORE_RETRIES) {
         return (strstr(shape->assignments, "Async") != NULL) != (key->mode == RMQ_ASYNC);
     }
@@ -213,8 +215,8 @@ static bool is_beside_the_point(const pattern *shape, const scenario *plan, cons
 }
 
 void candidates_for(const scenario *plan, const cause_key *key, candidate_list *found) {
-    for (size_t i = 0; i < RMQ_COUNT(PATTERNS); i++) {
-        const pattern *shape = &PATTERNS[i];
+    for (size_t i = 0; i < RMQ_COUNT(CANDIDATE_RULES); i++) {
+        const candidate_rule *shape = &CANDIDATE_RULES[i];
         bool fits = (shape->symptoms & BIT(key->trigger.seen)) &&
                     holds(shape->when, key, &producer_of(plan, key)->config) &&
                     !is_beside_the_point(shape, plan, key);

@@ -5,7 +5,7 @@
 #include <math.h>
 
 #include "model/engine/random.h"
-#include "model/scenario/files.h"
+#include "model/scenario/scenario_files.h"
 #include "support/json_file.h"
 #include "support/json_parts.h"
 #include "views/report/figures.h"

@@ -6,8 +6,8 @@
 #include "views/report/tables.h"
 
 /* One scenario, as its runs come in. */
-typedef struct hearing {
-    judging *court;
+typedef struct scenario_tally {
+    judged_suite *suite;
     const cJSON *job; /* its entry in the work */
     cJSON *entry;     /* and that in the verdict */
     cJSON *failures;
@@ -20,19 +20,18 @@ typedef struct hearing {
     size_t missing_baselines;
     bool has_sends;
     bool expects_on_volume;
-} hearing;
+} scenario_tally;
 
-static cJSON *replay_under(const hearing *on, double seed) {
+static cJSON *replay_under(const scenario_tally *own, double seed) {
     rmq_buffer line = EMPTY_BUFFER;
-    text_put_shell_word(&line, on->court->program);
-    text_put(&line, " %s --seed %.0f", json_text_at(on->job, "replay"), seed);
+    text_put_shell_word(&line, own->suite->program);
+    text_put(&line, " %s --seed %.0f", json_text_at(own->job, "replay"), seed);
     cJSON *text = cJSON_CreateString(rmq_buffer_text(&line) + 1);
     rmq_buffer_free(&line);
     return text;
 }
 
-/* Counts one more seed for the item with that text, which is added if it is new. NULL if it is not.
- */
+/* Counts one more seed for the item with that text. Returns the item only if it is new. */
 static cJSON *count_seed(cJSON *list, const char *key, const char *text, double seed) {
     cJSON *item = list->child;
     while (item && strcmp(json_text_at(item, key), text) != 0) {
@@ -53,93 +52,95 @@ static cJSON *count_seed(cJSON *list, const char *key, const char *text, double 
     return is_new ? item : NULL;
 }
 
-static void hear_expectations(hearing *on, const cJSON *report, double seed) {
-    on->expectations = json_size_at(report, "expectations");
+static void tally_expectations(scenario_tally *own, const cJSON *report, double seed) {
+    own->expectations = json_size_at(report, "expectations");
     JSON_EACH (expectation, figure_at(report, "expectations")) {
         const char *that = json_text_at(expectation, "that");
-        on->expects_on_volume |= strstr(that, "sends.total") || strstr(that, "sends.notStarted");
+        own->expects_on_volume |= strstr(that, "sends.total") || strstr(that, "sends.notStarted");
         char *description = expectation_description(expectation);
-        cJSON *failure =
-            report_passed(expectation) ? NULL : count_seed(on->failures, "that", description, seed);
+        cJSON *failure = report_passed(expectation)
+                             ? NULL
+                             : count_seed(own->failures, "that", description, seed);
         if (failure) {
             json_set(failure, "measured", json_copy_at(expectation, "measured"));
-            json_set(failure, "replay", replay_under(on, seed));
+            json_set(failure, "replay", replay_under(own, seed));
         }
         free(description);
     }
 }
 
-static void hear_baseline(hearing *on, const cJSON *report, const char *name, double seed) {
-    char *path = text_format("%s/%s", on->court->baseline_folder, name);
+static void tally_baseline(scenario_tally *own, const cJSON *report, const char *name,
+                           double seed) {
+    char *path = text_format("%s/%s", own->suite->baseline_folder, name);
     problem unreadable = {0};
     cJSON *stored = baseline_read(path, &unreadable);
     if (stored) {
-        baseline_compare(stored, report, on->moved);
-        on->compared++;
-        if (on->moved->child && !figure_at(on->entry, "replay")) {
-            json_set(on->entry, "replay", replay_under(on, seed));
+        baseline_compare(stored, report, own->moved);
+        own->compared++;
+        if (own->moved->child && !figure_at(own->entry, "replay")) {
+            json_set(own->entry, "replay", replay_under(own, seed));
         }
-    } else if (on->court->new_baselines) {
+    } else if (own->suite->new_baselines) {
         /* Whatever is there is about to be replaced. */
     } else if (unreadable.status != STATUS_OK) {
-        problem_set(&on->error, unreadable.status, "%s", unreadable.text);
-    } else if (on->missing_baselines++ == 0) {
-        cJSON_AddStringToObject(on->entry, "missingBaseline", path);
+        problem_set(&own->error, unreadable.status, "%s", unreadable.text);
+    } else if (own->missing_baselines++ == 0) {
+        cJSON_AddStringToObject(own->entry, "missingBaseline", path);
     }
     cJSON_Delete(stored);
     free(path);
 }
 
-static void hear_run(hearing *on, const cJSON *report) {
+static void tally_run(scenario_tally *own, const cJSON *report) {
     double seed = figure_value(report, "seed");
-    on->runs++;
-    on->has_sends |= figure_value(report, "sends.total") > 0;
-    hear_expectations(on, report, seed);
+    own->runs++;
+    own->has_sends |= figure_value(report, "sends.total") > 0;
+    tally_expectations(own, report, seed);
     JSON_EACH (warning, figure_at(report, "warnings")) {
-        count_seed(on->warnings, "text", json_text_at(warning, "text"), seed);
+        count_seed(own->warnings, "text", json_text_at(warning, "text"), seed);
     }
-    if (!on->court->baseline_folder) {
+    if (!own->suite->baseline_folder) {
         return;
     }
-    char *name = baseline_file_name(json_text_at(on->job, "baseline"), seed);
-    hear_baseline(on, report, name, seed);
-    if (on->court->new_baselines) {
+    char *name = baseline_file_name(json_text_at(own->job, "baseline"), seed);
+    tally_baseline(own, report, name, seed);
+    if (own->suite->new_baselines) {
         rmq_buffer text = EMPTY_BUFFER;
         put_json(&text, report);
-        file_set_add(on->court->new_baselines, on->court->baseline_folder, name,
+        file_set_add(own->suite->new_baselines, own->suite->baseline_folder, name,
                      rmq_buffer_span(&text));
         rmq_buffer_free(&text);
     }
     free(name);
 }
 
-static void hear_runs(hearing *on, size_t first_job, size_t seeds) {
+static void tally_runs(scenario_tally *own, size_t first_job, size_t seeds) {
     for (size_t i = 0; i < seeds; i++) {
         problem failure = {0};
-        cJSON *report = job_results_read(on->court->results, first_job + i, &failure);
+        cJSON *report = job_results_read(own->suite->results, first_job + i, &failure);
         if (cJSON_IsObject(report)) {
-            hear_run(on, report);
-        } else if (failure.status > on->error.status) {
-            on->error = failure;
-            json_set(on->entry, "replay",
-                     replay_under(on, (double)nth_seed(json_whole_at(on->job, "seed"), i)));
+            tally_run(own, report);
+        } else if (failure.status > own->error.status) {
+            own->error = failure;
+            json_set(own->entry, "replay",
+                     replay_under(own, (double)nth_seed(json_whole_at(own->job, "seed"), i)));
         }
         cJSON_Delete(report);
     }
 }
 
-static void find_nothing_checked(hearing *on) {
-    if (on->runs > 0 && on->expectations == 0 && !on->court->baseline_folder) {
-        problem_set(&on->error, STATUS_BAD_INPUT,
+static void find_nothing_checked(scenario_tally *own) {
+    if (own->runs > 0 && own->expectations == 0 && !own->suite->baseline_folder) {
+        problem_set(&own->error, STATUS_BAD_INPUT,
                     "it checks nothing: give it an `expect` list, or compare it with a --baseline");
-    } else if (on->runs > 0 && !on->has_sends && !on->expects_on_volume) {
-        problem_set(&on->error, STATUS_BAD_INPUT, "it checks nothing: no send was made");
+    } else if (own->runs > 0 && !own->has_sends && !own->expects_on_volume) {
+        problem_set(&own->error, STATUS_BAD_INPUT, "it checks nothing: no send was made");
     }
 }
 
-static bool has_failed(const hearing *on) {
-    return on->failures->child || on->missing_baselines > 0 ||
-           (on->moved->child && !on->court->new_baselines);
+static bool has_failed(const scenario_tally *own) {
+    return own->failures->child || own->missing_baselines > 0 ||
+           (own->moved->child && !own->suite->new_baselines);
 }
 
 static void put_count(rmq_buffer *out, size_t count, const char *of_one, const char *of_many) {
@@ -148,92 +149,94 @@ static void put_count(rmq_buffer *out, size_t count, const char *of_one, const c
     }
 }
 
-static void add_summary(const hearing *on, size_t seeds) {
+static void add_summary(const scenario_tally *own, size_t seeds) {
     rmq_buffer text = EMPTY_BUFFER;
-    if (on->failures->child) {
-        text_put(&text, "%d of %zu expectations failed", cJSON_GetArraySize(on->failures),
-                 on->expectations);
+    if (own->failures->child) {
+        text_put(&text, "%d of %zu expectations failed", cJSON_GetArraySize(own->failures),
+                 own->expectations);
     } else {
-        put_count(&text, on->expectations, "expectation holds", "expectations hold");
+        put_count(&text, own->expectations, "expectation holds", "expectations hold");
     }
-    put_count(&text, (size_t)cJSON_GetArraySize(on->moved), "figure moved", "figures moved");
-    put_count(&text, on->missing_baselines, "baseline is missing", "baselines are missing");
-    if (on->compared > 0 && !on->moved->child) {
+    put_count(&text, (size_t)cJSON_GetArraySize(own->moved), "figure moved", "figures moved");
+    put_count(&text, own->missing_baselines, "baseline is missing", "baselines are missing");
+    if (own->compared > 0 && !own->moved->child) {
         text_put(&text, "%sno figure moved", text.size ? ", " : "");
     }
-    if (on->runs < seeds && on->error.status == STATUS_OK) {
-        text_put(&text, "%sinterrupted after %zu of %zu runs", text.size ? ", " : "", on->runs,
+    if (own->runs < seeds && own->error.status == STATUS_OK) {
+        text_put(&text, "%sinterrupted after %zu of %zu runs", text.size ? ", " : "", own->runs,
                  seeds);
     } else if (seeds > 1) {
-        put_count(&text, on->runs, "seed", "seeds");
+        put_count(&text, own->runs, "seed", "seeds");
     }
-    cJSON_AddStringToObject(on->entry, "summary",
-                            on->error.status == STATUS_OK ? rmq_buffer_text(&text) : "");
+    cJSON_AddStringToObject(own->entry, "summary",
+                            own->error.status == STATUS_OK ? rmq_buffer_text(&text) : "");
     rmq_buffer_free(&text);
 }
 
 /* Two files of one name, in two folders that were both named, would take turns at one baseline. */
-static void find_shared_baseline(hearing *on) {
-    JSON_EACH (other, on->court->baseline_folder ? figure_at(on->court->work, "scenarios") : NULL) {
-        if (other != on->job &&
-            strcmp(json_text_at(other, "baseline"), json_text_at(on->job, "baseline")) == 0) {
-            problem_set(&on->error, STATUS_BAD_INPUT,
+static void find_shared_baseline(scenario_tally *own) {
+    JSON_EACH (other,
+               own->suite->baseline_folder ? figure_at(own->suite->work, "scenarios") : NULL) {
+        if (other != own->job &&
+            strcmp(json_text_at(other, "baseline"), json_text_at(own->job, "baseline")) == 0) {
+            problem_set(&own->error, STATUS_BAD_INPUT,
                         "it would share its baseline with %s; give each a `name` of its own",
                         json_text_at(other, "file"));
         }
     }
 }
 
-static cJSON *judge_scenario(judging *court, const cJSON *job, size_t first_job, size_t seeds) {
-    hearing on = {court,
-                  job,
-                  cJSON_CreateObject(),
-                  cJSON_CreateArray(),
-                  cJSON_CreateArray(),
-                  cJSON_CreateArray()};
-    json_set(on.entry, "file", json_copy_at(job, "file"));
-    json_set(on.entry, "name", json_copy_at(job, "name"));
+static cJSON *judge_scenario(judged_suite *suite, const cJSON *job, size_t first_job,
+                             size_t seeds) {
+    scenario_tally own = {suite,
+                          job,
+                          cJSON_CreateObject(),
+                          cJSON_CreateArray(),
+                          cJSON_CreateArray(),
+                          cJSON_CreateArray()};
+    json_set(own.entry, "file", json_copy_at(job, "file"));
+    json_set(own.entry, "name", json_copy_at(job, "name"));
     if (figure_at(job, "error")) {
-        problem_set(&on.error, STATUS_BAD_INPUT, "%s", json_text_at(job, "error"));
+        problem_set(&own.error, STATUS_BAD_INPUT, "%s", json_text_at(job, "error"));
     }
-    find_shared_baseline(&on);
-    hear_runs(&on, first_job, on.error.status == STATUS_OK ? seeds : 0);
-    find_nothing_checked(&on);
-    exit_status status = on.error.status   ? on.error.status
-                         : has_failed(&on) ? STATUS_EXPECTATION_FAILED
-                                           : STATUS_OK;
-    if (status > court->status) {
-        court->status = status;
-        court->first_worst = on.entry;
+    find_shared_baseline(&own);
+    tally_runs(&own, first_job, own.error.status == STATUS_OK ? seeds : 0);
+    find_nothing_checked(&own);
+    exit_status status = own.error.status   ? own.error.status
+                         : has_failed(&own) ? STATUS_EXPECTATION_FAILED
+                                            : STATUS_OK;
+    if (status > suite->status) {
+        suite->status = status;
+        suite->first_worst = own.entry;
     }
-    cJSON_AddStringToObject(on.entry, "result",
-                            on.error.status   ? "error"
-                            : status          ? "failed"
-                            : on.runs < seeds ? "skipped"
-                                              : "passed");
-    add_summary(&on, seeds);
-    cJSON_AddNumberToObject(on.entry, "runs", (double)on.runs);
-    json_set(on.entry, "error", on.error.status ? cJSON_CreateString(on.error.text) : NULL);
-    json_set(on.entry, "failures", on.failures);
-    json_set(on.entry, "moved", on.moved);
-    json_set(on.entry, "warnings", on.warnings);
-    return on.entry;
+    cJSON_AddStringToObject(own.entry, "result",
+                            own.error.status   ? "error"
+                            : status           ? "failed"
+                            : own.runs < seeds ? "skipped"
+                                               : "passed");
+    add_summary(&own, seeds);
+    cJSON_AddNumberToObject(own.entry, "runs", (double)own.runs);
+    json_set(own.entry, "error", own.error.status ? cJSON_CreateString(own.error.text) : NULL);
+    json_set(own.entry, "failures", own.failures);
+    json_set(own.entry, "moved", own.moved);
+    json_set(own.entry, "warnings", own.warnings);
+    return own.entry;
 }
 
-cJSON *suite_judge(judging *court) {
+cJSON *suite_judge(judged_suite *suite) {
     static const char *const RESULTS[] = {"passed", "failed", "error", "skipped"};
-    size_t seeds = (size_t)json_whole_at(court->work, "seeds");
+    size_t seeds = (size_t)json_whole_at(suite->work, "seeds");
     cJSON *entries = cJSON_CreateArray();
     size_t first_job = 0;
-    JSON_EACH (job, figure_at(court->work, "scenarios")) {
-        cJSON_AddItemToArray(entries, judge_scenario(court, job, first_job, seeds));
+    JSON_EACH (job, figure_at(suite->work, "scenarios")) {
+        cJSON_AddItemToArray(entries, judge_scenario(suite, job, first_job, seeds));
         first_job += seeds;
     }
     cJSON *verdict = cJSON_CreateObject();
     cJSON_AddNumberToObject(verdict, "format", VERDICT_FORMAT);
     cJSON_AddBoolToObject(verdict, "passed",
-                          court->status == STATUS_OK &&
-                              court->results->done_count == court->results->count);
+                          suite->status == STATUS_OK &&
+                              suite->results->done_count == suite->results->count);
     cJSON_AddNumberToObject(verdict, "seeds", (double)seeds);
     cJSON *counts = cJSON_AddObjectToObject(verdict, "counts");
     for (size_t i = 0; i < RMQ_COUNT(RESULTS); i++) {

@@ -7,7 +7,7 @@
 
 enum { VERDICT_FORMAT = 1 };
 
-typedef struct judging {
+typedef struct judged_suite {
     const cJSON *work;
     const job_results *results;
     const char *program;
@@ -15,10 +15,10 @@ typedef struct judging {
     file_set *new_baselines;     /* under --update, else NULL */
     exit_status status;          /* the worst so far */
     const cJSON *first_worst;    /* its entry in the verdict */
-} judging;
+} judged_suite;
 
 /* The caller deletes it. */
-cJSON *suite_judge(judging *court);
+cJSON *suite_judge(judged_suite *suite);
 
 /* verdict_text.c: a line for each scenario, with what went wrong below it. */
 void verdict_put_text(rmq_buffer *out, const cJSON *verdict);

@@ -8,7 +8,7 @@
 #include "support/json_text.h"
 #include "tools/jobs/pool.h"
 #include "tools/study/measure.h"
-#include "tools/tune/variation.h"
+#include "tools/tune/fault_variation.h"
 #include "views/report/report.h"
 
 enum { AS_WRITTEN_EVERY = 4 };

@@ -3,7 +3,7 @@
 #define SIM_TOOLS_TUNE_SEARCH_H
 
 #include "model/engine/random.h"
-#include "tools/tune/space.h"
+#include "tools/tune/search_space.h"
 
 /* A small space runs out of new points; then the search stops after this many tries a candidate. */
 enum { TRIES_PER_CANDIDATE = 20 };

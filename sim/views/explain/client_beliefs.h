@@ -30,7 +30,7 @@ void beliefs_free(client_beliefs *known);
 /* Whether the instance that `event` is of had isolated its broker, before this event. */
 bool beliefs_is_isolated(client_beliefs *known, const run_event *event);
 
-/* Both append sentences about the instance that `event` is of. The first takes a route held. */
+/* Both append sentences about the instance that `event` is of; the first, for a ROUTE_HELD. */
 void beliefs_put_route(rmq_buffer *out, client_beliefs *known, const run_event *event);
 void beliefs_put_fault_table(rmq_buffer *out, client_beliefs *known, const run_event *event);
 

@@ -49,7 +49,7 @@ static inline const char *mode_name(send_mode mode) {
     return mode == MODE_ASYNC ? "async" : mode == MODE_ONEWAY ? "oneway" : "sync";
 }
 
-/* Everything about a fact but its times. Compared as bytes, so it has no padding. */
+/* All of a log fact but its times. Compared as bytes, so it has no padding. */
 typedef struct log_fact_kind {
     name_id topic;
     name_id broker;

@@ -183,7 +183,7 @@ static void add_name_servers(replay *plan) {
     plan->name_server_count += plan->name_server_count == 0;
 }
 
-static name_id suspect_in(const replay *plan, const log_fact *seen) {
+static name_id troubled_broker_in(const replay *plan, const log_fact *seen) {
     bool is_sign = is_hang(seen) || seen->is.symptom == SAW_LATE_REPLY ||
                    seen->is.symptom == SAW_ISOLATION || seen->is.symptom == SAW_ERROR_CODE;
     return is_sign && replay_broker_of(plan, seen->is.broker) ? seen->is.broker : 0;
@@ -211,7 +211,7 @@ static void blame_unnamed_trouble(replay *plan) {
     name_id guess = 0;
     EACH_LOG_FACT (plan, seen) {
         log_fact_kind *is = &seen->is;
-        while (after < end && (after < seen || !suspect_in(plan, after))) {
+        while (after < end && (after < seen || !troubled_broker_in(plan, after))) {
             after++;
         }
         before = after == seen ? seen : before;

@@ -24,8 +24,8 @@ int64_t story_silence_ms(const server_story *story, const episode *run) {
     return silence_ms;
 }
 
-const log_fact *story_next(const server_story *story, size_t from, symptom wanted,
-                           int64_t until_ms) {
+const log_fact *story_next_fact(const server_story *story, size_t from, symptom wanted,
+                                int64_t until_ms) {
     for (size_t i = from; i < story->seen.count && story->seen.items[i]->at_ms <= until_ms; i++) {
         if (story->seen.items[i]->is.symptom == wanted) {
             return story->seen.items[i];
@@ -46,8 +46,8 @@ bool story_covers(const server_story *story, const char *kind, const log_fact *s
     return false;
 }
 
-replay_fault *story_add(server_story *story, const char *kind, const char *reason, int64_t start_ms,
-                        int64_t end_ms) {
+replay_fault *story_add_fault(server_story *story, const char *kind, const char *reason,
+                              int64_t start_ms, int64_t end_ms) {
     replay_fault *fault = VECTOR_ADD(&story->plan->faults);
     *fault = story->target;
     fault->kind = kind;
@@ -133,8 +133,7 @@ static bool was_refused_everywhere(const replay *plan, const log_fact *seen) {
            was_retried && plan->brokers.count == 2 && !plan->picks_queue;
 }
 
-/* Which NameServer a client starts with is random, so a send's failed lookup is laid on them all.
- */
+/* A client starts at a random NameServer, so a send's failed lookup is laid on them all. */
 static bool concerns(const server_story *story, const log_fact *seen) {
     const replay *plan = story->plan;
     if (story->broker) {
@@ -145,7 +144,7 @@ static bool concerns(const server_story *story, const log_fact *seen) {
             seen->is.address == plan->name_servers[story->target.name_server - 1]);
 }
 
-static void tell(server_story story) {
+static void find_outages_of(server_story story) {
     /* In this order: a later rule leaves alone what an earlier one's fault explains. */
     static const episode_rule *const RULES[] = {&HANG_RULE, &REFUSAL_RULE, &REPLY_RULE,
                                                 &SLOWNESS_RULE};
@@ -167,8 +166,8 @@ static void add_interrupts(replay *plan) {
     EACH_LOG_FACT (plan, seen) {
         if (seen->is.symptom == SAW_INTERRUPT && seen->is.witness == BY_ATTEMPT &&
             replay_owns(plan, seen) && plan->faults.count <= limit) {
-            story_add(&story, "interrupt", "a sending thread was interrupted", seen->at_ms,
-                      seen->at_ms);
+            story_add_fault(&story, "interrupt", "a sending thread was interrupted", seen->at_ms,
+                            seen->at_ms);
         }
     }
 }
@@ -176,10 +175,11 @@ static void add_interrupts(replay *plan) {
 void replay_find_outages(replay *plan) {
     int64_t send_gap_ms = (int64_t)(MS_PER_SECOND / plan->rate) + 1;
     for (size_t i = 0; i < plan->name_server_count; i++) {
-        tell((server_story){plan, {.name_server = (name_id)(i + 1)}, NULL, send_gap_ms});
+        find_outages_of((server_story){plan, {.name_server = (name_id)(i + 1)}, NULL, send_gap_ms});
     }
     VECTOR_EACH (replay_broker, broker, &plan->brokers) {
-        tell((server_story){plan, {.broker = broker->at_start.broker}, broker, broker->turn_ms});
+        find_outages_of(
+            (server_story){plan, {.broker = broker->at_start.broker}, broker, broker->turn_ms});
     }
     add_interrupts(plan);
 }

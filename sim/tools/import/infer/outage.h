@@ -47,14 +47,14 @@ static inline bool is_busy_reply(const log_fact *seen) {
 int64_t story_silence_ms(const server_story *story, const episode *run);
 
 /* The first such fact from `from` on, if it comes by `until_ms`; else NULL. */
-const log_fact *story_next(const server_story *story, size_t from, symptom wanted,
-                           int64_t until_ms);
+const log_fact *story_next_fact(const server_story *story, size_t from, symptom wanted,
+                                int64_t until_ms);
 
 /* Whether a fault of that kind (NULL: of any) on this server holds at the fact. */
 bool story_covers(const server_story *story, const char *kind, const log_fact *seen);
 
 /* The result is valid until the next add. */
-replay_fault *story_add(server_story *story, const char *kind, const char *reason, int64_t start_ms,
-                        int64_t end_ms);
+replay_fault *story_add_fault(server_story *story, const char *kind, const char *reason,
+                              int64_t start_ms, int64_t end_ms);
 
 #endif

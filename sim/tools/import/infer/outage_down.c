@@ -67,16 +67,16 @@ static int64_t stalled_until_ms(const server_story *story, const episode *run) {
 
 /* Replies that arrive late while other requests still time out come from a slow server. */
 static const log_fact *reply_within(const server_story *story, const episode *run) {
-    return story_next(story, run->first_index, SAW_LATE_REPLY,
-                      run->last_ms - SCAN_DELAY_MS - story->plan->blur_ms);
+    return story_next_fact(story, run->first_index, SAW_LATE_REPLY,
+                           run->last_ms - SCAN_DELAY_MS - story->plan->blur_ms);
 }
 
 static void conclude_slow(server_story *story, const episode *run, int64_t start_ms,
                           int64_t took_ms) {
     int64_t least_ms = story->plan->config->send_timeout_ms +
                        (story->plan->mode == MODE_ASYNC ? SCAN_DELAY_MS : 0) + MARGIN_MS;
-    story_add(story, "latency", "replies came after the timeout", start_ms,
-              run->last_began_ms + story->turn_ms)
+    story_add_fault(story, "latency", "replies came after the timeout", start_ms,
+                    run->last_began_ms + story->turn_ms)
         ->add_ms = most(took_ms, least_ms);
 }
 
@@ -111,8 +111,8 @@ static void conclude_hang(server_story *story, const episode *run) {
         run->began_ms - (plan->mode == MODE_ASYNC ? story->turn_ms / 2 : story->turn_ms);
     int64_t stall_end_ms = story->broker ? stalled_until_ms(story, run) : NEVER;
     if (stall_end_ms != NEVER) {
-        story_add(story, "storeStall", "it was busy while other requests went unanswered", start_ms,
-                  stall_end_ms);
+        story_add_fault(story, "storeStall", "it was busy while other requests went unanswered",
+                        start_ms, stall_end_ms);
         return;
     }
     const log_fact *slow_reply = reply_within(story, run);
@@ -126,7 +126,7 @@ static void conclude_hang(server_story *story, const episode *run) {
     bool has_expired = gone && !gone->after.is_listed &&
                        gone->at_ms - start_ms >= SOONEST_EXPIRY_MS &&
                        gone->at_ms - start_ms <= LATEST_DROP_MS &&
-                       !story_next(story, run->next, SAW_REFUSAL, gone->at_ms);
+                       !story_next_fact(story, run->next, SAW_REFUSAL, gone->at_ms);
     if (!has_expired && !run->has_connect_timeout && story->broker &&
         end_ms - start_ms > LATEST_DROP_MS) {
         conclude_slow(story, run, start_ms, 0); /* it must have gone on registering */
@@ -134,12 +134,12 @@ static void conclude_hang(server_story *story, const episode *run) {
     }
     replay_fault *fault =
         run->has_connect_timeout
-            ? story_add(story, "blackhole", "connects timed out", start_ms, end_ms)
-            : story_add(story, "pause", "requests went unanswered", start_ms, end_ms);
+            ? story_add_fault(story, "blackhole", "connects timed out", start_ms, end_ms)
+            : story_add_fault(story, "pause", "requests went unanswered", start_ms, end_ms);
     fault->is_producer_only = run->has_connect_timeout && !has_expired;
     fault->explains_route = has_expired;
     fault->has_unseen_end = plan->config->latency_strategy && !has_expired &&
-                            !story_next(story, run->next, SAW_LATE_REPLY, end_ms);
+                            !story_next_fact(story, run->next, SAW_LATE_REPLY, end_ms);
     if (has_expired) {
         fault->end_ms = return_ms(story, run, gone);
         story->broker->registered_ms =
@@ -196,10 +196,10 @@ static bool stayed_registered(const server_story *story, const episode *run, int
 
 static void add_closed_port(server_story *story, const episode *run, int64_t start_ms,
                             int64_t end_ms) {
-    story_add(story, "refuse", "connects were refused, yet it stayed in the route", start_ms,
-              end_ms)
+    story_add_fault(story, "refuse", "connects were refused, yet it stayed in the route", start_ms,
+                    end_ms)
         ->is_vip_only = !run->has_main_port;
-    story_add(story, "reset", NULL, start_ms, start_ms)->is_vip_only = !run->has_main_port;
+    story_add_fault(story, "reset", NULL, start_ms, start_ms)->is_vip_only = !run->has_main_port;
 }
 
 static void conclude_departure(server_story *story, const episode *run, int64_t start_ms,
@@ -210,14 +210,16 @@ static void conclude_departure(server_story *story, const episode *run, int64_t 
     }
     replay_fault *fault;
     if (gone->after.is_listed) {
-        fault = story_add(story, "switchMaster", "connects were refused until its address changed",
-                          start_ms, start_ms);
+        fault =
+            story_add_fault(story, "switchMaster",
+                            "connects were refused until its address changed", start_ms, start_ms);
         fault->gap_ms = most(1, (gone->at_ms - start_ms) / 2);
     } else {
-        fault = story_add(story, "crash",
-                          run->has_failed_connect ? "connects were refused, and it left the route"
-                                                  : "its connection broke, and it left the route",
-                          start_ms, return_ms(story, run, gone));
+        fault =
+            story_add_fault(story, "crash",
+                            run->has_failed_connect ? "connects were refused, and it left the route"
+                                                    : "its connection broke, and it left the route",
+                            start_ms, return_ms(story, run, gone));
     }
     fault->explains_route = true;
 }
@@ -226,7 +228,7 @@ static void conclude_refusal(server_story *story, const episode *run) {
     const replay *plan = story->plan;
     int64_t start_ms = run->began_ms - story->turn_ms / 2;
     int64_t horizon_ms = run->last_ms + plan->config->poll_interval_ms + MS_PER_SECOND;
-    const log_fact *back = story_next(story, run->next, SAW_CONNECTION, horizon_ms);
+    const log_fact *back = story_next_fact(story, run->next, SAW_CONNECTION, horizon_ms);
     const route_change *gone =
         departure_by(story, run->began_ms - plan->blur_ms, back ? back->at_ms : horizon_ms);
     int64_t end_ms =
@@ -234,17 +236,17 @@ static void conclude_refusal(server_story *story, const episode *run) {
     if (gone) {
         conclude_departure(story, run, start_ms, gone);
     } else if (!run->has_failed_connect) {
-        story_add(story, "reset", "its connection broke", run->began_ms, run->began_ms);
+        story_add_fault(story, "reset", "its connection broke", run->began_ms, run->began_ms);
     } else if (story->broker && stayed_registered(story, run, end_ms)) {
         add_closed_port(story, run, start_ms, end_ms);
     } else if (!story->broker && run->has_sends && back) {
         /* A restarted NameServer would be empty for a while, which the log would show apart. */
-        story_add(story, "refuse", "connects were refused", start_ms, end_ms);
+        story_add_fault(story, "refuse", "connects were refused", start_ms, end_ms);
     } else {
         /* Only the next poll would have noticed a NameServer's return. */
         bool is_unheard = !story->broker && !back && !run->has_sends;
-        story_add(story, "crash", "connects were refused", start_ms,
-                  is_unheard ? horizon_ms : end_ms)
+        story_add_fault(story, "crash", "connects were refused", start_ms,
+                        is_unheard ? horizon_ms : end_ms)
             ->has_unseen_end = !back;
     }
 }

@@ -41,8 +41,9 @@ static double share_at(const server_story *story, int64_t at_ms) {
 static void conclude_replies(server_story *story, const episode *run) {
     const replay *plan = story->plan;
     int64_t margin_ms = story->turn_ms / 2 + plan->blur_ms / 2 + 1;
-    replay_fault *fault = story_add(story, "respond", "it answered sends with that code",
-                                    run->began_ms - margin_ms, run->last_began_ms + margin_ms);
+    replay_fault *fault =
+        story_add_fault(story, "respond", "it answered sends with that code",
+                        run->began_ms - margin_ms, run->last_began_ms + margin_ms);
     fault->code = run->first->is.code;
     double share = share_at(story, run->began_ms);
     double sends = plan->rate * share * (double)(fault->end_ms - fault->start_ms) / MS_PER_SECOND;
@@ -84,8 +85,8 @@ static bool is_slow_success(const server_story *story, const log_fact *seen) {
 
 static void conclude_slowness(server_story *story, const episode *run) {
     int64_t add_ms = latency_behind(story->plan->config, run->first) * 11 / 10;
-    story_add(story, "latency", "slow replies got it isolated",
-              run->began_ms - add_ms - story->turn_ms, run->last_ms)
+    story_add_fault(story, "latency", "slow replies got it isolated",
+                    run->began_ms - add_ms - story->turn_ms, run->last_ms)
         ->add_ms = add_ms;
 }
 

@@ -2,8 +2,8 @@
  * A part: one shard's results as a JSON file, with the whole description of the work, so that
  * merging needs no other file.
  */
-#ifndef SIM_TOOLS_JOBS_PART_H
-#define SIM_TOOLS_JOBS_PART_H
+#ifndef SIM_TOOLS_JOBS_SHARD_PART_H
+#define SIM_TOOLS_JOBS_SHARD_PART_H
 
 #include "support/alloc.h"
 #include "tools/jobs/pool.h"

@@ -1,4 +1,4 @@
-#include "tools/test/work.h"
+#include "tools/test/suite_work.h"
 
 #include "model/world.h"
 #include "support/json_parts.h"

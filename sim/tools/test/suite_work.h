@@ -3,11 +3,11 @@
  * file that could not be loaded has {file, name, error} instead. Each scenario has a job for each
  * seed, whose result is the run's report.
  */
-#ifndef SIM_TOOLS_TEST_WORK_H
-#define SIM_TOOLS_TEST_WORK_H
+#ifndef SIM_TOOLS_TEST_SUITE_WORK_H
+#define SIM_TOOLS_TEST_SUITE_WORK_H
 
-#include "model/scenario/files.h"
 #include "model/scenario/scenario.h"
+#include "model/scenario/scenario_files.h"
 
 /* The caller deletes it. */
 cJSON *suite_work_create(int64_t seeds);

@@ -1,4 +1,4 @@
-#include "tools/tune/variation.h"
+#include "tools/tune/fault_variation.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "tools/tune/space.h"
+#include "tools/tune/search_space.h"
 
 #include <math.h>
 

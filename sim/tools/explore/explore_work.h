@@ -1,6 +1,6 @@
 /* Turns a scenario and the user's choices into the work of `explore`. */
-#ifndef SIM_TOOLS_EXPLORE_SETUP_H
-#define SIM_TOOLS_EXPLORE_SETUP_H
+#ifndef SIM_TOOLS_EXPLORE_EXPLORE_WORK_H
+#define SIM_TOOLS_EXPLORE_EXPLORE_WORK_H
 
 #include "tools/explore/exploration.h"
 

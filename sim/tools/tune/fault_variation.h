@@ -1,6 +1,6 @@
 /* Moves and stretches a scenario's faults, so that no table is fitted to one script. */
-#ifndef SIM_TOOLS_TUNE_VARIATION_H
-#define SIM_TOOLS_TUNE_VARIATION_H
+#ifndef SIM_TOOLS_TUNE_FAULT_VARIATION_H
+#define SIM_TOOLS_TUNE_FAULT_VARIATION_H
 
 #include "model/scenario/scenario.h"
 

@@ -68,8 +68,7 @@ static int64_t last_refusal_ms(const replay *plan) {
     return last_ms;
 }
 
-/* If one broker's outage failed nearly all sends to chosen queues, they were all for that broker.
- */
+/* If one broker's outage failed nearly all sends to chosen queues, they all went there. */
 static void judge_spread(replay *plan) {
     for (size_t i = 0; i < plan->faults.count && !plan->fixed_broker; i++) {
         const replay_fault *fault = &plan->faults.items[i];
@@ -83,8 +82,7 @@ static void judge_spread(replay *plan) {
                                                   : "Assumed: a selector spread the sends evenly.");
 }
 
-/* Where nothing is retried or isolated, one broker's outage fails exactly its share of the sends.
- */
+/* With no retry or isolation, one broker's outage fails exactly its share of the sends. */
 static double rate_from_one_outage(const replay *plan, replay_pace *pace) {
     bool retries = plan->mode == MODE_SYNC
                        ? !plan->picks_queue

@@ -1,6 +1,6 @@
 /* Finds the scenario files that a command's operands name. */
-#ifndef SIM_MODEL_SCENARIO_FILES_H
-#define SIM_MODEL_SCENARIO_FILES_H
+#ifndef SIM_MODEL_SCENARIO_SCENARIO_FILES_H
+#define SIM_MODEL_SCENARIO_SCENARIO_FILES_H
 
 #include <sys/stat.h>
 

@@ -1,4 +1,4 @@
-#include "tools/explore/setup.h"
+#include "tools/explore/explore_work.h"
 
 #include "model/scenario/override.h"
 #include "support/json_parts.h"

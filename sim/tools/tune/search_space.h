@@ -3,8 +3,8 @@
  * in round numbers, in which a slower reply never earns a shorter isolation among the rows
  * searched.
  */
-#ifndef SIM_TOOLS_TUNE_SPACE_H
-#define SIM_TOOLS_TUNE_SPACE_H
+#ifndef SIM_TOOLS_TUNE_SEARCH_SPACE_H
+#define SIM_TOOLS_TUNE_SEARCH_SPACE_H
 
 #include "tools/tune/assessment.h"
 

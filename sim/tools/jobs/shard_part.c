@@ -1,4 +1,4 @@
-#include "tools/jobs/part.h"
+#include "tools/jobs/shard_part.h"
 
 #include <inttypes.h>
 

@@ -1,4 +1,4 @@
-#include "model/scenario/files.h"
+#include "model/scenario/scenario_files.h"
 
 #include <dirent.h>
 #include <errno.h>
