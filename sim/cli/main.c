@@ -21,8 +21,7 @@ static void put_overview(rmq_buffer *out) {
                   "Usage: rmqsim COMMAND [ARGUMENTS]\n\n");
     table columns = {.alignment = "ll"};
     for (const command **each = commands; *each; each++) {
-        table_add(&columns, "%s", (*each)->name);
-        table_add(&columns, "%s", (*each)->summary);
+        table_add_row(&columns, (*each)->name, "%s", (*each)->summary);
     }
     table_finish(&columns, out);
     text_put(out, "\nExamples:\n"

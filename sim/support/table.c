@@ -1,12 +1,23 @@
 #include "support/table.h"
 
+static void add_cell(table *columns, char *raw) {
+    *VECTOR_ADD(&columns->cells) = text_shortened(raw, SIZE_MAX);
+    free(raw);
+}
+
 void table_add(table *columns, const char *format, ...) {
     va_list values;
     va_start(values, format);
-    char *raw = text_format_list(format, values);
+    add_cell(columns, text_format_list(format, values));
     va_end(values);
-    *VECTOR_ADD(&columns->cells) = text_shortened(raw, SIZE_MAX);
-    free(raw);
+}
+
+void table_add_row(table *columns, const char *label, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    add_cell(columns, must_copy(label));
+    add_cell(columns, text_format_list(format, values));
+    va_end(values);
 }
 
 void table_add_headings(table *columns, const char *headings) {

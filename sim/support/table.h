@@ -13,6 +13,9 @@ typedef struct table {
 /* Cells fill the rows from left to right. */
 void table_add(table *columns, const char *format, ...) PRINTF_LIKE(2);
 
+/* Two cells: the label, and the text beside it. */
+void table_add_row(table *columns, const char *label, const char *format, ...) PRINTF_LIKE(3);
+
 /* Adds each of the cells in "one|two|three". */
 void table_add_headings(table *columns, const char *headings);
 

@@ -5,10 +5,6 @@
 
 #define STAND_IN_TOPIC "rmqsim-stand-in"
 
-static bool is_producer(const scenario *plan, size_t node) {
-    return plan->nodes.items[node].kind == NODE_PRODUCER;
-}
-
 static bool names_some_producers(const scenario *plan, size_t count) {
     return count > 0 && count < plan->producers.count;
 }
@@ -26,7 +22,7 @@ static const char *why_not_served(const scenario *plan, const fault_spec *fault)
     size_t producers = 0;
     bool singles_out = false;
     for (size_t i = 0; i < fault->targets.count; i++) {
-        producers += is_producer(plan, fault->targets.items[i].node);
+        producers += plan->nodes.items[fault->targets.items[i].node].kind == NODE_PRODUCER;
         singles_out |= singles_out_peers(plan, fault->targets.items[i].peers);
     }
     if (producers > 0 && !fault_takes_key((fault_kind)fault->kind, "peers")) {

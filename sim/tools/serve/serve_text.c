@@ -35,8 +35,7 @@ void serve_put_greeting(rmq_buffer *out, const served_cluster *cluster, const cJ
     table rows = {.alignment = "ll"};
     for (size_t i = 0; i < RMQ_COUNT(GROUPS); i++) {
         for (const cJSON *each = figure_at(addresses, GROUPS[i])->child; each; each = each->next) {
-            table_add(&rows, "%s", each->string);
-            table_add(&rows, "%s", each->valuestring);
+            table_add_row(&rows, each->string, "%s", each->valuestring);
         }
     }
     table_finish(&rows, out);
@@ -47,11 +46,9 @@ void serve_put_greeting(rmq_buffer *out, const served_cluster *cluster, const cJ
 
 static void put_totals(rmq_buffer *out, const cJSON *report) {
     table rows = {.alignment = "ll"};
-    table_add(&rows, "served");
-    table_add(&rows, "%s", time_at(report, "servedMs").text);
-    table_add(&rows, "stored");
-    table_add(&rows, "%.0f: %.0f duplicates", figure_value(report, "stored.total"),
-              figure_value(report, "stored.duplicates"));
+    table_add_row(&rows, "served", "%s", time_at(report, "servedMs").text);
+    table_add_row(&rows, "stored", "%.0f: %.0f duplicates", figure_value(report, "stored.total"),
+                  figure_value(report, "stored.duplicates"));
     add_counts_row(&rows, "refusals", figure_at(report, "refusals"));
     table_add(&rows, "connections");
     table_add(&rows,

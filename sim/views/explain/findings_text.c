@@ -28,8 +28,7 @@ char *findings_summary(const cJSON *findings) {
 /* Takes the text, and leaves the buffer empty. */
 static void add_row(table *rows, const char *label, rmq_buffer *text) {
     if (text->size > 0) {
-        table_add(rows, "%s", label);
-        table_add(rows, "%s", rmq_buffer_text(text));
+        table_add_row(rows, label, "%s", rmq_buffer_text(text));
     }
     rmq_buffer_clear(text);
 }
@@ -54,8 +53,7 @@ static void put_who(rmq_buffer *out, const cJSON *entry) {
 static void add_remedy_rows(table *rows, const cJSON *entry, rmq_buffer *text) {
     char label[] = "remedy A";
     JSON_EACH (remedy, figure_at(entry, "remedies")) {
-        text_put(text, "%s", json_text_at(remedy, "text"));
-        add_row(rows, label, text);
+        table_add_row(rows, label, "%s", json_text_at(remedy, "text"));
         JSON_EACH (assignment, figure_at(remedy, "set")) {
             text_put(text, "%s--set", text->size ? " " : "");
             text_put_shell_word(text, assignment->valuestring);
@@ -68,12 +66,12 @@ static void add_remedy_rows(table *rows, const cJSON *entry, rmq_buffer *text) {
         int tried = cJSON_GetArraySize(figure_at(entry, "didNotHelp"));
         int candidates = tried + cJSON_GetArraySize(figure_at(entry, "notTried"));
         if (candidates == 0) {
-            text_put(text, "none: no setting is known to help");
+            table_add_row(rows, "remedy", "none: no setting is known to help");
         } else {
-            text_put(text, "none: %d of %d likely changes were tried, and none helped", tried,
-                     candidates);
+            table_add_row(rows, "remedy",
+                          "none: %d of %d likely changes were tried, and none helped", tried,
+                          candidates);
         }
-        add_row(rows, "remedy", text);
     }
 }
 
@@ -91,8 +89,7 @@ table finding_table(const cJSON *entry, const char *command) {
     if (command) {
         put_who(&text, entry);
         add_row(&rows, "sends", &text);
-        text_put(&text, "%s --send %.0f", command, figure_value(entry, "example"));
-        add_row(&rows, "example", &text);
+        table_add_row(&rows, "example", "%s --send %.0f", command, figure_value(entry, "example"));
     }
     add_remedy_rows(&rows, entry, &text);
     rmq_buffer_free(&text);

@@ -76,9 +76,8 @@ table story_table(const story *told, size_t max_rows) {
         }
     }
     if (shown < told->lines.count) {
-        table_add(&rows, "%s", "");
-        table_add(&rows, "and %" PRId64 " more; --trace has them all",
-                  (int64_t)(told->lines.count - shown) + told->untold);
+        table_add_row(&rows, "", "and %" PRId64 " more; --trace has them all",
+                      (int64_t)(told->lines.count - shown) + told->untold);
     }
     return rows;
 }
@@ -89,8 +88,7 @@ void add_counts_row(table *rows, const char *label, const cJSON *group) {
         text_put(&line, "%s%.0f %s", line.size ? ", " : "", count->valuedouble, count->string);
     }
     if (line.size) {
-        table_add(rows, "%s", label);
-        table_add(rows, "%s", rmq_buffer_text(&line));
+        table_add_row(rows, label, "%s", rmq_buffer_text(&line));
     }
     rmq_buffer_free(&line);
 }
@@ -102,34 +100,30 @@ static void add_unusual_rows(table *rows, const cJSON *report) {
     add_counts_row(rows, "errors", figure_at(report, "errors"));
     add_counts_row(rows, "refusals", figure_at(report, "refusals"));
     if (figure_value(report, "waitMs.max") > 0 || figure_value(report, "sends.notStarted") > 0) {
-        table_add(rows, "backlog");
-        table_add(rows, "arrivals waited up to %s for a thread; %.0f never got one",
-                  time_at(report, "waitMs.max").text, figure_value(report, "sends.notStarted"));
+        table_add_row(rows, "backlog", "arrivals waited up to %s for a thread; %.0f never got one",
+                      time_at(report, "waitMs.max").text, figure_value(report, "sends.notStarted"));
     }
     if (figure_value(report, "keys.moved") > 0) {
-        table_add(rows, "keys");
-        table_add(rows, "%.0f moved to another broker", figure_value(report, "keys.moved"));
+        table_add_row(rows, "keys", "%.0f moved to another broker",
+                      figure_value(report, "keys.moved"));
     }
 }
 
 table outcome_table(const cJSON *report) {
     table rows = {.alignment = "ll"};
-    table_add(&rows, "sends");
-    table_add(&rows, "%.0f: %.0f ok, %.0f not store-ok, %.0f failed; %.0f retried",
-              figure_value(report, "sends.total"), figure_value(report, "sends.ok"),
-              figure_value(report, "sends.notStoreOk"), figure_value(report, "sends.failed"),
-              figure_value(report, "sends.retried"));
+    table_add_row(&rows, "sends", "%.0f: %.0f ok, %.0f not store-ok, %.0f failed; %.0f retried",
+                  figure_value(report, "sends.total"), figure_value(report, "sends.ok"),
+                  figure_value(report, "sends.notStoreOk"), figure_value(report, "sends.failed"),
+                  figure_value(report, "sends.retried"));
     add_unusual_rows(&rows, report);
-    table_add(&rows, "latency");
-    table_add(&rows, "p50 %s, p99 %s, p99.9 %s, max %s", time_at(report, "latencyMs.p50").text,
-              time_at(report, "latencyMs.p99").text, time_at(report, "latencyMs.p999").text,
-              time_at(report, "latencyMs.max").text);
+    table_add_row(&rows, "latency", "p50 %s, p99 %s, p99.9 %s, max %s",
+                  time_at(report, "latencyMs.p50").text, time_at(report, "latencyMs.p99").text,
+                  time_at(report, "latencyMs.p999").text, time_at(report, "latencyMs.max").text);
     if (figure_at(report, "stored")) {
-        table_add(&rows, "stored");
-        table_add(&rows, "%.0f: %.0f duplicates, %.0f failed but stored; %.0f lost",
-                  figure_value(report, "stored.total"), figure_value(report, "stored.duplicates"),
-                  figure_value(report, "stored.failedButStored"),
-                  figure_value(report, "stored.lost"));
+        table_add_row(
+            &rows, "stored", "%.0f: %.0f duplicates, %.0f failed but stored; %.0f lost",
+            figure_value(report, "stored.total"), figure_value(report, "stored.duplicates"),
+            figure_value(report, "stored.failedButStored"), figure_value(report, "stored.lost"));
     }
     return rows;
 }

@@ -83,8 +83,7 @@ static void add_row(chart *drawn, size_t node) {
     }
     if (spec || signs[strspn(signs, " ")]) {
         char *name = text_shortened(spec ? spec->name : "sends", MAX_NAME_WIDTH);
-        table_add(&drawn->rows, "%s", name);
-        table_add(&drawn->rows, "%s", signs);
+        table_add_row(&drawn->rows, name, "%s", signs);
         free(name);
     }
 }
@@ -101,8 +100,7 @@ static void add_axis(chart *drawn) {
             text_put(&axis, "%*s|%" PRId64 "%s", gap, "", at_us / unit.us, at_us ? unit.name : "");
         }
     }
-    table_add(&drawn->rows, "%s", "");
-    table_add(&drawn->rows, "%s", rmq_buffer_text(&axis));
+    table_add_row(&drawn->rows, "", "%s", rmq_buffer_text(&axis));
     rmq_buffer_free(&axis);
 }
 
