@@ -7,6 +7,9 @@
 /* The longest outlasts a NameServer's two-minute expiry and TCP's longest back-off. */
 enum { SHORTEST_FAULT_MS = 200, LONGEST_FAULT_MS = 300000, TIME_STEP_MS = 100 };
 
+/* Later kinds widen the draw only if on the menu, so that an older part keeps its schedules. */
+enum { KINDS_ALWAYS_DRAWN = 17 };
+
 /* What brokers answer when they are in trouble. */
 static const char *const CODES[] = {"SYSTEM_BUSY",           "SYSTEM_BUSY",     "SYSTEM_ERROR",
                                     "SERVICE_NOT_AVAILABLE", "TOPIC_NOT_EXIST", "NO_PERMISSION",
@@ -109,9 +112,13 @@ static const char *length_key(fault_kind kind) {
 
 static drawn_fault draw_fault(const fault_menu *menu, random_stream *chance) {
     int64_t duration_ms = menu->plan->duration_us / US_PER_MS;
+    int64_t kind_count = FAULT_KIND_COUNT;
+    while (kind_count > KINDS_ALWAYS_DRAWN && !menu->has_kind[kind_count - 1]) {
+        kind_count--;
+    }
     drawn_fault fault = {0};
     do {
-        fault.kind = (fault_kind)random_below(chance, FAULT_KIND_COUNT);
+        fault.kind = (fault_kind)random_below(chance, kind_count);
     } while (!menu_has_target_for(menu, fault.kind));
     draw_details(menu, &fault, chance);
     fault.at_ms = TIME_STEP_MS * random_below(chance, duration_ms * 4 / 5 / TIME_STEP_MS + 1);
