@@ -36,13 +36,12 @@ static bool open_outputs(outputs *to, const scenario *plan, const arguments *giv
 }
 
 static void close_files(outputs *to, bool has_run, problem *trouble) {
-    output_file *files[] = {to->sends_file, to->trace_file};
-    for (size_t i = 0; i < RMQ_COUNT(files); i++) {
-        if (has_run) {
-            output_file_commit(files[i], trouble);
-        } else {
-            output_file_discard(files[i]);
-        }
+    if (has_run) {
+        output_file_commit(to->sends_file, trouble);
+        output_file_commit(to->trace_file, trouble);
+    } else {
+        output_file_discard(to->sends_file);
+        output_file_discard(to->trace_file);
     }
     sends_csv_free(&to->sends);
 }

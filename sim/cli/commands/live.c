@@ -15,9 +15,9 @@ typedef struct live_command_state {
 
 static void announce(const scenario *plan, const char *name_servers) {
     rmq_buffer line = EMPTY_BUFFER;
-    for (size_t p = 0; p < plan->producers.count; p++) {
-        for (size_t w = 0; w < plan->producers.items[p].workloads.count; w++) {
-            char *quoted = text_format("`%s`", plan->producers.items[p].workloads.items[w].topic);
+    VECTOR_EACH (const producer_spec, producer, &plan->producers) {
+        VECTOR_EACH (const workload_spec, workload, &producer->workloads) {
+            char *quoted = text_format("`%s`", workload->topic);
             if (!strstr(rmq_buffer_text(&line), quoted)) {
                 text_put(&line, "%s", line.size ? ", " : "");
                 text_put_printable(&line, quoted);

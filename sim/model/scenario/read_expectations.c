@@ -29,12 +29,11 @@ static rmq_span find_operator(const char *text) {
 
 /* A figure in milliseconds can be compared with a time that has a unit. */
 static bool parse_bound(const char *text, expectation_spec *expectation) {
-    double time_us;
     if (number_parse(text, &expectation->bound)) {
         return true;
     }
-    bool is_time = strstr(expectation->path, "Ms") && duration_parse(text, &time_us);
-    expectation->bound = is_time ? time_us / US_PER_MS : 0;
+    bool is_time = strstr(expectation->path, "Ms") && duration_parse(text, &expectation->bound);
+    expectation->bound /= US_PER_MS;
     return is_time;
 }
 

@@ -41,8 +41,7 @@ static void add_metric_rows(table *rows, const cJSON *report, const char *metric
     const char *heading = figure_label(metric);
     JSON_EACH (variant, figure_at(report, "variants")) {
         const cJSON *entry = compare_entry(variant, metric);
-        table_add(rows, "%s", heading);
-        table_add(rows, "%s", json_text_at(variant, "values"));
+        table_add_row(rows, heading, "%s", json_text_at(variant, "values"));
         table_add(rows, "%s", figure_text(json_figure_at(entry, "mean")).text);
         add_difference_cells(rows, verdict_index(entry) ? figure_at(entry, "difference") : NULL);
         table_add(rows, "%s", json_text_at(entry, "difference.verdict"));

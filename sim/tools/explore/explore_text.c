@@ -10,11 +10,7 @@ static void put_headline(rmq_buffer *out, const cJSON *report) {
     size_t count = json_size_at(report, "findings");
     int64_t runs = json_whole_at(report, "runs");
     text_put_printable(out, json_text_at(report, "scenario"));
-    if (count > 0) {
-        text_put(out, ": %zu finding%s", count, count == 1 ? "" : "s");
-    } else {
-        text_put(out, ": nothing found");
-    }
+    text_put(out, count ? ": %zu finding%s" : ": nothing found", count, count == 1 ? "" : "s");
     text_put(out, " in %" PRId64 " random fault schedule%s", runs, runs == 1 ? "" : "s");
     if (runs < json_whole_at(report, "runsPlanned")) {
         text_put(out, " (interrupted; %" PRId64 " were planned)",

@@ -193,10 +193,10 @@ static cJSON *notes_of(const finding_search *self) {
                       "%zu failures are unlike all of these; raise --max-findings to see them.",
                       self->unexamined);
     }
-    for (size_t i = 0;
-         !json_size_at(self->search.work, "clients") && i < self->search.plan->warnings.count;
-         i++) {
-        json_add_line(notes, "%s", self->search.plan->warnings.items[i]);
+    const scenario *plan = self->search.plan;
+    bool has_own_client = json_size_at(self->search.work, "clients") == 0;
+    for (size_t i = 0; has_own_client && i < plan->warnings.count; i++) {
+        json_add_line(notes, "%s", plan->warnings.items[i]);
     }
     return notes;
 }

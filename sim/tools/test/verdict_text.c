@@ -78,14 +78,11 @@ static void put_details(rmq_buffer *out, cJSON *lines) {
 }
 
 static const char *label_of(const cJSON *entry) {
-    static const char *const LABELS[][2] = {
-        {"passed", "PASS"}, {"failed", "FAIL"}, {"skipped", "SKIP"}};
-    for (size_t i = 0; i < RMQ_COUNT(LABELS); i++) {
-        if (strcmp(json_text_at(entry, "result"), LABELS[i][0]) == 0) {
-            return LABELS[i][1];
-        }
-    }
-    return "ERROR";
+    const char *result = json_text_at(entry, "result");
+    return strcmp(result, "passed") == 0    ? "PASS"
+           : strcmp(result, "failed") == 0  ? "FAIL"
+           : strcmp(result, "skipped") == 0 ? "SKIP"
+                                            : "ERROR";
 }
 
 static void put_totals(rmq_buffer *out, const cJSON *verdict) {

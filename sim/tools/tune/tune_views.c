@@ -109,8 +109,7 @@ static void put_judgement(rmq_buffer *out, const cJSON *report) {
     JSON_EACH (figure, figure_at(judged, "present.figures")) {
         for (size_t who = 0; who < CONTENDER_COUNT; who++) {
             const cJSON *entry = figure_at(judged, CONTENDER_KEYS[who]);
-            table_add(&rows, "%s", who == PRESENT ? figure->string : "");
-            table_add(&rows, "%s", label_of(report, who));
+            table_add_row(&rows, who == PRESENT ? figure->string : "", "%s", label_of(report, who));
             table_add(
                 &rows, "%s",
                 figure_text(json_figure_at(figure_at(entry, "figures"), figure->string)).text);

@@ -90,16 +90,14 @@ static seed_range final_seeds(const tuning *self) {
 /* Long isolation hides a sick broker's replies, so the rows are also counted with none at all. */
 static bool find_reached_rows(tuning *self) {
     cJSON *config = space_present_config(&self->space, true);
+    const cJSON *durations = figure_at(config, "notAvailableDuration");
     bool is_whole = true;
     for (int probe = 0; probe < PROBES && is_whole; probe++) {
         assessment seen;
         is_whole = assess(&self->bed, config, final_seeds(self), &seen);
-        size_t row = 0;
-        cJSON *duration;
-        cJSON_ArrayForEach (duration, figure_at(config, "notAvailableDuration")) {
+        for (size_t row = 0; row < self->space.present->not_available_ms.count; row++) {
             self->space.is_searched[row] |= seen.lookups[row] > 0;
-            cJSON_SetNumberHelper(duration, 0);
-            row++;
+            cJSON_SetNumberHelper(cJSON_GetArrayItem(durations, (int)row), 0);
         }
         assessment_free(&seen);
     }

@@ -132,14 +132,6 @@ void labelled_rows_put(rmq_buffer *out, table rows) {
     table_free(&rows);
 }
 
-static void put_cause(rmq_buffer *out, const cJSON *findings, const cJSON *entry,
-                      const char *command) {
-    labelled_rows_put(out, finding_table(entry, command));
-    table figures = remedy_table(findings, entry);
-    text_put(out, "%s", figures.cells.count ? "\n" : "");
-    table_finish(&figures, out);
-}
-
 static void put_pointers(rmq_buffer *out, const cJSON *findings, const char *command) {
     if (figure_value(findings, "firstRetriedSend") > 0) {
         text_put(out, "\n%.0f needed a retry. The first:\n  %s --send %.0f\n",
@@ -163,7 +155,10 @@ void findings_put(rmq_buffer *out, const cJSON *findings, const char *command) {
     JSON_EACH (entry, figure_at(findings, "causes")) {
         if (number++ < MAX_CAUSES_SHOWN) {
             text_put(out, "\n%d. %s\n", number, json_text_at(entry, "text.title"));
-            put_cause(out, findings, entry, command);
+            labelled_rows_put(out, finding_table(entry, command));
+            table figures = remedy_table(findings, entry);
+            text_put(out, "%s", figures.cells.count ? "\n" : "");
+            table_finish(&figures, out);
         }
     }
     if (number > MAX_CAUSES_SHOWN) {

@@ -11,14 +11,6 @@ void text_report_put_verdict(rmq_buffer *out, const cJSON *report) {
     free(verdict);
 }
 
-static void put_heading(rmq_buffer *out, const scenario *plan, const cJSON *report) {
-    char *setup = setup_description(plan, report);
-    text_report_put_verdict(out, report);
-    text_put_wrapped(out, "", plan->description);
-    text_put_wrapped(out, "", setup);
-    free(setup);
-}
-
 static void put_table(rmq_buffer *out, const char *heading, table rows) {
     text_put(out, "%s", rows.cells.count ? heading : "");
     table_finish(&rows, out);
@@ -26,7 +18,11 @@ static void put_table(rmq_buffer *out, const char *heading, table rows) {
 
 void text_report_put(rmq_buffer *out, const cJSON *report, const story *told,
                      const timeline *course) {
-    put_heading(out, told->plan, report);
+    char *setup = setup_description(told->plan, report);
+    text_report_put_verdict(out, report);
+    text_put_wrapped(out, "", told->plan->description);
+    text_put_wrapped(out, "", setup);
+    free(setup);
     put_table(out, "\nWhat happened\n", story_table(told, MAX_STORY_LINES));
     if (course) {
         text_put(out, "\nTimeline\n");

@@ -1,9 +1,7 @@
 #include "tools/import/evidence/config_values.h"
 
-#include <cJSON.h>
-
 #include "support/duration.h"
-#include "support/text.h"
+#include "support/json_parts.h"
 #include "tools/import/evidence/scan.h"
 #include "wire/codes.h"
 

@@ -138,7 +138,7 @@ void settings_put(cJSON *settings, const char *name, cJSON *value);
 /* The broker's entry, added if it is new. NULL for broker 0, or past MAX_ROUTE_BROKERS. */
 route_entry *route_entry_of(route *entries, name_id broker);
 
-/* The same for a broker that `name` starts with. */
+/* The same for the broker whose name `name` starts with. */
 route_entry *route_entry_named(evidence *found, route *entries, const char *name);
 
 /* Adds the master or slave whose address `text` starts with. */

@@ -28,19 +28,13 @@ static rmq_exception end_of_attempts(const replay *plan, const log_fact *last) {
     return used_all_time ? RMQ_TOO_MUCH_REQUEST_EXCEPTION : RMQ_NO_EXCEPTION;
 }
 
-static bool is_down(const replay *plan, name_id broker, int64_t at_ms) {
-    VECTOR_EACH (const replay_fault, fault, &plan->faults) {
-        if (fault->broker == broker && at_ms >= fault->start_ms && at_ms <= fault->end_ms &&
-            is_closed_port(fault)) {
-            return true;
-        }
-    }
-    return false;
-}
+enum { ANY_BROKER = -1 };
 
-static bool is_hanging(const replay *plan, int64_t at_ms) {
+static bool was_under(const replay *plan, bool (*is_wanted)(const replay_fault *fault), int broker,
+                      int64_t at_ms) {
     VECTOR_EACH (const replay_fault, fault, &plan->faults) {
-        if (at_ms >= fault->start_ms && at_ms <= fault->end_ms && is_silence(fault)) {
+        bool is_there = broker == ANY_BROKER || fault->broker == broker;
+        if (is_there && at_ms >= fault->start_ms && at_ms <= fault->end_ms && is_wanted(fault)) {
             return true;
         }
     }
@@ -55,9 +49,10 @@ static void count_async(const replay *plan, const log_fact *seen, replay_outcome
         outcome->retried += seen->is.attempt == 1 ? seen->count : 0;
         /* Cut off in flight, and retried with whatever time was left. */
         outcome->may_hide_failures |= seen->is.symptom == SAW_BROKEN_CONNECTION &&
-                                      seen->is.attempt == 1 && is_hanging(plan, seen->at_ms);
+                                      seen->is.attempt == 1 &&
+                                      was_under(plan, is_silence, ANY_BROKER, seen->at_ms);
         if (seen->is.attempt == config->async_retries && is_failed_connect(seen) &&
-            is_down(plan, seen->is.next_broker, seen->at_ms)) {
+            was_under(plan, is_closed_port, seen->is.next_broker, seen->at_ms)) {
             add_failures(outcome,
                          release->connects_without_blocking ? RMQ_CLIENT_EXCEPTION
                                                             : RMQ_CONNECT_EXCEPTION,

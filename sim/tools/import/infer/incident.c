@@ -104,9 +104,9 @@ static int64_t bound_ms(const replay *plan, const char *text, int64_t otherwise)
     }
     int64_t start_ms = NEVER;
     int64_t end_ms = FROM_THE_START;
-    for (size_t i = 0; i < plan->found->logs.count; i++) {
-        start_ms = least(start_ms, plan->found->logs.items[i].first_ms);
-        end_ms = most(end_ms, plan->found->logs.items[i].last_ms);
+    VECTOR_EACH (const log_file, log, &plan->found->logs) {
+        start_ms = least(start_ms, log->first_ms);
+        end_ms = most(end_ms, log->last_ms);
     }
     int64_t time_ms = start_ms - start_ms % MS_PER_DAY + given.second_ms;
     return time_ms < start_ms && time_ms + MS_PER_DAY <= end_ms ? time_ms + MS_PER_DAY : time_ms;

@@ -143,12 +143,8 @@ static void add_fault(const replay *plan, const replay_fault *fault, cJSON *obje
     if (fault->end_ms != NEVER && fault->end_ms > fault->start_ms) {
         add_time(object, "for", fault->end_ms - fault->start_ms);
     }
-    if (fault->gap_ms) {
-        add_time(object, "gap", fault->gap_ms);
-    }
-    if (fault->add_ms) {
-        add_time(object, "add", fault->add_ms);
-    }
+    json_set(object, "gap", fault->gap_ms ? json_time(fault->gap_ms * US_PER_MS) : NULL);
+    json_set(object, "add", fault->add_ms ? json_time(fault->add_ms * US_PER_MS) : NULL);
     json_set_positive(object, "code", fault->code);
     json_set_positive(object, "count", (double)fault->count);
     json_set_positive(object, "queues", fault->queues);

@@ -41,12 +41,8 @@ static void put_target(const replay *plan, const replay_fault *fault, rmq_buffer
 }
 
 static void put_outcome(const replay_outcome *outcome, rmq_buffer *out) {
-    if (outcome->failed == 0) {
-        text_put(out, "no failed send");
-    } else {
-        text_put(out, "%" PRId64 " failed send%s", outcome->failed,
-                 outcome->failed == 1 ? "" : "s");
-    }
+    text_put(out, outcome->failed ? "%" PRId64 " failed send%s" : "no failed send", outcome->failed,
+             outcome->failed == 1 ? "" : "s");
     bool has_kind = false;
     for (int kind = RMQ_CLIENT_EXCEPTION; kind < RMQ_OUT_OF_MEMORY_ERROR; kind++) {
         if (outcome->by_exception[kind] > 0) {
