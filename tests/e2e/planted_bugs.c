@@ -43,6 +43,11 @@ rmq_status __wrap_rmq_producer_send(rmq_producer *producer, rmq_thread *thread, 
         changed.on_result = crash_on_failure;
     } else if (is_planted("never-reports")) {
         changed.on_result = NULL;
+    } else if (is_planted("forgets-the-queue")) {
+        changed.queue = NULL;
+        changed.selector = NULL;
+    } else if (is_planted("waits-for-oneway")) {
+        changed.mode = RMQ_SYNC;
     } else if (is_planted("drops-the-call")) {
         return RMQ_OK;
     }
@@ -53,6 +58,7 @@ rmq_producer *__wrap_rmq_producer_create(rmq_runtime *runtime, const char *group
                                          const rmq_config *config) {
     rmq_config changed = *config;
     changed.sync_retries += is_planted("retries-once-more");
+    changed.async_retries += is_planted("retries-once-more");
     return __real_rmq_producer_create(runtime, group, &changed);
 }
 

@@ -1,6 +1,7 @@
 """Each invariant check fires on the bug that it is there for, and only then."""
 
 import os
+import re
 import unittest
 
 from harness import Case, fault, scenario
@@ -15,8 +16,9 @@ BREACHES = {
 
 
 class PlantedBugs(Case):
-    def run_with(self, bug):
-        plan = scenario(fault("1s", "crash", ["broker-a", "broker-b"]), duration="2s")
+    def run_with(self, bug, *faults, **keys):
+        outage = fault("1s", "crash", ["broker-a", "broker-b"])
+        plan = scenario(outage, *faults, duration="2s", **keys)
         env = {**os.environ, "PLANTED_BUG": bug}
         return self.call(plan, binary=os.environ["RMQSIM_WITH_BUGS"], env=env)
 
@@ -30,6 +32,38 @@ class PlantedBugs(Case):
                 self.assertEqual(done.returncode, 3)
                 self.assertIn(message, done.stderr)
                 self.assertEqual(done.stdout, "")
+
+    def test_each_kind_of_send_has_its_own_limit_of_attempts(self):
+        config = {"retryTimesWhenSendFailed": 1, "retryTimesWhenSendAsyncFailed": 3}
+        for bug, workload in [
+            ("retries-once-more", {"mode": "async"}),
+            ("forgets-the-queue", {"queue": {"broker": "broker-a"}}),
+            ("forgets-the-queue", {"selector": "random"}),
+            ("waits-for-oneway", {"mode": "oneway"}),
+        ]:
+            done = self.run_with(bug, workload=workload, producer={"config": config})
+            self.assertIn(BREACHES["retries-once-more"], done.stderr, workload)
+
+    def test_a_false_success_is_excused_only_after_an_async_retry_of_an_old_client(self):
+        for client in "4.4.0", "5.3.3":
+            for mode in "sync", "async":
+                keys = {"workload": {"mode": mode}, "producer": {"client": client}}
+                done = self.run_with("acknowledges-unstored", **keys)
+                self.assertIn(BREACHES["acknowledges-unstored"], done.stderr, keys)
+
+    def test_a_send_is_called_pending_only_after_every_timeout_could_have_passed(self):
+        config = {"sendMsgTimeout": 1000, "connectTimeoutMillis": 2000, "mqClientApiTimeout": 4000}
+        config.update(retryTimesWhenSendFailed=1, retryTimesWhenSendAsyncFailed=5)
+        config["pollNameServerInterval"] = 100  # keeps the clock moving in small steps
+        workloads = [{"topic": "orders", "timeout": "8s"}, {"topic": "orders", "timeout": "3s"}]
+        slow = {"client": "5.3.3", "config": config, "workload": workloads, "timerOvershoot": 50}
+        producers = [{"workload": {"topic": "orders"}}, slow, {"workload": {"topic": "orders"}}]
+        last_fault = fault(0, "diskFull", length="7s")
+        for order in producers[1:], producers[:2]:
+            said = self.run_with("drops-the-call", last_fault, producers=order).stderr
+            step_s, steps, rounds = 1 + 2 + 4 + 8 + 3 + 0.05, 4 + 1 + 5, 1 + 1
+            at_s = float(re.search(r"was left pending, at ([\d.]+) s\. This is a bug", said)[1])
+            self.assertAlmostEqual(at_s, 7 + 1200 + step_s * steps * rounds, delta=0.25)
 
 
 if __name__ == "__main__":

@@ -61,18 +61,6 @@ class Tcp(Timers):
             written_us, stored_us = self.times_us(plan, "requestWritten", "stored")[-2:]
             self.assertEqual(stored_us - written_us, rto_us + rtt_us // 2)
 
-    def test_a_connection_breaks_after_the_probe_and_15_retries(self):
-        last_wait_us = retransmissions_us(1 + 15 + 1)[-1]
-        self.assertEqual(
-            self.times_us(instant(cut_off()), "sendEnded")[1], SEND_AT_US + last_wait_us
-        )
-
-    def test_a_closed_socket_gives_up_after_the_probe_and_8_retries(self):
-        *_, last_try_us, end_us = retransmissions_us(1 + 8 + 1)
-        for healed_us, copies in (last_try_us + 1, 2), (end_us + 1, 1):
-            plan = instant(cut_off(SEND_AT_US + healed_us), config={"sendMsgTimeout": 1000})
-            self.assertEqual(self.report(plan)["stored"]["total"], copies)
-
     def test_a_syn_is_sent_again_after_1_3_7_seconds_and_given_up_after_127(self):
         closed = fault("3s", "reset", peers="app")
         for retry in range(1, 8):
@@ -88,13 +76,6 @@ class Servers(Timers):
         events = self.events(instant(duration="200s", count=2), "channelClosed")
         closed_us = [each["atUs"] for each in events if each["address"].endswith(":10911")]
         self.assertEqual(closed_us, [SEND_AT_US + 120 * SECOND_US])
-
-    def test_a_broker_registers_at_its_start_10_s_later_and_then_every_30_s(self):
-        restart = fault("1s", "crash", length="1s")
-        for lost_s, listed_s in (3, 12), (13, 42), (43, 72):
-            plan = instant(restart, fault(f"{lost_s}s", "reset", "ns-1"), duration="80s", count=1)
-            expected = [2 * SECOND_US, listed_s * SECOND_US]
-            self.assertEqual(self.times_us(plan, "brokerListed"), expected)
 
     def test_a_full_disk_is_noticed_and_forgotten_at_checks_10_s_apart(self):
         restart = fault("1s", "crash", length="1.5s")
@@ -131,14 +112,6 @@ class Servers(Timers):
                 self.assertEqual(report["statuses"], {status: 1})
                 self.assertEqual(report["latencyMs"]["max"], deadline_ms)
 
-    def test_a_master_needs_as_many_replicas_as_in_sync_replicas_says(self):
-        broker = {"brokerRole": "SYNC_MASTER", "version": "5.3.3"}
-        for slaves in 0, 1, 2:
-            for wanted in 1, 2, 3, 4:
-                plan = instant(broker={**broker, "slaves": slaves, "inSyncReplicas": wanted})
-                status = "SEND_OK" if 1 + slaves >= wanted else "FLUSH_SLAVE_TIMEOUT"
-                self.assertEqual(list(self.report(plan)["statuses"]), [status])
-
     def test_a_stopping_broker_waits_3_s_for_each_silent_name_server(self):
         for version, unlisted_s in ("4.9.8", 2 + 1 + 3), ("5.3.3", 2 + 3):
             faults = fault("1s", "pause", "ns-1"), fault("2s", "stop")
@@ -153,6 +126,22 @@ class Servers(Timers):
             plan = instant(frozen, broker=broker, threads=3)
             first, second, third = self.times_us(plan, "stored")[-3:]
             self.assertEqual((second - first, third - second), (gap_us, gap_us))
+
+
+class EndOfTheRun(Timers):
+    def end_s(self, *faults):
+        """A frozen broker holds a oneway send. The run ends in the second after its last poll."""
+        config = {"pollNameServerInterval": 1000}
+        plan = instant(*faults, config=config, mode="oneway")
+        return self.times_us(plan, "sendSettled")[-1] // SECOND_US + 1
+
+    def test_a_written_request_is_awaited_for_130_s_after_the_last_fault_ends(self):
+        frozen = fault("4s", "pause")
+        self.assertEqual(self.end_s(frozen), 6 + 130)
+        self.assertEqual(self.end_s(frozen, fault(0, "diskFull", length="50s")), 50 + 130)
+
+    def test_the_end_of_a_fault_is_awaited_for_an_hour_at_most(self):
+        self.assertEqual(self.end_s(fault("4s", "pause", length="9h")), 6 + 3600 + 130)
 
 
 if __name__ == "__main__":

@@ -194,6 +194,40 @@ class Sends(Conversation):
         self.assertEqual(self.server.report()["stored"], {"total": 11, "duplicates": 4})
 
 
+class Workloads(Conversation):
+    def first_message_of(self, **workload):
+        self.open()
+        queue = {"broker": "broker-a"}
+        self.live(scenario(workload={"count": 1, "queue": queue, **workload}), self.server)
+        (record,) = records_in(self.ask(VIEW, offset=0)["body"])
+        pairs = (pair.split("\1") for pair in record.properties.decode().split("\2") if pair)
+        return record, {name: value for name, value in pairs if name not in ("UNIQ_KEY", "CLUSTER")}
+
+    def test_a_plain_message_is_128_letters_and_waits_for_the_store(self):
+        record, properties = self.first_message_of()
+        self.assertEqual((len(record.body), record.flag, properties), (128, 0, {"WAIT": "true"}))
+
+    def test_a_message_carries_what_its_workload_gives(self):
+        keys = {"bodySize": 2000, "flag": -7, "tags": "t", "delayLevel": 3, "waitStoreMsgOK": False}
+        record, properties = self.first_message_of(keys=5, properties={"a": "b", "c": "d"}, **keys)
+        self.assertEqual((len(record.body), record.flag), (2000, -7))
+        self.assertEqual(bytes(sorted({*record.body})), b"abcdefghijklmnopqrstuvwxyz")
+        expected = {"TAGS": "t", "DELAY": "3", "WAIT": "false", "KEYS": "key-0", "a": "b", "c": "d"}
+        self.assertEqual(properties, expected)
+
+    def test_a_live_report_has_only_the_columns_that_a_producer_can_see(self):
+        self.open({"kind": "respond", "code": 14, "count": 2})
+        plan = scenario(workload={"count": 10, "queue": {"broker": "broker-a"}})
+        text, _ = self.call("live", plan, "--namesrv", self.server.name_servers)
+        table = [
+            "  Broker    attempts  failed  ok   share  isolated",
+            "  broker-a        10       2   8  100.0%         -",
+            "  broker-b         0       0   0    0.0%         -",
+        ]
+        self.assertIn("\n".join(table), text)
+        self.assertNotIn("  stored  ", text)
+
+
 class Queries(Conversation):
     def test_offsets_are_by_topic_and_queue(self):
         self.open()
@@ -290,6 +324,17 @@ class Queries(Conversation):
                 refusal = SYSTEM_ERROR, "rmqsim takes up to 1024 queues, and a perm up to 7"
                 self.assertEqual(self.create("bad", **{key: value}), refusal)
         self.assertEqual(self.put(b="bad", c="unknown")["code"], NO_TOPIC)
+
+    def test_a_broker_with_512_topics_makes_no_more(self):
+        self.open()
+        made = [self.create("%RETRY%g" if n == 0 else f"t{n}")[0] for n in range(511)]
+        self.assertEqual(made, [0] * 510 + [SYSTEM_ERROR])  # beside orders and TBW102
+        self.assertEqual(
+            self.create(), (SYSTEM_ERROR, "rmqsim holds no more topics on this broker")
+        )
+        self.assertEqual(self.create("t1"), (0, None))
+        self.assertEqual(self.put(b="new")["code"], NO_TOPIC)
+        self.assertEqual(self.stored(self.put(b="%RETRY%g", j=16))[0].topic, b"%RETRY%g")
 
     def test_a_read_only_broker_refuses_a_topic_that_was_created_as_ordered(self):
         self.open(brokerPermission="R")

@@ -60,6 +60,8 @@ def list_lengths():
         yield f"{count}-producers", Example(of_producers(count, fault(900, "crash", "producer-2")))
     for count in 7, 8, 9, 10:
         yield f"{count}-causes", Example(many_causes(count))
+    each_its_own = [fault(0, "respond", "b00", code=2000 + n, count=1) for n in range(1002)]
+    yield "1002-causes", Example(of_brokers(1, *each_its_own, pause=1, duration="2s"))
     for count in 11, 12, 13, 14, 40, 41, 42, 199, 200, 201, 202, 1001, 1002:
         yield f"{count}-faults", Example(many_faults(count))
     for count in 19, 20, 21, 22:
@@ -123,11 +125,28 @@ def long_timers():
                 silence = fault("10s", kind, target, "200s")
                 plan = of_brokers(2, silence, cluster=cluster, duration="6m", pause="7s")
                 yield f"{version}-{kind}-{target}-200s", Example(plan, [4, 22])
-    for seconds in 179, 181:
-        moved = fault("1s", "switchMaster", "b00", gap="1s"), fault("170s", "reset", "ns-1")
-        producer = {"config": {"pollNameServerInterval": "1h"}}
-        plan = of_brokers(1, *moved, producer=producer, duration="200s", pause=f"{seconds + 2}s")
-        yield f"a-fault-{seconds}s-ago", Example(plan, [2])
+
+
+def blame():
+    """How long a fault is remembered, and which of two is blamed."""
+    rare_polls = {"config": {"pollNameServerInterval": "1h"}}
+    for late_ms in -0.001, 0, 0.001:
+        for others in [], [fault(182_000 + late_ms, "diskFull", "b00")]:
+            moved = fault("1s", "switchMaster", "b00", gap="1s")
+            plan = of_brokers(1, moved, *others, producer=rare_polls, duration="200s")
+            sends = [{"topic": "orders", "count": 1, "from": at} for at in (0, 182_000 + late_ms)]
+            plan["producers"][0]["workload"] = sends
+            yield f"{1 + len(others)}-faults-180s-and-{late_ms}ms-ago", Example(plan, [2])
+        faults = fault(0, "pause", "b00", "9s"), fault(1, "latency", "b00", add=200 + late_ms)
+        yield f"a-delay-of-200-and-{late_ms}ms", Example(of_brokers(1, *faults, pause="1s"), [1, 2])
+    for timeout_ms in 10_000, 11_000:
+        healed = fault("1s", "latency", "b00", "1s", add=0)
+        cut = fault("1s", "blackhole", "late", peers="b00")
+        plan = of_brokers(1, healed, cut, duration="20s")
+        workload = {"topic": "orders", "count": 2, "pause": 1500, "timeout": timeout_ms}
+        config = {"clientCloseSocketIfTimeout": False, "retryTimesWhenSendFailed": 0}
+        plan["producers"].append({"name": "late", "workload": workload, "config": config})
+        yield f"failing-after-recovery-in-{timeout_ms}ms", Example(plan)
 
 
 def odd_names():
@@ -166,5 +185,5 @@ def expectations():
     yield "every-comparison", Example(plan)
 
 
-GROUPS = [list_lengths, durations, traffic_densities, long_timers, odd_names, expectations]
+GROUPS = [list_lengths, durations, traffic_densities, long_timers, blame, odd_names, expectations]
 EDGE_CASES = {name: example for group in GROUPS for name, example in group()}

@@ -30,6 +30,12 @@ TEST(a_log_normal_has_the_percentiles_asked_for) {
     free(values.buckets.items);
 }
 
+TEST(a_very_wide_log_normal_stops_at_30_days) {
+    histogram values = draw_many(distribution_log_normal(1000, INT64_C(1) << 50));
+    CHECK_INT(histogram_quantile_us(&values, 1000), INT64_C(2592000000000));
+    free(values.buckets.items);
+}
+
 TEST(a_uniform_reaches_both_ends) {
     histogram values = draw_many(distribution_uniform(10, 20));
     CHECK_INT(histogram_quantile_us(&values, 0), 10);
@@ -77,4 +83,15 @@ TEST(a_histogram_is_within_one_percent_at_any_size) {
         CHECK_INT(histogram_quantile_us(&values, 500), value_us);
         free(values.buckets.items);
     }
+}
+
+TEST(a_histogram_keeps_each_value_below_256_and_pairs_the_next) {
+    histogram values = {0};
+    for (int64_t value_us = 0; value_us < 1000; value_us++) {
+        histogram_add(&values, value_us);
+    }
+    for (int64_t value_us = 0; value_us < 512; value_us++) {
+        CHECK_INT(histogram_quantile_us(&values, value_us + 1), value_us | (value_us >= 256));
+    }
+    free(values.buckets.items);
 }
