@@ -20,7 +20,9 @@ CHECKOUT = Path(__file__).resolve().parents[2]
 WORK = CHECKOUT / "build-mutate"
 SOURCE = WORK / "source"
 # A sanitizer adds only leaks and overruns, which these reach at a fraction of the cost of all.
-SANITIZED_SUITES = r"snapshots\.|unit\.sim\.|e2e\.|.*\.(protocol|gnuplot|folder_search)$"
+SANITIZED_SUITES = (
+    r"unit\.sim\.|.*\.(corpus|edge_cases|messages|overrides|protocol|gnuplot|folder_search)$"
+)
 
 
 def say(text: str) -> None:

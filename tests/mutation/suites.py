@@ -14,8 +14,10 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-# These link neither the model nor the views, or are repeated by snapshots.reports.
-LEFT_OUT = re.compile(r"unit\.core\.|oracle\.|scenario\.")
+# Tests of other layers, and slow ones that the snapshots repeat. Each would cost every survivor.
+LEFT_OUT = re.compile(
+    r"(unit\.core|oracle|package|import|released|scenario)\.|.*\.(recorded_runs|browser|many_runs)$"
+)
 # Any other test may wait on real time, so it must fail three times running to count.
 DETERMINISTIC = re.compile(r"(snapshots|figures|e2e|unit)\.")
 TRIES_IN_REAL_TIME = 3

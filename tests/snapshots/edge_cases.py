@@ -149,6 +149,52 @@ def blame():
         yield f"failing-after-recovery-in-{timeout_ms}ms", Example(plan)
 
 
+def every_kind_of_fault():
+    """Without retries, whatever each mode runs into is a cause, and some fault gets the blame."""
+    own_keys = {"latency": {"add": "4s"}, "loss": {"probability": 0.9}, "respond": {"code": 10}}
+    own_keys["updateTopic"] = {"queues": 0}
+    anywhere = ["crash", "stop", "pause", "blackhole", "loss", "latency", "reset"]
+    at_brokers = ["refuse", "respond", "storeStall", "diskFull", "slaveDown", "slaveLag"]
+    at_brokers += ["wipeWritePerm", "updateTopic", "switchMaster"]
+    kinds = {"b00": anywhere + at_brokers, "ns-1": anywhere, "app": [*anywhere, "interrupt"]}
+    config = {"retryTimesWhenSendFailed": 0, "retryTimesWhenSendAsyncFailed": 0}
+    config["pollNameServerInterval"] = "5s"
+    workloads = [{"topic": "orders", "mode": m, "pause": "1s"} for m in ("sync", "async", "oneway")]
+    workloads.append({"topic": "late", "from": "4s", "pause": "3s"})
+    cluster = {"brokers": brokers(1, slaves=1, brokerRole="SYNC_MASTER", slaveTimeout=900)}
+    cluster["network"] = {"rtt": 4}
+    for target, client in ("b00", "4.9.8"), ("b00", "5.3.3"), ("ns-1", "4.9.8"), ("app", "5.3.3"):
+        for kind in kinds[target]:
+            length = None if kind in ("reset", "interrupt") else "9s"
+            trouble = fault(2005, kind, target, length, **own_keys.get(kind, {}))
+            producer = {"client": client, "config": config, "workload": workloads}
+            plan = scenario(trouble, duration="16s", cluster=cluster, producer=producer)
+            yield f"{kind}-of-{target}-{client}", Example(plan, [7, 11])
+
+
+def rare_stories():
+    stall = fault(0, "storeStall", "b00", "9s")
+    late_in_service = {"brokers": brokers(1, latency="2s")}
+    workload = {"mode": "async", "pause": "1.5s", "count": 2}
+    plan = scenario(stall, duration="2s", cluster=late_in_service, workload=workload)
+    yield "busy-at-the-store", Example(plan, [2])
+
+    draining = {"brokers": brokers(1, version="5.3.3", enableShutdownGracefully=True)}
+    keys = {"cluster": draining, "producer": {"client": "5.3.3"}, "pause": "1s", "duration": "3s"}
+    yield "told-to-go-away", Example(of_brokers(1, fault(500, "stop", "b00"), **keys), [2])
+
+    for client in "4.9.8", "5.3.3":
+        faults = fault(500, "pause", "b00"), fault(1500, "stop", "app")
+        plan = of_brokers(1, *faults, producer={"client": client}, pause="1s", duration="3s")
+        yield f"shut-down-in-a-call-{client}", Example(plan, [2])
+
+    masterless = {"brokers": brokers(1), "topics": [{"name": "orders", "ordered": True}]}
+    masterless["brokers"][0]["slaves"] = 1
+    producer = {"start": "1s", "config": {"retryTimesWhenSendFailed": 1}}
+    plan = of_brokers(1, fault(0, "crash", "b00"), cluster=masterless, producer=producer)
+    yield "no-address-for-the-broker", Example(plan, [1])
+
+
 def odd_names():
     for width in 18, 19, 20, 21, 24, 25, 101:
         name = "n" * width
@@ -185,5 +231,6 @@ def expectations():
     yield "every-comparison", Example(plan)
 
 
-GROUPS = [list_lengths, durations, traffic_densities, long_timers, blame, odd_names, expectations]
+GROUPS = [list_lengths, durations, traffic_densities, long_timers, blame]
+GROUPS += [every_kind_of_fault, rare_stories, odd_names, expectations]
 EDGE_CASES = {name: example for group in GROUPS for name, example in group()}

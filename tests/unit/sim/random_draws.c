@@ -1,4 +1,5 @@
 #include <math.h>
+#include <string.h>
 
 #include "model/engine/distribution.h"
 #include "model/record/histogram.h"
@@ -21,6 +22,35 @@ TEST(log_and_exp_agree_with_libm) {
         CHECK_NEAR(portable_exp(power) / exp(power), 1, 1e-10);
         CHECK_NEAR(portable_log(exp(power)), power, 1e-10);
     }
+}
+
+/* The bounds are the first terms that the two series leave out, at the ends of their ranges. */
+TEST(log_and_exp_are_as_exact_as_their_series_allow) {
+    for (int i = -1000; i <= 1000; i++) {
+        double power = i / 1000.0;
+        CHECK_NEAR(portable_log(exp(power)), power, 5e-13);
+        CHECK_NEAR(portable_exp(power) / exp(power), 1, 1e-11);
+    }
+}
+
+static uint64_t with_bits_of(uint64_t digest, double value) {
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return hash_mix(digest ^ bits);
+}
+
+/* A last bit that moved would change some fingerprint, though seldom one that is kept. */
+TEST(draws_are_the_same_to_the_last_bit_on_every_platform) {
+    random_stream stream = {7};
+    uint64_t digest = 0;
+    for (int i = 0; i < DRAWS; i++) {
+        double normal;
+        random_normals(&stream, &normal, 1);
+        digest = with_bits_of(digest, normal);
+        digest = with_bits_of(digest, portable_exp(5 * normal));
+        digest = with_bits_of(digest, random_exponential(&stream));
+    }
+    CHECK_INT(digest >> 1, INT64_C(2524945423062345528));
 }
 
 TEST(a_log_normal_has_the_percentiles_asked_for) {
