@@ -68,6 +68,8 @@ def try_sample(candidates: Iterable[Mutant], size: int, jobs: int) -> dict[Mutan
                 continue
             killers[mutant] = suites.first_to_fail(mutant.file)
         say(f"{len(killers):4}  {mutant.place:52} {killers[mutant] or 'alive'}")
+        if not killers[mutant]:
+            say(mutant.diff)
     for reason, count in passed_over.items():
         say(f"Passed over: {count} {reason}")
     return killers
@@ -89,9 +91,12 @@ def survivors_in(record: Path) -> list[Mutant]:
     return [Mutant(**row["mutant"]) for row in rows if not row["killer"]]
 
 
-def conclude(killers: dict[Mutant, str | None], title: str, record: Path) -> None:
+def save(killers: dict[Mutant, str | None], record: Path) -> None:
     rows = [{"mutant": asdict(mutant), "killer": killer} for mutant, killer in killers.items()]
     record.write_text(json.dumps(rows, indent=1) + "\n", encoding="utf-8")
+
+
+def conclude(killers: dict[Mutant, str | None], title: str, record: Path) -> None:
     survivors = survivors_in(record)
     for mutant in survivors:
         say(f"\nSurvived: {mutant.place}\n{mutant.diff}")
@@ -123,8 +128,10 @@ def main() -> None:
         title, record = f"Seed {given.seed} at {commit}", WORK / f"seed-{given.seed}.json"
     say(f"{title}: {len(candidates)} candidates")
     killers = try_sample(candidates, given.size, given.jobs)
+    save(killers, record)
     if alive := [mutant for mutant, killer in killers.items() if not killer]:
         killers.update(try_under_sanitizers(alive, given.jobs))
+        save(killers, record)
     conclude(killers, title, record)
 
 

@@ -151,3 +151,72 @@ TEST(an_idle_connection_is_closed_after_two_minutes) {
     CHECK(rig->is_closed);
     stop(rig);
 }
+
+/* `serve` bounds its memory by the counts that the next tests check. */
+TEST(a_broker_counts_the_memory_of_requests_until_it_has_answered_them) {
+    bench *rig = start("4.9.8", 0);
+    rig->settings.service_time = distribution_fixed(3500000);
+    send_to(rig, "orders", "0", "0");
+    size_t each = rig->node.request_bytes;
+    CHECK(each > sizeof(send_request) && each < sizeof(send_request) + 4096);
+    send_to(rig, "orders", "0", "0");
+    send_to(rig, "orders", "0", "0");
+    for (size_t left = 3; left > 0; left--) {
+        CHECK_INT(rig->node.request_bytes, left * each);
+        wait_us(rig, 1000000);
+    }
+    CHECK_INT(rig->node.request_bytes, 0);
+    stop(rig);
+}
+
+TEST(a_host_counts_what_it_has_not_read) {
+    enum { SEGMENT_BYTES = 256 };
+    bench *rig = start("4.9.8", 0);
+    process_freeze(&rig->host.self);
+    rig->client.self.sockets->write(rig->link, RMQ_SPAN("\0"));
+    rig->client.self.sockets->write(rig->link, RMQ_SPAN("\0\0"));
+    wait_us(rig, 1000);
+    CHECK_INT(rig->host.inbound_bytes, 2 * SEGMENT_BYTES + 3);
+    process_thaw(&rig->host.self);
+    wait_us(rig, 1000);
+    CHECK_INT(rig->host.inbound_bytes, 0);
+    stop(rig);
+}
+
+/* The first reply fills the socket's buffer. Returns the size of each. */
+static size_t leave_replies_unread(bench *rig, int count) {
+    rig->lan.socket_buffer_bytes = 1;
+    process_freeze(&rig->client.self);
+    for (int i = 0; i < count; i++) {
+        send_to(rig, "orders", "0", "0");
+    }
+    return rig->node.service.encoded.size;
+}
+
+TEST(a_server_counts_the_replies_that_wait_for_room) {
+    bench *rig = start("4.9.8", 0);
+    size_t each = leave_replies_unread(rig, 3);
+    CHECK_INT(rig->node.service.unsent_bytes, 2 * each);
+    process_thaw(&rig->client.self);
+    wait_us(rig, 1000);
+    CHECK_INT(rig->node.service.unsent_bytes, 0);
+    leave_replies_unread(rig, 2);
+    CHECK_INT(rig->node.service.unsent_bytes, each);
+    process_thaw(&rig->client.self);
+    wait_us(rig, 1000);
+    CHECK_INT(rig->node.service.unsent_bytes, 0);
+    stop(rig);
+}
+
+TEST(a_connection_is_closed_once_its_unsent_replies_pass_the_limit) {
+    bench *rig = start("4.9.8", 0);
+    remoting_server *service = &rig->node.service;
+    service->max_unsent_bytes = 2 * leave_replies_unread(rig, 2);
+    send_to(rig, "orders", "0", "0");
+    CHECK_INT(service->overflows, 0);
+    send_to(rig, "orders", "0", "0");
+    CHECK_INT(service->overflows, 1);
+    CHECK_INT(service->sessions.count, 0);
+    CHECK_INT(service->unsent_bytes, 0);
+    stop(rig);
+}

@@ -54,3 +54,25 @@ TEST(timers_fire_by_time_and_then_by_starting_however_they_are_moved) {
     }
     clock_free(&clock);
 }
+
+static void do_nothing(timer *alarm) {
+    (void)alarm;
+}
+
+/* The order does not show this, but without it a mass of closes would take quadratic time. */
+TEST(the_wheel_takes_only_near_timers_and_8_in_a_chain) {
+    sim_clock clock = {0};
+    timer alarms[TIMERS] = {0};
+    timer_start(&clock, &alarms[0], 4095, do_nothing);
+    CHECK_INT(clock.later.count, 0);
+    timer_start(&clock, &alarms[0], 4096, do_nothing);
+    CHECK_INT(clock.later.count, 1);
+    clock_advance(&clock, 4096);
+    for (size_t i = 0; i < TIMERS; i++) {
+        timer_start(&clock, &alarms[i], 8000, do_nothing);
+    }
+    CHECK_INT(clock.later.count, TIMERS - 8);
+    clock_advance(&clock, 8000);
+    CHECK(clock_next_us(&clock) == NEVER_US);
+    clock_free(&clock);
+}
