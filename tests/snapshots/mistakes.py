@@ -36,10 +36,9 @@ def changed(change):
         parent = plan
         for step in steps:
             parent = parent[step]
+        parent[key] = copy.deepcopy(value)
         if value == ABSENT:
-            parent.pop(key, None)
-        else:
-            parent[key] = copy.deepcopy(value)
+            del parent[key]
     return plan
 
 
@@ -58,9 +57,28 @@ FAULTS_BY_KEY = {
     "every": fault(1, "reset"),
 }
 
+# Values inside other values: the outer path and value, and the way to the inner one.
+RTT = "cluster.network.rtt"
+NESTED = [
+    (RTT, [1, 1], "1"),
+    (RTT, {"samples": [1]}, "samples samples.0"),
+    (RTT, {"min": 0, "max": 1}, "min max"),
+    (RTT, {"p50": 0.001, "p99": 1}, "p50 p99"),
+    (f"{WORKLOAD}.queue", {"broker": "broker-a", "id": 0}, "broker id"),
+    (f"{WORKLOAD}.keys", ["a", "b"], "1"),
+    (f"{WORKLOAD}.properties", {"a": "b"}, "a"),
+    (f"{CONFIG}.latencyMax", [1, 2, 3, 4, 5, 6, 7], "0"),
+    (f"{CONFIG}.notAvailableDuration", [1, 2, 3, 4, 5, 6, 7], "0"),
+    (f"{CONFIG}.retryResponseCodes", [1, 2], "1"),
+    (f"{FAULT}.target", ["broker-a", "broker-b"], "1"),
+    ("cluster.topics.0.brokers", ["broker-a", "broker-b"], "1"),
+]
+
 
 def every_key():
     """The path of each key of the schema, with the change that makes room for it."""
+    for path, outer, steps in NESTED:
+        yield from ((f"{path}.{step}", {path: outer}) for step in steps.split())
     known = SCHEMA["definitions"]
     places = {
         "": SCHEMA,
@@ -81,7 +99,24 @@ def every_key():
         yield f"{FAULT}.{key}", {FAULT: faults[key]} if key in faults else {}
 
 
-ODD_VALUES: list = [ABSENT, None, True, "", "word", [], {}, -1, 0, 0.0005, 0.999, 1, 2, 1e19]
+ODD_VALUES: list = [
+    ABSENT,
+    None,
+    True,
+    "",
+    "word",
+    [],
+    {},
+    -1,
+    -0.001,
+    0,
+    0.0005,
+    0.001,
+    0.999,
+    1,
+    2,
+    1e19,
+]
 
 
 def each(path, *values, beside=None):
@@ -89,12 +124,11 @@ def each(path, *values, beside=None):
 
 
 def values():
-    rtt = "cluster.network.rtt"
-    yield each(rtt, [1], [2, "x"], [[1]], {"samples": [1]}, {"samples": []}, {"samples": 1})
-    yield each(rtt, *({"min": low, "max": 2} for low in (-1, 0, 2, 2.001)), {"min": 1}, {"max": 1})
-    yield each(rtt, *({"p50": low, "p99": 2} for low in (0, 0.001, 2, 2.001)), {"p50": 1, "p99": 0})
-    yield each(rtt, {"p50": 1, "max": 2}, {"min": 1, "p99": 2}, {"samples": [1], "min": 1})
-    yield each(rtt, {"min": 1, "max": 2, "p50": 1}, {"p50": 1, "p99": 2, "max": 3}, {"mn": 1})
+    yield each(RTT, [1], [2, "x"], [[1]], {"samples": [1]}, {"samples": []}, {"samples": 1})
+    yield each(RTT, *({"min": low, "max": 2} for low in (-1, 0, 2, 2.001)), {"min": 1}, {"max": 1})
+    yield each(RTT, *({"p50": low, "p99": 2} for low in (0, 0.001, 2, 2.001)), {"p50": 1, "p99": 0})
+    yield each(RTT, {"p50": 1, "max": 2}, {"min": 1, "p99": 2}, {"samples": [1], "min": 1})
+    yield each(RTT, {"min": 1, "max": 2, "p50": 1}, {"p50": 1, "p99": 2, "max": 3}, {"mn": 1})
     yield each("duration", "8760h", "8761h", 31536000000.001, "1us", "x" * 78, "x" * 79, "1e999s")
     yield each("seed", "7", "7L", "x7", 2**53 - 1, 2**53, "1e999")
     yield each("name", "n" * 255, "n" * 256)
@@ -167,7 +201,7 @@ def producer_rules():
     for first, second in (0, 0), (0, 0.001), (0.001, 0):
         pair = [{"name": "broker-a", "latency": first}, {"name": "b", "latency": second}]
         eager = {"cluster.brokers": pair, f"{WORKLOAD}.pause": 0}
-        yield each("cluster.network.rtt", 0, 0.001, 0.002, beside=eager)
+        yield each(RTT, 0, 0.001, 0.002, beside=eager)
 
 
 def fault_rules():
@@ -238,7 +272,7 @@ def limits():
         yield [{"faults": [fault(1, "reset")] * (10_000 + more)}]
         yield [{"expect": ["seed == 1"] * (1000 + more)}]
         yield [{"expect": [{"that": "sends.ok > 0", "to": n + 1} for n in range(64 + more)] * 2}]
-        yield [{"cluster.network.rtt": [1] * (100_000 + more)}]
+        yield [{RTT: [1] * (100_000 + more)}]
         yield [
             {"producers": [{"instances": n + more, "workload": workloads(1)} for n in (1, 9999)]}
         ]
