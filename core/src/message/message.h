@@ -23,6 +23,7 @@ struct rmq_message {
     rmq_property *properties; /* in order of insertion */
     size_t property_count;
     size_t property_capacity;
+    rmq_span keys; /* the value of that property, which can change without a new `header` */
     /* For a message that is sent again and again: its header, while `header_shape` is the same. */
     uint64_t header_shape;
     size_t header_uses;
@@ -52,7 +53,8 @@ rmq_span rmq_message_compressed(rmq_message *message, int level);
 
 /* What a send lays over the message's own properties. */
 typedef struct rmq_property_overlay {
-    rmq_span unique_key; /* these two replace the message's own, unless they are null */
+    rmq_span unique_key; /* these three replace the message's own, unless they are null */
+    rmq_span keys;
     rmq_span instance_id;
     bool hides_reconsume_counts;
     bool drops_last_separator;

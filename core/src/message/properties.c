@@ -3,7 +3,8 @@
 #include "message/message.h"
 #include "wire/payload.h"
 
-/* String.hashCode of the two names that a send adds. */
+/* String.hashCode of the names that a send lays over a message. */
+#define KEYS_HASH_CODE 0x002325F4U
 #define UNIQ_KEY_HASH_CODE 0x1D1D7A81U
 #define INSTANCE_ID_HASH_CODE 0x030A2505U
 
@@ -93,7 +94,11 @@ rmq_status rmq_message_put_system_property(rmq_message *message, const char *nam
     made.value.data = memcpy(text + made.name.size + 1, value, made.value.size);
     rmq_free(&message->allocator, (void *)slot->name.data);
     *slot = made;
-    rmq_message_forget_header(message);
+    bool is_keys = rmq_span_equals(made.name, RMQ_SPAN("KEYS"));
+    if (!is_keys || !message->keys.data) {
+        rmq_message_forget_header(message);
+    }
+    message->keys = is_keys ? made.value : message->keys;
     return RMQ_OK;
 }
 
@@ -122,6 +127,11 @@ rmq_status rmq_message_set_tags(rmq_message *message, const char *tags) {
 }
 
 rmq_status rmq_message_set_keys(rmq_message *message, const char *keys) {
+    if (message->references == 1 && keys && message->keys.data &&
+        strlen(keys) == message->keys.size) {
+        memmove((char *)message->keys.data, keys, message->keys.size);
+        return RMQ_OK;
+    }
     return rmq_message_put_system_property(message, "KEYS", keys);
 }
 
@@ -144,6 +154,7 @@ void rmq_message_encode_properties(const rmq_message *message, const rmq_propert
                                    rmq_buffer *out) {
     rmq_property added[] = {
         {RMQ_SPAN("UNIQ_KEY"), overlay->unique_key, rmq_java_spread(UNIQ_KEY_HASH_CODE)},
+        {RMQ_SPAN("KEYS"), overlay->keys, rmq_java_spread(KEYS_HASH_CODE)},
         {RMQ_SPAN("INSTANCE_ID"), overlay->instance_id, rmq_java_spread(INSTANCE_ID_HASH_CODE)},
     };
     rmq_hashed order[RMQ_MAX_PROPERTIES + RMQ_COUNT(added)];

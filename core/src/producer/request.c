@@ -4,8 +4,8 @@
 #include "wire/send_header.h"
 #include "wire/stencil.h"
 
-/* What differs between two sends of one message. The last is absent in some releases. */
-enum { QUEUE_ID, BORN_MS, UNIQUE_KEY, BROKER_NAME, VARYING_COUNT };
+/* What may differ between two sends of one message. The last two can be absent. */
+enum { QUEUE_ID, BORN_MS, UNIQUE_KEY, KEYS, BROKER_NAME, VARYING_COUNT };
 
 static rmq_span boolean(bool value) {
     return value ? RMQ_SPAN("true") : RMQ_SPAN("false");
@@ -25,10 +25,11 @@ static int32_t request_code(const rmq_send *send) {
     return rmq_send_config(send)->short_send_header ? RMQ_REQUEST_SEND_V2 : RMQ_REQUEST_SEND_V1;
 }
 
-static rmq_span put_properties(const rmq_send *send, rmq_span unique_key, rmq_buffer *text) {
+static rmq_span put_properties(const rmq_send *send, const rmq_span *varying, rmq_buffer *text) {
     const char *name_space = send->state.producer->instance->config->name_space;
     rmq_property_overlay overlay = {
-        .unique_key = unique_key,
+        .unique_key = varying[UNIQUE_KEY],
+        .keys = varying[KEYS],
         .instance_id = rmq_span_of(name_space[0] ? name_space : NULL),
         .hides_reconsume_counts = send->request.hides_reconsume_counts,
         .drops_last_separator = rmq_send_runtime(send)->release->drops_last_separator,
@@ -60,7 +61,7 @@ static void write_header(const rmq_send *send, const rmq_span *varying, rmq_digi
         [RMQ_SEND_SYS_FLAG] = rmq_span_from_int(&digits[1], send->request.sys_flag),
         [RMQ_SEND_BORN_MS] = varying[BORN_MS],
         [RMQ_SEND_FLAG] = rmq_span_from_int(&digits[2], send->state.message->flag),
-        [RMQ_SEND_PROPERTIES] = put_properties(send, varying[UNIQUE_KEY], text),
+        [RMQ_SEND_PROPERTIES] = put_properties(send, varying, text),
         [RMQ_SEND_RECONSUME_TIMES] = RMQ_SPAN("0"),
         [RMQ_SEND_UNIT_MODE] = boolean(config->unit_mode),
         [RMQ_SEND_BATCH] = boolean(send->state.is_batch),
@@ -112,13 +113,13 @@ static rmq_stencil *cut_stencil(const rmq_send *send, const rmq_frame *request, 
     for (size_t i = 0; i < VARYING_COUNT; i++) {
         marks[i] = rmq_stencil_mark(i);
     }
+    marks[KEYS] = send->state.message->keys.data ? marks[KEYS] : (rmq_span){0};
     rmq_digits digits[3];
     rmq_frame marked;
     memcpy(&marked, request, offsetof(rmq_frame, fields));
     write_header(send, marks, digits, &marked, text);
-    size_t mark_count = VARYING_COUNT - !rmq_send_runtime(send)->release->sends_broker_name;
     rmq_stencil *stencil =
-        text->failed ? NULL : rmq_stencil_cut(&marked, mark_count, &send->state.message->allocator);
+        text->failed ? NULL : rmq_stencil_cut(&marked, &send->state.message->allocator);
     rmq_buffer_clear(text);
     return stencil;
 }
@@ -149,6 +150,9 @@ static void encode_by_stencil(rmq_stencil *stencil, const rmq_send *send,
     rmq_stencil_set_number(stencil, QUEUE_ID, facts->queue_id);
     rmq_stencil_set_number(stencil, BORN_MS, facts->born_ms);
     rmq_stencil_set_text(stencil, UNIQUE_KEY, rmq_buffer_span(&send->unique_key));
+    if (send->state.message->keys.data) {
+        rmq_stencil_set_text(stencil, KEYS, send->state.message->keys);
+    }
     if (runtime->release->sends_broker_name) {
         rmq_stencil_set_text(stencil, BROKER_NAME,
                              (rmq_span){facts->broker->name, facts->broker->name_size});
@@ -164,6 +168,7 @@ static void encode_afresh(rmq_call *call, const rmq_send *send, rmq_frame *reque
         [QUEUE_ID] = rmq_span_from_int(&digits[3], facts->queue_id),
         [BORN_MS] = rmq_span_from_int(&digits[4], facts->born_ms),
         [UNIQUE_KEY] = send->unique_key.size ? rmq_buffer_span(&send->unique_key) : (rmq_span){0},
+        [KEYS] = send->state.message->keys,
         [BROKER_NAME] = {facts->broker->name, facts->broker->name_size}};
     write_header(send, varying, digits, request, text);
     rmq_call_encode(call, request);

@@ -23,8 +23,7 @@ rmq_span rmq_stencil_mark(size_t index) {
     return (rmq_span){&"\xF8\xF9\xFA\xFB\xFC\xFD"[index], 1};
 }
 
-static bool find_marks(rmq_stencil *stencil, size_t mark_count) {
-    size_t found = 0;
+static bool find_marks(rmq_stencil *stencil) {
     for (size_t at = 0; at < stencil->header.size; at++) {
         uint8_t byte = (uint8_t)stencil->header.data[at];
         if (byte < FIRST_MARK) {
@@ -32,13 +31,12 @@ static bool find_marks(rmq_stencil *stencil, size_t mark_count) {
         }
         size_t mark = (size_t)byte - FIRST_MARK;
         bool follows_a_mark = (uint8_t)stencil->header.data[at - 1] >= FIRST_MARK;
-        if (mark >= mark_count || stencil->holes[mark].size || follows_a_mark) {
+        if (mark >= RMQ_STENCIL_MAX_MARKS || stencil->holes[mark].size || follows_a_mark) {
             return false;
         }
         stencil->holes[mark] = (hole){at, 1};
-        found++;
     }
-    return found == mark_count;
+    return true;
 }
 
 /* Only fixed names follow the opaque, so the last match is the right one. */
@@ -53,8 +51,7 @@ static void find_opaque(rmq_stencil *stencil) {
     stencil->holes[OPAQUE_HOLE] = (hole){at, strcspn(text + at, ",")};
 }
 
-rmq_stencil *rmq_stencil_cut(const rmq_frame *marked, size_t mark_count,
-                             const rmq_allocator *allocator) {
+rmq_stencil *rmq_stencil_cut(const rmq_frame *marked, const rmq_allocator *allocator) {
     rmq_buffer roomy = {.allocator = allocator};
     rmq_json_header_encode(marked, &roomy);
     rmq_stencil *stencil = roomy.failed ? NULL : rmq_new(allocator, sizeof *stencil);
@@ -63,7 +60,7 @@ rmq_stencil *rmq_stencil_cut(const rmq_frame *marked, size_t mark_count,
         rmq_buffer_put(&stencil->header, rmq_buffer_span(&roomy));
     }
     rmq_buffer_free(&roomy);
-    if (!stencil || stencil->header.failed || !find_marks(stencil, mark_count)) {
+    if (!stencil || stencil->header.failed || !find_marks(stencil)) {
         rmq_stencil_free(stencil);
         return NULL;
     }

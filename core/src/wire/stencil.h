@@ -15,12 +15,10 @@ typedef struct rmq_stencil rmq_stencil;
 rmq_span rmq_stencil_mark(size_t index);
 
 /*
- * `marked` has a JSON header, no remark, and each of the first `mark_count` marks once, apart. The
- * allocator must outlive the result. NULL when memory runs out, or some other text looks like a
- * mark.
+ * `marked` has a JSON header, no remark, and each mark that will be set. The allocator must outlive
+ * the result. NULL when memory runs out, or a mark seems to come twice or next to another.
  */
-rmq_stencil *rmq_stencil_cut(const rmq_frame *marked, size_t mark_count,
-                             const rmq_allocator *allocator);
+rmq_stencil *rmq_stencil_cut(const rmq_frame *marked, const rmq_allocator *allocator);
 void rmq_stencil_free(rmq_stencil *stencil); /* takes NULL too */
 
 /* A hole keeps its value until it is given another. */

@@ -67,8 +67,10 @@ static bool read_keys(reader *in, const cJSON *item, workload_spec *workload) {
     if (item && !read_count(in, item, 1, MAX_KEYS, &count)) {
         return false;
     }
+    char *text = reader_keep(in, must_allocate((size_t)count, sizeof "key-100000"));
     for (int64_t i = 0; i < count; i++) {
-        *VECTOR_ADD(&workload->keys) = reader_keep(in, text_format("key-%" PRId64, i));
+        *VECTOR_ADD(&workload->keys) = text;
+        text = stpcpy(stpcpy(text, "key-"), rmq_span_from_int(&(rmq_digits){0}, i).data) + 1;
     }
     return true;
 }

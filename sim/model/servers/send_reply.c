@@ -29,7 +29,7 @@ static rmq_span message_ids(const send_request *request) {
     return rmq_buffer_span(&node->text);
 }
 
-enum { QUEUE_ID, MESSAGE_IDS, QUEUE_OFFSET, REPLY_VALUE_COUNT };
+enum { QUEUE_ID, MESSAGE_IDS, QUEUE_OFFSET };
 
 static void describe_reply(rmq_frame *reply, int32_t code, const rmq_span *values) {
     rmq_frame_init(reply, code);
@@ -47,7 +47,7 @@ static rmq_stencil *cut_success_reply(const broker *node) {
     describe_reply(&reply, RMQ_REPLY_SUCCESS, marks);
     reply.version = node->service.wire_version;
     reply.flag = RMQ_FLAG_REPLY;
-    return must_have(rmq_stencil_cut(&reply, REPLY_VALUE_COUNT, &MUST_ALLOCATOR));
+    return must_have(rmq_stencil_cut(&reply, &MUST_ALLOCATOR));
 }
 
 static void reply_afresh(const send_request *request) {

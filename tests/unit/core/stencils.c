@@ -30,7 +30,7 @@ static rmq_stencil *cut_around(rmq_span fixed) {
     const rmq_span marks[MARKS] = {rmq_stencil_mark(0), rmq_stencil_mark(1), rmq_stencil_mark(2)};
     rmq_frame frame;
     describe(&frame, fixed, marks);
-    return rmq_stencil_cut(&frame, MARKS, NULL);
+    return rmq_stencil_cut(&frame, NULL);
 }
 
 /* Mostly near the last value, else of any size and sign. */
