@@ -121,6 +121,9 @@ static void enter_next_bucket(const rmq_java_table *table, rmq_java_walk *walk, 
             nearest = rank;
             first = i;
         }
+        if (first == i && walk->doublings == table->doublings) { /* the entries are in its order */
+            break;
+        }
     }
     hold_chain(table, walk, first);
 }

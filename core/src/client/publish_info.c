@@ -37,16 +37,6 @@ static bool add_ordered_queues(rmq_publish_info *info, rmq_runtime *runtime, con
     return true;
 }
 
-static bool has_master(const rmq_route *route, const char *broker) {
-    for (size_t i = 0; i < route->address_count; i++) {
-        if (route->addresses[i].id == RMQ_MASTER_ID &&
-            strcmp(route->addresses[i].broker, broker) == 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static bool fill(rmq_publish_info *info, rmq_runtime *runtime, const char *topic,
                  const rmq_route *route) {
     rmq_span order_conf = rmq_span_of(route->order_conf);
@@ -54,8 +44,8 @@ static bool fill(rmq_publish_info *info, rmq_runtime *runtime, const char *topic
         const rmq_route_queues *queues = &route->queues[i];
         rmq_write_count entry = {rmq_broker_named(runtime->workspace, rmq_span_of(queues->broker)),
                                  queues->write_count, (queues->perm & RMQ_PERM_WRITE) != 0};
-        bool is_offered =
-            order_conf.size == 0 && entry.is_writable && has_master(route, queues->broker);
+        bool is_offered = order_conf.size == 0 && entry.is_writable &&
+                          rmq_route_has_master(route, queues->broker);
         if (!add_queues(info, topic, entry.broker, is_offered ? entry.count : 0)) {
             return false;
         }

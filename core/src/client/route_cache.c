@@ -155,23 +155,22 @@ bool rmq_route_cache_update(rmq_route_cache *cache, rmq_topic *topic, rmq_span b
     return true;
 }
 
-static bool is_in_a_route(const rmq_route_cache *cache, const rmq_endpoint *endpoint) {
+/* Each of these endpoints was made when its route came. */
+static void mark_routed(const rmq_route_cache *cache, bool is_routed) {
     for (rmq_link *link = cache->topics.first; link; link = link->next) {
         const rmq_route *route = rmq_topic_route(RMQ_OWNER(link, rmq_topic, link));
         for (size_t i = 0; i < route->address_count; i++) {
-            if (strcmp(route->addresses[i].address, endpoint->address) == 0) {
-                return true;
-            }
+            rmq_endpoint_at(cache->remoting, rmq_span_of(route->addresses[i].address))->is_routed =
+                is_routed;
         }
     }
-    return false;
 }
 
-static void keep_routed_addresses(const rmq_route_cache *cache, rmq_broker_addresses *known) {
+static void keep_routed_addresses(rmq_broker_addresses *known) {
     size_t kept = 0;
     rmq_endpoint *master = NULL;
     for (size_t i = 0; i < known->count; i++) {
-        if (is_in_a_route(cache, known->all[i])) {
+        if (known->all[i]->is_routed) {
             master = known->all[i] == known->master ? known->master : master;
             known->all[kept++] = known->all[i];
         }
@@ -184,13 +183,15 @@ static void keep_routed_addresses(const rmq_route_cache *cache, rmq_broker_addre
 }
 
 void rmq_route_cache_clean(rmq_route_cache *cache) {
+    mark_routed(cache, true);
     for (size_t i = cache->names.count; i-- > 0;) {
         const rmq_broker *broker = cache->names.entries[i].item;
-        keep_routed_addresses(cache, &cache->brokers[broker->key]);
+        keep_routed_addresses(&cache->brokers[broker->key]);
         if (cache->brokers[broker->key].is_gone) {
             rmq_java_table_remove(&cache->names, broker);
         }
     }
+    mark_routed(cache, false);
     rmq_java_table_presize(&cache->names);
 }
 

@@ -8,19 +8,21 @@
 enum { FIRST_INDEX_BOUND = 999 };
 
 rmq_endpoint *rmq_endpoint_at(rmq_remoting *remoting, rmq_span address) {
-    for (rmq_link *link = remoting->endpoints.first; link; link = link->next) {
-        rmq_endpoint *known = RMQ_OWNER(link, rmq_endpoint, link);
-        if (rmq_span_equals(rmq_span_of(known->address), address)) {
-            return known;
-        }
+    rmq_workspace *workspace = remoting->runtime->workspace;
+    const rmq_allocator *allocator = &remoting->runtime->allocator;
+    const rmq_name *name = rmq_name_add(&workspace->addresses, address, &workspace->allocator);
+    rmq_endpoint **all =
+        name ? rmq_grow(allocator, remoting->endpoints, &remoting->endpoint_capacity, name->key + 1,
+                        sizeof(rmq_endpoint *))
+             : NULL;
+    if (!all) {
+        return NULL;
     }
-    rmq_endpoint *endpoint =
-        rmq_new(&remoting->runtime->allocator, sizeof *endpoint + address.size + 1);
-    if (endpoint) {
-        memcpy(endpoint->address, address.data, address.size);
-        rmq_list_append(&remoting->endpoints, &endpoint->link);
+    remoting->endpoints = all;
+    if (!all[name->key] && (all[name->key] = rmq_new(allocator, sizeof(rmq_endpoint)))) {
+        all[name->key]->address = name->name;
     }
-    return endpoint;
+    return all[name->key];
 }
 
 rmq_endpoint *rmq_endpoint_for_sends(rmq_remoting *remoting, rmq_endpoint *endpoint, bool is_vip) {
@@ -96,9 +98,10 @@ void rmq_remoting_free(rmq_remoting *remoting) {
     while (remoting->channels.first) {
         rmq_channel_free(RMQ_OWNER(remoting->channels.first, rmq_channel, link));
     }
-    for (rmq_link *link; (link = rmq_list_take(&remoting->endpoints));) {
-        rmq_free(allocator, link);
+    for (size_t key = 0; key < remoting->endpoint_capacity; key++) {
+        rmq_free(allocator, remoting->endpoints[key]);
     }
+    rmq_free(allocator, remoting->endpoints);
     for (rmq_link *link; (link = rmq_list_take(&remoting->orphans));) {
         rmq_free(allocator, link);
     }

@@ -10,10 +10,10 @@ enum { RMQ_LOCK_TIMEOUT_MS = 3000 };
 
 /* An address, and its entry in the channel table. It lasts as long as the remoting client. */
 typedef struct rmq_endpoint {
-    rmq_link link;
     rmq_channel *channel; /* connecting or active, else NULL */
     struct rmq_endpoint *vip;
-    char address[];
+    const char *address; /* the workspace's */
+    bool is_routed;      /* only while the route cache is being cleaned */
 } rmq_endpoint;
 
 typedef struct rmq_remoting {
@@ -22,7 +22,6 @@ typedef struct rmq_remoting {
     rmq_hooks hooks;
     rmq_header_type header_type;
     bool is_shut_down;
-    rmq_list endpoints;
     rmq_list channels;
     rmq_list orphans; /* each one block, which begins with its link */
     rmq_response_table responses;
@@ -31,6 +30,8 @@ typedef struct rmq_remoting {
     rmq_executor callback_executor;
     rmq_thread *event_loop; /* stands for Netty's I/O thread, but never blocks it */
 
+    rmq_endpoint **endpoints; /* by the key of their address; NULL for one never heard of */
+    size_t endpoint_capacity;
     rmq_endpoint **name_servers;
     size_t name_server_count;
     rmq_endpoint *chosen_name_server;

@@ -1,7 +1,5 @@
 #include "runtime/workspace.h"
 
-#include "base/java.h"
-
 typedef struct held_config {
     rmq_resource resource;
     rmq_config config;
@@ -44,10 +42,8 @@ void rmq_workspace_destroy(rmq_workspace *workspace) {
     free_chain(workspace->attempts.top, &allocator);
     free_chain(workspace->pendings.top, &allocator);
     rmq_resources_free(&workspace->configs, &allocator);
-    for (size_t i = 0; i < workspace->broker_count; i++) {
-        rmq_free(&allocator, workspace->brokers[i]);
-    }
-    rmq_free(&allocator, workspace->brokers);
+    rmq_name_table_free(&workspace->brokers, &allocator);
+    rmq_name_table_free(&workspace->addresses, &allocator);
     rmq_buffer_free(&workspace->frame_out);
     rmq_buffer_free(&workspace->frame_text);
     rmq_frame_decoder_free(&workspace->replies);
@@ -55,30 +51,7 @@ void rmq_workspace_destroy(rmq_workspace *workspace) {
 }
 
 const rmq_broker *rmq_broker_named(rmq_workspace *workspace, rmq_span name) {
-    uint32_t hash = rmq_java_hash(name);
-    for (size_t i = 0; i < workspace->broker_count; i++) {
-        const rmq_broker *known = workspace->brokers[i];
-        if (known->hash == hash &&
-            rmq_span_equals(name, (rmq_span){known->name, known->name_size})) {
-            return known;
-        }
-    }
-    rmq_broker **grown =
-        rmq_grow(&workspace->allocator, workspace->brokers, &workspace->broker_capacity,
-                 workspace->broker_count + 1, sizeof(rmq_broker *));
-    if (!grown) {
-        return NULL;
-    }
-    workspace->brokers = grown;
-    rmq_broker *broker = rmq_new(&workspace->allocator, sizeof *broker + name.size + 1);
-    if (broker) {
-        broker->key = (uint32_t)workspace->broker_count;
-        broker->hash = hash;
-        broker->name_size = name.size;
-        memcpy(broker->name, name.data, name.size);
-        workspace->brokers[workspace->broker_count++] = broker;
-    }
-    return broker;
+    return rmq_name_add(&workspace->brokers, name, &workspace->allocator);
 }
 
 const rmq_config *rmq_workspace_copy_config(rmq_workspace *workspace, const rmq_config *config) {

@@ -3,6 +3,7 @@
 #define RMQ_RUNTIME_WORKSPACE_H
 
 #include "base/list.h"
+#include "base/name_table.h"
 #include "release/config.h"
 #include "rmq/workspace.h"
 #include "wire/frame_decoder.h"
@@ -20,19 +21,13 @@ typedef struct rmq_resource {
 void rmq_resources_free(rmq_list *resources, const rmq_allocator *allocator);
 
 /* A broker name, held once so that names compare by address. */
-typedef struct rmq_broker {
-    uint32_t key; /* its index in `brokers` */
-    uint32_t hash;
-    size_t name_size;
-    char name[];
-} rmq_broker;
+typedef rmq_name rmq_broker;
 
 struct rmq_workspace {
     rmq_allocator allocator;
     size_t references;
-    rmq_broker **brokers;
-    size_t broker_count;
-    size_t broker_capacity;
+    rmq_name_table brokers;
+    rmq_name_table addresses;
     rmq_list configs;
 
     /* Kept here for the layers above. */

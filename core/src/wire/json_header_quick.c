@@ -90,8 +90,9 @@ bool rmq_json_header_decode_quickly(rmq_span header, rmq_frame *frame, char *une
         return false;
     }
     const char *at = skip(header.data, end, RMQ_SPAN("{\"code\":"));
-    at = skip(read_natural(at, &frame->code), end, RMQ_SPAN(",\"extFields\":{\""));
-    at = at ? read_fields(at, end, unescaped, frame) : NULL;
+    at = read_natural(at, &frame->code);
+    const char *fields = skip(at, end, RMQ_SPAN(",\"extFields\":{\""));
+    at = fields ? read_fields(fields, end, unescaped, frame) : at;
     at = read_natural(skip(at, end, RMQ_SPAN(",\"flag\":")), &frame->flag);
     at = skip(at, end, RMQ_SPAN(",\"language\":\"JAVA\",\"opaque\":"));
     at = read_natural(at, &frame->opaque);

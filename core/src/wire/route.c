@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/buffer.h"
+#include "wire/codes.h"
 
 static size_t count_digits(rmq_span text, size_t from) {
     size_t end = from;
@@ -152,6 +153,12 @@ void rmq_route_free(rmq_route *route, const rmq_allocator *allocator) {
     rmq_free(allocator, route->queues);
     rmq_free(allocator, route->order_conf);
     *route = (rmq_route){0};
+}
+
+bool rmq_route_has_master(const rmq_route *route, const char *broker) {
+    rmq_route_address master = {(char *)broker, RMQ_MASTER_ID};
+    return route->addresses && bsearch(&master, route->addresses, route->address_count,
+                                       sizeof master, compare_addresses);
 }
 
 static bool same_queues(const rmq_route_queues *a, const rmq_route_queues *b) {

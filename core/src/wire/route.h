@@ -32,6 +32,7 @@ typedef struct rmq_route {
 /* Takes broker ids with or without quotes. On failure `route` is left empty. */
 bool rmq_route_parse(rmq_span body, rmq_route *route, const rmq_allocator *allocator);
 void rmq_route_free(rmq_route *route, const rmq_allocator *allocator);
+bool rmq_route_has_master(const rmq_route *route, const char *broker);
 bool rmq_route_equals(const rmq_route *a, const rmq_route *b);
 
 #endif

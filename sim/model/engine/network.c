@@ -33,7 +33,7 @@ port_state network_port_state(endpoint *client, endpoint *server, uint16_t port)
         return PORT_IS_SILENT;
     }
     const open_port *at = tcp_port_at(server->net, process_address(&server->self, port).text);
-    return at && at->acceptor && !tcp_is_refused(&pair.server) ? PORT_ACCEPTS : PORT_REFUSES;
+    return at->acceptor && !tcp_is_refused(&pair.server) ? PORT_ACCEPTS : PORT_REFUSES;
 }
 
 static void empty_socket(tcp_socket *socket) {
@@ -63,4 +63,5 @@ void network_free(network *net) {
         free(spare);
     }
     free(net->ports.items);
+    rmq_name_table_free(&net->addresses, &MUST_ALLOCATOR);
 }

@@ -5,6 +5,7 @@
 #ifndef SIM_MODEL_ENGINE_NETWORK_H
 #define SIM_MODEL_ENGINE_NETWORK_H
 
+#include "base/name_table.h"
 #include "model/engine/distribution.h"
 #include "model/engine/process.h"
 #include "support/alloc.h"
@@ -16,8 +17,7 @@ typedef struct network_settings {
 } network_settings;
 
 typedef struct open_port {
-    address_text address;
-    struct endpoint *owner;
+    struct endpoint *owner; /* NULL until something has listened there */
     listener *acceptor;
 } open_port;
 
@@ -28,7 +28,8 @@ typedef struct network {
     uint64_t seed;
     void (*on_discard)(void *context, rmq_span bytes); /* optional: a write that nobody will read */
     void *context;
-    VECTOR(open_port) ports;
+    rmq_name_table addresses;
+    VECTOR(open_port) ports; /* by the key of their address */
     rmq_list connections;
     rmq_stack spare_segments;
     uint32_t endpoint_count;

@@ -49,7 +49,7 @@ typedef struct tcp_connection {
     size_t segment_count;
     tcp_socket client;
     tcp_socket server;
-    address_text address;
+    uint32_t port_key;
     uint16_t port;
     bool is_established;
     timer handshake;
@@ -62,7 +62,7 @@ segment *segment_create(segment_kind kind, tcp_socket *to);
 void segment_free(segment *used);
 void segment_discard(segment *unread);
 void tcp_free_if_done(tcp_connection *pair);
-open_port *tcp_port_at(const network *net, const char *address);
+open_port *tcp_port_at(network *net, const char *address); /* valid until the next call */
 
 /* tcp_sender.c */
 bool tcp_send(tcp_socket *from, segment *outgoing);
@@ -82,6 +82,10 @@ bool tcp_drops_packet(const tcp_socket *from);
 bool tcp_is_cut_off(const tcp_socket *from); /* every packet is dropped */
 bool tcp_is_refused(const tcp_socket *server);
 int64_t tcp_added_delay_us(const tcp_socket *from);
+
+static inline const open_port *tcp_port_of(const tcp_connection *pair) {
+    return &pair->net->ports.items[pair->port_key];
+}
 
 static inline bool tcp_is_dead(const tcp_socket *socket) {
     return !socket->is_open || socket->is_broken;

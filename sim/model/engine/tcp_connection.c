@@ -1,7 +1,4 @@
 /* The life of a connection, from its handshake to its close, behind the transport interface. */
-#include <stdio.h>
-
-#include "base/prefetch.h"
 #include "model/engine/tcp.h"
 
 /* Linux's first SYN timeout as its timer wheel rounds it, and tcp_syn_retries. */
@@ -56,13 +53,10 @@ void tcp_free_if_done(tcp_connection *pair) {
     free(pair);
 }
 
-open_port *tcp_port_at(const network *net, const char *address) {
-    for (size_t i = 0; i < net->ports.count; i++) {
-        if (strcmp(net->ports.items[i].address.text, address) == 0) {
-            return &net->ports.items[i];
-        }
-    }
-    return NULL;
+open_port *tcp_port_at(network *net, const char *address) {
+    size_t key = rmq_name_add(&net->addresses, rmq_span_of(address), &MUST_ALLOCATOR)->key;
+    VECTOR_EXTEND(&net->ports, key + 1);
+    return &net->ports.items[key];
 }
 
 static void open_socket(tcp_socket *socket) {
@@ -72,7 +66,7 @@ static void open_socket(tcp_socket *socket) {
 
 static void answer_syn(timer *handshake) {
     tcp_connection *pair = RMQ_OWNER(handshake, tcp_connection, handshake);
-    const open_port *port = tcp_port_at(pair->net, pair->address.text);
+    const open_port *port = tcp_port_of(pair);
     pair->server.home = port->owner;
     if (tcp_drops_packet(&pair->client) || tcp_drops_packet(&pair->server)) {
         int64_t wait_us = (int64_t)SYN_TIMEOUT_US << pair->syn_retries;
@@ -94,7 +88,7 @@ static void answer_syn(timer *handshake) {
 
 static void send_syn(timer *handshake) {
     tcp_connection *pair = RMQ_OWNER(handshake, tcp_connection, handshake);
-    if (tcp_port_at(pair->net, pair->address.text)) {
+    if (tcp_port_of(pair)->owner) {
         answer_syn(handshake);
     } else { /* nothing has ever listened there */
         tcp_arrive(segment_create(SEGMENT_RESET, &pair->client));
@@ -108,7 +102,8 @@ static connection *connect_to(process *self, const char *address) {
     pair->net = net;
     pair->client = (tcp_socket){.pair = pair, .peer = &pair->server, .home = home};
     pair->server = (tcp_socket){.pair = pair, .peer = &pair->client};
-    (void)snprintf(pair->address.text, sizeof pair->address.text, "%s", address);
+    const open_port *port = tcp_port_at(net, address);
+    pair->port_key = (uint32_t)(port - net->ports.items);
     const char *colon = strrchr(address, ':');
     pair->port = colon ? (uint16_t)strtoul(colon + 1, NULL, 10) : 0;
     rmq_list_append(&net->connections, &pair->link);
@@ -121,9 +116,7 @@ static connection *connect_to(process *self, const char *address) {
 
 static bool write_bytes(connection *link, rmq_span bytes) {
     tcp_socket *from = socket_of(link);
-    rmq_prefetch(from->pair, offsetof(tcp_connection, address));
     segment *data = segment_create(SEGMENT_DATA, from->peer);
-    rmq_prefetch(from->peer->handle.owner, RMQ_CACHE_LINE_BYTES); /* for when the bytes arrive */
     rmq_buffer_put(&data->bytes, bytes);
     from->peer->home->inbound_bytes += bytes.size;
     return tcp_send(from, data);
@@ -151,10 +144,9 @@ static void close_socket(connection *link) {
 /* A port stays in the table once closed, so that its owner's impairments still apply to it. */
 static void listen_at(process *self, listener *acceptor) {
     network *net = endpoint_of(self)->net;
-    address_text address = process_address(self, acceptor->port);
-    open_port *port = tcp_port_at(net, address.text);
+    *tcp_port_at(net, process_address(self, acceptor->port).text) =
+        (open_port){endpoint_of(self), acceptor};
     net->port_changes++;
-    *(port ? port : VECTOR_ADD(&net->ports)) = (open_port){address, endpoint_of(self), acceptor};
 }
 
 static void stop_listening(process *self, listener *acceptor) {

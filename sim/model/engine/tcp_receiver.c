@@ -3,7 +3,7 @@
 #include "model/engine/tcp.h"
 
 static void accept_socket(tcp_socket *socket) {
-    listener *acceptor = tcp_port_at(socket->pair->net, socket->pair->address.text)->acceptor;
+    listener *acceptor = tcp_port_of(socket->pair)->acceptor;
     acceptor->accept(acceptor, &socket->handle);
 }
 

@@ -93,15 +93,13 @@ void scenario_free(scenario *plan) {
     for (size_t i = 0; i < RMQ_COUNT(lists); i++) {
         free(lists[i]);
     }
+    rmq_name_table_free(&plan->node_names, &MUST_ALLOCATOR);
     cJSON_Delete(plan->source);
     free(plan);
 }
 
 size_t scenario_find(const scenario *plan, node_kind kind, const char *name) {
-    VECTOR_EACH (const node_spec, node, &plan->nodes) {
-        if (node->kind == kind && strcmp(node->name, name) == 0) {
-            return node->index;
-        }
-    }
-    return NO_INDEX;
+    const rmq_name *known = rmq_name_find(&plan->node_names, rmq_span_of(name));
+    const node_spec *node = known ? &plan->nodes.items[known->key] : NULL;
+    return node && node->kind == kind ? node->index : NO_INDEX;
 }

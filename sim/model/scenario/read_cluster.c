@@ -71,13 +71,11 @@ bool read_node(reader *in, const cJSON *item, node_spec node, size_t *index) {
         required_member(in, item, "name", "\"node-1\"");
         return false;
     }
-    for (size_t i = 0; i < in->plan->nodes.count; i++) {
-        if (strcmp(in->plan->nodes.items[i].name, node.name) == 0) {
-            return reader_fail(in, name ? name : item,
-                               "the name `%s` is used twice; give each node its own", node.name);
-        }
+    *index = rmq_name_add(&in->plan->node_names, rmq_span_of(node.name), &MUST_ALLOCATOR)->key;
+    if (*index < in->plan->nodes.count) {
+        return reader_fail(in, name ? name : item,
+                           "the name `%s` is used twice; give each node its own", node.name);
     }
-    *index = in->plan->nodes.count;
     *VECTOR_ADD(&in->plan->nodes) = node;
     return true;
 }

@@ -4,6 +4,7 @@
 
 #include <cJSON.h>
 
+#include "base/name_table.h"
 #include "model/engine/network.h"
 #include "model/scenario/broker_settings.h"
 #include "release/config.h"
@@ -147,6 +148,7 @@ typedef struct scenario {
     int64_t duration_us;
     network_settings network;
     VECTOR(node_spec) nodes;
+    rmq_name_table node_names; /* the key of each is its index in `nodes` */
     VECTOR(name_server_spec) name_servers;
     VECTOR(broker_spec) brokers;
     VECTOR(topic_spec) topics;
