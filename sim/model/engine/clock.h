@@ -5,28 +5,25 @@
 #ifndef SIM_MODEL_ENGINE_CLOCK_H
 #define SIM_MODEL_ENGINE_CLOCK_H
 
-#include "model/engine/time_heap.h"
+#include "support/vectors.h"
 
 #define NEVER_US INT64_MAX
 
 typedef struct timer {
-    size_t slot; /* 0 unless it is running */
+    rmq_link link;
+    bool is_running;
     int64_t due_us;
     void (*fire)(struct timer *fired);
-    uint64_t sequence;
-    struct timer *next;
 } timer;
 
-enum { WHEEL_TICKS = 64 };
+enum { WHEEL_BITS = 6, WHEEL_SLOTS = 1 << WHEEL_BITS, WHEEL_COUNT = 64 / WHEEL_BITS + 1 };
 
 typedef struct sim_clock {
     int64_t now_us;
     int64_t epoch_us; /* time 0, counted from the Unix epoch */
-    int64_t wheel_start_us;
-    uint64_t busy_ticks; /* a bit for each chain of the wheel that holds a timer */
-    uint64_t last_sequence;
-    time_heap later;
-    timer *wheel[WHEEL_TICKS];
+    uint64_t turned_to;
+    uint64_t busy_slots[WHEEL_COUNT]; /* a bit for each that holds a timer */
+    rmq_list slots[WHEEL_COUNT][WHEEL_SLOTS];
 } sim_clock;
 
 static inline int64_t earlier_us(int64_t a_us, int64_t b_us) {
@@ -46,7 +43,7 @@ void timer_add(sim_clock *clock, timer *alarm);
 void timer_remove(sim_clock *clock, timer *alarm);
 
 static inline void timer_stop(sim_clock *clock, timer *alarm) {
-    if (alarm->slot) {
+    if (alarm->is_running) {
         timer_remove(clock, alarm);
     }
 }
@@ -61,7 +58,7 @@ static inline void timer_start(sim_clock *clock, timer *alarm, int64_t due_us,
 }
 
 static inline int64_t timer_due_us(const timer *alarm) {
-    return alarm->slot ? alarm->due_us : NEVER_US;
+    return alarm->is_running ? alarm->due_us : NEVER_US;
 }
 
 int64_t clock_next_us(const sim_clock *clock);
@@ -71,8 +68,5 @@ bool clock_step(sim_clock *clock, int64_t limit_us);
 
 /* Fires every timer that is due by `until_us`, and leaves the clock there. */
 void clock_advance(sim_clock *clock, int64_t until_us);
-
-/* Timers that are still running are forgotten, and must not be used again. */
-void clock_free(sim_clock *clock);
 
 #endif

@@ -65,7 +65,6 @@ static void stop(bench *rig) {
     rig->client.self.sockets->close(rig->link);
     broker_free(&rig->node);
     network_free(&rig->net);
-    clock_free(&rig->clock);
     topic_table_free(&rig->store);
     rmq_buffer_free(&rig->reply_bytes);
     rmq_buffer_free(&rig->scratch);

@@ -38,7 +38,7 @@ TEST(timers_fire_by_time_and_then_by_starting_however_they_are_moved) {
         probe *chosen = &probes[unit_random(&seed, TIMERS)];
         uint32_t action = unit_random(&seed, 8);
         if (action < 5) {
-            static const int64_t STEPS_US[] = {1, 1, 7, 512, 1024};
+            static const int64_t STEPS_US[] = {1, 7, 512, 1 << 17, INT64_C(1) << 31};
             int64_t step_us = STEPS_US[action]; /* round times, so that near and far timers tie */
             chosen->due_us = (clock.now_us / step_us + 1 + unit_random(&seed, 8)) * step_us - 1;
             chosen->started_step = step;
@@ -52,7 +52,6 @@ TEST(timers_fire_by_time_and_then_by_starting_however_they_are_moved) {
             chosen->due_us = NEVER_US;
         }
     }
-    clock_free(&clock);
 }
 
 static void do_nothing(timer *alarm) {
