@@ -17,6 +17,7 @@ void world_begin(world *run, const scenario *plan, int64_t seed, run_listener *l
 outcome *world_end(world *run) {
     deployment_free(&run->fleet);
     timetable_free(&run->faults, run->record.plan);
+    clock_free(&run->clock);
     return recorder_finish(&run->record);
 }
 

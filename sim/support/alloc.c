@@ -1,6 +1,9 @@
+#define _DEFAULT_SOURCE /* for madvise */
 #include "support/alloc.h"
 
+#include <malloc.h>
 #include <stdio.h>
+#include <sys/mman.h>
 
 #include "support/problem.h"
 
@@ -22,6 +25,19 @@ const rmq_allocator MUST_ALLOCATOR = {.resize = must_resize};
 
 void *must_allocate(size_t count, size_t item_size) {
     return must_have(calloc(count ? count : 1, item_size));
+}
+
+/* glibc then takes the block from the top of its heap, and hands that out again once it is free. */
+void prefer_huge_pages(size_t size) {
+#ifdef M_MMAP_MAX
+    enum { HUGE_PAGE_BYTES = 2 << 20 };
+    mallopt(M_MMAP_MAX, 0);
+    mallopt(M_TRIM_THRESHOLD, -1);
+    void *block = aligned_alloc(HUGE_PAGE_BYTES, size - size % HUGE_PAGE_BYTES);
+    (void)madvise(block, block ? size : 0, MADV_HUGEPAGE);
+    free(block);
+#endif
+    (void)size;
 }
 
 char *must_copy_span(rmq_span text) {

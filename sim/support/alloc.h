@@ -22,6 +22,9 @@ void *must_allocate(size_t count, size_t item_size); /* zeroed */
 char *must_copy(const char *text);
 char *must_copy_span(rmq_span text);
 
+/* Asks for the next `size` bytes of heap to come in huge pages. It changes no result. */
+void prefer_huge_pages(size_t size);
+
 /* For buffers and for the core: an allocator that never returns NULL. */
 extern const rmq_allocator MUST_ALLOCATOR;
 #define EMPTY_BUFFER ((rmq_buffer){.allocator = &MUST_ALLOCATOR})

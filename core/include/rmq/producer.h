@@ -91,6 +91,15 @@ rmq_status rmq_producer_send_batch(rmq_producer *producer, rmq_thread *thread, i
                                    rmq_message *const *messages, size_t count,
                                    const rmq_send_options *options);
 
+/*
+ * A hint for a host of hundreds of producers, whose state leaves the cache between their sends.
+ * Shortly before a send, call it with each step from 0, and do other work in between. The last step
+ * returns the socket that the send will probably use; any other, NULL.
+ */
+enum { RMQ_PREFETCH_STEPS = 6 };
+const void *rmq_producer_prefetch(const rmq_producer *producer, const rmq_thread *thread,
+                                  unsigned step);
+
 const char *rmq_send_status_name(rmq_send_status status);
 
 RMQ_END_DECLS

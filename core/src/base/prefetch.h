@@ -23,12 +23,15 @@ static inline void rmq_prefetch(const void *object, size_t size) {
     }
 }
 
-/* For part of an object whose layout is not known here: two lines on either side of it. */
+/* For part of an object whose layout is not known here: half a line on either side of it. */
 static inline void rmq_prefetch_around(const void *part) {
-#pragma GCC unroll 5
-    for (intptr_t line = -2; line <= 2; line++) {
-        rmq_prefetch_line((uintptr_t)part + (uintptr_t)(line * RMQ_CACHE_LINE_BYTES));
-    }
+    rmq_prefetch_line((uintptr_t)part - RMQ_CACHE_LINE_BYTES / 2);
+    rmq_prefetch_line((uintptr_t)part + RMQ_CACHE_LINE_BYTES / 2);
+}
+
+static inline void rmq_prefetch_item(const void *items, size_t index, size_t item_size) {
+    rmq_prefetch_line((uintptr_t)items + index * item_size);
+    rmq_prefetch_line((uintptr_t)items + (index + 1) * item_size - 1);
 }
 
 #endif

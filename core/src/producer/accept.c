@@ -56,9 +56,6 @@ static rmq_error prepare(rmq_send *send, rmq_message *const *messages, size_t co
 static rmq_status accept(rmq_producer *producer, rmq_thread *thread, int64_t now_us,
                          rmq_message *const *messages, size_t batch_size,
                          const rmq_send_options *options) {
-    rmq_prefetch(producer, offsetof(rmq_producer, detector));
-    rmq_prefetch(producer->runtime, offsetof(rmq_runtime, allocator));
-    rmq_footprint_fetch(&producer->footprint, producer->instance);
     rmq_status status = check_call(producer, thread, options);
     rmq_send *send = status == RMQ_OK ? rmq_send_create(producer, options) : NULL;
     if (!send) {

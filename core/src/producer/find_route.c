@@ -40,8 +40,12 @@ void rmq_send_find_route(rmq_send *send, rmq_step *then) {
     lookup->cache = &send->state.producer->instance->routes;
     /* Only a oneway send gets this far with a queue of another topic, which it then looks up. */
     bool is_foreign = send->state.queue && !send->state.queue->topic;
-    lookup->topic = rmq_route_cache_topic(
-        lookup->cache, rmq_buffer_span(is_foreign ? &send->remark : &send->topic));
+    rmq_span name = rmq_buffer_span(is_foreign ? &send->remark : &send->topic);
+    rmq_topic **last = &send->state.producer->last_topic;
+    *last = *last && rmq_span_equals((*last)->name, name)
+                ? *last
+                : rmq_route_cache_topic(lookup->cache, name);
+    lookup->topic = *last;
     if (lookup->topic && rmq_publish_info_is_usable(view_of(send))) {
         finish(lookup, RMQ_NO_ERROR);
     } else if (!lookup->topic ||

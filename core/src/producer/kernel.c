@@ -152,26 +152,6 @@ static rmq_endpoint *master_of(const rmq_send *send) {
     return rmq_route_cache_master(&send->state.producer->instance->routes, send->request.broker);
 }
 
-static void leave_footprint(const rmq_send *send) {
-    const rmq_send_state *state = &send->state;
-    rmq_producer *producer = state->producer;
-    const rmq_route_cache *routes = &producer->instance->routes;
-    const rmq_channel *channel = state->kernel_endpoint->channel;
-    if (rmq_footprint_is_useful(producer->runtime->workspace) && state->loop_info && channel) {
-        producer->footprint =
-            (rmq_footprint){.first_topic = routes->topics.first,
-                            .topic = send->lookup.topic,
-                            .info = state->loop_info,
-                            .counters = state->loop_info->counter.slots,
-                            .queue = state->queue,
-                            .fault = rmq_fault_of(&producer->faults, send->request.broker),
-                            .addresses = &routes->brokers[send->request.broker->key],
-                            .endpoint = state->kernel_endpoint,
-                            .channel = channel,
-                            .socket = channel->socket};
-    }
-}
-
 static void send_to_master(rmq_send *send, rmq_error lookup_error) {
     rmq_send_state *state = &send->state;
     rmq_endpoint *master = master_of(send);
@@ -188,7 +168,6 @@ static void send_to_master(rmq_send *send, rmq_error lookup_error) {
     } else if (!call_before_hooks(send)) {
         fail_before_hooks(send, rmq_refusal("a hook forbade the send"));
     } else {
-        leave_footprint(send);
         invoke(send);
     }
 }

@@ -4,7 +4,6 @@
 
 #include "client/instance.h"
 #include "producer/fault_table.h"
-#include "producer/footprint.h"
 
 typedef struct rmq_detector {
     rmq_thread *thread;
@@ -20,14 +19,17 @@ struct rmq_producer {
     rmq_resource resource;
     rmq_runtime *runtime;
     const rmq_config *config;
-    rmq_hooks hooks;
     rmq_service_state state;
-    rmq_buffer group;      /* with the namespace */
     uint64_t header_shape; /* a hash of all that it puts into every send's header; 0 until wanted */
     rmq_instance *instance;
-    rmq_footprint footprint;
+    rmq_topic *last_topic; /* NULL before the first send */
+    /* These two may be stale, and are only prefetched. */
+    const rmq_publish_info *last_info;
+    const rmq_queue *last_queue;
+    rmq_hooks hooks;
     rmq_member member;
     rmq_fault_table faults;
+    rmq_buffer group; /* with the namespace */
     rmq_detector detector;
     rmq_executor sender_executor;
     rmq_semaphore send_permits; /* back-pressure */

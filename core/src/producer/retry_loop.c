@@ -109,6 +109,8 @@ static void try_next_queue(rmq_send *send) {
         .send = state->options.context,
         .spare = &state->own_queue,
     });
+    state->producer->last_info = state->loop_info;
+    state->producer->last_queue = state->queue;
     state->try_begin_ms = rmq_send_now_ms(send);
     int64_t left_ms = state->timeout_ms - (state->try_begin_ms - state->begin_ms);
     if (left_ms < 0) {

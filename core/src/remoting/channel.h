@@ -12,26 +12,28 @@ typedef enum rmq_channel_state {
 } rmq_channel_state;
 
 struct rmq_channel {
-    rmq_link link;
+    /* What each send reads comes first, to take few cache lines. */
     rmq_remoting *remoting;
     rmq_endpoint *endpoint;
     void *socket;
     rmq_channel_state state;
+    bool has_backlog;
     size_t references;
+    int64_t last_used_us;
+    rmq_frame_reader reader;
+
+    rmq_link link;
     rmq_list connect_waiters;
     rmq_timer timer; /* the connect timeout, and then the idle check */
-    int64_t last_used_us;
     int64_t unflushed_oneways;
-    bool has_connected;
-    bool has_backlog;
     uint32_t drains; /* how often the host has made room again */
+    bool has_connected;
     bool fails_pending;
     bool has_lost_wrapper;  /* closeChannel has taken it out of channelWrapperTables */
     rmq_channel *successor; /* a reference to the channel that a GO_AWAY put in its place */
     int64_t reconnected_ms; /* when it took such a place; 0 for never */
     bool is_failing;        /* `failure_job` is queued */
     rmq_job failure_job;
-    rmq_frame_reader reader;
 };
 
 /*

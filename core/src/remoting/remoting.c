@@ -74,7 +74,8 @@ bool rmq_remoting_init(rmq_remoting *remoting, rmq_runtime *runtime, const rmq_c
     remoting->async_permits.permits = config->async_permits;
     remoting->oneway_permits.permits = config->oneway_permits;
     remoting->event_loop = rmq_thread_create(runtime);
-    return rmq_responses_init(&remoting->responses, remoting) && remoting->event_loop &&
+    rmq_responses_init(&remoting->responses, remoting);
+    return remoting->event_loop &&
            rmq_executor_init(&remoting->callback_executor, runtime, callback_threads, SIZE_MAX) &&
            read_name_servers(remoting);
 }

@@ -19,12 +19,12 @@ typedef struct rmq_endpoint {
 typedef struct rmq_remoting {
     rmq_runtime *runtime;
     const rmq_config *config;
-    rmq_hooks hooks;
     rmq_header_type header_type;
     bool is_shut_down;
+    rmq_hooks hooks;
+    rmq_response_table responses;
     rmq_list channels;
     rmq_list orphans; /* each one block, which begins with its link */
-    rmq_response_table responses;
     rmq_semaphore async_permits;
     rmq_semaphore oneway_permits;
     rmq_executor callback_executor;

@@ -6,6 +6,7 @@
 /* The size of Java's table matters: it fixes the order in which expired requests are retried. */
 enum {
     FIRST_BUCKET_COUNT = 512,
+    FEW_REQUESTS = 8,
     FIRST_SCAN_MS = 3000,
     SCAN_PERIOD_MS = 1000,
     SCAN_GRACE_MS = 1000
@@ -15,12 +16,8 @@ static rmq_runtime *runtime_of(const rmq_response_table *table) {
     return table->remoting->runtime;
 }
 
-bool rmq_responses_init(rmq_response_table *table, rmq_remoting *remoting) {
-    table->remoting = remoting;
-    table->scratch.allocator = &remoting->runtime->allocator;
-    table->bucket_count = FIRST_BUCKET_COUNT;
-    table->buckets = rmq_new(table->scratch.allocator, FIRST_BUCKET_COUNT * sizeof(rmq_pending *));
-    return table->buckets != NULL;
+void rmq_responses_init(rmq_response_table *table, rmq_remoting *remoting) {
+    *table = (rmq_response_table){remoting, &table->only_bucket, .bucket_count = 1};
 }
 
 void rmq_responses_start(rmq_response_table *table) {
@@ -29,11 +26,13 @@ void rmq_responses_start(rmq_response_table *table) {
         rmq_after_ms(runtime, rmq_wheel_delay_ms(runtime->release, FIRST_SCAN_MS));
 }
 
+static void free_buckets(rmq_response_table *table, rmq_pending **buckets) {
+    rmq_free(&runtime_of(table)->allocator, buckets == &table->only_bucket ? NULL : buckets);
+}
+
 void rmq_responses_free(rmq_response_table *table) {
-    const rmq_allocator *allocator = table->scratch.allocator;
     rmq_resources_free(&table->in_use, &runtime_of(table)->workspace->allocator);
-    rmq_free(allocator, table->buckets);
-    rmq_buffer_free(&table->scratch);
+    free_buckets(table, table->buckets);
 }
 
 /* The place that holds the entry for `opaque`, or the empty one at the end of its bucket. */
@@ -56,16 +55,16 @@ static rmq_pending *unlist(rmq_response_table *table, rmq_pending **place) {
 }
 
 /* Without memory the buckets just stay longer. */
-static void double_buckets(rmq_response_table *table) {
+static void add_buckets(rmq_response_table *table) {
     rmq_pending **old = table->buckets;
     size_t old_count = table->bucket_count;
-    rmq_pending **doubled =
-        rmq_new(table->scratch.allocator, 2 * old_count * sizeof(rmq_pending *));
-    if (!doubled) {
+    size_t count = old_count == 1 ? FIRST_BUCKET_COUNT : 2 * old_count;
+    rmq_pending **more = rmq_new(&runtime_of(table)->allocator, count * sizeof(rmq_pending *));
+    if (!more) {
         return;
     }
-    table->buckets = doubled;
-    table->bucket_count = 2 * old_count;
+    table->buckets = more;
+    table->bucket_count = count;
     for (size_t i = 0; i < old_count; i++) {
         for (rmq_pending *pending; (pending = old[i]);) {
             old[i] = pending->next_in_bucket;
@@ -73,7 +72,7 @@ static void double_buckets(rmq_response_table *table) {
             *place_of(table, pending->opaque) = pending;
         }
     }
-    rmq_free(table->scratch.allocator, old);
+    free_buckets(table, old);
 }
 
 static void release_permit(rmq_pending *pending) {
@@ -93,9 +92,9 @@ static void announce(rmq_pending *pending, rmq_thread *thread) {
     rmq_outcome outcome = {.reply = pending->reply, .failure = pending->failure, .thread = thread};
     rmq_frame saved;
     if (!outcome.reply && !outcome.failure) {
-        bool is_whole =
-            !pending->saved_reply.failed && rmq_frame_decode(rmq_buffer_span(&pending->saved_reply),
-                                                             &saved, &pending->table->scratch);
+        bool is_whole = !pending->saved_reply.failed &&
+                        rmq_frame_decode(rmq_buffer_span(&pending->saved_reply), &saved,
+                                         &runtime_of(pending->table)->workspace->unescaped);
         outcome = is_whole ? (rmq_outcome){.reply = &saved, .thread = thread}
                            : (rmq_outcome){.failure = RMQ_OUT_OF_MEMORY_ERROR, .thread = thread};
     }
@@ -145,6 +144,9 @@ static void fail_requests(rmq_response_table *table, const rmq_channel *channel,
     int64_t now_ms = runtime_of(table)->now_ms;
     rmq_pending *failed = NULL; /* gathered first, since their listeners add requests */
     rmq_pending **failed_end = &failed;
+    if (table->bucket_count == 1 && table->count > 1) {
+        add_buckets(table);
+    }
     for (size_t i = 0; i < table->bucket_count && table->count > 0; i++) {
         for (rmq_pending **place = &table->buckets[i]; *place;) {
             if (channel ? (*place)->channel == channel
@@ -264,8 +266,8 @@ rmq_pending *rmq_responses_add(rmq_response_table *table, rmq_channel *channel, 
     pending->failure = RMQ_NO_EXCEPTION;
     pending->reply = NULL;
     *place_of(table, opaque) = pending;
-    if (++table->count >= table->bucket_count / 4 * 3) {
-        double_buckets(table);
+    if (++table->count >= table->bucket_count / 4 * 3 && table->count > FEW_REQUESTS) {
+        add_buckets(table);
     }
     if (has_callback) {
         schedule_scan(table);
@@ -283,7 +285,7 @@ void rmq_responses_abandon(rmq_pending *pending) {
 bool rmq_responses_receive(rmq_response_table *table, rmq_span bytes) {
     rmq_frame frame;
     if (!rmq_frame_decoder_read(&runtime_of(table)->workspace->replies, bytes, &frame,
-                                &table->scratch)) {
+                                &runtime_of(table)->workspace->unescaped)) {
         return false;
     }
     /* RemotingCommand's constructor takes an id, even for a frame that brings its own. */

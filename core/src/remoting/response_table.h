@@ -38,16 +38,16 @@ typedef struct rmq_pending {
 
 typedef struct rmq_response_table {
     struct rmq_remoting *remoting;
-    rmq_pending **buckets;
+    rmq_pending **buckets; /* `only_bucket`, until it matters in which order they are */
+    rmq_pending *only_bucket;
     size_t bucket_count;
     size_t count;
     rmq_list in_use;
-    rmq_buffer scratch;
     rmq_timer scan_timer;
     int64_t first_scan_us;
 } rmq_response_table;
 
-bool rmq_responses_init(rmq_response_table *table, struct rmq_remoting *remoting);
+void rmq_responses_init(rmq_response_table *table, struct rmq_remoting *remoting);
 void rmq_responses_start(rmq_response_table *table);
 void rmq_responses_free(rmq_response_table *table);
 

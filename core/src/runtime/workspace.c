@@ -12,6 +12,7 @@ rmq_workspace *rmq_workspace_create(const rmq_allocator *allocator) {
         workspace->references = 1;
         workspace->frame_out.allocator = &workspace->allocator;
         workspace->frame_text.allocator = &workspace->allocator;
+        workspace->unescaped.allocator = &workspace->allocator;
         workspace->replies.allocator = &workspace->allocator;
     }
     return workspace;
@@ -46,6 +47,7 @@ void rmq_workspace_destroy(rmq_workspace *workspace) {
     rmq_name_table_free(&workspace->addresses, &allocator);
     rmq_buffer_free(&workspace->frame_out);
     rmq_buffer_free(&workspace->frame_text);
+    rmq_buffer_free(&workspace->unescaped);
     rmq_frame_decoder_free(&workspace->replies);
     rmq_free(&allocator, workspace);
 }

@@ -36,6 +36,7 @@ struct rmq_workspace {
     rmq_stack pendings;
     rmq_buffer frame_out;
     rmq_buffer frame_text;
+    rmq_buffer unescaped; /* of the reply that is being read */
     rmq_frame_decoder replies;
     rmq_list routes; /* those that some topic holds */
 };

@@ -15,9 +15,12 @@ void application_init(application *app, process *self, recorder *record, client_
     app->drivers = must_allocate(driver_count(app), sizeof(driver));
     for (size_t i = 0; i < driver_count(app); i++) {
         uint64_t index = (uint64_t)who.instance << 32 | i;
-        app->drivers[i] = (driver){app, &app->spec->workloads.items[i],
+        app->drivers[i] = (driver){&app->spec->workloads.items[i],
                                    random_stream_for(seed, name, index, "arrivals"),
-                                   random_stream_for(seed, name, index, "selector")};
+                                   random_stream_for(seed, name, index, "selector"),
+                                   app,
+                                   self->clock,
+                                   app->own_client};
     }
 }
 

@@ -2,6 +2,7 @@
 #include "model/app/driver.h"
 
 #include "base/java.h"
+#include "base/prefetch.h"
 #include "support/duration.h"
 
 /* A call that returns at once still takes about this long, so a loop of them moves time on. */
@@ -10,8 +11,10 @@ enum { SHORTEST_CALL_US = 20 };
 /* A sparse workload still starts about when it is told to. */
 enum { MAX_PHASE_US = 100000 };
 
+enum { FEW_INSTANCES = 100, PREFETCH_LEAD_US = 400 };
+
 static int64_t now_us(const driver *work) {
-    return process_now_us(work->app->self);
+    return work->clock->now_us;
 }
 
 static sender *sender_of(const send_record *send) {
@@ -91,12 +94,41 @@ static void draw_next_arrival(driver *work) {
 
 static void serve_arrivals(task *arrival);
 
+/* In a fleet, what a send reads has left the cache. Fetched in steps, it comes while others work.
+ */
+static void prefetch(timer *prefetching) {
+    driver *work = RMQ_OWNER(prefetching, driver, prefetching);
+    unsigned step = work->prefetch_step++;
+    if (step == 0) {
+        rmq_prefetch(work, sizeof *work);
+        rmq_prefetch(work->app, offsetof(application, drivers));
+        rmq_prefetch(work->senders, offsetof(sender, wake));
+    } else if (step == 1) {
+        rmq_prefetch(work->idle.items, 1);
+        rmq_prefetch(work->app->self, 2 * sizeof(process)); /* and what its transport adds */
+    }
+    client_prefetch(work->own_client, &work->senders->thread, step);
+    if (work->prefetch_step < CLIENT_PREFETCH_STEPS) {
+        timer_start_after_next(work->clock, prefetching);
+    }
+}
+
+static void await_arrival(driver *work) {
+    int64_t due_us = arrival_us(work);
+    if (work->app->spec->instances > FEW_INSTANCES && due_us < work->workload->to_us &&
+        due_us < timer_due_us(&work->arrival.alarm)) {
+        work->prefetch_step = 0;
+        timer_start(work->clock, &work->prefetching, due_us - PREFETCH_LEAD_US, prefetch);
+    }
+    task_start_by(work->app->self, &work->arrival, due_us, serve_arrivals);
+}
+
 static void on_rated_return(const send_record *send) {
     sender *own = let_go_of(send);
     driver *work = own->owner;
     if (work->is_running) {
         *VECTOR_ADD(&work->idle) = own;
-        task_start_by(work->app->self, &work->arrival, arrival_us(work), serve_arrivals);
+        await_arrival(work);
     }
 }
 
@@ -107,7 +139,7 @@ static void serve_arrivals(task *arrival) {
            driver_may_start(work, later_us(now_us(work), arrival_us(work)))) {
         int64_t arrived_us = arrival_us(work);
         if (arrived_us > now_us(work)) {
-            task_start_by(work->app->self, arrival, arrived_us, serve_arrivals);
+            await_arrival(work);
             return;
         }
         draw_next_arrival(work);
@@ -173,6 +205,7 @@ void driver_start(driver *work) {
 void driver_halt(driver *work) {
     work->is_running = false;
     task_stop(&work->arrival);
+    timer_stop(work->clock, &work->prefetching);
     for (int64_t i = 0; work->senders && i < work->workload->threads; i++) {
         task_stop(&work->senders[i].wake);
     }

@@ -12,20 +12,26 @@ typedef struct sender {
     task wake;
 } sender;
 
-/* Set the first four fields and zero the rest. */
+/* Set the first six fields and zero the rest. */
 typedef struct driver {
-    application *app;
     const workload_spec *workload;
     random_stream arrival_gaps;
     random_stream queue_choices;
-    bool is_running;
+    application *app;
+    sim_clock *clock; /* these two are the application's, kept next to the timer that needs them */
+    client *own_client;
+
     sender *senders;
+    timer prefetching;
+    unsigned prefetch_step;
+    bool is_running;
     int64_t started_count;
+
     /* For a rate */
-    VECTOR(sender *) idle;
-    task arrival;
     bool has_arrivals;
+    VECTOR(sender *) idle;
     double next_arrival_us;
+    task arrival;
 } driver;
 
 /* Starts sending, once its client has started; again after a restart. */

@@ -37,6 +37,10 @@ typedef struct caller {
 /* After each start of the client. */
 void client_add_caller(client *own, caller *joining);
 
+/* A hint that a send follows soon. Give each step in turn, with other work in between. */
+enum { CLIENT_PREFETCH_STEPS = 1 + RMQ_PREFETCH_STEPS };
+void client_prefetch(const client *own, const caller *from, unsigned step);
+
 /* Makes the call on a thread that is in no other. It may return before this does. */
 void client_send(caller *from, send_record *send);
 void client_interrupt(const caller *target);

@@ -10,29 +10,34 @@ static run_event event_of(const client_view *view, run_event_kind kind, size_t b
                        .broker = broker};
 }
 
-static void end_isolation(const client_view *view, known_broker *known) {
-    if (known->isolation.to_us > known->isolation.from_us) {
-        time_window spell = {known->isolation.from_us,
-                             earlier_us(known->isolation.to_us, view->record->clock->now_us)};
-        recorder_isolation_ended(view->record, view->who, known->index, spell);
-        known->isolation = (time_window){0};
+static void end_isolation(const client_view *view, size_t key) {
+    time_window *isolation = &view->isolations.items[key];
+    if (isolation->to_us > isolation->from_us) {
+        time_window spell = {isolation->from_us,
+                             earlier_us(isolation->to_us, view->record->clock->now_us)};
+        recorder_isolation_ended(view->record, view->who, view->brokers->items[key] - 1, spell);
+        *isolation = (time_window){0};
     }
 }
 
-static void track_isolation(const client_view *view, known_broker *known,
-                            const rmq_event *decision) {
+static void track_isolation(client_view *view, size_t broker, const rmq_event *decision) {
     const sim_clock *clock = view->record->clock;
     int64_t until_us = decision->until_ms * US_PER_MS - clock->epoch_us;
     bool is_isolated = decision->kind == RMQ_EVENT_FAULT_UPDATED && until_us > clock->now_us;
-    if (is_isolated && known->isolation.to_us > clock->now_us) {
-        known->isolation.to_us = until_us;
+    if (!is_isolated && decision->broker_key >= view->isolations.count) {
         return;
     }
-    end_isolation(view, known);
+    VECTOR_EXTEND(&view->isolations, (size_t)decision->broker_key + 1);
+    time_window *isolation = &view->isolations.items[decision->broker_key];
+    if (is_isolated && isolation->to_us > clock->now_us) {
+        isolation->to_us = until_us;
+        return;
+    }
+    end_isolation(view, decision->broker_key);
     if (is_isolated) {
-        run_event event = event_of(view, EVENT_ISOLATION_BEGAN, known->index);
+        run_event event = event_of(view, EVENT_ISOLATION_BEGAN, broker);
         event.decision = decision;
-        known->isolation = (time_window){clock->now_us, until_us};
+        *isolation = (time_window){clock->now_us, until_us};
         recorder_publish(view->record, &event);
     }
 }
@@ -80,56 +85,38 @@ static void track_route(client_view *view, const rmq_event *decision) {
     route->changes++;
 }
 
-/* These are kept out of the observer, which then needs no stack frame of its own. */
-__attribute__((cold, noinline)) static void observe_new_broker(client_view *view,
-                                                               const rmq_event *decision) {
-    VECTOR_EXTEND(&view->brokers, (size_t)decision->broker_key + 1);
-    view->brokers.items[decision->broker_key] =
-        (known_broker){true, scenario_find(view->record->plan, NODE_BROKER, decision->broker)};
-    client_view_observe(view, decision);
-}
-
-__attribute__((noinline)) static void
-observe_fault(const client_view *view, const rmq_event *decision, known_broker *known) {
-    recorder_decision_made(view->record, &view->who, decision, known->index);
-    if (known->index != NO_INDEX) {
-        track_isolation(view, known, decision);
+/* A stranger, which only a real cluster has, is looked up every time. */
+static size_t broker_of(const client_view *view, const rmq_event *decision) {
+    broker_index_map *known = view->brokers;
+    size_t key = decision->broker_key;
+    if (key >= known->count || !known->items[key]) {
+        VECTOR_EXTEND(known, key + 1);
+        known->items[key] = scenario_find(view->record->plan, NODE_BROKER, decision->broker) + 1;
     }
+    return known->items[key] - 1;
 }
 
-__attribute__((cold, noinline)) static void observe_route(client_view *view,
-                                                          const rmq_event *decision) {
-    recorder_decision_made(view->record, &view->who, decision, NO_INDEX);
-    if (strcmp(decision->topic, RMQ_DEFAULT_TOPIC) != 0) {
+void client_view_observe(client_view *view, const rmq_event *decision) {
+    size_t broker = decision->broker ? broker_of(view, decision) : NO_INDEX;
+    recorder_decision_made(view->record, &view->who, decision, broker);
+    if (broker != NO_INDEX &&
+        (decision->kind == RMQ_EVENT_FAULT_UPDATED || decision->kind == RMQ_EVENT_FAULT_REMOVED)) {
+        track_isolation(view, broker, decision);
+    } else if (decision->kind == RMQ_EVENT_ROUTE_CHANGED &&
+               strcmp(decision->topic, RMQ_DEFAULT_TOPIC) != 0) {
         track_route(view, decision);
     }
 }
 
-void client_view_observe(client_view *view, const rmq_event *decision) {
-    size_t key = decision->broker_key;
-    if (decision->kind == RMQ_EVENT_ROUTE_CHANGED) {
-        observe_route(view, decision);
-    } else if (!decision->broker) {
-        recorder_decision_made(view->record, &view->who, decision, NO_INDEX);
-    } else if (key >= view->brokers.count || !view->brokers.items[key].is_looked_up) {
-        observe_new_broker(view, decision);
-    } else if (decision->kind == RMQ_EVENT_FAULT_UPDATED ||
-               decision->kind == RMQ_EVENT_FAULT_REMOVED) {
-        observe_fault(view, decision, &view->brokers.items[key]);
-    } else {
-        recorder_decision_made(view->record, &view->who, decision, view->brokers.items[key].index);
-    }
-}
-
 void client_view_clear(client_view *view) {
-    for (size_t i = 0; i < view->brokers.count; i++) {
-        end_isolation(view, &view->brokers.items[i]);
+    for (size_t key = 0; key < view->isolations.count; key++) {
+        end_isolation(view, key);
     }
     for (size_t i = 0; i < view->routes.count; i++) {
         free(view->routes.items[i].topic);
         free(view->routes.items[i].has_broker);
     }
-    free(view->brokers.items);
+    free(view->isolations.items);
     free(view->routes.items);
-    *view = (client_view){view->record, view->who};
+    *view = (client_view){view->record, view->brokers, view->who};
 }

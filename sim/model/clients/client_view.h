@@ -4,11 +4,8 @@
 
 #include "model/record/recorder.h"
 
-typedef struct known_broker {
-    bool is_looked_up;
-    size_t index; /* in the scenario; NO_INDEX for a stranger */
-    time_window isolation;
-} known_broker;
+/* By the core's broker key, for one workspace: one more than the index in the scenario, or 0. */
+typedef VECTOR(size_t) broker_index_map;
 
 typedef struct held_route {
     char *topic;
@@ -16,11 +13,12 @@ typedef struct held_route {
     bool *has_broker;
 } held_route;
 
-/* Set the first two fields and zero the rest. */
+/* Set the first three fields and zero the rest. */
 typedef struct client_view {
     recorder *record;
+    broker_index_map *brokers;
     instance_id who;
-    VECTOR(known_broker) brokers; /* by the core's broker key */
+    VECTOR(time_window) isolations; /* by the core's broker key; empty until there is one */
     VECTOR(held_route) routes;
 } client_view;
 

@@ -5,12 +5,6 @@
 
 enum { FIRST_PID = 1000 };
 
-typedef struct client_socket {
-    client *own;
-    rmq_channel *channel;
-    connection *link;
-} client_socket;
-
 static const producer_spec *spec_of(const client *own) {
     return &own->commons->record->plan->producers.items[own->view.who.producer];
 }
@@ -29,11 +23,11 @@ void client_watch_deadline(client *own) {
     }
 }
 
-/* The core may close the socket meanwhile, so nothing of it is used afterwards. */
+/* The core may close the connection meanwhile, so nothing of it is used afterwards. */
 static void tell_channel(connection *link, void (*tell)(rmq_channel *channel, int64_t now_us)) {
-    client_socket socket = *(client_socket *)link->owner;
-    tell(socket.channel, client_wall_us(socket.own));
-    client_watch_deadline(socket.own);
+    client *own = link->owner;
+    tell(link->detail, client_wall_us(own));
+    client_watch_deadline(own);
 }
 
 static void on_connected(connection *link) {
@@ -45,38 +39,32 @@ static void on_drained(connection *link) {
 }
 
 static void on_received(connection *link, rmq_span bytes) {
-    client_socket socket = *(client_socket *)link->owner;
-    rmq_channel_received(socket.channel, client_wall_us(socket.own), bytes.data, bytes.size);
-    client_watch_deadline(socket.own);
+    client *own = link->owner;
+    rmq_channel_received(link->detail, client_wall_us(own), bytes.data, bytes.size);
+    client_watch_deadline(own);
 }
 
 static void on_closed(connection *link, bool is_error) {
-    client_socket socket = *(client_socket *)link->owner;
-    rmq_channel_closed(socket.channel, client_wall_us(socket.own),
+    client *own = link->owner;
+    rmq_channel_closed(link->detail, client_wall_us(own),
                        is_error ? RMQ_CLOSED_BY_ERROR : RMQ_CLOSED_BY_PEER);
-    client_watch_deadline(socket.own);
+    client_watch_deadline(own);
 }
 
 static void *connect_socket(void *context, rmq_channel *channel, const char *address) {
     static const connection_handlers HANDLERS = {on_connected, on_received, on_drained, on_closed};
     client *own = context;
-    client_socket *socket = must_allocate(1, sizeof *socket);
-    *socket = (client_socket){own, channel, own->self->sockets->connect(own->self, address)};
-    socket->link->handlers = &HANDLERS;
-    socket->link->owner = socket;
-    return socket;
+    connection *link = own->self->sockets->connect(own->self, address);
+    *link = (connection){&HANDLERS, own, channel};
+    return link;
 }
 
-static bool write_socket(void *context, void *socket, const void *bytes, size_t size) {
-    client *own = context;
-    connection *link = ((client_socket *)socket)->link;
-    return own->self->sockets->write(link, (rmq_span){bytes, size});
+static bool write_socket(void *context, void *link, const void *bytes, size_t size) {
+    return ((client *)context)->self->sockets->write(link, (rmq_span){bytes, size});
 }
 
-static void close_socket(void *context, void *socket) {
-    const client *own = context;
-    own->self->sockets->close(((client_socket *)socket)->link);
-    free(socket);
+static void close_socket(void *context, void *link) {
+    ((client *)context)->self->sockets->close(link);
 }
 
 static uint32_t draw_random(void *context) {
@@ -102,12 +90,13 @@ static void observe(void *context, const rmq_event *decision) {
 client_commons *client_commons_create(recorder *record, const char *name_servers, uint64_t seed) {
     client_commons *commons = must_allocate(1, sizeof *commons);
     *commons = (client_commons){record, name_servers, seed, rmq_workspace_create(&MUST_ALLOCATOR),
-                                message_pools_create(record->plan)};
+                                .messages = message_pools_create(record->plan)};
     return commons;
 }
 
 void client_commons_free(client_commons *commons) {
     message_pools_free(commons->messages, commons->record->plan);
+    free(commons->brokers.items);
     rmq_workspace_destroy(commons->workspace);
     free(commons);
 }
@@ -117,7 +106,7 @@ client *client_create(client_commons *commons, process *self, instance_id who) {
     const char *name = producer_name(record->plan, who.producer);
     uint64_t index = (uint64_t)who.instance;
     client *own = must_allocate(1, sizeof *own);
-    *own = (client){commons, self, .view = {record, who},
+    *own = (client){commons, self, .view = {record, &commons->brokers, who},
                     .chance = random_stream_for(commons->seed, name, index, "client"),
                     .overshoots =
                         random_stream_for((uint64_t)record->result->seed, name, index, "timers")};

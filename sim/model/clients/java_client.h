@@ -11,6 +11,7 @@ struct client_commons {
     const char *name_servers;
     uint64_t seed;
     rmq_workspace *workspace;
+    broker_index_map brokers;
     message_pool *messages; /* by workload number */
 };
 

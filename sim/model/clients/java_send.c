@@ -1,4 +1,5 @@
 /* One call of the producer core, and what its caller is told. */
+#include "base/prefetch.h"
 #include "model/clients/java_client.h"
 #include "support/duration.h"
 
@@ -39,6 +40,17 @@ static void on_return(void *context) {
 void client_add_caller(client *own, caller *joining) {
     joining->owner = own;
     joining->thread = must_have(rmq_thread_create(own->runtime));
+}
+
+void client_prefetch(const client *own, const caller *from, unsigned step) {
+    if (step == 0 || !own->producer) {
+        rmq_prefetch(own, offsetof(client, chance));
+        return;
+    }
+    const connection *link = rmq_producer_prefetch(own->producer, from->thread, step - 1);
+    if (link && own->self->sockets->prefetch) {
+        own->self->sockets->prefetch(link);
+    }
 }
 
 /* The loader has refused what the core would; if one got past, the send would never end. */

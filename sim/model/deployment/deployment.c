@@ -104,7 +104,7 @@ static void on_master_changed(void *context, const char *name, bool is_listed) {
 
 static void add_name_server(deployment *fleet, const name_server_spec *spec) {
     machine *host = add_machine(fleet, spec->node, 0);
-    name_server_init(&host->names, &host->place.self, &spec->release);
+    name_server_init(&host->names, &host->place.self, &fleet->scratch, &spec->release);
     host->names.routes = (route_table){.on_master_changed = on_master_changed, .context = host};
     host->names.ordered_topics = fleet->ordered_topics.items;
     host->names.ordered_topic_count = fleet->ordered_topics.count;
@@ -152,7 +152,8 @@ static machine *add_broker_process(deployment *fleet, size_t broker_index, int64
     const broker_spec *spec = &plan_of(fleet)->brokers.items[broker_index];
     machine *host = add_machine(fleet, spec->node, (uint64_t)id);
     broker *server = &host->server;
-    broker_init(server, &host->place.self, &spec->settings, &fleet->sites[broker_index].store);
+    broker_init(server, &host->place.self, &fleet->scratch, &spec->settings,
+                &fleet->sites[broker_index].store);
     host->place.read_us = spec->read_us;
     server->id = id;
     server->observer = (broker_observer){on_stored, on_refused, host};
@@ -221,7 +222,8 @@ void deployment_init(deployment *fleet, network *net, recorder *record) {
                           .record = record,
                           .by_node = must_allocate(plan->nodes.count, sizeof(machine_list)),
                           .sites = must_allocate(plan->brokers.count, sizeof(broker_site)),
-                          .name_server_list = EMPTY_BUFFER};
+                          .name_server_list = EMPTY_BUFFER,
+                          .scratch = EMPTY_SERVER_SCRATCH};
     net->on_discard = on_discard;
     net->context = record;
     for (size_t i = 0; i < plan->topics.count; i++) {
@@ -239,8 +241,21 @@ void deployment_init(deployment *fleet, network *net, recorder *record) {
         client_commons_create(record, rmq_buffer_text(&fleet->name_server_list), net->seed);
 }
 
+/* In a fleet each send reads other memory, and would wait for the page tables as often. */
+static void make_room_for_instances(const scenario *plan) {
+    enum { INSTANCE_BYTES = 24 << 10, CONNECTION_BYTES = 2 << 10, LARGE_BYTES = 32 << 20 };
+    size_t size = 0;
+    VECTOR_EACH (const producer_spec, spec, &plan->producers) {
+        size += (size_t)spec->instances * (INSTANCE_BYTES + plan->brokers.count * CONNECTION_BYTES);
+    }
+    if (size >= LARGE_BYTES) {
+        prefer_huge_pages(size);
+    }
+}
+
 void deployment_add_producers(deployment *fleet) {
     const scenario *plan = plan_of(fleet);
+    make_room_for_instances(plan);
     for (size_t p = 0; p < plan->producers.count; p++) {
         const producer_spec *spec = &plan->producers.items[p];
         for (int64_t i = 0; i < spec->instances; i++) {
@@ -274,6 +289,7 @@ void deployment_free(deployment *fleet) {
         free_process(fleet->machines.items[i]);
     }
     network_free(fleet->net);
+    server_scratch_free(&fleet->scratch);
     client_commons_free(fleet->clients);
     for (size_t i = 0; i < fleet->machines.count; i++) {
         free(fleet->machines.items[i]);

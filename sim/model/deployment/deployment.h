@@ -39,6 +39,7 @@ typedef struct deployment {
     VECTOR(address_text) name_server_addresses;
     rmq_buffer name_server_list;
     VECTOR(order_conf) ordered_topics;
+    server_scratch scratch;
     client_commons *clients;
     void (*on_new_master)(machine *master); /* optional: before its first boot */
 } deployment;

@@ -10,20 +10,20 @@
 #define NEVER_US INT64_MAX
 
 typedef struct timer {
-    rmq_link link;
-    bool is_running;
+    uint32_t ticket; /* 0 unless it is running */
     int64_t due_us;
     void (*fire)(struct timer *fired);
 } timer;
 
-enum { WHEEL_BITS = 6, WHEEL_SLOTS = 1 << WHEEL_BITS, WHEEL_COUNT = 64 / WHEEL_BITS + 1 };
+enum { WHEEL_BITS = 6, WHEEL_COUNT = 64 / WHEEL_BITS + 1 };
 
 typedef struct sim_clock {
     int64_t now_us;
     int64_t epoch_us; /* time 0, counted from the Unix epoch */
     uint64_t turned_to;
-    uint64_t busy_slots[WHEEL_COUNT]; /* a bit for each that holds a timer */
-    rmq_list slots[WHEEL_COUNT][WHEEL_SLOTS];
+    VECTOR(struct ticket) tickets;
+    uint32_t spare_ticket;
+    uint64_t busy_slots[WHEEL_COUNT + 1]; /* a bit for each that holds a timer */
 } sim_clock;
 
 static inline int64_t earlier_us(int64_t a_us, int64_t b_us) {
@@ -43,7 +43,7 @@ void timer_add(sim_clock *clock, timer *alarm);
 void timer_remove(sim_clock *clock, timer *alarm);
 
 static inline void timer_stop(sim_clock *clock, timer *alarm) {
-    if (alarm->is_running) {
+    if (alarm->ticket) {
         timer_remove(clock, alarm);
     }
 }
@@ -58,8 +58,12 @@ static inline void timer_start(sim_clock *clock, timer *alarm, int64_t due_us,
 }
 
 static inline int64_t timer_due_us(const timer *alarm) {
-    return alarm->is_running ? alarm->due_us : NEVER_US;
+    return alarm->ticket ? alarm->due_us : NEVER_US;
 }
+
+/* For a hint to the cache: the stopped timer fires just before the next one does, whatever the
+ * time. */
+void timer_start_after_next(sim_clock *clock, timer *hint);
 
 int64_t clock_next_us(const sim_clock *clock);
 
@@ -68,5 +72,8 @@ bool clock_step(sim_clock *clock, int64_t limit_us);
 
 /* Fires every timer that is due by `until_us`, and leaves the clock there. */
 void clock_advance(sim_clock *clock, int64_t until_us);
+
+/* Timers that are still running are forgotten, and must not be used again. */
+void clock_free(sim_clock *clock);
 
 #endif

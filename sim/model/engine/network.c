@@ -38,7 +38,6 @@ port_state network_port_state(endpoint *client, endpoint *server, uint16_t port)
 
 static void empty_socket(tcp_socket *socket) {
     tcp_break(socket);
-    timer_stop(socket->pair->net->clock, &socket->arrival);
     tcp_discard_all(&socket->flying);
     if (socket->home) {
         task_stop(&socket->home->reading);

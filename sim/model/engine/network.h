@@ -39,15 +39,15 @@ typedef struct network {
 /* A process on the network, with its kernel's side of its sockets. */
 typedef struct endpoint {
     process self;
+    rmq_list impairments;
+    rmq_list inbox;       /* arrived, and not yet read */
+    size_t inbound_bytes; /* about the memory of all that is on its way to it, or unread */
+    random_stream jitter;
     network *net;
     size_t node;     /* what an impairment's `peers` is indexed by */
     int64_t read_us; /* to read one write of a backlog */
-    random_stream jitter;
     rmq_list sockets;
-    rmq_list impairments;
-    rmq_list inbox; /* arrived, and not yet read */
     task reading;
-    size_t inbound_bytes; /* about the memory of all that is on its way to it, or unread */
 } endpoint;
 
 typedef enum impairment_effect { DROPS_PACKETS, DELAYS_REPLIES, REFUSES } impairment_effect;

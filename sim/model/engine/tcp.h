@@ -20,6 +20,7 @@ typedef struct segment {
     segment_kind kind;
     struct tcp_socket *to;
     int64_t arrival_us;
+    timer arrival; /* it runs once no other is flying ahead */
     rmq_buffer bytes;
 } segment;
 
@@ -27,28 +28,30 @@ typedef struct tcp_socket {
     connection handle;
     struct tcp_connection *pair;
     struct tcp_socket *peer;
-    endpoint *home;     /* NULL when nothing listens at the address */
-    rmq_link home_link; /* while it is open */
-    bool is_open;       /* its process has not closed it */
+    endpoint *home; /* NULL when nothing listens at the address */
+    bool is_open;   /* its process has not closed it */
     bool is_broken;
-    size_t unread_segments;
-    /* What it has written, from the newest to the oldest */
-    rmq_list held_back; /* by a full buffer */
-    rmq_list unsent;    /* lost, or behind something lost */
-    rmq_list flying;
-    int64_t buffered_bytes;
-    timer arrival;
-    timer retransmission;
     int retries;
+
+    /* What it has written, from the oldest to the newest */
+    int64_t buffered_bytes;
+    rmq_list flying;
+    rmq_list unsent;    /* lost, or behind something lost */
+    rmq_list held_back; /* by a full buffer */
+
+    /* A healthy send reads none of these. */
+    size_t unread_segments;
+    rmq_link home_link; /* while it is open */
+    timer retransmission;
 } tcp_socket;
 
 /* Freed once both ends are closed and no segment is left. */
 typedef struct tcp_connection {
-    rmq_link link;
     network *net;
     size_t segment_count;
     tcp_socket client;
     tcp_socket server;
+    rmq_link link;
     uint32_t port_key;
     uint16_t port;
     bool is_established;

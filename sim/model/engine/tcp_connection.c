@@ -1,4 +1,5 @@
 /* The life of a connection, from its handshake to its close, behind the transport interface. */
+#include "base/prefetch.h"
 #include "model/engine/tcp.h"
 
 /* Linux's first SYN timeout as its timer wheel rounds it, and tcp_syn_retries. */
@@ -34,6 +35,7 @@ void segment_free(segment *used) {
 
 void segment_discard(segment *unread) {
     const network *net = unread->to->pair->net;
+    timer_stop(net->clock, &unread->arrival);
     if (unread->kind == SEGMENT_DATA && net->on_discard) {
         net->on_discard(net->context, rmq_buffer_span(&unread->bytes));
     }
@@ -44,11 +46,9 @@ void tcp_free_if_done(tcp_connection *pair) {
     if (pair->client.is_open || pair->server.is_open || pair->segment_count > 0) {
         return;
     }
-    timer *timers[] = {&pair->handshake, &pair->client.retransmission, &pair->client.arrival,
-                       &pair->server.retransmission, &pair->server.arrival};
-    for (size_t i = 0; i < RMQ_COUNT(timers); i++) {
-        timer_stop(pair->net->clock, timers[i]);
-    }
+    timer_stop(pair->net->clock, &pair->handshake);
+    timer_stop(pair->net->clock, &pair->client.retransmission);
+    timer_stop(pair->net->clock, &pair->server.retransmission);
     rmq_list_remove(&pair->net->connections, &pair->link);
     free(pair);
 }
@@ -117,9 +117,16 @@ static connection *connect_to(process *self, const char *address) {
 static bool write_bytes(connection *link, rmq_span bytes) {
     tcp_socket *from = socket_of(link);
     segment *data = segment_create(SEGMENT_DATA, from->peer);
+    rmq_prefetch(from->peer->handle.owner, RMQ_CACHE_LINE_BYTES); /* for when the bytes arrive */
     rmq_buffer_put(&data->bytes, bytes);
     from->peer->home->inbound_bytes += bytes.size;
     return tcp_send(from, data);
+}
+
+static void prefetch(const connection *outgoing) {
+    const tcp_connection *pair = RMQ_OWNER(outgoing, const tcp_connection, client.handle);
+    rmq_prefetch(pair, offsetof(tcp_connection, client.unread_segments));
+    rmq_prefetch(&pair->server, offsetof(tcp_socket, unread_segments));
 }
 
 static void close_socket(connection *link) {
@@ -162,5 +169,5 @@ static void stop_listening(process *self, listener *acceptor) {
     }
 }
 
-const transport VIRTUAL_TRANSPORT = {listen_at, stop_listening, connect_to, write_bytes,
-                                     close_socket};
+const transport VIRTUAL_TRANSPORT = {listen_at,   stop_listening, connect_to,
+                                     write_bytes, close_socket,   prefetch};

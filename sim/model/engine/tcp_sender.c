@@ -13,11 +13,12 @@ static segment *first_of(const rmq_list *segments) {
 }
 
 static void land(timer *arrival) {
-    tcp_socket *from = RMQ_OWNER(arrival, tcp_socket, arrival);
-    segment *landed = first_of(&from->flying);
+    segment *landed = RMQ_OWNER(arrival, segment, arrival);
+    tcp_socket *from = landed->to->peer;
     rmq_list_remove(&from->flying, &landed->link);
     if (from->flying.first) {
-        timer_start(clock_of(from), arrival, first_of(&from->flying)->arrival_us, land);
+        segment *next = first_of(&from->flying);
+        timer_start(clock_of(from), &next->arrival, next->arrival_us, land);
     }
     tcp_arrive(landed);
 }
@@ -31,7 +32,7 @@ void tcp_fly(tcp_socket *from, segment *outgoing) {
     }
     rmq_list_append(&from->flying, &outgoing->link);
     if (from->flying.count == 1) {
-        timer_start(net->clock, &from->arrival, outgoing->arrival_us, land);
+        timer_start(net->clock, &outgoing->arrival, outgoing->arrival_us, land);
     }
 }
 

@@ -22,6 +22,7 @@ typedef struct connection_handlers {
 struct connection {
     const connection_handlers *handlers;
     void *owner;
+    void *detail; /* the owner's */
 };
 
 /* Its owner keeps it alive while it listens. */
@@ -41,6 +42,8 @@ typedef struct transport {
     bool (*write)(connection *link, rmq_span bytes);
     /* No handler is called afterwards. */
     void (*close)(connection *link);
+    /* Optional: a hint that a write follows soon. */
+    void (*prefetch)(const connection *outgoing);
 } transport;
 
 #endif

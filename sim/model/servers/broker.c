@@ -51,13 +51,13 @@ static void on_request(remoting_server *service, const requester *asker, const r
     server_reply_not_supported(asker, request);
 }
 
-void broker_init(broker *node, process *self, const broker_settings *settings, topic_table *store) {
-    *node = (broker){.service = {self, settings->release.wire_version, on_request},
+void broker_init(broker *node, process *self, server_scratch *scratch,
+                 const broker_settings *settings, topic_table *store) {
+    *node = (broker){.service = {self, scratch, settings->release.wire_version, on_request},
                      .settings = settings,
                      .store = store,
                      .port = BROKER_PORT,
-                     .register_frame = EMPTY_BUFFER,
-                     .text = EMPTY_BUFFER};
+                     .register_frame = EMPTY_BUFFER};
     if (settings->auto_creates_topics && !topic_table_find(store, RMQ_SPAN(RMQ_DEFAULT_TOPIC))) {
         int32_t queues = (int32_t)settings->default_topic_queues;
         topic_table_put(
@@ -146,14 +146,8 @@ void broker_stop(broker *node) {
 void broker_free(broker *node) {
     broker_kill(node);
     server_free(&node->service);
-    for (rmq_link *link; (link = rmq_stack_pop(&node->spare_requests));) {
-        send_request *spare = RMQ_OWNER(link, send_request, link);
-        frame_bytes_free(&spare->bytes);
-        free(spare);
-    }
     free(node->uplinks.items);
     rmq_buffer_free(&node->register_frame);
-    rmq_buffer_free(&node->text);
     rmq_stencil_free(node->success_reply);
 }
 

@@ -78,22 +78,21 @@ typedef struct broker {
     /* Sends, by their stage */
     rmq_list queued;
     rmq_list in_service;
-    rmq_list blocked; /* on the commit log's lock */
-    rmq_list waiting; /* for the flush or the slave */
-    rmq_stack spare_requests;
+    rmq_list blocked;     /* on the commit log's lock */
+    rmq_list waiting;     /* for the flush or the slave */
     size_t request_bytes; /* the memory of those in all four stages */
     int64_t locked_us;
     task sweep;
     task resumption;
     bool knows_disk_is_full;
     task disk_check;
-    rmq_buffer text;
     rmq_stencil *success_reply; /* made when first wanted */
 } broker;
 
 /* It borrows its arguments, and is down until it is booted. Then set `id`, `observer` and streams.
  */
-void broker_init(broker *node, process *self, const broker_settings *settings, topic_table *store);
+void broker_init(broker *node, process *self, server_scratch *scratch,
+                 const broker_settings *settings, topic_table *store);
 
 /* Before the first boot. `address` is borrowed. */
 void broker_add_name_server(broker *node, const char *address);

@@ -68,9 +68,10 @@ static void unregister_from_next(broker *node) {
         return;
     }
     uplink *link = &node->uplinks.items[node->unregistered_count++];
-    encode_request(node, RMQ_REQUEST_UNREGISTER_BROKER, 0, (rmq_span){0}, &node->text);
+    encode_request(node, RMQ_REQUEST_UNREGISTER_BROKER, 0, (rmq_span){0},
+                   &node->service.scratch->text);
     link->on_done = on_unregistered;
-    uplink_send(link, rmq_buffer_span(&node->text), UNREGISTER_TIMEOUT_US);
+    uplink_send(link, rmq_buffer_span(&node->service.scratch->text), UNREGISTER_TIMEOUT_US);
 }
 
 void registration_withdraw(broker *node, void (*on_done)(task *shutdown_step)) {

@@ -87,11 +87,12 @@ static void answer_route(name_server *names, const requester *asker, const rmq_f
     reply.body = route_table_answer(&names->routes, topic, layout_of(names, topic),
                                     request->version >= QUOTED_IDS_FROM_VERSION);
     if (!reply.body.data) {
-        rmq_buffer_clear(&names->remark);
-        text_put(&names->remark, "No topic route info in name server for the topic: ");
-        rmq_buffer_put(&names->remark, topic);
+        rmq_buffer_clear(&names->service.scratch->text);
+        text_put(&names->service.scratch->text,
+                 "No topic route info in name server for the topic: ");
+        rmq_buffer_put(&names->service.scratch->text, topic);
         reply.code = RMQ_REPLY_TOPIC_NOT_EXIST;
-        reply.remark = rmq_buffer_span(&names->remark);
+        reply.remark = rmq_buffer_span(&names->service.scratch->text);
     }
     server_reply(asker, &reply);
 }
@@ -116,11 +117,12 @@ static void on_request(remoting_server *service, const requester *asker, const r
     }
 }
 
-void name_server_init(name_server *names, process *self, const server_release *release) {
-    *names = (name_server){.service = {self, release->wire_version, on_request, on_session_closed},
-                           .release = release,
-                           .port = NAME_SERVER_PORT,
-                           .remark = EMPTY_BUFFER};
+void name_server_init(name_server *names, process *self, server_scratch *scratch,
+                      const server_release *release) {
+    *names = (name_server){
+        .service = {self, scratch, release->wire_version, on_request, on_session_closed},
+        .release = release,
+        .port = NAME_SERVER_PORT};
 }
 
 void name_server_boot(name_server *names) {
@@ -137,5 +139,4 @@ void name_server_kill(name_server *names) {
 void name_server_free(name_server *names) {
     name_server_kill(names);
     server_free(&names->service);
-    rmq_buffer_free(&names->remark);
 }

@@ -21,11 +21,11 @@ typedef struct name_server {
     size_t ordered_topic_count;
     route_table routes;
     task scan;
-    rmq_buffer remark;
 } name_server;
 
-/* It borrows `self` and `release`, and is down until it is booted. */
-void name_server_init(name_server *names, process *self, const server_release *release);
+/* It borrows its arguments, and is down until it is booted. */
+void name_server_init(name_server *names, process *self, server_scratch *scratch,
+                      const server_release *release);
 void name_server_boot(name_server *names);
 void name_server_kill(name_server *names);
 void name_server_free(name_server *names);

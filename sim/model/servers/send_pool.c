@@ -25,12 +25,12 @@ static size_t bytes_held_by(const send_request *request) {
 }
 
 static send_request *create_request(broker *node, const requester *asker, const rmq_frame *frame) {
-    rmq_link *spare = rmq_stack_pop(&node->spare_requests);
+    rmq_link *spare = rmq_stack_pop(&node->service.scratch->spare_requests);
     send_request *request =
         spare ? RMQ_OWNER(spare, send_request, link) : must_allocate(1, sizeof *request);
     frame_bytes unused = spare ? request->bytes : EMPTY_FRAME_BYTES;
-    request->bytes = node->service.received;
-    node->service.received = unused;
+    request->bytes = node->service.scratch->received;
+    node->service.scratch->received = unused;
     request->at = node;
     request->asker = *asker;
     request->arrived_us = broker_now_us(node);
@@ -47,7 +47,7 @@ static void retire(send_request *request) {
     buffer_shed(&request->bytes.unescaped);
     task_stop(&request->step);
     session_release(request->asker.from);
-    rmq_stack_push(&request->at->spare_requests, &request->link);
+    rmq_stack_push(&request->at->service.scratch->spare_requests, &request->link);
 }
 
 static void refuse(send_request *request, verdict why) {

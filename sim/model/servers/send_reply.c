@@ -7,11 +7,11 @@ enum { MESSAGE_ID_DIGITS = 32 };
 
 /* A message id is the broker's address and the record's place in the commit log. */
 static void put_message_id(broker *node, int64_t commit_log_offset) {
-    char *digits = rmq_buffer_reserve(&node->text, MESSAGE_ID_DIGITS);
+    char *digits = rmq_buffer_reserve(&node->service.scratch->text, MESSAGE_ID_DIGITS);
     memcpy(digits, node->address_digits, sizeof node->address_digits);
     rmq_write_hex(digits + MESSAGE_ID_DIGITS / 2, (uint64_t)commit_log_offset,
                   MESSAGE_ID_DIGITS / 2);
-    node->text.size += MESSAGE_ID_DIGITS;
+    node->service.scratch->text.size += MESSAGE_ID_DIGITS;
 }
 
 static rmq_span message_ids(const send_request *request) {
@@ -19,14 +19,14 @@ static rmq_span message_ids(const send_request *request) {
     int64_t offset = request->commit_log_offset;
     rmq_cursor batch = {request->body};
     rmq_batch_member member;
-    rmq_buffer_clear(&node->text);
+    rmq_buffer_clear(&node->service.scratch->text);
     put_message_id(node, offset);
     for (int64_t i = 1; i < request->message_count && rmq_batch_next(&batch, &member); i++) {
         offset += store_record_bytes(request, member.body, member.properties);
-        rmq_buffer_put_char(&node->text, ',');
+        rmq_buffer_put_char(&node->service.scratch->text, ',');
         put_message_id(node, offset);
     }
-    return rmq_buffer_span(&node->text);
+    return rmq_buffer_span(&node->service.scratch->text);
 }
 
 enum { QUEUE_ID, MESSAGE_IDS, QUEUE_OFFSET };
@@ -67,9 +67,9 @@ static void reply_by_stencil(const send_request *request) {
     rmq_stencil_set_number(node->success_reply, QUEUE_ID, request->queue_id);
     rmq_stencil_set_text(node->success_reply, MESSAGE_IDS, message_ids(request));
     rmq_stencil_set_number(node->success_reply, QUEUE_OFFSET, request->queue_offset);
-    rmq_buffer_clear(&node->service.encoded);
+    rmq_buffer_clear(&node->service.scratch->encoded);
     rmq_stencil_encode(node->success_reply, request->asker.opaque, (rmq_span){0},
-                       &node->service.encoded);
+                       &node->service.scratch->encoded);
     server_reply_encoded(&request->asker);
 }
 

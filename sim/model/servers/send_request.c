@@ -21,3 +21,15 @@ rmq_span send_request_unique_key(const send_request *request) {
     }
     return rmq_properties_get(first.properties, RMQ_SPAN("UNIQ_KEY"));
 }
+
+void server_scratch_free(server_scratch *scratch) {
+    for (rmq_link *link; (link = rmq_stack_pop(&scratch->spare_requests));) {
+        send_request *spare = RMQ_OWNER(link, send_request, link);
+        frame_bytes_free(&spare->bytes);
+        free(spare);
+    }
+    frame_bytes_free(&scratch->received);
+    rmq_frame_decoder_free(&scratch->decoder);
+    rmq_buffer_free(&scratch->encoded);
+    rmq_buffer_free(&scratch->text);
+}

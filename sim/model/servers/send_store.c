@@ -71,19 +71,21 @@ static void begin_waits(send_request *request) {
 static void log_message(const send_request *request, rmq_record record, rmq_batch_member message) {
     broker *node = request->at;
     rmq_span parts[] = {message.properties, request->header.values[RMQ_SEND_PROPERTIES]};
-    rmq_buffer_clear(&node->text);
+    rmq_buffer_clear(&node->service.scratch->text);
     for (size_t i = 0; i < RMQ_COUNT(parts); i++) {
-        rmq_buffer_put(&node->text, parts[i]);
+        rmq_buffer_put(&node->service.scratch->text, parts[i]);
         if (parts[i].size > 0 && parts[i].data[parts[i].size - 1] != '\2') {
-            rmq_buffer_put_char(&node->text, '\2');
+            rmq_buffer_put_char(&node->service.scratch->text, '\2');
         }
     }
-    rmq_properties_put(&node->text, RMQ_SPAN("CLUSTER"), rmq_span_of(node->settings->cluster));
+    rmq_properties_put(&node->service.scratch->text, RMQ_SPAN("CLUSTER"),
+                       rmq_span_of(node->settings->cluster));
     record.flag = message.flag;
     record.body = message.body;
-    record.properties = (rmq_span){node->text.data, node->text.size < RMQ_MAX_PROPERTY_BYTES
-                                                        ? node->text.size
-                                                        : RMQ_MAX_PROPERTY_BYTES};
+    record.properties = (rmq_span){node->service.scratch->text.data,
+                                   node->service.scratch->text.size < RMQ_MAX_PROPERTY_BYTES
+                                       ? node->service.scratch->text.size
+                                       : RMQ_MAX_PROPERTY_BYTES};
     message_log_append(node->log, request->topic, &record);
 }
 

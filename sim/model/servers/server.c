@@ -53,10 +53,10 @@ static void check_idle(task *idle_check) {
 static bool serve_frame(session *open, rmq_span bytes) {
     remoting_server *service = open->owner;
     rmq_frame request;
-    frame_bytes *own = &service->received;
+    frame_bytes *own = &service->scratch->received;
     rmq_buffer_clear(&own->raw);
     rmq_buffer_put(&own->raw, bytes);
-    if (!rmq_frame_decoder_read(&service->decoder, rmq_buffer_span(&own->raw), &request,
+    if (!rmq_frame_decoder_read(&service->scratch->decoder, rmq_buffer_span(&own->raw), &request,
                                 &own->unescaped)) {
         return false;
     }
@@ -107,9 +107,6 @@ static void accept_session(listener *acceptor, connection *link) {
 }
 
 void server_listen(remoting_server *service, uint16_t port) {
-    service->received.raw.allocator = &MUST_ALLOCATOR;
-    service->received.unescaped.allocator = &MUST_ALLOCATOR;
-    service->encoded.allocator = &MUST_ALLOCATOR;
     listener *acceptor = &service->acceptors[service->acceptor_count++];
     *acceptor = (listener){port, accept_session, service};
     service->self->sockets->listen(service->self, acceptor);
@@ -129,9 +126,6 @@ void server_close(remoting_server *service) {
 void server_free(remoting_server *service) {
     server_close(service);
     task_stop(&service->idle_check);
-    frame_bytes_free(&service->received);
-    rmq_frame_decoder_free(&service->decoder);
-    rmq_buffer_free(&service->encoded);
 }
 
 static void note_unsent(session *open, size_t size) {
@@ -150,8 +144,8 @@ void server_reply(const requester *asker, rmq_frame *reply) {
     reply->version = service->wire_version;
     reply->opaque = asker->opaque;
     reply->flag = RMQ_FLAG_REPLY;
-    rmq_buffer_clear(&service->encoded);
-    rmq_frame_encode(reply, &service->encoded);
+    rmq_buffer_clear(&service->scratch->encoded);
+    rmq_frame_encode(reply, &service->scratch->encoded);
     server_reply_encoded(asker);
 }
 
@@ -162,8 +156,8 @@ void server_reply_encoded(const requester *asker) {
         return;
     }
     open->last_active_us = process_now_us(service->self);
-    if (!service->self->sockets->write(open->socket, rmq_buffer_span(&service->encoded))) {
-        note_unsent(open, service->encoded.size);
+    if (!service->self->sockets->write(open->socket, rmq_buffer_span(&service->scratch->encoded))) {
+        note_unsent(open, service->scratch->encoded.size);
     }
 }
 

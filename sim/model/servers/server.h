@@ -10,12 +10,12 @@
 
 /* One accepted connection. It lasts while it is open or held. */
 typedef struct session {
-    rmq_link link;
     struct remoting_server *owner;
     connection *socket; /* NULL once closed */
-    rmq_frame_reader reader;
     int64_t last_active_us;
     int holds;
+    rmq_frame_reader reader;
+    rmq_link link;
     size_t unsent_bytes; /* of replies that the transport had no room for */
 } session;
 
@@ -32,6 +32,18 @@ static inline void frame_bytes_free(frame_bytes *bytes) {
     rmq_buffer_free(&bytes->unescaped);
 }
 
+/* Memory that the servers of one run use in turn, so that it stays in the cache. */
+typedef struct server_scratch {
+    frame_bytes received; /* of the request being served, whose handler may take them */
+    rmq_frame_decoder decoder;
+    rmq_buffer encoded;
+    rmq_buffer text;
+    rmq_stack spare_requests;
+} server_scratch;
+
+#define EMPTY_SERVER_SCRATCH ((server_scratch){EMPTY_FRAME_BYTES, {0}, EMPTY_BUFFER, EMPTY_BUFFER})
+void server_scratch_free(server_scratch *scratch);
+
 /* Where a reply goes. */
 typedef struct requester {
     session *from;
@@ -40,9 +52,10 @@ typedef struct requester {
     bool is_oneway;
 } requester;
 
-/* Set the first four fields and zero the rest. */
+/* Set the first five fields and zero the rest. */
 typedef struct remoting_server {
     process *self;
+    server_scratch *scratch;
     int32_t wire_version;
     void (*on_request)(struct remoting_server *service, const requester *asker,
                        const rmq_frame *request);
@@ -51,9 +64,6 @@ typedef struct remoting_server {
     size_t acceptor_count;
     rmq_list sessions;
     task idle_check;
-    rmq_frame_decoder decoder;
-    frame_bytes received; /* of the request being served, whose handler may take them */
-    rmq_buffer encoded;
     size_t unsent_bytes;
     size_t max_unsent_bytes; /* optional: past it, a session whose replies pile up is closed */
     int64_t overflows;       /* counts those */
@@ -68,7 +78,7 @@ void server_free(remoting_server *service);
 /* Fills in the reply's envelope and sends it, if the caller wants it and is still there. */
 void server_reply(const requester *asker, rmq_frame *reply);
 
-/* Sends a reply that is encoded already, envelope and all, from the server's `encoded`. */
+/* Sends a reply that is encoded already, envelope and all, from the scratch's `encoded`. */
 void server_reply_encoded(const requester *asker);
 
 /* A reply with nothing but a code and an optional remark. */

@@ -11,6 +11,7 @@ typedef struct bench {
     endpoint client;
     endpoint host;
     broker_settings settings;
+    server_scratch scratch_of_broker;
     topic_table store;
     broker node;
     connection *link;
@@ -51,7 +52,8 @@ static bench *start(const char *version, int64_t id) {
     rig->net = (network){&rig->clock, &rig->lan};
     network_attach(&rig->net, &rig->client, "client", 0);
     network_attach(&rig->net, &rig->host, "broker", 0);
-    broker_init(&rig->node, &rig->host.self, &rig->settings, &rig->store);
+    rig->scratch_of_broker = EMPTY_SERVER_SCRATCH;
+    broker_init(&rig->node, &rig->host.self, &rig->scratch_of_broker, &rig->settings, &rig->store);
     rig->node.id = id;
     broker_boot(&rig->node);
     rig->link = rig->client.self.sockets->connect(
@@ -64,7 +66,9 @@ static bench *start(const char *version, int64_t id) {
 static void stop(bench *rig) {
     rig->client.self.sockets->close(rig->link);
     broker_free(&rig->node);
+    server_scratch_free(&rig->scratch_of_broker);
     network_free(&rig->net);
+    clock_free(&rig->clock);
     topic_table_free(&rig->store);
     rmq_buffer_free(&rig->reply_bytes);
     rmq_buffer_free(&rig->scratch);

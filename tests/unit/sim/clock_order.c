@@ -52,6 +52,7 @@ TEST(timers_fire_by_time_and_then_by_starting_however_they_are_moved) {
             chosen->due_us = NEVER_US;
         }
     }
+    clock_free(&clock);
 }
 
 static void do_nothing(timer *alarm) {
