@@ -11,7 +11,7 @@ enum { SHORTEST_CALL_US = 20 };
 /* A sparse workload still starts about when it is told to. */
 enum { MAX_PHASE_US = 100000 };
 
-enum { FEW_INSTANCES = 100, PREFETCH_LEAD_US = 400 };
+enum { FEW_INSTANCES = 100, PREFETCH_LEAD_SENDS = 5 };
 
 static int64_t now_us(const driver *work) {
     return work->clock->now_us;
@@ -117,8 +117,10 @@ static void await_arrival(driver *work) {
     int64_t due_us = arrival_us(work);
     if (work->app->spec->instances > FEW_INSTANCES && due_us < work->workload->to_us &&
         due_us < timer_due_us(&work->arrival.alarm)) {
+        double gap_us = US_PER_SECOND / (work->workload->rate * (double)work->app->spec->instances);
         work->prefetch_step = 0;
-        timer_start(work->clock, &work->prefetching, due_us - PREFETCH_LEAD_US, prefetch);
+        timer_start(work->clock, &work->prefetching,
+                    due_us - (int64_t)(PREFETCH_LEAD_SENDS * gap_us) - 1, prefetch);
     }
     task_start_by(work->app->self, &work->arrival, due_us, serve_arrivals);
 }
