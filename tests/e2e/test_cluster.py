@@ -16,6 +16,22 @@ def seconds(events):
 
 
 class Network(Case):
+    def test_a_reconnect_loop_takes_time_on_a_network_that_takes_none(self):
+        draining = {
+            "version": "5.3.3",
+            "enableShutdownGracefully": True,
+            "shutdownWaitTimeSeconds": 2,
+        }
+        plan = scenario(
+            fault("1s", "stop"),
+            duration="4s",
+            cluster={"brokers": [{"name": "broker-a", **draining}], "network": {"rtt": 0}},
+            producer={"client": "5.3.2"},
+            workload={"pause": "1500ms"},
+        )
+        opened_us = [line["atUs"] for line in self.events(plan, "channelOpened")]
+        self.assertEqual([opened_us[-1] - opened_us[-2], opened_us[-1] // 1000], [100, 2999])
+
     def test_a_closed_socket_still_delivers_after_its_back_off(self):
         plan = scenario(
             fault("10s", "blackhole", length="20s", direction="in", peers="app"),

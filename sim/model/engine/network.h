@@ -48,6 +48,8 @@ typedef struct endpoint {
     int64_t read_us; /* to read one write of a backlog */
     rmq_list sockets;
     task reading;
+    int64_t last_connect_us;
+    int64_t connects_in_a_row;
 } endpoint;
 
 typedef enum impairment_effect { DROPS_PACKETS, DELAYS_REPLIES, REFUSES } impairment_effect;

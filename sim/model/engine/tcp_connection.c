@@ -95,6 +95,18 @@ static void send_syn(timer *handshake) {
     }
 }
 
+/* Where the network takes no time, a client that reconnects in a loop would stop the clock. */
+static int64_t syn_delay_us(endpoint *home) {
+    enum { NO_RTT_US = 20, MANY_CONNECTS = 2000, LOOP_TURN_US = 100, PAUSE_US = 1000 };
+    const distribution *rtt = &home->net->settings->rtt;
+    int64_t now_us = process_now_us(&home->self);
+    bool is_loop = rtt->median_us < NO_RTT_US && now_us - home->last_connect_us < PAUSE_US;
+    home->connects_in_a_row = is_loop ? home->connects_in_a_row + 1 : 0;
+    home->last_connect_us = now_us;
+    return distribution_draw_us(rtt, &home->jitter) / 2 +
+           (home->connects_in_a_row > MANY_CONNECTS ? LOOP_TURN_US : 0);
+}
+
 static connection *connect_to(process *self, const char *address) {
     endpoint *home = endpoint_of(self);
     network *net = home->net;
@@ -108,9 +120,7 @@ static connection *connect_to(process *self, const char *address) {
     pair->port = colon ? (uint16_t)strtoul(colon + 1, NULL, 10) : 0;
     rmq_list_append(&net->connections, &pair->link);
     open_socket(&pair->client);
-    timer_start(net->clock, &pair->handshake,
-                net->clock->now_us + distribution_draw_us(&net->settings->rtt, &home->jitter) / 2,
-                send_syn);
+    timer_start(net->clock, &pair->handshake, net->clock->now_us + syn_delay_us(home), send_syn);
     return &pair->client.handle;
 }
 
