@@ -24,15 +24,10 @@ distribution distribution_of_samples(const int64_t *ascending_us, size_t count) 
         ascending_us[count - 1], .samples_us = ascending_us, .sample_count = count};
 }
 
-static int64_t log_normal_us(const distribution *spread, double normal) {
-    double drawn_us = (double)spread->median_us * portable_exp(spread->sigma * normal) + 0.5;
-    return drawn_us < (double)spread->max_us ? (int64_t)drawn_us : spread->max_us;
-}
-
 static int64_t draw_log_normal_us(const distribution *spread, random_stream *stream) {
-    double normal;
-    random_normals(stream, &normal, 1);
-    return log_normal_us(spread, normal);
+    double drawn_us =
+        (double)spread->median_us * portable_exp(spread->sigma * random_normal(stream)) + 0.5;
+    return drawn_us < (double)spread->max_us ? (int64_t)drawn_us : spread->max_us;
 }
 
 int64_t distribution_draw_us(const distribution *spread, random_stream *stream) {
@@ -46,23 +41,4 @@ int64_t distribution_draw_us(const distribution *spread, random_stream *stream) 
     default:
         return spread->median_us;
     }
-}
-
-static void draw_ahead(draw_series *series, const distribution *spread) {
-    double normals[DRAWS_AHEAD];
-    random_normals(&series->stream, normals, DRAWS_AHEAD);
-    for (size_t i = 0; i < DRAWS_AHEAD; i++) {
-        series->ahead_us[i] = log_normal_us(spread, normals[i]);
-    }
-    series->left = DRAWS_AHEAD;
-}
-
-int64_t draw_series_next_us(draw_series *series, const distribution *spread) {
-    if (spread->shape != SHAPE_LOG_NORMAL) {
-        return distribution_draw_us(spread, &series->stream);
-    }
-    if (series->left == 0) {
-        draw_ahead(series, spread);
-    }
-    return series->ahead_us[DRAWS_AHEAD - series->left--];
 }

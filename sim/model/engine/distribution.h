@@ -28,19 +28,4 @@ distribution distribution_of_samples(const int64_t *ascending_us, size_t count);
 
 int64_t distribution_draw_us(const distribution *spread, random_stream *stream);
 
-enum { DRAWS_AHEAD = 32 };
-
-/* A stream that serves one distribution alone. Set `stream`, and zero the rest. */
-typedef struct draw_series {
-    random_stream stream;
-    size_t left;
-    int64_t ahead_us[DRAWS_AHEAD];
-} draw_series;
-
-/*
- * Gives what distribution_draw_us would, but draws in batches: each draw is a long chain of
- * arithmetic, and the processor can overlap several. `spread` is the same on every call.
- */
-int64_t draw_series_next_us(draw_series *series, const distribution *spread);
-
 #endif

@@ -72,15 +72,13 @@ double random_exponential(random_stream *stream) {
     return -portable_log(random_fraction(stream));
 }
 
-/*
- * Kinderman and Monahan's ratio of uniforms. Every try takes the logarithm, which costs less than
- * the wrongly predicted branches of their quick bounds.
- */
-void random_normals(random_stream *stream, double *values, size_t count) {
-    for (size_t done = 0; done < count;) {
+/* Kinderman and Monahan's ratio of uniforms. */
+double random_normal(random_stream *stream) {
+    for (;;) {
         double height = random_fraction(stream);
         double value = 1.7155277699214135 * (random_fraction(stream) - 0.5) / height;
-        values[done] = value;
-        done += value * value <= -4 * portable_log(height);
+        if (value * value <= -4 * portable_log(height)) {
+            return value;
+        }
     }
 }

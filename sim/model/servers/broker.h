@@ -62,7 +62,7 @@ typedef struct broker {
     uint16_t port;
     broker_observer observer;
     store_conditions conditions;
-    draw_series service_times;
+    random_stream service_times;
     random_stream chance;
     broker_state state;
     int64_t booted_us;

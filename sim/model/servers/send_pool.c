@@ -171,7 +171,7 @@ static void start_queued(broker *node) {
     while (node->queued.first && has_free_thread(node)) {
         send_request *request = take_first(&node->queued);
         int64_t service_us =
-            draw_series_next_us(&node->service_times, &node->settings->service_time);
+            distribution_draw_us(&node->settings->service_time, &node->service_times);
         rmq_list_append(&node->in_service, &request->link);
         task_start(node->service.self, &request->step, broker_now_us(node) + service_us,
                    finish_service);

@@ -74,19 +74,6 @@ TEST(a_uniform_reaches_both_ends) {
     free(values.buckets.items);
 }
 
-TEST(a_series_gives_the_same_draws_as_its_stream) {
-    const distribution spreads[] = {distribution_log_normal(1000, 3200),
-                                    distribution_uniform(10, 2000), distribution_fixed(5)};
-    for (size_t i = 0; i < RMQ_COUNT(spreads); i++) {
-        random_stream stream = random_stream_for(1, "node", i, "test");
-        draw_series series = {stream};
-        for (int draw = 0; draw <= 10 * DRAWS_AHEAD; draw++) {
-            CHECK_INT(draw_series_next_us(&series, &spreads[i]),
-                      distribution_draw_us(&spreads[i], &stream));
-        }
-    }
-}
-
 TEST(exponential_gaps_average_one) {
     random_stream stream = {7};
     double sum = 0;
