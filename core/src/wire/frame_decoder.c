@@ -4,17 +4,6 @@
 #include "wire/header.h"
 #include "wire/header_pattern.h"
 
-__attribute__((noinline)) static void
-learn(const rmq_frame_decoder *decoder, rmq_pattern_slot *slot, rmq_span header, char *unescaped) {
-    rmq_frame frame;
-    rmq_frame_init(&frame, 0);
-    slot->misses = 0;
-    if (rmq_json_header_decode_quickly(header, &frame, unescaped)) {
-        rmq_free(decoder->allocator, slot->pattern);
-        slot->pattern = rmq_header_pattern_learn(header, &frame, decoder->allocator);
-    }
-}
-
 bool rmq_frame_decoder_read(rmq_frame_decoder *decoder, rmq_span bytes, rmq_frame *frame,
                             rmq_buffer *scratch) {
     rmq_span header;
@@ -26,17 +15,18 @@ bool rmq_frame_decoder_read(rmq_frame_decoder *decoder, rmq_span bytes, rmq_fram
     }
     rmq_buffer_clear(scratch);
     char *unescaped = rmq_buffer_reserve(scratch, header.size);
-    if (unescaped) {
-        rmq_pattern_slot *slot = &decoder->slots[header.size % RMQ_COUNT(decoder->slots)];
-        if (slot->pattern && rmq_header_pattern_decode(slot->pattern, header, frame, unescaped)) {
-            slot->misses = 0;
-            return true;
-        }
-        if (++slot->misses == RMQ_MISSES_BEFORE_LEARNING) {
-            learn(decoder, slot, header, unescaped);
-        }
+    rmq_pattern_slot *slot = &decoder->slots[header.size % RMQ_COUNT(decoder->slots)];
+    if (unescaped && slot->pattern &&
+        rmq_header_pattern_decode(slot->pattern, header, frame, unescaped)) {
+        slot->misses = 0;
+        return true;
     }
-    return rmq_json_header_decode(header, frame, scratch);
+    bool is_valid = rmq_json_header_decode(header, frame, scratch);
+    if (is_valid && ++slot->misses == RMQ_MISSES_BEFORE_LEARNING) {
+        rmq_free(decoder->allocator, slot->pattern);
+        *slot = (rmq_pattern_slot){rmq_header_pattern_learn(header, frame, decoder->allocator)};
+    }
+    return is_valid;
 }
 
 void rmq_frame_decoder_free(rmq_frame_decoder *decoder) {

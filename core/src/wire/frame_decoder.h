@@ -18,7 +18,7 @@ typedef struct rmq_pattern_slot {
 /* Zero it, with an allocator if wanted. */
 typedef struct rmq_frame_decoder {
     const rmq_allocator *allocator; /* borrowed */
-    rmq_pattern_slot slots[8];      /* by the header's size */
+    rmq_pattern_slot slots[64];     /* by the header's size */
 } rmq_frame_decoder;
 
 bool rmq_frame_decoder_read(rmq_frame_decoder *decoder, rmq_span bytes, rmq_frame *frame,

@@ -1,6 +1,6 @@
 #include "wire/header_pattern.h"
 
-#include "base/list.h"
+#include "wire/header.h"
 
 enum { BLOCK_BYTES = 16, MAX_HEADER_BYTES = 2048, MAX_RUNS = 32, ESCAPE_BYTES = 6 };
 
@@ -36,6 +36,7 @@ struct rmq_header_pattern {
     int32_t version;
     size_t opaque_offset;
     size_t opaque_size;
+    bool has_field_map;
     size_t field_count;
     field_place *fields;
     uint64_t escaped_fields; /* a bit for each whose value's offset is in the unescaped text */
@@ -73,7 +74,7 @@ static size_t learn_plain_text(lesson *work, size_t offset) {
     return end - offset;
 }
 
-/* Every escape is \u000 and a digit. False when there are too many. */
+/* False when there are too many escapes, or one is not \u000 and a digit. */
 static bool learn_escaped_text(lesson *work, size_t offset) {
     rmq_header_pattern *pattern = work->pattern;
     while (pattern->run_count < MAX_RUNS) {
@@ -86,12 +87,18 @@ static bool learn_escaped_text(lesson *work, size_t offset) {
         }
         offset += size + ESCAPE_BYTES;
         run->next = (char)(work->header[offset - 1] - '0');
+        if (memcmp(work->header + offset - ESCAPE_BYTES, "\\u000", 5) != 0 || run->next > 9) {
+            return false;
+        }
     }
     return false;
 }
 
 static bool learn_field(lesson *work, size_t index, const rmq_field *field) {
-    size_t name_offset = (size_t)(field->name.data - work->header);
+    size_t name_offset = (uintptr_t)field->name.data - (uintptr_t)work->header;
+    if (name_offset >= work->pattern->size) { /* it has escapes */
+        return false;
+    }
     size_t offset = name_offset + field->name.size + strlen("\":\"");
     bool is_plain = learn_plain_text(work, offset) == field->value.size;
     work->pattern->fields[index] =
@@ -149,12 +156,26 @@ static bool learn(rmq_header_pattern *pattern, const char *header, const rmq_fra
     return true;
 }
 
+/* Any digits may take the place of its opaque, so they must be too few to overflow. */
+static bool is_usual(rmq_span header, const rmq_frame *frame, const rmq_allocator *allocator) {
+    if (header.size > MAX_HEADER_BYTES || frame->remark.data ||
+        (uint32_t)frame->opaque > 999999999) {
+        return false;
+    }
+    rmq_buffer again = {.allocator = allocator};
+    rmq_json_header_encode(frame, &again);
+    bool is_same = rmq_span_equals(rmq_buffer_span(&again), header);
+    rmq_buffer_free(&again);
+    return is_same;
+}
+
 rmq_header_pattern *rmq_header_pattern_learn(rmq_span header, const rmq_frame *frame,
                                              const rmq_allocator *allocator) {
     size_t block_count = block_count_of(header.size);
     size_t size = sizeof(rmq_header_pattern) + block_count * sizeof(block_ranges) +
                   frame->field_count * sizeof(field_place);
-    rmq_header_pattern *pattern = header.size <= MAX_HEADER_BYTES ? rmq_new(allocator, size) : NULL;
+    rmq_header_pattern *pattern =
+        is_usual(header, frame, allocator) ? rmq_new(allocator, size) : NULL;
     if (!pattern) {
         return NULL;
     }
@@ -162,6 +183,7 @@ rmq_header_pattern *rmq_header_pattern_learn(rmq_span header, const rmq_frame *f
                                     frame->code,
                                     frame->flag,
                                     frame->version,
+                                    .has_field_map = frame->has_field_map,
                                     .field_count = frame->field_count,
                                     .fields = (field_place *)&pattern->blocks[block_count]};
     if (!learn(pattern, header.data, frame)) {
@@ -226,7 +248,7 @@ bool rmq_header_pattern_decode(const rmq_header_pattern *pattern, rmq_span heade
     frame->flag = pattern->flag;
     frame->version = pattern->version;
     frame->opaque = read_digits(header.data + pattern->opaque_offset, pattern->opaque_size);
-    frame->has_field_map = true;
+    frame->has_field_map = pattern->has_field_map;
     frame->field_count = field_count;
     for (size_t i = 0; i < field_count; i++) {
         place_span(&frame->fields[i].name, header.data, places[i].name);

@@ -11,13 +11,13 @@
 typedef struct rmq_header_pattern rmq_header_pattern;
 
 /*
- * `frame` is what rmq_json_header_decode_quickly() made of `header`. The caller rmq_free()s the
- * result. NULL when memory runs out, or the header is too long to be worth a pattern.
+ * `frame` is what rmq_json_header_decode() made of `header`. The caller rmq_free()s the result.
+ * NULL when memory runs out, or the header is long, has a remark or is not as fastjson writes it.
  */
 rmq_header_pattern *rmq_header_pattern_learn(rmq_span header, const rmq_frame *frame,
                                              const rmq_allocator *allocator);
 
-/* Like rmq_json_header_decode_quickly(), for a header that fits the pattern. */
+/* False unless the header fits the pattern. `unescaped` has room for the header. */
 bool rmq_header_pattern_decode(const rmq_header_pattern *pattern, rmq_span header, rmq_frame *frame,
                                char *unescaped);
 

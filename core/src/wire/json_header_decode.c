@@ -195,9 +195,6 @@ static bool read_member(parser *p, rmq_frame *frame) {
 bool rmq_json_header_decode(rmq_span header, rmq_frame *frame, rmq_buffer *scratch) {
     rmq_buffer_clear(scratch);
     parser p = {header.data, header.data + header.size, rmq_buffer_reserve(scratch, header.size)};
-    if (p.unescaped && rmq_json_header_decode_quickly(header, frame, p.unescaped)) {
-        return true;
-    }
     if (!p.unescaped || !accept(&p, '{')) {
         return false;
     }

@@ -44,16 +44,16 @@ static void free_bench(bench *rig) {
 
 /* Whether the frame in `rig` fits. If it does, the parser must make the same of it. */
 static bool fits_and_agrees(const rmq_header_pattern *pattern, bench *rig) {
-    rmq_frame quick;
+    rmq_frame fitted;
     rmq_frame parsed;
     rmq_span header;
-    REQUIRE(rmq_frame_split(rmq_buffer_span(&rig->bytes), &quick, &header));
-    if (!rmq_header_pattern_decode(pattern, header, &quick,
+    REQUIRE(rmq_frame_split(rmq_buffer_span(&rig->bytes), &fitted, &header));
+    if (!rmq_header_pattern_decode(pattern, header, &fitted,
                                    rmq_buffer_reserve(&rig->scratch, header.size))) {
         return false;
     }
     REQUIRE(rmq_frame_decode(rmq_buffer_span(&rig->bytes), &parsed, &rig->other_scratch));
-    check_same(&quick, &parsed);
+    check_same(&fitted, &parsed);
     return true;
 }
 
@@ -61,8 +61,7 @@ static rmq_header_pattern *learn_from(bench *rig) {
     rmq_frame frame;
     rmq_span header;
     REQUIRE(rmq_frame_split(rmq_buffer_span(&rig->bytes), &frame, &header));
-    REQUIRE(rmq_json_header_decode_quickly(header, &frame,
-                                           rmq_buffer_reserve(&rig->scratch, header.size)));
+    REQUIRE(rmq_json_header_decode(header, &frame, &rig->scratch));
     return rmq_header_pattern_learn(header, &frame, NULL);
 }
 
@@ -109,6 +108,32 @@ TEST(a_header_with_too_many_escapes_or_bytes_gets_no_pattern) {
         encode_send(&rig, memset(properties, FILLINGS[i], SIZES[i]), 1);
         CHECK(!learn_from(&rig));
     }
+    free_bench(&rig);
+}
+
+/* Every byte in turn becomes each of these, and what still parses is offered as a lesson. */
+TEST(whatever_header_teaches_a_pattern_is_read_by_it_as_by_the_parser) {
+    static const char CHANGES[] = " \"\\-09Bbnu,:{}\x01";
+    bench rig = {0};
+    size_t lessons = 0;
+    encode_send(&rig, PROPERTIES("K1"), 123456789);
+    for (size_t at = RMQ_FRAME_PREFIX_BYTES; at < rig.bytes.size - strlen("hello"); at++) {
+        char own = rig.bytes.data[at];
+        for (const char *change = CHANGES; (rig.bytes.data[at] = *change); change++) {
+            bool parses =
+                rmq_frame_decode(rmq_buffer_span(&rig.bytes), &(rmq_frame){0}, &rig.scratch);
+            rmq_header_pattern *pattern = parses ? learn_from(&rig) : NULL;
+            CHECK(!pattern || fits_and_agrees(pattern, &rig));
+            lessons += pattern != NULL;
+            rmq_free(NULL, pattern);
+        }
+        rig.bytes.data[at] = own;
+    }
+    CHECK(lessons > 100);
+    encode_send(&rig, "a\nb", 1);
+    CHECK(!learn_from(&rig));
+    encode_send(&rig, "", 2000000000);
+    CHECK(!learn_from(&rig));
     free_bench(&rig);
 }
 
