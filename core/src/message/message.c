@@ -5,16 +5,6 @@
 
 #include "release/validate.h"
 
-/* Shared by a message and its clones. */
-typedef struct rmq_body {
-    size_t references;
-    char *compressed; /* NULL until a send needs it */
-    size_t compressed_size;
-    int compressed_level;
-    size_t size;
-    char bytes[];
-} rmq_body;
-
 static rmq_message *create_around(const char *topic, rmq_body *body,
                                   const rmq_allocator *allocator) {
     size_t topic_size = strlen(topic);
@@ -39,6 +29,7 @@ rmq_message *rmq_message_create(const char *topic, const void *body, size_t body
         rmq_free(allocator, copy);
         return NULL;
     }
+    copy->allocator = message->allocator;
     copy->size = body_size;
     memcpy(copy->bytes, body ? body : "", body_size);
     if (rmq_message_set_wait_store(message, true) != RMQ_OK) {
@@ -62,6 +53,7 @@ rmq_message *rmq_message_clone(const rmq_message *message) {
             return NULL;
         }
     }
+    clone->edition = message->edition;
     return clone;
 }
 
@@ -71,13 +63,13 @@ void rmq_message_destroy(rmq_message *message) {
     }
     rmq_allocator allocator = message->allocator;
     if (--message->body->references == 0) {
+        rmq_stencil_free(message->body->header);
         rmq_free(&allocator, message->body->compressed);
         rmq_free(&allocator, message->body);
     }
     for (size_t i = 0; i < message->property_count; i++) {
         rmq_free(&allocator, (void *)message->properties[i].name.data); /* holds the value too */
     }
-    rmq_message_forget_header(message);
     rmq_free(&allocator, message->properties);
     rmq_free(&allocator, message);
 }
@@ -87,7 +79,7 @@ rmq_status rmq_message_set_flag(rmq_message *message, int32_t flag) {
         return RMQ_ERR_BUSY;
     }
     message->flag = flag;
-    rmq_message_forget_header(message);
+    message->edition = ++message->body->last_edition;
     return RMQ_OK;
 }
 

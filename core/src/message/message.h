@@ -13,34 +13,40 @@ typedef struct rmq_property {
     uint32_t hash; /* Java's, of the name */
 } rmq_property;
 
+/* Shared by a message and its clones. */
+typedef struct rmq_body {
+    rmq_allocator allocator;
+    size_t references;
+    char *compressed; /* NULL until a send needs it */
+    size_t compressed_size;
+    int compressed_level;
+    /* The header of whichever of them is sent again and again, while `header_shape` is the same. */
+    rmq_stencil *header;
+    uint64_t header_shape;
+    size_t header_uses;
+    uint64_t last_edition;
+    size_t size;
+    char bytes[];
+} rmq_body;
+
 struct rmq_message {
     rmq_allocator allocator;
     size_t references;
     rmq_span topic; /* NUL-terminated */
     bool has_ordinary_topic;
     int32_t flag;
-    struct rmq_body *body;
+    rmq_body *body;
     rmq_property *properties; /* in order of insertion */
     size_t property_count;
     size_t property_capacity;
-    rmq_span keys; /* the value of that property, which can change without a new `header` */
-    /* For a message that is sent again and again: its header, while `header_shape` is the same. */
-    uint64_t header_shape;
-    size_t header_uses;
-    rmq_stencil *header;
+    rmq_span keys;    /* the value of that property */
+    uint64_t edition; /* equal among clones that differ in nothing but the text of their keys */
 };
 
 /* rmq_message_destroy() gives the reference back. */
 static inline rmq_message *rmq_message_retain(rmq_message *message) {
     message->references++;
     return message;
-}
-
-/* Follows any change to what the message puts into a header. */
-static inline void rmq_message_forget_header(rmq_message *message) {
-    rmq_stencil_free(message->header);
-    message->header = NULL;
-    message->header_uses = 0;
 }
 
 rmq_span rmq_message_bytes(const rmq_message *message);

@@ -96,7 +96,7 @@ rmq_status rmq_message_put_system_property(rmq_message *message, const char *nam
     *slot = made;
     bool is_keys = rmq_span_equals(made.name, RMQ_SPAN("KEYS"));
     if (!is_keys || !message->keys.data) {
-        rmq_message_forget_header(message);
+        message->edition = ++message->body->last_edition;
     }
     message->keys = is_keys ? made.value : message->keys;
     return RMQ_OK;

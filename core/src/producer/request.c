@@ -119,7 +119,7 @@ static rmq_stencil *cut_stencil(const rmq_send *send, const rmq_frame *request, 
     memcpy(&marked, request, offsetof(rmq_frame, fields));
     write_header(send, marks, digits, &marked, text);
     rmq_stencil *stencil =
-        text->failed ? NULL : rmq_stencil_cut(&marked, &send->state.message->allocator);
+        text->failed ? NULL : rmq_stencil_cut(&marked, &send->state.message->body->allocator);
     rmq_buffer_clear(text);
     return stencil;
 }
@@ -127,20 +127,23 @@ static rmq_stencil *cut_stencil(const rmq_send *send, const rmq_frame *request, 
 /* A message's first send is spared the work, since most are sent only once. NULL for none. */
 static rmq_stencil *stencil_for(const rmq_call *call, const rmq_send *send,
                                 const rmq_frame *request, rmq_buffer *text) {
-    rmq_message *message = send->state.message;
+    const rmq_message *message = send->state.message;
     if (request->header_type != RMQ_HEADER_JSON || call->remoting->hooks.before_request ||
         send->state.is_batch) {
         return NULL;
     }
-    uint64_t shape = header_shape(send, request);
-    if (shape != message->header_shape) {
-        rmq_message_forget_header(message);
-        message->header_shape = shape;
+    rmq_body *shared = message->body;
+    uint64_t shape = header_shape(send, request) + message->edition * 0x9E3779B97F4A7C15U;
+    if (shape != shared->header_shape) {
+        rmq_stencil_free(shared->header);
+        shared->header = NULL;
+        shared->header_shape = shape;
+        shared->header_uses = 0;
     }
-    if (++message->header_uses == 2) {
-        message->header = cut_stencil(send, request, text);
+    if (++shared->header_uses == 2) {
+        shared->header = cut_stencil(send, request, text);
     }
-    return message->header;
+    return shared->header;
 }
 
 static void encode_by_stencil(rmq_stencil *stencil, const rmq_send *send,

@@ -3,6 +3,8 @@
 #include "support/duration.h"
 #include "wire/codes.h"
 
+#define NOT_LOOKED_UP (NO_INDEX - 1)
+
 static run_event event_of(const client_view *view, run_event_kind kind, size_t broker) {
     return (run_event){.kind = kind,
                        .producer = view->who.producer,
@@ -15,7 +17,7 @@ static void end_isolation(const client_view *view, size_t key) {
     if (isolation->to_us > isolation->from_us) {
         time_window spell = {isolation->from_us,
                              earlier_us(isolation->to_us, view->record->clock->now_us)};
-        recorder_isolation_ended(view->record, view->who, view->brokers->items[key] - 1, spell);
+        recorder_isolation_ended(view->record, view->who, view->brokers->items[key], spell);
         *isolation = (time_window){0};
     }
 }
@@ -85,26 +87,48 @@ static void track_route(client_view *view, const rmq_event *decision) {
     route->changes++;
 }
 
-/* A stranger, which only a real cluster has, is looked up every time. */
-static size_t broker_of(const client_view *view, const rmq_event *decision) {
-    broker_index_map *known = view->brokers;
-    size_t key = decision->broker_key;
-    if (key >= known->count || !known->items[key]) {
-        VECTOR_EXTEND(known, key + 1);
-        known->items[key] = scenario_find(view->record->plan, NODE_BROKER, decision->broker) + 1;
+/* These are kept out of the observer, which then needs no stack frame of its own. */
+__attribute__((cold, noinline)) static void observe_new_broker(client_view *view,
+                                                               const rmq_event *decision) {
+    while (view->brokers->count <= decision->broker_key) {
+        *VECTOR_ADD(view->brokers) = NOT_LOOKED_UP;
     }
-    return known->items[key] - 1;
+    view->brokers->items[decision->broker_key] =
+        scenario_find(view->record->plan, NODE_BROKER, decision->broker);
+    client_view_observe(view, decision);
 }
 
-void client_view_observe(client_view *view, const rmq_event *decision) {
-    size_t broker = decision->broker ? broker_of(view, decision) : NO_INDEX;
+__attribute__((noinline)) static void observe_fault(client_view *view, const rmq_event *decision,
+                                                    size_t broker) {
     recorder_decision_made(view->record, &view->who, decision, broker);
-    if (broker != NO_INDEX &&
-        (decision->kind == RMQ_EVENT_FAULT_UPDATED || decision->kind == RMQ_EVENT_FAULT_REMOVED)) {
+    if (broker != NO_INDEX) {
         track_isolation(view, broker, decision);
-    } else if (decision->kind == RMQ_EVENT_ROUTE_CHANGED &&
-               strcmp(decision->topic, RMQ_DEFAULT_TOPIC) != 0) {
+    }
+}
+
+__attribute__((cold, noinline)) static void observe_route(client_view *view,
+                                                          const rmq_event *decision) {
+    recorder_decision_made(view->record, &view->who, decision, NO_INDEX);
+    if (strcmp(decision->topic, RMQ_DEFAULT_TOPIC) != 0) {
         track_route(view, decision);
+    }
+}
+
+void client_view_observe(void *context, const rmq_event *decision) {
+    client_view *view = context;
+    const broker_index_map *known = view->brokers;
+    size_t key = decision->broker_key;
+    if (decision->kind == RMQ_EVENT_ROUTE_CHANGED) {
+        observe_route(view, decision);
+    } else if (!decision->broker) {
+        recorder_decision_made(view->record, &view->who, decision, NO_INDEX);
+    } else if (key >= known->count || known->items[key] == NOT_LOOKED_UP) {
+        observe_new_broker(view, decision);
+    } else if (decision->kind == RMQ_EVENT_FAULT_UPDATED ||
+               decision->kind == RMQ_EVENT_FAULT_REMOVED) {
+        observe_fault(view, decision, known->items[key]);
+    } else {
+        recorder_decision_made(view->record, &view->who, decision, known->items[key]);
     }
 }
 

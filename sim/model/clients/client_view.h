@@ -4,7 +4,7 @@
 
 #include "model/record/recorder.h"
 
-/* By the core's broker key, for one workspace: one more than the index in the scenario, or 0. */
+/* From the core's broker key, in one workspace, to the index in the scenario or NO_INDEX. */
 typedef VECTOR(size_t) broker_index_map;
 
 typedef struct held_route {
@@ -22,7 +22,8 @@ typedef struct client_view {
     VECTOR(held_route) routes;
 } client_view;
 
-void client_view_observe(client_view *view, const rmq_event *decision);
+/* The runtime's observer. */
+void client_view_observe(void *context, const rmq_event *decision);
 
 /* The process has ended, and with it all that it knew. The view can then be used again. */
 void client_view_clear(client_view *view);

@@ -76,17 +76,6 @@ static int64_t draw_overshoot_us(void *context) {
     return distribution_draw_us(&spec_of(own)->timer_overshoot, &own->overshoots);
 }
 
-/* A send's message can serve another once the core has let go of it. */
-static void observe(void *context, const rmq_event *decision) {
-    client *own = context;
-    const send_record *send = decision->send;
-    if (decision->kind == RMQ_EVENT_SEND_RELEASED && send->message) {
-        message_pool_give_back(&own->commons->messages[send->request->workload->number],
-                               send->message);
-    }
-    client_view_observe(&own->view, decision);
-}
-
 client_commons *client_commons_create(recorder *record, const char *name_servers, uint64_t seed) {
     client_commons *commons = must_allocate(1, sizeof *commons);
     *commons = (client_commons){record, name_servers, seed, rmq_workspace_create(&MUST_ALLOCATOR),
@@ -120,8 +109,8 @@ void client_start(client *own) {
         .release = config.release,
         .host = {own, connect_socket, write_socket, close_socket, draw_random, draw_overshoot_us},
         .allocator = &MUST_ALLOCATOR,
-        .observer = observe,
-        .observer_context = own,
+        .observer = client_view_observe,
+        .observer_context = &own->view,
         .pid = own->self->pid ? own->self->pid : FIRST_PID + own->boots++,
         .class_loader_hash = draw_random(own),
         .cpus = (uint32_t)spec->cpus,

@@ -29,6 +29,11 @@ static void on_result(void *context, const rmq_result *result) {
         send->status = result->status;
         note_place(send, record->plan, &result->queue);
     }
+    if (send->message && send->result_count == 0) {
+        message_pool_give_back(
+            &send->caller->owner->commons->messages[send->request->workload->number],
+            send->message);
+    }
     recorder_send_ended(record, send, result->error.text);
 }
 

@@ -29,6 +29,9 @@ static rmq_message *create_model(const workload_spec *workload) {
     cJSON_ArrayForEach (property, workload->properties) {
         rmq_message_put_user_property(model, property->string, property->valuestring);
     }
+    if (workload->keys.count > 0) { /* last, since the order of putting shows on the wire */
+        rmq_message_set_keys(model, workload->keys.items[0]);
+    }
     return model;
 }
 
@@ -58,9 +61,16 @@ rmq_message *message_pool_take(message_pool *pool, size_t key_index) {
     if (pool->workload->keys.count == 0) {
         return pool->model;
     }
-    rmq_message *message =
-        pool->spare.count ? pool->spare.items[--pool->spare.count] : rmq_message_clone(pool->model);
-    rmq_message_set_keys(message, pool->workload->keys.items[key_index]);
+    const char *key = pool->workload->keys.items[key_index];
+    while (pool->spare.count > 0) {
+        rmq_message *spare = pool->spare.items[--pool->spare.count];
+        if (rmq_message_set_keys(spare, key) == RMQ_OK) {
+            return spare;
+        }
+        rmq_message_destroy(spare); /* an attempt has outlasted its send's result, and holds it */
+    }
+    rmq_message *message = rmq_message_clone(pool->model);
+    rmq_message_set_keys(message, key);
     return message;
 }
 
