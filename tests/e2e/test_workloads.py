@@ -8,6 +8,17 @@ SLOW = {"brokers": [{"name": "broker-a", "latency": "100ms"}], "network": {"rtt"
 
 
 class Workloads(Case):
+    def test_prefetching_leaves_a_fleet_the_fingerprint_that_3067fdc_gave(self):
+        plan = scenario(
+            fault("1s", "crash", "app", "1s"),
+            fault("2500ms", "pause", "app", "200ms"),
+            fault("3s", "switchMaster", gap="500ms"),
+            duration="6s",
+            workload={"rate": 5, "arrivals": "poisson", "threads": 2, "keys": 20},
+            producer={"instances": 120, "config": {"sendLatencyFaultEnable": True}},
+        )
+        self.assertEqual(self.report(plan)["fingerprint"], "9b42af6f7b06f971")
+
     def test_a_rate_is_for_each_instance_between_from_and_to(self):
         plan = scenario(workload={"rate": 40, "from": "5s", "to": "15s"}, producer={"instances": 3})
         report, rows = self.report_and_sends(plan)

@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 #define RMQ_OWNER(pointer, type, member)                                                           \
     ((type *)(void *)((char *)(pointer)-offsetof(type, member)))
@@ -15,29 +16,39 @@ typedef struct rmq_link {
 } rmq_link;
 
 typedef struct rmq_list {
-    rmq_link *first;
-    rmq_link *last;
+    union {
+        struct {
+            rmq_link *first;
+            rmq_link *last;
+        };
+        rmq_link ends; /* as if it stood before the first and after the last */
+    };
     size_t count;
 } rmq_list;
 
+/* Without a branch, since sends end in no order that a processor could predict. */
+static inline rmq_link *rmq_neighbour(rmq_list *list, rmq_link *link) {
+    uintptr_t ends_if_none = (uintptr_t)&list->ends & -(uintptr_t)!link;
+    return (rmq_link *)((uintptr_t)link | ends_if_none); /* NOLINT(performance-no-int-to-ptr) */
+}
+
 static inline void rmq_list_append(rmq_list *list, rmq_link *link) {
-    link->next = NULL;
-    link->previous = list->last;
-    *(list->last ? &list->last->next : &list->first) = link;
+    *link = (rmq_link){NULL, list->last};
+    (list->last ? list->last : &list->ends)->next = link;
     list->last = link;
     list->count++;
 }
 
 static inline void rmq_list_remove(rmq_list *list, rmq_link *link) {
-    *(link == list->first ? &list->first : &link->previous->next) = link->next;
-    *(link->next ? &link->next->previous : &list->last) = link->previous;
+    rmq_neighbour(list, link->previous)->next = link->next;
+    rmq_neighbour(list, link->next)->previous = link->previous;
     list->count--;
 }
 
 static inline void rmq_list_replace(rmq_list *list, const rmq_link *old, rmq_link *link) {
     *link = *old;
-    *(old == list->first ? &list->first : &link->previous->next) = link;
-    *(link->next ? &link->next->previous : &list->last) = link;
+    rmq_neighbour(list, link->previous)->next = link;
+    rmq_neighbour(list, link->next)->previous = link;
 }
 
 /* Removes and returns the first link; NULL when there is none. */

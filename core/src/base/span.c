@@ -13,7 +13,7 @@ rmq_span rmq_span_split(rmq_span *rest, char separator) {
     ROW("0") ROW("1") ROW("2") ROW("3") ROW("4") ROW("5") ROW("6") ROW("7") ROW("8") ROW("9")
 
 /* "00", "01", ...: numbers are written two digits at a time. */
-static const char DECIMAL_PAIRS[] = FOR_DIGITS(TENS);
+const char RMQ_DECIMAL_PAIRS[] = FOR_DIGITS(TENS);
 const char RMQ_HEX_PAIRS[] = FOR_DIGITS(SIXTEENS) SIXTEENS("A") SIXTEENS("B") SIXTEENS("C")
     SIXTEENS("D") SIXTEENS("E") SIXTEENS("F");
 
@@ -24,13 +24,13 @@ rmq_span rmq_span_from_any_int(rmq_digits *digits, int64_t value) {
     *end = '\0';
     for (; magnitude >= 10000; magnitude /= 10000) {
         size_t four = (size_t)(magnitude % 10000);
-        memcpy(at -= 2, &DECIMAL_PAIRS[(uint32_t)four % 100 * (size_t)2], 2);
-        memcpy(at -= 2, &DECIMAL_PAIRS[(uint32_t)four / 100 * (size_t)2], 2);
+        memcpy(at -= 2, &RMQ_DECIMAL_PAIRS[(uint32_t)four % 100 * (size_t)2], 2);
+        memcpy(at -= 2, &RMQ_DECIMAL_PAIRS[(uint32_t)four / 100 * (size_t)2], 2);
     }
     uint32_t rest = (uint32_t)magnitude;
-    memcpy(at -= 2, &DECIMAL_PAIRS[rest % 100 * (size_t)2], 2);
+    memcpy(at -= 2, &RMQ_DECIMAL_PAIRS[rest % 100 * (size_t)2], 2);
     if (rest >= 100) {
-        memcpy(at -= 2, &DECIMAL_PAIRS[rest / 100 * (size_t)2], 2);
+        memcpy(at -= 2, &RMQ_DECIMAL_PAIRS[rest / 100 * (size_t)2], 2);
     }
     at += *at == '0';
     if (value < 0) {

@@ -105,7 +105,8 @@ static inline bool rmq_span_to_int(rmq_span text, int64_t *value) {
     return true;
 }
 
-extern const char RMQ_HEX_PAIRS[]; /* "00", "01", ..., "FF" */
+extern const char RMQ_DECIMAL_PAIRS[]; /* "00", "01", ..., "99" */
+extern const char RMQ_HEX_PAIRS[];     /* "00", "01", ..., "FF" */
 
 /* Writes the low `digit_count` upper-case hex digits of `value`, with no terminator. */
 static inline void rmq_write_hex(char *out, uint64_t value, size_t digit_count) {

@@ -2,7 +2,7 @@
 
 #include "wire/header.h"
 
-enum { BLOCK_BYTES = 16, MAX_HEADER_BYTES = 2048, MAX_RUNS = 32, ESCAPE_BYTES = 6 };
+enum { BLOCK_BYTES = 16, MAX_HEADER_BYTES = 2048, MAX_RUNS = 64, ESCAPE_BYTES = 6 };
 
 /* The compiler's own vectors, which it maps to whatever the processor has. */
 typedef uint8_t byte_block __attribute__((vector_size(BLOCK_BYTES)));
@@ -15,11 +15,11 @@ typedef struct block_ranges {
     signed_block most;
 } block_ranges;
 
-/* Plain text within a value that has escapes, and the byte that the next escape stands for. */
+/* Up to a block of plain text within a value that has escapes, and the byte that follows it. */
 typedef struct text_run {
     uint16_t offset;
-    uint16_t size;
     uint16_t unescaped_offset;
+    uint16_t unescaped_end;
     char next;
 } text_run;
 
@@ -79,9 +79,14 @@ static bool learn_escaped_text(lesson *work, size_t offset) {
     rmq_header_pattern *pattern = work->pattern;
     while (pattern->run_count < MAX_RUNS) {
         size_t size = learn_plain_text(work, offset);
+        size_t start = work->unescaped_size;
         text_run *run = &pattern->runs[pattern->run_count++];
-        *run = (text_run){(uint16_t)offset, (uint16_t)size, (uint16_t)work->unescaped_size};
-        work->unescaped_size += size + 1;
+        work->unescaped_size += size > BLOCK_BYTES ? BLOCK_BYTES : size + 1;
+        *run = (text_run){(uint16_t)offset, (uint16_t)start, (uint16_t)(start + size)};
+        if (size > BLOCK_BYTES) {
+            offset += BLOCK_BYTES;
+            continue;
+        }
         if (work->header[offset + size] == '"') {
             return true;
         }
@@ -202,7 +207,7 @@ static signed_block strays_in(const char *bytes, const block_ranges *ranges) {
 static bool fits(const rmq_header_pattern *pattern, const char *header) {
     size_t last = block_count_of(pattern->size) - 1;
     signed_block strays = strays_in(header + pattern->size - BLOCK_BYTES, &pattern->blocks[last]);
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (size_t i = 0; i < last; i++) {
         strays |= strays_in(header + i * BLOCK_BYTES, &pattern->blocks[i]);
     }
@@ -218,14 +223,11 @@ static void place_span(rmq_span *span, const char *base, span_words place) {
 
 /* Whole blocks are copied: the members after the fields are longer than one. */
 static void unescape(const rmq_header_pattern *pattern, const char *header, char *unescaped) {
-    for (const text_run *run = pattern->runs; run < pattern->runs + pattern->run_count; run++) {
-        const text_run own = *run;
-        size_t done = 0;
-        do {
-            memcpy(unescaped + own.unescaped_offset + done, header + own.offset + done,
-                   BLOCK_BYTES);
-        } while ((done += BLOCK_BYTES) < own.size);
-        unescaped[own.unescaped_offset + own.size] = own.next;
+    const text_run *end = pattern->runs + pattern->run_count;
+#pragma GCC unroll 4
+    for (const text_run *run = pattern->runs; run < end; run++) {
+        memcpy(unescaped + run->unescaped_offset, header + run->offset, BLOCK_BYTES);
+        unescaped[run->unescaped_end] = run->next;
     }
 }
 
@@ -250,6 +252,7 @@ bool rmq_header_pattern_decode(const rmq_header_pattern *pattern, rmq_span heade
     frame->opaque = read_digits(header.data + pattern->opaque_offset, pattern->opaque_size);
     frame->has_field_map = pattern->has_field_map;
     frame->field_count = field_count;
+#pragma GCC unroll 4
     for (size_t i = 0; i < field_count; i++) {
         place_span(&frame->fields[i].name, header.data, places[i].name);
         place_span(&frame->fields[i].value, header.data, places[i].value);

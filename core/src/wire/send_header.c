@@ -55,9 +55,14 @@ void rmq_send_header_read(const rmq_frame *frame, rmq_send_header *header) {
         }
         return;
     }
-    *header = (rmq_send_header){0};
-    const rmq_field *end = frame->fields + frame->field_count;
-    for (const rmq_field *field = frame->fields; field < end; field++) {
+    const rmq_field *field = frame->fields;
+    const rmq_field *end = field + frame->field_count;
+#pragma GCC unroll 16
+    for (size_t i = 0; i < RMQ_SEND_FIELD_COUNT; i++) { /* Java's come in this order */
+        bool is_next = field < end && field->name.size == 1 && field->name.data[0] == LETTERS[i];
+        header->values[i] = is_next ? field++->value : (rmq_span){0};
+    }
+    for (; field < end; field++) {
         size_t letter = field->name.size == 1 ? (size_t)(field->name.data[0] - 'a') : SIZE_MAX;
         if (letter < RMQ_SEND_FIELD_COUNT) {
             header->values[letter] = field->value;

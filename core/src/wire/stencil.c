@@ -8,10 +8,10 @@ enum { FIRST_MARK = 0xF8, OPAQUE_HOLE = RMQ_STENCIL_MAX_MARKS, HOLE_COUNT };
 typedef struct hole {
     size_t offset;
     size_t size;
-    /* While it holds a number: those from `least` to below `limit` have as many digits. */
-    int64_t number;
-    int64_t least;
-    int64_t limit;
+    /* While it holds a number: the `near_count` from `near_from` on differ only in two last digits.
+     */
+    uint64_t near_from;
+    uint64_t near_count;
 } hole;
 
 struct rmq_stencil {
@@ -100,7 +100,7 @@ __attribute__((noinline)) static void replace_text(rmq_stencil *stencil, hole *o
 
 void rmq_stencil_set_text(rmq_stencil *stencil, size_t mark, rmq_span text) {
     hole *own = &stencil->holes[mark];
-    own->limit = 0;
+    own->near_count = 0;
     if (text.size != own->size ||
         !rmq_json_copy_if_plain(stencil->header.data + own->offset, text)) {
         replace_text(stencil, own, text);
@@ -111,32 +111,28 @@ __attribute__((noinline)) static void replace_number(rmq_stencil *stencil, hole 
                                                      int64_t number) {
     rmq_digits room;
     rmq_span digits = rmq_span_from_int(&room, number);
-    own->limit = 0;
+    own->near_count = 0;
     if (!resize_hole(stencil, own, digits.size)) {
         return;
     }
     rmq_span_copy(stencil->header.data + own->offset, digits);
-    if (number >= 0 && number <= INT64_MAX / 10) {
-        own->number = number;
-        own->limit = 10;
-        for (own->least = 0; own->limit <= number; own->limit *= 10) {
-            own->least = own->limit;
-        }
+    if (number >= 0) {
+        own->near_from = (uint64_t)(number - number % 100);
+        own->near_count = number >= 100 ? 100 : number < 10 ? 10 : 0;
     }
 }
 
-/* Counters and clocks mostly change in their last digits. */
+/* Counters and clocks mostly change in their last digits, and a queue id has only one. */
 void rmq_stencil_set_number(rmq_stencil *stencil, size_t mark, int64_t number) {
     hole *own = &stencil->holes[mark];
-    if (number < own->least || number >= own->limit) {
-        replace_number(stencil, own, number);
-        return;
-    }
+    uint64_t last_digits = (uint64_t)number - own->near_from;
     char *end = stencil->header.data + own->offset + own->size;
-    uint64_t old = (uint64_t)own->number;
-    own->number = number;
-    for (uint64_t rest = (uint64_t)number; rest != old; rest /= 10, old /= 10) {
-        *--end = (char)('0' + rest % 10);
+    if (last_digits >= own->near_count) {
+        replace_number(stencil, own, number);
+    } else if (own->size == 1) {
+        end[-1] = (char)('0' + last_digits);
+    } else {
+        memcpy(end - 2, &RMQ_DECIMAL_PAIRS[2 * last_digits], 2);
     }
 }
 

@@ -22,6 +22,7 @@ function(optimise_as_a_whole target)
   # On x86, gcc would zero events and copy frames with `rep` instructions, which are slow to start.
   # The separate memset and memcpy strategies do not reach the code that it takes for cold.
   check_c_compiler_flag(-mstringop-strategy=libcall has_string_strategies)
+  add_flags(${target} -fno-plt)
   if(has_string_strategies)
     add_flags(${target} -mstringop-strategy=libcall)
   endif()

@@ -15,15 +15,18 @@ typedef struct timer {
     void (*fire)(struct timer *fired);
 } timer;
 
-enum { WHEEL_BITS = 6, WHEEL_COUNT = 64 / WHEEL_BITS + 1 };
+/* In words of 64 slots: the finest wheel, then one for each coarser wheel. */
+enum { FINE_WORDS = 64, WHEEL_WORDS = FINE_WORDS + 9 };
 
 typedef struct sim_clock {
     int64_t now_us;
     int64_t epoch_us; /* time 0, counted from the Unix epoch */
     uint64_t turned_to;
+    VECTOR(struct ring_link) links; /* of each slot, and then of each ticket */
     VECTOR(struct ticket) tickets;
     uint32_t spare_ticket;
-    uint64_t busy_slots[WHEEL_COUNT + 1]; /* a bit for each that holds a timer */
+    uint64_t busy_fine_words;
+    uint64_t busy_slots[WHEEL_WORDS + 1];
 } sim_clock;
 
 static inline int64_t earlier_us(int64_t a_us, int64_t b_us) {

@@ -72,12 +72,16 @@ double random_exponential(random_stream *stream) {
     return -portable_log(random_fraction(stream));
 }
 
-/* Kinderman and Monahan's ratio of uniforms. */
+/* Kinderman and Monahan's ratio of uniforms. Leva's two ellipses decide 99 tries in 100. */
 double random_normal(random_stream *stream) {
     for (;;) {
         double height = random_fraction(stream);
-        double value = 1.7155277699214135 * (random_fraction(stream) - 0.5) / height;
-        if (value * value <= -4 * portable_log(height)) {
+        double width = 1.7155277699214135 * (random_fraction(stream) - 0.5);
+        double x = height - 0.449871;
+        double y = __builtin_fabs(width) + 0.386595;
+        double ellipse = x * x + y * (0.196 * y - 0.25472 * x);
+        double value = width / height;
+        if (ellipse < 0.2759 || (ellipse < 0.2786 && value * value <= -4 * portable_log(height))) {
             return value;
         }
     }

@@ -26,7 +26,7 @@ static void insert(const ledger *book, send_record *send) {
 
 static void grow(ledger *book) {
     free((void *)book->buckets);
-    book->bucket_count = book->bucket_count ? 4 * book->bucket_count : 64;
+    book->bucket_count = book->bucket_count ? 4 * book->bucket_count : 256;
     book->buckets = (send_record **)must_allocate(book->bucket_count, sizeof(send_record *));
     for (rmq_link *link = book->open.first; link; link = link->next) {
         send_record *send = RMQ_OWNER(link, send_record, link);

@@ -63,6 +63,7 @@ typedef struct broker {
     broker_observer observer;
     store_conditions conditions;
     random_stream service_times;
+    int64_t next_service_us; /* negative until the first is drawn */
     random_stream chance;
     broker_state state;
     int64_t booted_us;

@@ -101,7 +101,7 @@ TEST(no_changed_byte_makes_a_pattern_differ_from_the_parser) {
 
 TEST(a_header_with_too_many_escapes_or_bytes_gets_no_pattern) {
     static const char FILLINGS[] = {'\x02', 'x'};
-    static const size_t SIZES[] = {40, 3000};
+    static const size_t SIZES[] = {80, 3000};
     bench rig = {0};
     for (size_t i = 0; i < COUNT_OF(SIZES); i++) {
         char properties[3001] = {0};

@@ -193,7 +193,7 @@ static size_t leave_replies_unread(bench *rig, int count) {
     for (int i = 0; i < count; i++) {
         send_to(rig, "orders", "0", "0");
     }
-    return rig->node.service.encoded.size;
+    return rig->scratch_of_broker.encoded.size;
 }
 
 TEST(a_server_counts_the_replies_that_wait_for_room) {

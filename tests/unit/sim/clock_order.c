@@ -59,20 +59,53 @@ static void do_nothing(timer *alarm) {
     (void)alarm;
 }
 
-/* The order does not show this, but without it a mass of closes would take quadratic time. */
-TEST(the_wheel_takes_only_near_timers_and_8_in_a_chain) {
-    sim_clock clock = {0};
-    timer alarms[TIMERS] = {0};
-    timer_start(&clock, &alarms[0], 4095, do_nothing);
-    CHECK_INT(clock.later.count, 0);
-    timer_start(&clock, &alarms[0], 4096, do_nothing);
-    CHECK_INT(clock.later.count, 1);
-    clock_advance(&clock, 4096);
-    for (size_t i = 0; i < TIMERS; i++) {
-        timer_start(&clock, &alarms[i], 8000, do_nothing);
+TEST(a_timer_past_the_limit_stays_and_an_earlier_one_can_still_pass_it) {
+    const int64_t dues_us[] = {5, 5000, INT64_C(1) << 40, NEVER_US - 1};
+    for (size_t i = 0; i < COUNT_OF(dues_us); i++) {
+        sim_clock clock = {0};
+        timer alarms[2] = {0};
+        CHECK(!clock_step(&clock, NEVER_US) && clock_next_us(&clock) == NEVER_US);
+        timer_start(&clock, &alarms[0], dues_us[i], do_nothing);
+        CHECK(!clock_step(&clock, dues_us[i] - 1));
+        CHECK_INT(clock.now_us, 0);
+        timer_start(&clock, &alarms[1], 1, do_nothing);
+        CHECK(clock_step(&clock, 1) && timer_due_us(&alarms[1]) == NEVER_US);
+        CHECK(!clock_step(&clock, dues_us[i] - 1) && clock_step(&clock, dues_us[i]));
+        CHECK_INT(clock.now_us, dues_us[i]);
+        CHECK_INT(clock.tickets.count, 2);
+        clock_free(&clock);
     }
-    CHECK_INT(clock.later.count, TIMERS - 8);
-    clock_advance(&clock, 8000);
+}
+
+typedef struct hint {
+    timer alarm;
+    sim_clock *clock;
+    int firings;
+} hint;
+
+static void fire_again(timer *alarm) {
+    hint *self = RMQ_OWNER(alarm, hint, alarm);
+    self->firings++;
+    timer_start_after_next(self->clock, alarm);
+}
+
+TEST(a_hint_fires_once_with_each_timer_and_moves_no_time) {
+    sim_clock clock = {0};
+    timer alarms[3] = {0};
+    hint hints[2] = {{.clock = &clock}, {.clock = &clock}};
+    for (size_t i = 0; i < COUNT_OF(hints); i++) {
+        timer_start(&clock, &hints[i].alarm, 1, fire_again);
+    }
+    for (size_t i = 0; i < COUNT_OF(alarms); i++) {
+        timer_start(&clock, &alarms[i], 10 * (int64_t)(i + 1), do_nothing);
+    }
+    clock_advance(&clock, 20);
+    CHECK_INT(hints[0].firings, 4);
+    CHECK_INT(hints[1].firings, 3);
+    timer_stop(&clock, &hints[0].alarm);
+    clock_advance(&clock, 100);
+    CHECK_INT(hints[0].firings, 4);
+    CHECK_INT(hints[1].firings, 4);
     CHECK(clock_next_us(&clock) == NEVER_US);
     clock_free(&clock);
 }

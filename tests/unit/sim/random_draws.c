@@ -44,13 +44,24 @@ TEST(draws_are_the_same_to_the_last_bit_on_every_platform) {
     random_stream stream = {7};
     uint64_t digest = 0;
     for (int i = 0; i < DRAWS; i++) {
-        double normal;
-        random_normals(&stream, &normal, 1);
+        double normal = random_normal(&stream);
         digest = with_bits_of(digest, normal);
         digest = with_bits_of(digest, portable_exp(5 * normal));
         digest = with_bits_of(digest, random_exponential(&stream));
     }
     CHECK_INT(digest >> 1, INT64_C(2524945423062345528));
+}
+
+TEST(the_quick_bounds_decide_each_try_as_the_logarithm_does) {
+    random_stream quick = {7};
+    random_stream plain = {7};
+    int differences = 0;
+    for (int i = 0; i < 2000000; i++) {
+        double height = random_fraction(&plain);
+        double value = 1.7155277699214135 * (random_fraction(&plain) - 0.5) / height;
+        differences += value * value <= -4 * portable_log(height) && random_normal(&quick) != value;
+    }
+    CHECK_INT(differences, 0);
 }
 
 TEST(a_log_normal_has_the_percentiles_asked_for) {
