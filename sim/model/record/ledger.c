@@ -40,6 +40,9 @@ request_record *ledger_open_request(ledger *book, const request_record *wanted) 
     rmq_link *spare = rmq_stack_pop(&book->spare_requests);
     request_record *request =
         spare ? RMQ_OWNER(spare, request_record, link) : must_allocate(1, sizeof *request);
+    if (!spare) {
+        *VECTOR_ADD(&book->requests) = request;
+    }
     *request = *wanted;
     request->holds = 1;
     return request;
@@ -103,8 +106,9 @@ void ledger_free(ledger *book) {
         free(spare->attempts.items);
         free(spare);
     }
-    for (rmq_link *link; (link = rmq_stack_pop(&book->spare_requests));) {
-        free(RMQ_OWNER(link, request_record, link));
+    while (book->requests.count > 0) {
+        free(book->requests.items[--book->requests.count]);
     }
+    free((void *)book->requests.items);
     free((void *)book->buckets);
 }

@@ -11,6 +11,7 @@ typedef struct ledger {
     rmq_list open; /* oldest first */
     rmq_stack spare_sends;
     rmq_stack spare_requests;
+    VECTOR(request_record *) requests; /* all that were made */
     send_record **buckets;
     size_t bucket_count;
     int64_t last_number;
@@ -29,7 +30,7 @@ void ledger_index(ledger *book, send_record *send, rmq_span unique_key);
 /* NULL for a message of some other producer. */
 send_record *ledger_find(const ledger *book, rmq_span unique_key);
 
-/* Every record has been closed. */
+/* Every send has been closed. */
 void ledger_free(ledger *book);
 
 #endif
