@@ -157,7 +157,7 @@ static machine *add_broker_process(deployment *fleet, size_t broker_index, int64
     host->place.read_us = spec->read_us;
     server->id = id;
     server->observer = (broker_observer){on_stored, on_refused, host};
-    server->service_times = stream_for(host, (uint64_t)id, "service");
+    server->service_times.stream = stream_for(host, (uint64_t)id, "service");
     server->chance = stream_for(host, (uint64_t)id, "broker");
     server->conditions.slaves_up = spec->slaves;
     for (size_t i = 0; i < fleet->name_server_addresses.count; i++) {

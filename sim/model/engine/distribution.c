@@ -24,21 +24,36 @@ distribution distribution_of_samples(const int64_t *ascending_us, size_t count) 
         ascending_us[count - 1], .samples_us = ascending_us, .sample_count = count};
 }
 
-static int64_t draw_log_normal_us(const distribution *spread, random_stream *stream) {
-    double drawn_us =
-        (double)spread->median_us * portable_exp(spread->sigma * random_normal(stream)) + 0.5;
+static int64_t log_normal_us(const distribution *spread, double normal) {
+    double drawn_us = (double)spread->median_us * portable_exp(spread->sigma * normal) + 0.5;
     return drawn_us < (double)spread->max_us ? (int64_t)drawn_us : spread->max_us;
 }
 
 int64_t distribution_draw_us(const distribution *spread, random_stream *stream) {
+    double normal;
     switch (spread->shape) {
     case SHAPE_UNIFORM:
         return spread->min_us + random_below(stream, spread->max_us - spread->min_us + 1);
     case SHAPE_LOG_NORMAL:
-        return draw_log_normal_us(spread, stream);
+        random_normals(stream, &normal, 1);
+        return log_normal_us(spread, normal);
     case SHAPE_SAMPLES:
         return spread->samples_us[random_below(stream, (int64_t)spread->sample_count)];
     default:
         return spread->median_us;
     }
+}
+
+int64_t draw_series_next_us(draw_series *series, const distribution *spread) {
+    if (spread->shape != SHAPE_LOG_NORMAL) {
+        return distribution_draw_us(spread, &series->stream);
+    }
+    if (series->used % DRAWS_AHEAD == 0) {
+        double normals[DRAWS_AHEAD];
+        random_normals(&series->stream, normals, DRAWS_AHEAD);
+        for (size_t i = 0; i < DRAWS_AHEAD; i++) {
+            series->ahead_us[i] = log_normal_us(spread, normals[i]);
+        }
+    }
+    return series->ahead_us[series->used++ % DRAWS_AHEAD];
 }

@@ -28,4 +28,16 @@ distribution distribution_of_samples(const int64_t *ascending_us, size_t count);
 
 int64_t distribution_draw_us(const distribution *spread, random_stream *stream);
 
+enum { DRAWS_AHEAD = 32 };
+
+/* A stream that serves one distribution alone. Set `stream`, and zero the rest. */
+typedef struct draw_series {
+    random_stream stream;
+    size_t used;
+    int64_t ahead_us[DRAWS_AHEAD];
+} draw_series;
+
+/* The same draws, made in batches: the processor can overlap their long chains of arithmetic. */
+int64_t draw_series_next_us(draw_series *series, const distribution *spread);
+
 #endif

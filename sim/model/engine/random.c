@@ -73,16 +73,15 @@ double random_exponential(random_stream *stream) {
 }
 
 /* Kinderman and Monahan's ratio of uniforms. Leva's two ellipses decide 99 tries in 100. */
-double random_normal(random_stream *stream) {
-    for (;;) {
+void random_normals(random_stream *stream, double *values, size_t count) {
+    for (size_t done = 0; done < count;) {
         double height = random_fraction(stream);
         double width = 1.7155277699214135 * (random_fraction(stream) - 0.5);
         double x = height - 0.449871;
         double y = __builtin_fabs(width) + 0.386595;
-        double ellipse = x * x + y * (0.196 * y - 0.25472 * x);
-        double value = width / height;
-        if (ellipse < 0.2759 || (ellipse < 0.2786 && value * value <= -4 * portable_log(height))) {
-            return value;
-        }
+        double outside = x * x + y * (0.196 * y - 0.25472 * x) - 0.2772;
+        double value = values[done] = width / height;
+        done += __builtin_fabs(outside) > 0.0014 ? outside < 0
+                                                 : value * value <= -4 * portable_log(height);
     }
 }

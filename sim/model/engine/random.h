@@ -39,7 +39,7 @@ static inline double random_fraction(random_stream *stream) {
     return ((double)(random_bits(stream) >> 12) + 0.5) * 0x1p-52;
 }
 
-double random_normal(random_stream *stream);
+void random_normals(random_stream *stream, double *values, size_t count);
 double random_exponential(random_stream *stream); /* with a mean of 1 */
 
 double portable_log(double value); /* of a positive number */

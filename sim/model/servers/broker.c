@@ -57,7 +57,6 @@ void broker_init(broker *node, process *self, server_scratch *scratch,
                      .settings = settings,
                      .store = store,
                      .port = BROKER_PORT,
-                     .next_service_us = -1,
                      .register_frame = EMPTY_BUFFER};
     if (settings->auto_creates_topics && !topic_table_find(store, RMQ_SPAN(RMQ_DEFAULT_TOPIC))) {
         int32_t queues = (int32_t)settings->default_topic_queues;

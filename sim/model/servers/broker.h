@@ -62,8 +62,7 @@ typedef struct broker {
     uint16_t port;
     broker_observer observer;
     store_conditions conditions;
-    random_stream service_times;
-    int64_t next_service_us; /* negative until the first is drawn */
+    draw_series service_times;
     random_stream chance;
     broker_state state;
     int64_t booted_us;

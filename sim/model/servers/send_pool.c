@@ -167,19 +167,13 @@ static bool has_free_thread(const broker *node) {
     return (int64_t)busy < node->settings->send_threads;
 }
 
-/* Each is drawn a send ahead, so that nothing waits for its long chain of arithmetic. */
-static int64_t take_service_us(broker *node) {
-    int64_t taken_us = node->next_service_us;
-    node->next_service_us =
-        distribution_draw_us(&node->settings->service_time, &node->service_times);
-    return taken_us >= 0 ? taken_us : take_service_us(node);
-}
-
 static void start_queued(broker *node) {
     while (node->queued.first && has_free_thread(node)) {
         send_request *request = take_first(&node->queued);
+        int64_t service_us =
+            draw_series_next_us(&node->service_times, &node->settings->service_time);
         rmq_list_append(&node->in_service, &request->link);
-        task_start(node->service.self, &request->step, broker_now_us(node) + take_service_us(node),
+        task_start(node->service.self, &request->step, broker_now_us(node) + service_us,
                    finish_service);
     }
     schedule_sweep(node);

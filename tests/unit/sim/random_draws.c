@@ -44,7 +44,8 @@ TEST(draws_are_the_same_to_the_last_bit_on_every_platform) {
     random_stream stream = {7};
     uint64_t digest = 0;
     for (int i = 0; i < DRAWS; i++) {
-        double normal = random_normal(&stream);
+        double normal;
+        random_normals(&stream, &normal, 1);
         digest = with_bits_of(digest, normal);
         digest = with_bits_of(digest, portable_exp(5 * normal));
         digest = with_bits_of(digest, random_exponential(&stream));
@@ -59,7 +60,11 @@ TEST(the_quick_bounds_decide_each_try_as_the_logarithm_does) {
     for (int i = 0; i < 2000000; i++) {
         double height = random_fraction(&plain);
         double value = 1.7155277699214135 * (random_fraction(&plain) - 0.5) / height;
-        differences += value * value <= -4 * portable_log(height) && random_normal(&quick) != value;
+        if (value * value <= -4 * portable_log(height)) {
+            double drawn;
+            random_normals(&quick, &drawn, 1);
+            differences += drawn != value;
+        }
     }
     CHECK_INT(differences, 0);
 }
@@ -83,6 +88,19 @@ TEST(a_uniform_reaches_both_ends) {
     CHECK_INT(histogram_quantile_us(&values, 500), 15);
     CHECK_INT(histogram_quantile_us(&values, 1000), 20);
     free(values.buckets.items);
+}
+
+TEST(a_series_gives_the_same_draws_as_its_stream) {
+    const distribution spreads[] = {distribution_log_normal(1000, 3200),
+                                    distribution_uniform(10, 2000), distribution_fixed(5)};
+    for (size_t i = 0; i < RMQ_COUNT(spreads); i++) {
+        random_stream stream = random_stream_for(1, "node", i, "test");
+        draw_series series = {stream};
+        for (int draw = 0; draw <= 10 * DRAWS_AHEAD; draw++) {
+            CHECK_INT(draw_series_next_us(&series, &spreads[i]),
+                      distribution_draw_us(&spreads[i], &stream));
+        }
+    }
 }
 
 TEST(exponential_gaps_average_one) {
