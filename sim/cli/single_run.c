@@ -12,6 +12,7 @@ typedef struct outputs {
     timeline course;
     output_file *sends_file;
     sends_csv sends;
+    outcome *rehearsal;
     output_file *trace_file;
     trace_writer trace;
 } outputs;
@@ -35,6 +36,18 @@ static bool open_outputs(outputs *to, const scenario *plan, const arguments *giv
     return trouble->status == STATUS_OK;
 }
 
+/* A row says how many copies are left in the end, and is written long before that is known. */
+static void prepare_copies(outputs *to, const scenario *plan, const run_method *method) {
+    bool can_lose = plan->has_replicas;
+    VECTOR_EACH (const broker_spec, broker, &plan->brokers) {
+        can_lose |= broker->can_lose_writes;
+    }
+    to->sends.is_blind = !method->rehearse;
+    if (to->sends_file && method->rehearse && can_lose) {
+        to->sends.foresight = to->rehearsal = method->rehearse(plan);
+    }
+}
+
 static void close_files(outputs *to, bool has_run, problem *trouble) {
     if (has_run) {
         output_file_commit(to->sends_file, trouble);
@@ -44,6 +57,7 @@ static void close_files(outputs *to, bool has_run, problem *trouble) {
         output_file_discard(to->trace_file);
     }
     sends_csv_free(&to->sends);
+    outcome_free(to->rehearsal);
 }
 
 static void print_report(const cJSON *report, const outputs *to, const arguments *given,
@@ -62,6 +76,7 @@ exit_status single_run(const scenario *plan, const run_method *method, const arg
     outputs to = {0};
     outcome *result = NULL;
     if (open_outputs(&to, plan, given, trouble)) {
+        prepare_copies(&to, plan, method);
         result = method->run(plan, to.listeners, method->context);
         timeline_finish(&to.course);
     }

@@ -24,6 +24,10 @@ static outcome *simulate(const scenario *plan, run_listener *listeners, void *co
     return run_scenario(plan, plan->seed, listeners);
 }
 
+static outcome *rehearse(const scenario *plan) {
+ return run_scenario(plan, plan->seed, NULL);
+}
+
 static void write_folder(report_sources run, void *context, problem *trouble) {
     folder_work *work = context;
     const outcome *result = run.result;
@@ -55,7 +59,7 @@ static exit_status run_into_folder(const scenario *plan, const arguments *given,
         return trouble->status;
     }
     folder_work work = {given};
-    run_method method = {simulate, .context = &work, .conclude = write_folder};
+    run_method method = {simulate, .context = &work, .conclude = write_folder, .rehearse = rehearse};
     exit_status status = single_run(plan, &method, given, trouble);
     cause_finder_free(&work.finder);
     return status;
@@ -72,7 +76,7 @@ static exit_status run(const arguments *given, problem *trouble) {
         return trouble->status;
     }
     exit_status status = has_folder ? run_into_folder(plan, given, trouble)
-                                    : single_run(plan, &(run_method){simulate}, given, trouble);
+                                    : single_run(plan, &(run_method){simulate, .rehearse = rehearse}, given, trouble);
     scenario_free(plan);
     return status;
 }

@@ -1,4 +1,4 @@
-#include "model/deployment/deployment.h"
+#include "model/deployment/deployment_parts.h"
 
 #include "support/duration.h"
 #include "support/text.h"
@@ -8,82 +8,47 @@ static const scenario *plan_of(const deployment *fleet) {
     return fleet->record->plan;
 }
 
-static random_stream stream_for(const machine *host, uint64_t index, const char *purpose) {
-    return random_stream_for(host->fleet->net->seed, host->node->name, index, purpose);
+/* Time for a group to find its roles and copy its first bytes, and for each timer to get a phase. */
+static const int64_t GROUP_PHASE_US = 10 * US_PER_SECOND;
+static const int64_t GROUP_WARM_UP_US = 40 * US_PER_SECOND;
+
+static bool has_roles_to_find(const broker_spec *spec) {
+    return spec->replica_count > 1 || broker_elects_masters(&spec->settings);
 }
 
-static machine *add_machine(deployment *fleet, size_t node, uint64_t index) {
-    machine *host = must_allocate(1, sizeof *host);
-    host->fleet = fleet;
-    host->node = &plan_of(fleet)->nodes.items[node];
-    network_attach(fleet->net, &host->place, host->node->name, index);
-    host->place.node = node;
-    *VECTOR_ADD(&fleet->machines) = host;
-    return host;
-}
-
-machine *deployment_master(const deployment *fleet, size_t broker_index) {
-    return fleet->by_node[plan_of(fleet)->brokers.items[broker_index].node].items[0];
-}
-
-static void count_slaves(const deployment *fleet, const node_spec *node) {
-    const broker_site *site = &fleet->sites[node->index];
-    broker *master = &deployment_master(fleet, node->index)->server;
-    master->conditions.slaves_up = 0;
-    for (size_t i = 0; i < site->slaves.count; i++) {
-        master->conditions.slaves_up += site->slaves.items[i]->outages == 0;
-    }
-    broker_reconsider(master);
-}
-
-void machine_begin_outage(machine *target, bool is_orderly) {
-    target->outages++;
-    switch (target->node->kind) {
-    case NODE_NAME_SERVER:
-        name_server_kill(&target->names);
-        break;
-    case NODE_BROKER:
-        (is_orderly ? broker_stop : broker_kill)(&target->server);
-        count_slaves(target->fleet, target->node);
-        break;
-    default:
-        (is_orderly ? application_stop : application_kill)(&target->app);
-    }
-}
-
-void machine_end_outage(machine *target) {
-    if (--target->outages > 0) {
-        return;
-    }
-    switch (target->node->kind) {
-    case NODE_NAME_SERVER:
-        name_server_boot(&target->names);
-        break;
-    case NODE_BROKER:
-        broker_boot(&target->server);
-        count_slaves(target->fleet, target->node);
-        break;
-    default:
-        application_boot(&target->app);
-    }
+/* A broker registers once a period, last before time 0 at its phase. */
+static int64_t first_registration_us(const machine *host) {
+    const replica_spec *spec = &plan_of(host->fleet)->brokers.items[host->node->index].replicas[host->node->rank];
+    int64_t period_us = spec->settings.register_period_us;
+    random_stream phases = machine_stream(host, host->node->rank, "phase");
+    return -period_us - (spec->register_phase_us >= 0 ? spec->register_phase_us : random_below(&phases, period_us));
 }
 
 static void boot_first(timer *first_boot) {
     machine *host = RMQ_OWNER(first_boot, machine, first_boot);
+    if (host->control) {
+        controller_boot(host->control);
+    }
     if (host->node->kind == NODE_NAME_SERVER) {
         name_server_boot(&host->names);
-    } else {
-        broker_boot_warm(&host->server);
+    } else if (node_is_of_broker(host->node)) {
+        int64_t first_us = first_registration_us(host);
+        bool is_first = first_us == process_now_us(&host->place.self);
+        broker_boot_warm(&host->server, first_us + (is_first ? host->server.settings->register_period_us : 0));
     }
 }
 
 /* Two periods leave room for a phase and one whole cycle; the NameServers boot before that. */
 static int64_t brokers_warm_up_us(const scenario *plan) {
     int64_t longest_us = 0;
-    for (size_t i = 0; i < plan->brokers.count; i++) {
-        longest_us = later_us(longest_us, plan->brokers.items[i].settings.register_period_us);
+    bool has_groups = false;
+    VECTOR_EACH (const broker_spec, spec, &plan->brokers) {
+        has_groups |= has_roles_to_find(spec);
+        for (size_t rank = 0; rank < spec->replica_count; rank++) {
+            longest_us = later_us(longest_us, spec->replicas[rank].settings.register_period_us);
+        }
     }
-    return -2 * longest_us;
+    return -2 * longest_us - (has_groups ? GROUP_WARM_UP_US : 0);
 }
 
 int64_t deployment_warm_up_us(const scenario *plan) {
@@ -102,38 +67,36 @@ static void on_master_changed(void *context, const char *name, bool is_listed) {
     }
 }
 
+static machine *add_server(deployment *fleet, const name_server_spec *spec) {
+    machine *host = deployment_add_machine(fleet, spec->node, 0, 0);
+    random_stream phases = machine_stream(host, 0, "phase");
+    int64_t phase_us = random_below(&phases, spec->release.scan_interval_ms * US_PER_MS);
+    timer_start(fleet->net->clock, &host->first_boot, deployment_warm_up_us(plan_of(fleet)) + phase_us, boot_first);
+    *VECTOR_ADD(&fleet->by_node[spec->node]) = host;
+    return host;
+}
+
 static void add_name_server(deployment *fleet, const name_server_spec *spec) {
-    machine *host = add_machine(fleet, spec->node, 0);
+    machine *host = add_server(fleet, spec);
     name_server_init(&host->names, &host->place.self, &fleet->scratch, &spec->release);
-    host->names.routes = (route_table){.on_master_changed = on_master_changed, .context = host};
+    host->names.routes.supports_acting_master = spec->supports_acting_master;
+    host->names.routes.on_master_changed = on_master_changed;
+    host->names.routes.context = host;
     host->names.ordered_topics = fleet->ordered_topics.items;
     host->names.ordered_topic_count = fleet->ordered_topics.count;
-    *VECTOR_ADD(&fleet->by_node[spec->node]) = host;
-
     address_text address = process_address(&host->place.self, host->names.port);
     *VECTOR_ADD(&fleet->name_server_addresses) = address;
     text_put(&fleet->name_server_list, "%s%s", fleet->name_server_list.size ? ";" : "",
              address.text);
-    random_stream phases = stream_for(host, 0, "phase");
-    int64_t phase_us = random_below(&phases, spec->release.scan_interval_ms * US_PER_MS);
-    timer_start(fleet->net->clock, &host->first_boot,
-                deployment_warm_up_us(plan_of(fleet)) + phase_us, boot_first);
 }
 
-/* A log cannot lose what it has appended, so each copy is kept at once. */
-static void on_stored(void *context, const send_request *request) {
-    const machine *host = context;
-    copy_record copy = {host->node->index, request->queue_id, request->message_count,
-                        send_request_unique_key(request)};
-    recorder_copy_stored(host->fleet->record, &copy);
-    recorder_copy_decided(host->fleet->record, &copy, true);
-}
-
-static void on_refused(void *context, const send_request *request, int32_t code,
-                       const char *remark) {
-    const machine *host = context;
-    recorder_frame_refused(host->fleet->record, send_request_unique_key(request), host->node->index,
-                           code, remark);
+static void add_controller(deployment *fleet, int index) {
+    const controller_spec *spec = &plan_of(fleet)->controllers.items[index];
+    const machine_list *known = &fleet->by_node[spec->node];
+    machine *host = known->count ? known->items[0] : add_server(fleet, spec);
+    fleet->controller_addresses[index] = process_address(&host->place.self, CONTROLLER_PORT);
+    host->control = controller_create(&host->place.self, plan_of(fleet), fleet->controller_addresses, index,
+                                      machine_stream(host, 0, "controller"));
 }
 
 static void on_discard(void *record, rmq_span bytes) {
@@ -148,58 +111,26 @@ static void on_discard(void *record, rmq_span bytes) {
     rmq_buffer_free(&scratch);
 }
 
-static machine *add_broker_process(deployment *fleet, size_t broker_index, int64_t id) {
-    const broker_spec *spec = &plan_of(fleet)->brokers.items[broker_index];
-    machine *host = add_machine(fleet, spec->node, (uint64_t)id);
-    broker *server = &host->server;
-    broker_init(server, &host->place.self, &fleet->scratch, &spec->settings,
-                &fleet->sites[broker_index].store);
-    host->place.read_us = spec->read_us;
-    server->id = id;
-    server->observer = (broker_observer){on_stored, on_refused, host};
-    server->service_times.stream = stream_for(host, (uint64_t)id, "service");
-    server->chance = stream_for(host, (uint64_t)id, "broker");
-    server->conditions.slaves_up = spec->slaves;
-    for (size_t i = 0; i < fleet->name_server_addresses.count; i++) {
-        broker_add_name_server(server, fleet->name_server_addresses.items[i].text);
-    }
-    return host;
-}
-
-static void add_broker(deployment *fleet, size_t broker_index) {
-    const scenario *plan = plan_of(fleet);
-    const broker_spec *spec = &plan->brokers.items[broker_index];
-    broker_site *site = &fleet->sites[broker_index];
-    for (size_t i = 0; i < plan->topics.count; i++) {
-        const topic_spec *topic = &plan->topics.items[i];
-        if (topic->is_on_broker[broker_index]) {
-            topic_table_put(&site->store, rmq_span_of(topic->name), topic->config);
-        }
-    }
-    for (int64_t id = 0; id <= spec->slaves; id++) {
-        machine *host = add_broker_process(fleet, broker_index, id);
-        int64_t period_us = spec->settings.register_period_us;
-        random_stream phases = stream_for(host, (uint64_t)id, "phase");
-        int64_t phase_us = spec->register_phase_us >= 0 ? spec->register_phase_us
-                                                        : random_below(&phases, period_us);
-        timer_start(fleet->net->clock, &host->first_boot, -period_us - phase_us, boot_first);
-        if (id == RMQ_MASTER_ID) {
-            *VECTOR_ADD(&fleet->by_node[spec->node]) = host;
-        } else {
-            *VECTOR_ADD(&site->slaves) = host;
-        }
+/* DLedger's members boot together, and elsewhere slaves after their master. */
+static void add_broker(deployment *fleet, size_t index) {
+    const broker_spec *spec = &plan_of(fleet)->brokers.items[index];
+    broker_site *site = &fleet->sites[index];
+    site_init(site, fleet, index);
+    random_stream phases = machine_stream(site_replica(site, 0), 0, "boot");
+    int64_t first_us = brokers_warm_up_us(plan_of(fleet)) + random_below(&phases, GROUP_PHASE_US);
+    for (size_t rank = 0; rank < spec->replica_count; rank++) {
+        machine *host = site_replica(site, rank);
+        bool is_later = rank > 0 && !spec->settings.replication.has_dledger;
+        int64_t own_us = first_us + (is_later ? US_PER_SECOND + random_below(&phases, GROUP_PHASE_US) : 0);
+        timer_start(fleet->net->clock, &host->first_boot, has_roles_to_find(spec) ? own_us : first_registration_us(host), boot_first);
     }
 }
 
-machine *deployment_replace_master(deployment *fleet, size_t broker_index) {
-    machine **master = &fleet->by_node[plan_of(fleet)->brokers.items[broker_index].node].items[0];
-    machine_begin_outage(*master, false);
-    *master = add_broker_process(fleet, broker_index, RMQ_MASTER_ID);
-    (*master)->outages = 1;
-    if (fleet->on_new_master) {
-        fleet->on_new_master(*master);
+static void coarsen(void *context, log_place *place, int64_t pass) {
+    broker_site *sites = ((deployment *)context)->sites;
+    if (sites && sites[place->broker].group && !sites[place->broker].has_concluded) {
+        history_coarsen(&sites[place->broker].history, place, pass);
     }
-    return *master;
 }
 
 static void add_order_conf(deployment *fleet, const topic_spec *topic) {
@@ -234,9 +165,15 @@ void deployment_init(deployment *fleet, network *net, recorder *record) {
     for (size_t i = 0; i < plan->name_servers.count; i++) {
         add_name_server(fleet, &plan->name_servers.items[i]);
     }
+    bool can_lose_copies = plan->faults.count > 0;
     for (size_t i = 0; i < plan->brokers.count; i++) {
         add_broker(fleet, i);
+        can_lose_copies |= has_roles_to_find(&plan->brokers.items[i]);
     }
+    for (int i = 0; i < (int)plan->controllers.count; i++) {
+        add_controller(fleet, i);
+    }
+    record->claimed = (claim_book){can_lose_copies ? coarsen : NULL, fleet};
     fleet->clients =
         client_commons_create(record, rmq_buffer_text(&fleet->name_server_list), net->seed);
 }
@@ -258,8 +195,10 @@ void deployment_add_producers(deployment *fleet) {
     make_room_for_instances(plan);
     for (size_t p = 0; p < plan->producers.count; p++) {
         const producer_spec *spec = &plan->producers.items[p];
+        int64_t buffer_bytes = plan->sets_socket_buffer ? 0 : client_socket_buffer_bytes(spec->client);
         for (int64_t i = 0; i < spec->instances; i++) {
-            machine *host = add_machine(fleet, spec->node, (uint64_t)i);
+            machine *host = deployment_add_machine(fleet, spec->node, (size_t)i, (uint64_t)i);
+            host->place.own_buffer_bytes = buffer_bytes;
             application_init(&host->app, &host->place.self, fleet->record, fleet->clients,
                              (instance_id){p, i});
             application_boot(&host->app);
@@ -268,25 +207,14 @@ void deployment_add_producers(deployment *fleet) {
     }
 }
 
-static void free_process(machine *host) {
-    timer_stop(host->fleet->net->clock, &host->first_boot);
-    switch (host->node->kind) {
-    case NODE_NAME_SERVER:
-        name_server_free(&host->names);
-        break;
-    case NODE_BROKER:
-        broker_free(&host->server);
-        break;
-    default:
-        application_free(&host->app);
-    }
-}
-
 /* The network goes between the processes, which close sockets, and the machines, which it names. */
 void deployment_free(deployment *fleet) {
     const scenario *plan = plan_of(fleet);
+    for (size_t i = 0; i < plan->brokers.count; i++) {
+        site_conclude(&fleet->sites[i]);
+    }
     for (size_t i = fleet->machines.count; i-- > 0;) {
-        free_process(fleet->machines.items[i]);
+        machine_free_process(fleet->machines.items[i]);
     }
     network_free(fleet->net);
     server_scratch_free(&fleet->scratch);
@@ -298,8 +226,7 @@ void deployment_free(deployment *fleet) {
         free((void *)fleet->by_node[i].items);
     }
     for (size_t i = 0; i < plan->brokers.count; i++) {
-        topic_table_free(&fleet->sites[i].store);
-        free((void *)fleet->sites[i].slaves.items);
+        site_free(&fleet->sites[i]);
     }
     for (size_t i = 0; i < fleet->ordered_topics.count; i++) {
         free((void *)fleet->ordered_topics.items[i].layout);
@@ -308,6 +235,7 @@ void deployment_free(deployment *fleet) {
     free((void *)fleet->machines.items);
     free(fleet->by_node);
     free(fleet->sites);
+    fleet->sites = NULL;
     free(fleet->name_server_addresses.items);
     rmq_buffer_free(&fleet->name_server_list);
 }

@@ -4,7 +4,7 @@
 bool tcp_filter_matches(const traffic_filter *filter, const tcp_socket *own) {
     return (!filter->port || filter->port == own->pair->port) &&
            (!filter->is_incoming_only || own == &own->pair->server) &&
-           (!filter->peers || (own->peer->home && filter->peers[own->peer->home->node]));
+           (!filter->peers || (own->peer->home && filter->peers[own->peer->home->spot]));
 }
 
 /* Sums `measure` over the rules with that effect on a packet that `from` sends. */
@@ -52,5 +52,6 @@ bool tcp_is_refused(const tcp_socket *server) {
 }
 
 int64_t tcp_added_delay_us(const tcp_socket *from) {
-    return from == &from->pair->server ? apply(from, DELAYS_REPLIES, draw_delay_us) : 0;
+    bool is_reply = from == &from->pair->server || from->pair->is_between_servers;
+    return is_reply ? apply(from, DELAYS_REPLIES, draw_delay_us) : 0;
 }

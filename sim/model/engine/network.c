@@ -25,6 +25,12 @@ int64_t network_reset_connections(endpoint *target, const traffic_filter *filter
     return count;
 }
 
+void network_forget_sockets(endpoint *target) {
+    for (rmq_link *link = target->sockets.first; link; link = link->next) {
+        tcp_break(RMQ_OWNER(link, tcp_socket, home_link));
+    }
+}
+
 port_state network_port_state(endpoint *client, endpoint *server, uint16_t port) {
     tcp_connection pair = {.port = port};
     pair.client = (tcp_socket){.pair = &pair, .peer = &pair.server, .home = client};

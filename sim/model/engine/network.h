@@ -14,6 +14,8 @@ typedef struct network_settings {
     distribution rtt;
     int64_t min_rto_us;
     int64_t socket_buffer_bytes; /* both kernels' buffers together */
+    distribution zone_rtt;
+    int64_t syn_linear_timeouts;
 } network_settings;
 
 typedef struct open_port {
@@ -44,7 +46,9 @@ typedef struct endpoint {
     size_t inbound_bytes; /* about the memory of all that is on its way to it, or unread */
     random_stream jitter;
     network *net;
-    size_t node;     /* what an impairment's `peers` is indexed by */
+    size_t zone;             /* 0: none */
+    int64_t own_buffer_bytes; /* set by the process; 0: its half of `socket_buffer_bytes` */
+    size_t spot;     /* what an impairment's `peers` is indexed by */
     int64_t read_us; /* to read one write of a backlog */
     rmq_list sockets;
     task reading;
@@ -80,6 +84,9 @@ void network_attach(network *net, endpoint *joining, const char *name, uint64_t 
 
 /* Resets both ends of the matching connections, and returns how many there were. */
 int64_t network_reset_connections(endpoint *target, const traffic_filter *filter);
+
+/* As a kernel that has lost power does: closing the sockets afterwards tells nobody. */
+void network_forget_sockets(endpoint *target);
 
 typedef enum port_state { PORT_ACCEPTS, PORT_REFUSES, PORT_IS_SILENT } port_state;
 

@@ -49,12 +49,15 @@ typedef struct tcp_socket {
 typedef struct tcp_connection {
     network *net;
     size_t segment_count;
+    const distribution *rtt;
+    int64_t buffer_bytes; /* in each direction */
     tcp_socket client;
     tcp_socket server;
     rmq_link link;
     uint32_t port_key;
     uint16_t port;
     bool is_established;
+    bool is_between_servers;
     timer handshake;
     int syn_retries;
 } tcp_connection;

@@ -36,7 +36,7 @@ void segment_free(segment *used) {
 void segment_discard(segment *unread) {
     const network *net = unread->to->pair->net;
     timer_stop(net->clock, &unread->arrival);
-    if (unread->kind == SEGMENT_DATA && net->on_discard) {
+    if (unread->kind == SEGMENT_DATA && net->on_discard && !unread->to->pair->is_between_servers) {
         net->on_discard(net->context, rmq_buffer_span(&unread->bytes));
     }
     segment_free(unread);
@@ -69,8 +69,9 @@ static void answer_syn(timer *handshake) {
     const open_port *port = tcp_port_of(pair);
     pair->server.home = port->owner;
     if (tcp_drops_packet(&pair->client) || tcp_drops_packet(&pair->server)) {
-        int64_t wait_us = (int64_t)SYN_TIMEOUT_US << pair->syn_retries;
-        if (pair->syn_retries++ > MAX_SYN_RETRIES) {
+        int64_t doublings = later_us(pair->syn_retries++ - pair->net->settings->syn_linear_timeouts, 0);
+        int64_t wait_us = (int64_t)SYN_TIMEOUT_US << doublings;
+        if (doublings > MAX_SYN_RETRIES) {
             tcp_arrive(segment_create(SEGMENT_RESET, &pair->client));
         } else {
             timer_start(pair->net->clock, handshake, pair->net->clock->now_us + wait_us,
@@ -80,6 +81,7 @@ static void answer_syn(timer *handshake) {
         tcp_fly(&pair->server, segment_create(SEGMENT_RESET, &pair->client));
     } else {
         pair->is_established = true;
+        pair->is_between_servers = port->acceptor->private_address != NULL;
         open_socket(&pair->server);
         tcp_fly(&pair->server, segment_create(SEGMENT_CONNECTED, &pair->client));
         tcp_arrive(segment_create(SEGMENT_ACCEPTED, &pair->server));
@@ -96,15 +98,25 @@ static void send_syn(timer *handshake) {
 }
 
 /* Where the network takes no time, a client that reconnects in a loop would stop the clock. */
-static int64_t syn_delay_us(endpoint *home) {
+static int64_t syn_delay_us(endpoint *home, const distribution *rtt) {
     enum { NO_RTT_US = 20, MANY_CONNECTS = 2000, LOOP_TURN_US = 100, PAUSE_US = 1000 };
-    const distribution *rtt = &home->net->settings->rtt;
     int64_t now_us = process_now_us(&home->self);
     bool is_loop = rtt->median_us < NO_RTT_US && now_us - home->last_connect_us < PAUSE_US;
     home->connects_in_a_row = is_loop ? home->connects_in_a_row + 1 : 0;
     home->last_connect_us = now_us;
     return distribution_draw_us(rtt, &home->jitter) / 2 +
            (home->connects_in_a_row > MANY_CONNECTS ? LOOP_TURN_US : 0);
+}
+
+/* `far` is NULL where nothing has listened yet. */
+static void lay_path(tcp_connection *pair, const endpoint *near, const endpoint *far) {
+    const network_settings *settings = pair->net->settings;
+    int64_t half_bytes = settings->socket_buffer_bytes / 2;
+    bool crosses_zones = far && far->zone && near->zone && far->zone != near->zone;
+    pair->rtt = crosses_zones ? &settings->zone_rtt : &settings->rtt;
+    pair->buffer_bytes = settings->socket_buffer_bytes +
+                         (near->own_buffer_bytes ? near->own_buffer_bytes - half_bytes : 0) +
+                         (far && far->own_buffer_bytes ? far->own_buffer_bytes - half_bytes : 0);
 }
 
 static connection *connect_to(process *self, const char *address) {
@@ -116,11 +128,12 @@ static connection *connect_to(process *self, const char *address) {
     pair->server = (tcp_socket){.pair = pair, .peer = &pair->client};
     const open_port *port = tcp_port_at(net, address);
     pair->port_key = (uint32_t)(port - net->ports.items);
+    lay_path(pair, home, port->owner);
     const char *colon = strrchr(address, ':');
     pair->port = colon ? (uint16_t)strtoul(colon + 1, NULL, 10) : 0;
     rmq_list_append(&net->connections, &pair->link);
     open_socket(&pair->client);
-    timer_start(net->clock, &pair->handshake, net->clock->now_us + syn_delay_us(home), send_syn);
+    timer_start(net->clock, &pair->handshake, net->clock->now_us + syn_delay_us(home, pair->rtt), send_syn);
     return &pair->client.handle;
 }
 
@@ -159,16 +172,20 @@ static void close_socket(connection *link) {
 }
 
 /* A port stays in the table once closed, so that its owner's impairments still apply to it. */
+static open_port *port_of(process *self, const listener *acceptor) {
+    address_text address = process_address(self, acceptor->port);
+    return tcp_port_at(endpoint_of(self)->net,
+                       acceptor->private_address ? acceptor->private_address : address.text);
+}
+
 static void listen_at(process *self, listener *acceptor) {
-    network *net = endpoint_of(self)->net;
-    *tcp_port_at(net, process_address(self, acceptor->port).text) =
-        (open_port){endpoint_of(self), acceptor};
-    net->port_changes++;
+    *port_of(self, acceptor) = (open_port){endpoint_of(self), acceptor};
+    endpoint_of(self)->net->port_changes++;
 }
 
 static void stop_listening(process *self, listener *acceptor) {
     endpoint *home = endpoint_of(self);
-    tcp_port_at(home->net, process_address(self, acceptor->port).text)->acceptor = NULL;
+    port_of(self, acceptor)->acceptor = NULL;
     home->net->port_changes++;
     for (rmq_link *link = home->sockets.first, *next; link; link = next) {
         next = link->next;

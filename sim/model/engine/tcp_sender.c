@@ -26,7 +26,7 @@ static void land(timer *arrival) {
 void tcp_fly(tcp_socket *from, segment *outgoing) {
     const network *net = from->pair->net;
     outgoing->arrival_us =
-        net->clock->now_us + distribution_draw_us(&net->settings->rtt, &from->home->jitter) / 2;
+        net->clock->now_us + distribution_draw_us(from->pair->rtt, &from->home->jitter) / 2;
     if (outgoing->kind == SEGMENT_DATA && tcp_is_impaired(from)) {
         outgoing->arrival_us += tcp_added_delay_us(from);
     }
@@ -39,7 +39,7 @@ void tcp_fly(tcp_socket *from, segment *outgoing) {
 /* A tail loss probe comes first and is not backed off, so tries fall at 1, 2, 4, ... RTOs. */
 static int64_t retransmission_wait_us(const tcp_socket *from) {
     const network_settings *settings = from->pair->net->settings;
-    int64_t rto_us = settings->min_rto_us + (settings->rtt.median_us / JIFFY_US + 2) * JIFFY_US;
+    int64_t rto_us = settings->min_rto_us + (from->pair->rtt->median_us / JIFFY_US + 2) * JIFFY_US;
     return earlier_us(rto_us << (from->retries > 1 ? from->retries - 1 : 0), MAX_RTO_US);
 }
 
@@ -101,7 +101,7 @@ static void transmit(tcp_socket *from, segment *outgoing) {
     if (!is_acknowledged) {
         await_acknowledgement(from);
     } else if (from->unsent.first) { /* the acknowledgement shows the gap: a fast retransmit */
-        int64_t due_us = clock_of(from)->now_us + from->pair->net->settings->rtt.median_us;
+        int64_t due_us = clock_of(from)->now_us + from->pair->rtt->median_us;
         timer_start(clock_of(from), &from->retransmission,
                     earlier_us(due_us, timer_due_us(&from->retransmission)), retransmit);
     }
@@ -109,7 +109,7 @@ static void transmit(tcp_socket *from, segment *outgoing) {
 
 static bool has_room(const tcp_socket *from) {
     return !from->is_broken &&
-           from->buffered_bytes < from->pair->net->settings->socket_buffer_bytes;
+           from->buffered_bytes < from->pair->buffer_bytes;
 }
 
 bool tcp_send(tcp_socket *from, segment *outgoing) {

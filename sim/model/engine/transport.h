@@ -31,6 +31,8 @@ typedef struct listener {
     void (*accept)(struct listener *acceptor,
                    connection *link); /* sets the handlers and the owner */
     void *owner;
+    /* Only for a port that servers alone use: its address, whatever the process's own may be. */
+    const char *private_address;
 } listener;
 
 typedef struct transport {

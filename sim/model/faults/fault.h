@@ -11,7 +11,8 @@ typedef struct run_fault {
     size_t index; /* in the scenario, and so in the report */
     random_stream chance;
     bool is_in_force;
-    VECTOR(fault_effect) effects; /* one for each machine that it has hit */
+    VECTOR(fault_effect *) effects; /* one for each machine that it has hit */
+    deployment_watcher watcher;
 } run_fault;
 
 run_fault fault_of_scenario(deployment *fleet, size_t index);

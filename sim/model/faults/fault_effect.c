@@ -21,21 +21,22 @@ static void take_down(machine *target, bool is_orderly, int change) {
 
 static void kill_or_stop(fault_effect *effect, int change) {
     take_down(effect->target, effect->spec->kind == FAULT_STOP, change);
-    ++*effect->hits;
+    effect->facts->effects++;
 }
 
 static void freeze(fault_effect *effect, int change) {
-    ++*effect->hits;
+    effect->facts->effects++;
     (change > 0 ? process_freeze : process_thaw)(&effect->target->place.self);
 }
 
 static traffic_filter filter_of(const fault_effect *effect) {
     const machine *target = effect->target;
     uint16_t main_port = target->node->kind == NODE_NAME_SERVER ? target->names.port
-                         : target->node->kind == NODE_BROKER    ? target->server.port
+                         : node_is_of_broker(target->node) ? target->server.port
+: target->node->kind == NODE_CONTROLLER ? CONTROLLER_PORT
                                                                 : BROKER_PORT;
     const uint16_t ports[] = {
-        [PORT_ANY] = 0, [PORT_MAIN] = main_port, [PORT_VIP] = main_port - RMQ_VIP_PORT_OFFSET};
+        [PORT_ANY] = 0, [PORT_MAIN] = main_port, [PORT_VIP] = main_port - RMQ_VIP_PORT_OFFSET, [PORT_REPLICATION] = REPLICATION_PORT};
     return (traffic_filter){effect->peers, ports[effect->spec->port]};
 }
 
@@ -47,7 +48,7 @@ static void impair(fault_effect *effect, impairment_effect what, int directions,
                                     .probability = effect->spec->probability,
                                     .delay = &effect->spec->add,
                                     .chance = effect->chance,
-                                    .hits = effect->hits};
+                                    .hits = &effect->facts->effects};
     }
     enlist(&effect->target->place.impairments, &effect->rule.link, change);
 }
@@ -63,7 +64,7 @@ static void delay_replies(fault_effect *effect, int change) {
 
 static void reset(fault_effect *effect, int change) {
     traffic_filter filter = filter_of(effect);
-    *effect->hits += change > 0 ? network_reset_connections(&effect->target->place, &filter) : 0;
+    effect->facts->effects += change > 0 ? network_reset_connections(&effect->target->place, &filter) : 0;
 }
 
 /* As a firewall's REJECT does, it also ends the connections that the port has. */
@@ -71,7 +72,7 @@ static void refuse(fault_effect *effect, int change) {
     traffic_filter filter = filter_of(effect);
     filter.is_incoming_only = true;
     impair(effect, REFUSES, DIRECTION_IN, change);
-    *effect->hits += change > 0 ? network_reset_connections(&effect->target->place, &filter) : 0;
+    effect->facts->effects += change > 0 ? network_reset_connections(&effect->target->place, &filter) : 0;
 }
 
 static void respond(fault_effect *effect, int change) {
@@ -81,7 +82,7 @@ static void respond(fault_effect *effect, int change) {
                                        .remaining = spec->count,
                                        .probability = spec->probability,
                                        .chance = effect->chance,
-                                       .hits = effect->hits};
+                                       .hits = &effect->facts->effects};
     }
     enlist(&effect->target->server.conditions.forced_replies, &effect->reply.link, change);
 }
@@ -101,14 +102,12 @@ static void fill_disk(fault_effect *effect, int change) {
     broker_reconsider(&effect->target->server);
 }
 
-static void take_down_slaves(fault_effect *effect, int change) {
-    const broker_site *site = &effect->target->fleet->sites[effect->target->node->index];
-    for (size_t i = 0; i < site->slaves.count; i++) {
-        take_down(site->slaves.items[i], false, change);
-    }
+static void take_down_slave(fault_effect *effect, int change) {
+    take_down(effect->target, false, change);
+    effect->facts->effects++;
 }
 
-static void lag_slaves(fault_effect *effect, int change) {
+static void lag_slave(fault_effect *effect, int change) {
     effect->lag.delay = effect->spec->has_add ? &effect->spec->add : NULL;
     enlist(&effect->target->server.conditions.slave_lags, &effect->lag.link, change);
     broker_reconsider(&effect->target->server);
@@ -116,16 +115,29 @@ static void lag_slaves(fault_effect *effect, int change) {
 
 static void switch_master(fault_effect *effect, int change) {
     if (change > 0) {
-        effect->target =
-            deployment_replace_master(effect->target->fleet, effect->target->node->index);
-        ++*effect->hits;
+        effect->target = deployment_begin_switch(effect->target->fleet, effect->target->node->index);
+        effect->facts->effects++;
+    } else {
+        effect->facts->failed_promotions += !deployment_end_switch(effect->target);
+    }
+}
+
+static void cut_power(fault_effect *effect, int change) {
+    (change > 0 ? machine_lose_power : machine_regain_power)(effect->target);
+    effect->facts->effects++;
+}
+
+static void replace(fault_effect *effect, int change) {
+    if (change > 0) {
+        effect->target = machine_replace(effect->target, effect->spec->keeps_store);
+        effect->facts->effects++;
     } else {
         machine_end_outage(effect->target);
     }
 }
 
 static void interrupt(fault_effect *effect, int change) {
-    *effect->hits += change > 0 && application_interrupt(&effect->target->app);
+    effect->facts->effects += change > 0 && application_interrupt(&effect->target->app);
 }
 
 static effect_function *const EFFECTS[FAULT_KIND_COUNT] = {
@@ -140,12 +152,14 @@ static effect_function *const EFFECTS[FAULT_KIND_COUNT] = {
     [FAULT_RESPOND] = respond,
     [FAULT_STORE_STALL] = stall_store,
     [FAULT_DISK_FULL] = fill_disk,
-    [FAULT_SLAVE_DOWN] = take_down_slaves,
-    [FAULT_SLAVE_LAG] = lag_slaves,
+    [FAULT_SLAVE_DOWN] = take_down_slave,
+    [FAULT_SLAVE_LAG] = lag_slave,
     [FAULT_WIPE_WRITE_PERM] = operator_wipe_write_perm,
     [FAULT_UPDATE_TOPIC] = operator_update_topics,
     [FAULT_SWITCH_MASTER] = switch_master,
     [FAULT_INTERRUPT] = interrupt,
+    [FAULT_POWER_LOSS] = cut_power,
+    [FAULT_REPLACE] = replace,
 };
 
 void fault_effect_begin(fault_effect *effect) {

@@ -15,7 +15,7 @@ typedef struct fault_effect {
     machine *target;
     const bool *peers;
     random_stream *chance;
-    int64_t *hits;
+    fault_outcome *facts;
     union {
         impairment rule;
         forced_reply reply;
@@ -23,6 +23,8 @@ typedef struct fault_effect {
         rmq_link action; /* an operator's, in a list of the broker's site */
     };
     VECTOR(saved_topic) saved_topics; /* the owner free()s `items` */
+    bool *own_peers;                  /* and this: `peers`, where they depend on the moment */
+    bool is_on_master;
 } fault_effect;
 
 void fault_effect_begin(fault_effect *effect);

@@ -35,8 +35,8 @@ void operator_wipe_write_perm(fault_effect *effect, int change) {
         size_t node = plan->name_servers.items[i].node;
         if (reaches(effect, node) && (change > 0 || !is_wiped_at(site, node))) {
             route_table_set_writable(&fleet->by_node[node].items[0]->names.routes,
-                                     effect->target->node->name, change < 0);
-            ++*effect->hits;
+                                     effect->target->server.settings->name, change < 0);
+            effect->facts->effects++;
         }
     }
 }
@@ -56,7 +56,7 @@ static void change_topic(fault_effect *effect, const char *name, const stored_to
         *VECTOR_ADD(&effect->saved_topics) = (saved_topic){known, config};
     }
     broker_update_topic(present_master(effect), rmq_span_of(name), updated(config, effect->spec));
-    ++*effect->hits;
+    effect->facts->effects++;
 }
 
 static void begin_update(fault_effect *effect) {

@@ -5,6 +5,7 @@
 #ifndef SIM_MODEL_RECORD_DELIVERY_H
 #define SIM_MODEL_RECORD_DELIVERY_H
 
+#include "model/scenario/replica_terms.h"
 #include "model/scenario/scenario.h"
 
 /* One instance of a producer. */
@@ -50,8 +51,7 @@ typedef struct send_record {
     /* What became of its frames */
     int32_t frames_pending; /* written, and neither stored nor refused yet */
     int32_t copies_stored;
-    int32_t copies_at_risk; /* their logs have not said yet whether they keep them */
-    int32_t copies_lost;
+    VECTOR(log_place) places; /* of those copies, in a run that can lose or strand one */
 
     /* The ledger's and the client's own */
     bool is_released;
@@ -62,18 +62,15 @@ typedef struct send_record {
     void *message;
 } send_record;
 
-/* What one frame has put into a log. The log owns it, and it can outlast its send's result. */
+/* What one frame has put into a master's log. Whether it is kept shows when the run ends. */
 typedef struct copy_record {
     size_t broker;
     int32_t queue_id;
     int64_t messages;    /* more than one for a batch */
     rmq_span unique_key; /* borrowed while it is being stored */
-    send_record *send;   /* the recorder's; NULL for a message of some other producer */
+    log_place place;
+    int rank;
 } copy_record;
-
-static inline bool send_is_kept(const send_record *send) {
-    return send->copies_stored > send->copies_lost;
-}
 
 static inline bool send_is_ok(const send_record *send) {
     return !send->exception && (send->status == RMQ_SEND_OK || send->status == RMQ_SENT);

@@ -6,26 +6,33 @@
 /* Sends that began before traffic returned may still fail this long afterwards. */
 static const int64_t AFTERMATH_US = 10 * US_PER_SECOND;
 
+static bool is_among_peers(const broker_spec *broker, const bool *peers) {
+    bool is_among = !peers || peers[broker->node];
+    for (size_t i = 0; !is_among && i < broker->replica_count; i++) {
+        is_among = peers[broker->replicas[i].node];
+    }
+    return is_among;
+}
+
 bool fault_affects_broker(const scenario *plan, const fault_spec *fault, size_t broker) {
-    size_t node = plan->brokers.items[broker].node;
     bool is_on_the_way = fault_takes_key((fault_kind)fault->kind, "port");
-    for (size_t i = 0; i < fault->targets.count; i++) {
-        const fault_target *target = &fault->targets.items[i];
-        bool is_producer = plan->nodes.items[target->node].kind == NODE_PRODUCER;
-        if (target->node == node ||
-            (is_producer && is_on_the_way && (!target->peers || target->peers[node]))) {
+    VECTOR_EACH (const fault_target, target, &fault->targets) {
+        const node_spec *node = &plan->nodes.items[target->node];
+        if (node_is_of_broker(node) ? node->index == broker
+                                    : node->kind == NODE_PRODUCER && is_on_the_way &&
+                                          is_among_peers(&plan->brokers.items[broker], target->peers)) {
             return true;
         }
     }
     return false;
 }
 
-static const bool *affected_by(fault_watcher *watcher, size_t fault) {
+static bool *affected_by(fault_watcher *watcher, size_t fault) {
     const scenario *plan = watcher->result->plan;
     VECTOR_EXTEND(&watcher->affected, plan->faults.count);
     bool **flags = &watcher->affected.items[fault];
     if (!*flags) {
-        *flags = must_allocate(plan->brokers.count, sizeof(bool));
+        *flags = must_allocate(2 * plan->brokers.count, sizeof(bool));
         for (size_t i = 0; i < plan->brokers.count; i++) {
             (*flags)[i] = fault_affects_broker(plan, &plan->faults.items[fault], i);
         }
@@ -33,26 +40,32 @@ static const bool *affected_by(fault_watcher *watcher, size_t fault) {
     return *flags;
 }
 
-static void change_health(fault_watcher *watcher, const run_event *event, int change) {
+static void change_health(broker_health *health, int change, int64_t at_us) {
+    if (health->faults == 0) {
+        *VECTOR_ADD(&health->sick_spells) = (time_window){at_us, NEVER_US};
+    }
+    health->faults += change;
+    if (health->faults == 0) {
+        health->sick_spells.items[health->sick_spells.count - 1].to_us = at_us;
+    }
+}
+
+/* On the event's broker, or on all if it has none. Returns whether the fault still harms any. */
+static bool set_harm(fault_watcher *watcher, const run_event *event, bool harms) {
     const scenario *plan = watcher->result->plan;
     const bool *is_affected = affected_by(watcher, event->fault);
-    if (FAULT_TRAITS[plan->faults.items[event->fault].kind].is_harmless) {
-        return;
-    }
+    bool *is_harmed = affected_by(watcher, event->fault) + plan->brokers.count;
+    bool harms_any = false;
+    harms &= !FAULT_TRAITS[plan->faults.items[event->fault].kind].is_harmless;
     VECTOR_EXTEND(&watcher->health, plan->brokers.count);
     for (size_t i = 0; i < plan->brokers.count; i++) {
-        broker_health *health = &watcher->health.items[i];
-        if (!is_affected[i]) {
-            continue;
+        if (is_affected[i] && is_harmed[i] != harms && (event->broker == NO_INDEX || event->broker == i)) {
+            is_harmed[i] = harms;
+            change_health(&watcher->health.items[i], harms ? 1 : -1, event->at_us);
         }
-        if (health->faults == 0) {
-            *VECTOR_ADD(&health->sick_spells) = (time_window){event->at_us, NEVER_US};
-        }
-        health->faults += change;
-        if (health->faults == 0) {
-            health->sick_spells.items[health->sick_spells.count - 1].to_us = event->at_us;
-        }
+        harms_any |= is_harmed[i];
     }
+    return harms_any;
 }
 
 int64_t fault_watcher_sick_us(const fault_watcher *watcher, size_t broker, time_window span) {
@@ -119,13 +132,15 @@ static bool is_to_blame(const scenario *plan, const watch *open, const send_reco
         size_t broker = send->attempts.items[i].broker;
         is_involved |= broker != NO_INDEX && open->is_affected[broker];
     }
-    return is_involved && send->start_us < open->recovered_us;
+    return is_involved && send->start_us - open->stale_us < open->recovered_us;
 }
 
 static void see_result(outcome *result, watch *open, const send_record *send) {
     fault_outcome *facts = &result->faults[open->fault];
     if (send->exception) {
-        facts->failed_sends += is_to_blame(result->plan, open, send);
+        bool is_charged = is_to_blame(result->plan, open, send);
+        facts->failed_sends += is_charged;
+        facts->recovered_us = is_charged && open->is_first ? send->end_us : facts->recovered_us;
         return;
     }
     bool is_wanted =
@@ -160,7 +175,7 @@ static void see_at_target(fault_outcome *facts, const watch *open, const run_eve
 static void see_in_watches(fault_watcher *watcher, const run_event *event) {
     for (size_t i = watcher->watches.count; i-- > 0;) {
         watch *open = &watcher->watches.items[i];
-        if (open->recovered_us < event->at_us - AFTERMATH_US) {
+        if (open->recovered_us < event->at_us - AFTERMATH_US - open->stale_us) {
             free(open->is_awaited);
             *open = watcher->watches.items[--watcher->watches.count];
         } else if (event->kind == EVENT_SEND_ENDED) {
@@ -171,13 +186,34 @@ static void see_in_watches(fault_watcher *watcher, const run_event *event) {
     }
 }
 
+static int64_t longest_poll_us(const scenario *plan) {
+    int64_t longest_ms = 0;
+    VECTOR_EACH (const producer_spec, producer, &plan->producers) {
+        longest_ms = later_us(longest_ms, producer->config.poll_interval_ms);
+    }
+    return longest_ms * US_PER_MS;
+}
+
+/* For its brokers, a fault is over once each has a master that it does not hit. */
+static void see_end(fault_watcher *watcher, const run_event *event) {
+    const scenario *plan = watcher->result->plan;
+    watch *open = watch_of(watcher, event->fault);
+    bool harms_any = set_harm(watcher, event, false);
+    if (open && (event->kind == EVENT_FAULT_LEFT || FAULT_TRAITS[plan->faults.items[event->fault].kind].aftermath)) {
+        open->stale_us = longest_poll_us(plan);
+    }
+    bool goes_on = event->kind == EVENT_FAULT_LEFT && (harms_any || targets(plan, &plan->faults.items[event->fault], NODE_PRODUCER, NO_INDEX));
+    if (open && !goes_on) {
+        open->ended_us = earlier_us(open->ended_us, event->at_us);
+    }
+}
+
 void fault_watcher_see(fault_watcher *watcher, const run_event *event) {
     if (event->kind == EVENT_FAULT_BEGAN) {
         begin_watch(watcher, event->fault);
-        change_health(watcher, event, 1);
-    } else if (event->kind == EVENT_FAULT_ENDED) {
-        watch_of(watcher, event->fault)->ended_us = event->at_us;
-        change_health(watcher, event, -1);
+        set_harm(watcher, event, true);
+    } else if (event->kind == EVENT_FAULT_ENDED || event->kind == EVENT_FAULT_LEFT) {
+        see_end(watcher, event);
     } else if (watcher->watches.count > 0 &&
                (event->kind == EVENT_SEND_ENDED || event->kind == EVENT_BROKER_UNLISTED ||
                 event->kind == EVENT_ROUTE_LOST || is_decision(event, RMQ_EVENT_ATTEMPT_STARTED))) {

@@ -9,6 +9,7 @@ typedef struct watch {
     bool is_first; /* occurrence */
     int64_t ended_us;
     int64_t recovered_us;
+    int64_t stale_us; /* how long after that some producers may still know only an old address */
     size_t awaited_count;
     bool *is_awaited; /* by broker: it has had no traffic since the fault ended */
     const bool *is_affected;
@@ -23,7 +24,7 @@ typedef struct broker_health {
 typedef struct fault_watcher {
     outcome *result;
     VECTOR(watch) watches;
-    VECTOR(bool *) affected; /* by fault, then broker */
+    VECTOR(bool *) affected; /* by fault, then broker; then again, for those that it still harms */
     VECTOR(broker_health) health;
 } fault_watcher;
 

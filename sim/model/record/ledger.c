@@ -66,7 +66,8 @@ send_record *ledger_open(ledger *book, request_record *request) {
                           .number = ++book->last_number,
                           .slot = spare ? send->slot : book->open.count,
                           .broker = NO_INDEX,
-                          .attempts = {send->attempts.items, 0, send->attempts.capacity}};
+                          .attempts = {send->attempts.items, 0, send->attempts.capacity},
+.places = {send->places.items, 0, send->places.capacity}};
     rmq_list_append(&book->open, &send->link);
     return send;
 }
@@ -104,6 +105,7 @@ void ledger_free(ledger *book) {
     for (rmq_link *link; (link = rmq_stack_pop(&book->spare_sends));) {
         send_record *spare = RMQ_OWNER(link, send_record, link);
         free(spare->attempts.items);
+        free(spare->places.items);
         free(spare);
     }
     while (book->requests.count > 0) {

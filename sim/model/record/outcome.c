@@ -1,7 +1,7 @@
 #include "model/record/outcome.h"
 
 static size_t tally_count_of(const scenario *plan) {
-    return plan->windows.count * (plan->producers.count + 1);
+    return plan->windows.count * scope_of_workload(plan, plan->workload_count);
 }
 
 outcome *outcome_create(const scenario *plan, int64_t seed) {
@@ -9,13 +9,12 @@ outcome *outcome_create(const scenario *plan, int64_t seed) {
     *result = (outcome){.plan = plan,
                         .seed = seed,
                         .tallies = must_allocate(tally_count_of(plan), sizeof(tally)),
-                        .faults = must_allocate(plan->faults.count, sizeof(fault_outcome))};
-    for (size_t i = 0; i < tally_count_of(plan); i++) {
-        size_t producer = i % (plan->producers.count + 1);
-        tally_init(&result->tallies[i], plan->brokers.count);
-        if (producer < plan->producers.count) {
-            const producer_spec *spec = &plan->producers.items[producer];
-            result->tallies[i].counts.isolating_instances =
+                        .faults = must_allocate(plan->faults.count, sizeof(fault_outcome)),
+                        .brokers = must_allocate(plan->brokers.count, sizeof(broker_outcome))};
+    for (size_t window = 0; window < plan->windows.count; window++) {
+        for (size_t i = 0; i < plan->producers.count; i++) {
+            const producer_spec *spec = &plan->producers.items[i];
+            outcome_tally(result, window, i)->counts.isolating_instances =
                 spec->config.latency_strategy ? spec->instances : 0;
         }
     }
@@ -23,7 +22,8 @@ outcome *outcome_create(const scenario *plan, int64_t seed) {
         result->faults[i] = (fault_outcome){.last_attempt_us = NEVER_US,
                                             .unlisted_us = NEVER_US,
                                             .route_dropped_us = NEVER_US,
-                                            .traffic_returned_us = NEVER_US};
+                                            .traffic_returned_us = NEVER_US,
+.recovered_us = NEVER_US};
     }
     return result;
 }
@@ -37,15 +37,70 @@ void outcome_free(outcome *result) {
     }
     free(result->tallies);
     free(result->faults);
+    free(result->brokers);
+    free(result->elections.items);
+    free(result->losses.items);
+    free(result->fates.items);
     free(result);
 }
 
-void outcome_sum_up(outcome *result) {
+static bool is_first_to_its_topic(const producer_spec *producer, const workload_spec *workload) {
+    const workload_spec *first = producer->workloads.items;
+    while (first->topic_number != workload->topic_number) {
+        first++;
+    }
+    return first == workload;
+}
+
+/* A producer isolates a broker for all its topics at once. */
+static void sum_up_producer(outcome *result, size_t window, size_t index) {
     const scenario *plan = result->plan;
-    for (size_t window = 0; window < plan->windows.count; window++) {
-        for (size_t producer = 0; producer < plan->producers.count; producer++) {
-            tally_merge(outcome_tally(result, window, ALL_PRODUCERS),
-                        outcome_tally(result, window, producer), plan->brokers.count);
+    const producer_spec *producer = &plan->producers.items[index];
+    tally *own = outcome_tally(result, window, index);
+    VECTOR_EACH (const workload_spec, workload, &producer->workloads) {
+        const tally *part = outcome_scope(result, window, scope_of_workload(plan, workload->number));
+        tally *topic = outcome_scope(result, window, scope_of_topic(plan, workload->topic_number));
+        tally_merge(own, part, plan->brokers.count);
+        tally_merge(topic, part, plan->brokers.count);
+        if (is_first_to_its_topic(producer, workload)) {
+            tally_merge_isolation(topic, own, plan->brokers.count);
         }
     }
+    tally_merge(outcome_tally(result, window, ALL_PRODUCERS), own, plan->brokers.count);
+}
+
+void outcome_sum_up(outcome *result) {
+    for (size_t window = 0; window < result->plan->windows.count; window++) {
+        for (size_t producer = 0; producer < result->plan->producers.count; producer++) {
+            sum_up_producer(result, window, producer);
+        }
+    }
+}
+
+int log_place_order(const log_place *a, const log_place *b) {
+    if (a->broker != b->broker) {
+        return ORDER_OF(a->broker, b->broker);
+    }
+    return a->branch != b->branch ? ORDER_OF(a->branch, b->branch) : ORDER_OF(a->offset, b->offset);
+}
+
+static int compare_with_range(const void *wanted, const void *item) {
+    const log_place *place = wanted;
+    const fated_range *range = item;
+    log_place from = {range->end.broker, range->end.branch, range->from};
+    return log_place_order(place, &from) <= 0 ? -1 : log_place_order(place, &range->end) > 0;
+}
+
+const fated_range *outcome_fate_of(const outcome *result, log_place place) {
+    return result->fates.count ? bsearch(&place, result->fates.items, result->fates.count, sizeof(fated_range), compare_with_range)
+                               : NULL;
+}
+
+int32_t outcome_copies_left(const outcome *result, const send_record *send) {
+    int32_t left = send->copies_stored;
+    VECTOR_EACH (const log_place, place, &send->places) {
+        const fated_range *range = outcome_fate_of(result, *place);
+        left -= range && range->fate == FATE_LOST;
+    }
+    return left;
 }

@@ -8,7 +8,8 @@ void recorder_init(recorder *record, const scenario *plan, int64_t seed, const s
                          result,
                          listeners,
                          .watcher = {result},
-                         .checks = {result, .sees_brokers = true}};
+                         .checks = {result, .sees_brokers = true},
+.downtime = {result}};
 }
 
 /* `what` packs an event's small numbers, and `detail` its large one. */
@@ -28,7 +29,7 @@ static bool has_audience(const recorder *record) {
     return record->listeners || record->watcher.watches.count > 0;
 }
 
-__attribute__((noinline)) static void announce(recorder *record, run_event *event) {
+__attribute__((noinline)) void recorder_announce(recorder *record, run_event *event) {
     event->at_us = record->clock->now_us;
     event->epoch_us = record->clock->epoch_us;
     if (event->send) {
@@ -42,27 +43,27 @@ __attribute__((noinline)) static void announce(recorder *record, run_event *even
 }
 
 void recorder_publish(recorder *record, run_event *event) {
-    int64_t whose = event->send ? event->send->number : event->instance + (int64_t)event->fault;
+    int64_t whose = event->send ? event->send->number : event->instance + (int64_t)event->fault + event->rank;
     add_to_fingerprint(record, what_of(event->kind, 0), event->broker,
                        whose + event->until_us + event->code * (INT64_C(1) << 36));
-    announce(record, event);
+    recorder_announce(record, event);
 }
 
-/* The tallies that count something: those of its producer, in the windows in which it began. */
+/* The tallies that count something: those of its workload, in the windows in which it began. */
 typedef struct tally_walk {
-    size_t producer;
+    size_t scope;
     int64_t start_us;
     size_t window;
 } tally_walk;
 
 static inline tally *next_tally(const recorder *record, tally_walk *walk) {
     if (walk->window == 0) { /* the whole run, which needs no test */
-        return outcome_tally(record->result, walk->window++, walk->producer);
+        return outcome_scope(record->result, walk->window++, walk->scope);
     }
     while (walk->window < record->plan->windows.count) {
         const time_window *window = &record->plan->windows.items[walk->window++];
         if (walk->start_us >= window->from_us && walk->start_us < window->to_us) {
-            return outcome_tally(record->result, walk->window - 1, walk->producer);
+            return outcome_scope(record->result, walk->window - 1, walk->scope);
         }
     }
     return NULL;
@@ -70,12 +71,12 @@ static inline tally *next_tally(const recorder *record, tally_walk *walk) {
 
 /* Without a send, it counts for no one producer, and from now. */
 static tally_walk tallies_of(const recorder *record, const send_record *send) {
-    return send ? (tally_walk){send->request->from.producer, send->start_us}
-                : (tally_walk){ALL_PRODUCERS, record->clock->now_us};
+    return send ? (tally_walk){scope_of_workload(record->plan, send->request->workload->number), send->start_us}
+                : (tally_walk){scope_of_producer(ALL_PRODUCERS), record->clock->now_us};
 }
 
-void recorder_arrival_missed(recorder *record, instance_id who, int64_t arrival_us) {
-    tally_walk walk = {who.producer, arrival_us};
+void recorder_arrival_missed(recorder *record, instance_id who, const workload_spec *workload, int64_t arrival_us) {
+    tally_walk walk = {scope_of_workload(record->plan, workload->number), arrival_us};
     for (tally *sums; (sums = next_tally(record, &walk));) {
         sums->counts.not_started++;
     }
@@ -115,29 +116,56 @@ send_record *recorder_send_started(recorder *record, request_record *request, in
     record->unfinished_sends++;
     add_to_fingerprint(record, (uint32_t)request->from.instance, request->from.producer, wanted_us);
     if (record->listeners) {
-        announce(record, &(run_event){EVENT_SEND_STARTED, .send = send, .broker = NO_INDEX});
+        recorder_announce(record, &(run_event){EVENT_SEND_STARTED, .send = send, .broker = NO_INDEX});
     }
     return send;
+}
+
+static uint64_t windows_of(const recorder *record, const send_record *send) {
+    uint64_t windows = 0;
+    tally_walk walk = tallies_of(record, send);
+    for (walk.window = 1; next_tally(record, &walk);) {
+        windows |= UINT64_C(1) << (walk.window - 2);
+    }
+    return windows;
+}
+
+static told_kind told_of(const send_record *send) {
+    if (send->exception || send->status == RMQ_SENT) {
+        return send->exception ? TOLD_FAILURE : TOLD_NOTHING;
+    }
+    return send->status == RMQ_SEND_OK ? TOLD_SEND_OK : TOLD_STORED;
+}
+
+static void count_fate(recorder *record, const send_record *send) {
+    const workload_spec *workload = send->request->workload;
+    int64_t messages = later_us(workload->batch, 1);
+    if (send->places.count > 0) {
+        claims_add(&record->claimed, (claim){workload, windows_of(record, send), told_of(send), .messages = messages,
+.example = {send->number, send->start_us, send->request->from.producer, workload->mode}, .last_start_us = send->start_us},
+                   send->places.items, send->places.count);
+    } else if (!send->exception == !send->copies_stored) {
+        tally_walk walk = tallies_of(record, send);
+        for (tally *sums; (sums = next_tally(record, &walk));) {
+            *(send->exception ? &sums->counts.failed_but_stored : &sums->counts.lost) += messages;
+            sums->counts.lost_after_send_ok += told_of(send) == TOLD_SEND_OK ? messages : 0;
+        }
+    }
 }
 
 /* It follows from the other events, so it is not in the fingerprint. */
 static void settle(recorder *record, send_record *send) {
     invariants_check_settlement(&record->checks, send, record->clock->now_us);
-    if (send->exception || !send_is_kept(send)) {
-        tally_walk walk = tallies_of(record, send);
-        for (tally *sums; (sums = next_tally(record, &walk));) {
-            tally_count_fate(sums, send);
-        }
-    }
+    count_fate(record, send);
     if (record->listeners) {
-        announce(record, &(run_event){EVENT_SEND_SETTLED, .send = send, .broker = send->broker});
+        recorder_announce(record, &(run_event){EVENT_SEND_SETTLED, .send = send, .broker = send->broker});
     }
     ledger_close(&record->book, send);
 }
 
 /* Takes NULL too. */
 static void settle_if_done(recorder *record, send_record *send) {
-    if (send && send->is_released && send->copies_at_risk == 0 &&
+    if (send && send->is_released &&
         (send->frames_pending <= 0 || !record->checks.sees_brokers)) {
         settle(record, send);
     }
@@ -149,7 +177,7 @@ typedef void decision_note(recorder *record, const instance_id *who, const rmq_e
 
 __attribute__((noinline)) static void announce_decision(recorder *record, const instance_id *who,
                                                         const rmq_event *decision, size_t broker) {
-    announce(record, &(run_event){.kind = EVENT_DECISION,
+    recorder_announce(record, &(run_event){.kind = EVENT_DECISION,
                                   .send = decision->send,
                                   .decision = decision,
                                   .producer = who->producer,
@@ -237,9 +265,15 @@ void recorder_send_ended(recorder *record, send_record *send, const char *error_
     tally_walk walk = tallies_of(record, send);
     for (tally *sums; (sums = next_tally(record, &walk));) {
         tally_count_result(sums, send, has_moved_key);
+        if (send->exception) {
+            downtime_see_failure(&record->downtime, send, walk.window - 1);
+        }
+    }
+    if (record->downtime.open_count > 0 && send_is_ok(send)) {
+        downtime_see_success(&record->downtime, send);
     }
     if (has_audience(record)) {
-        announce(record, &(run_event){EVENT_SEND_ENDED, .send = send, .broker = send->broker,
+        recorder_announce(record, &(run_event){EVENT_SEND_ENDED, .send = send, .broker = send->broker,
                                       .text = error_text});
     }
 }
@@ -253,30 +287,36 @@ static send_record *resolve(const recorder *record, rmq_span unique_key) {
     return send;
 }
 
-void recorder_copy_stored(recorder *record, copy_record *copy) {
-    send_record *send = copy->send = resolve(record, copy->unique_key);
+/* Nobody knows what some other producer was told, so its message counts as acknowledged. */
+static void follow_copy(recorder *record, send_record *send, const copy_record *copy) {
+    if (send) {
+        *VECTOR_ADD(&send->places) = copy->place;
+    } else {
+        claims_add(&record->claimed, (claim){NULL, windows_of(record, NULL), TOLD_STORED, .messages = copy->messages}, &copy->place, 1);
+    }
+}
+
+void recorder_copy_stored(recorder *record, const copy_record *copy) {
+    send_record *send = resolve(record, copy->unique_key);
+    bool is_out_of_order = send && key_watcher_see_copy(&record->keys, send, copy);
     if (send) {
         send->copies_stored++;
-        send->copies_at_risk++;
+    }
+    if (record->claimed.coarsen) {
+        follow_copy(record, send, copy);
     }
     add_to_fingerprint(record, what_of(EVENT_STORED, copy->queue_id), copy->broker,
                        send ? send->number : 0);
     tally_walk walk = tallies_of(record, send);
     for (tally *sums; (sums = next_tally(record, &walk));) {
         tally_count_stored(sums, copy, send && send->copies_stored > 1);
+        sums->counts.out_of_order += is_out_of_order ? copy->messages : 0;
     }
     if (record->listeners) {
-        announce(record,
-                 &(run_event){EVENT_STORED, .send = send, .copy = copy, .broker = copy->broker});
+        recorder_announce(record,
+                 &(run_event){EVENT_STORED, .send = send, .copy = copy, .broker = copy->broker, .rank = copy->rank});
     }
-}
-
-void recorder_copy_decided(recorder *record, const copy_record *copy, bool is_kept) {
-    if (copy->send) {
-        copy->send->copies_at_risk--;
-        copy->send->copies_lost += !is_kept;
-        settle_if_done(record, copy->send);
-    }
+    settle_if_done(record, send);
 }
 
 void recorder_frame_refused(recorder *record, rmq_span unique_key, size_t broker, int32_t code,
@@ -295,10 +335,22 @@ void recorder_frame_discarded(recorder *record, rmq_span unique_key) {
     settle_if_done(record, resolve(record, unique_key));
 }
 
+static void announce_losses(recorder *record) {
+    VECTOR_EACH (const loss_outcome, loss, &record->result->losses) {
+        if (loss->lost > 0) {
+            recorder_announce(record, &(run_event){EVENT_LOST, loss->cause, .broker = loss->broker, .rank = loss->rank,
+                                                   .count = loss->lost, .since_us = loss->at_us});
+        }
+    }
+}
+
 outcome *recorder_finish(recorder *record) {
     while (record->book.open.first) {
         settle(record, RMQ_OWNER(record->book.open.first, send_record, link));
     }
+    claims_settle(&record->claimed, &record->checks);
+    announce_losses(record);
+    downtime_finish(&record->downtime, earlier_us(record->plan->duration_us, record->clock->now_us));
     ledger_free(&record->book);
     key_watcher_free(&record->keys);
     fault_watcher_free(&record->watcher);

@@ -2,8 +2,9 @@
 #ifndef SIM_MODEL_RECORD_RECORDER_H
 #define SIM_MODEL_RECORD_RECORDER_H
 
+#include "model/record/claims.h"
+#include "model/record/downtime.h"
 #include "model/record/fault_watch.h"
-#include "model/record/invariants.h"
 #include "model/record/key_watch.h"
 #include "model/record/ledger.h"
 
@@ -16,6 +17,8 @@ typedef struct recorder {
     key_watcher keys;
     fault_watcher watcher;
     invariants checks;
+    claim_book claimed; /* unused while its `coarsen` is NULL: then every copy is kept */
+    downtime_watcher downtime;
     uint64_t fingerprint;
     int64_t unfinished_sends;
     int64_t last_result_us;
@@ -25,13 +28,16 @@ typedef struct recorder {
 void recorder_init(recorder *record, const scenario *plan, int64_t seed, const sim_clock *clock,
                    run_listener *listeners);
 
-/* Settles what is still open. The caller owns the outcome; the recorder is used up. */
+/* Settles what is still open, and then the claims. The caller owns the outcome; the recorder is used up. */
 outcome *recorder_finish(recorder *record);
 
 /* For an event that has no function below. Fills in the time. */
 void recorder_publish(recorder *record, run_event *event);
 
-void recorder_arrival_missed(recorder *record, instance_id who, int64_t arrival_us);
+/* The same for one that follows from others, and so is not in the fingerprint. */
+void recorder_announce(recorder *record, run_event *event);
+
+void recorder_arrival_missed(recorder *record, instance_id who, const workload_spec *workload, int64_t arrival_us);
 void recorder_isolation_ended(recorder *record, instance_id who, size_t broker, time_window spell);
 
 /* A send's life. The client fills in what the caller was told before it reports the end. */
@@ -41,12 +47,9 @@ void recorder_decision_made(recorder *record, const instance_id *who, const rmq_
 void recorder_send_ended(recorder *record, send_record *send, const char *error_text);
 
 /* What became of a frame that was written: one of these three. `code` may be NO_REPLY. */
-void recorder_copy_stored(recorder *record, copy_record *copy);
+void recorder_copy_stored(recorder *record, const copy_record *copy);
 void recorder_frame_refused(recorder *record, rmq_span unique_key, size_t broker, int32_t code,
                             const char *remark);
 void recorder_frame_discarded(recorder *record, rmq_span unique_key);
-
-/* Once for each copy, at any later time: it is safe for good, or gone. Its send waits for this. */
-void recorder_copy_decided(recorder *record, const copy_record *copy, bool is_kept);
 
 #endif

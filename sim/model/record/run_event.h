@@ -22,7 +22,16 @@ typedef enum run_event_kind {
     EVENT_ROUTE_LOST,      /* the same */
     EVENT_ISOLATION_BEGAN, /* producer, instance, broker, decision */
     /* producer, instance, broker, since_us, until_us. It may come well after `until_us`. */
-    EVENT_ISOLATION_ENDED
+    EVENT_ISOLATION_ENDED,
+    /* These have broker and rank, and are of brokers that list replicas. */
+    EVENT_ROLE_CHANGED,    /* code (the role), count (the epoch) */
+    EVENT_MEMBERS_CHANGED, /* code (the SyncStateSet, as the master of that rank has it) */
+    EVENT_REPLICATED,      /* count (the offset that it has reached) */
+    /* So have these, of any broker. */
+    EVENT_ELECTED,   /* code (the rank of the master before) */
+    EVENT_LOG_CUT,   /* code (the cause), count (bytes) */
+    EVENT_LOST,      /* code (the cause), count (messages), since_us. It comes when the run ends. */
+    EVENT_FAULT_LEFT /* broker, fault: it is still in force, but no longer on the master */
 } run_event_kind;
 
 typedef struct run_event {
@@ -37,6 +46,7 @@ typedef struct run_event {
     int64_t instance;
     size_t broker; /* NO_INDEX for none */
     size_t fault;
+    int rank;
     int64_t count;
     int64_t since_us;
     int64_t until_us;

@@ -7,7 +7,7 @@ void tally_init(tally *sums, size_t broker_count) {
 }
 
 void tally_free(tally *sums, size_t broker_count) {
-    for (size_t i = 0; i < broker_count; i++) {
+    for (size_t i = 0; sums->brokers && i < broker_count; i++) {
         free(sums->brokers[i].queues.items);
     }
     free(sums->brokers);
@@ -31,6 +31,14 @@ void tally_merge(tally *into, const tally *from, size_t broker_count) {
         add_numbers(&sum->counts, &part->counts, sizeof part->counts);
         VECTOR_EXTEND(&sum->queues, part->queues.count);
         add_numbers(sum->queues.items, part->queues.items, part->queues.count * sizeof(int64_t));
+    }
+}
+
+void tally_merge_isolation(tally *into, const tally *from, size_t broker_count) {
+    into->counts.isolating_instances += from->counts.isolating_instances;
+    for (size_t i = 0; i < broker_count; i++) {
+        into->brokers[i].counts.isolated_us += from->brokers[i].counts.isolated_us;
+        into->brokers[i].counts.isolated_while_healthy_us += from->brokers[i].counts.isolated_while_healthy_us;
     }
 }
 
@@ -86,10 +94,4 @@ void tally_count_refusal(tally *sums, int32_t code) {
         kind++;
     }
     sums->counts.refusals[kind] += code != NO_REPLY;
-}
-
-void tally_count_fate(tally *sums, const send_record *send) {
-    int64_t messages = later_us(send->request->workload->batch, 1);
-    sums->counts.failed_but_stored += send->exception && send_is_kept(send) ? messages : 0;
-    sums->counts.lost += !send->exception && !send_is_kept(send) ? messages : 0;
 }

@@ -1,4 +1,4 @@
-/* The counts of a set of sends: those of one producer, or of all, that started in one window. */
+/* The counts of a set of sends: those of one workload, producer or topic, or of all, that started in one window. */
 #ifndef SIM_MODEL_RECORD_TALLY_H
 #define SIM_MODEL_RECORD_TALLY_H
 
@@ -20,7 +20,10 @@ typedef struct send_counts {
     int64_t duplicates;
     int64_t failed_but_stored;
     int64_t lost;
+    int64_t lost_after_send_ok;
+    int64_t stranded;
     int64_t moved_keys;
+    int64_t out_of_order;
     int64_t isolating_instances; /* those with the latency strategy on */
     int64_t errors[EXCEPTION_COUNT];
     int64_t statuses[STATUS_COUNT];
@@ -47,11 +50,13 @@ typedef struct tally {
     histogram latency;
     histogram wait;        /* of the sends that had to wait for a thread */
     broker_tally *brokers; /* one for each of the scenario's */
+    int64_t downtime_us;   /* not a sum: no merge touches it */
 } tally;
 
 void tally_init(tally *sums, size_t broker_count);
 void tally_free(tally *sums, size_t broker_count);
 void tally_merge(tally *into, const tally *from, size_t broker_count);
+void tally_merge_isolation(tally *into, const tally *from, size_t broker_count);
 
 /* `broker` may be NO_INDEX. */
 void tally_count_attempt(tally *sums, size_t broker);
@@ -61,8 +66,5 @@ void tally_count_result(tally *sums, const send_record *send, bool has_moved_key
 /* `is_duplicate`: these are not the first copies of their messages. */
 void tally_count_stored(tally *sums, const copy_record *copy, bool is_duplicate);
 void tally_count_refusal(tally *sums, int32_t code);
-
-/* Once nothing more can happen to the send. */
-void tally_count_fate(tally *sums, const send_record *send);
 
 #endif

@@ -3,6 +3,20 @@
 #include "support/duration.h"
 #include "wire/codes.h"
 
+static const replication_settings REPLICATION_DEFAULTS = {
+    .min_in_sync_replicas = 1,
+    .max_gap_bytes = 256 << 20,
+    .election_priority = INT32_MAX,
+    .ha_heartbeat_us = 5 * US_PER_SECOND,
+    .ha_silence_us = 20 * US_PER_SECOND,
+    .max_behind_us = 15 * US_PER_SECOND,
+    .heartbeat_us = US_PER_SECOND,
+    .controller_timeout_us = 10 * US_PER_SECOND,
+    .name_server_timeout_us = 10 * US_PER_SECOND,
+    .set_check_us = 5 * US_PER_SECOND,
+    .role_poll_us = 5 * US_PER_SECOND,
+    .leader_poll_us = 10 * US_PER_SECOND};
+
 broker_settings broker_default_settings(const server_release *release) {
     return (broker_settings){.release = *release,
                              .cluster = "DefaultCluster",
@@ -21,5 +35,9 @@ broker_settings broker_default_settings(const server_release *release) {
                              .in_sync_replicas = 1,
                              .register_period_us = 30 * US_PER_SECOND,
                              .register_timeout_us = release->register_timeout_ms * US_PER_MS,
-                             .drain_seconds = 30};
+                             .drain_seconds = 30,
+                             .flushes_on_timer = release->flushes_on_timer,
+                             .flushing = {500 * US_PER_MS, 4, 10 * US_PER_SECOND},
+                             .committing = {200 * US_PER_MS, 4, 200 * US_PER_MS},
+                             .replication = REPLICATION_DEFAULTS};
 }

@@ -3,7 +3,7 @@
 #include "support/duration.h"
 
 enum {
-    ON_SERVERS = ON_NAME_SERVERS | ON_BROKERS,
+    ON_SERVERS = ON_NAME_SERVERS | ON_BROKERS | ON_CONTROLLERS,
     ON_ANY = ON_SERVERS | ON_PRODUCERS,
     DEATH = FELT_CLOSED_SOCKET | FELT_ERROR_REPLY,
     BAD_NETWORK = FELT_SILENCE | FELT_SLOW_CONNECT,
@@ -29,19 +29,24 @@ const fault_traits FAULT_TRAITS[] = {
         .is_met_by_any_attempt = true},
     [FAULT_DISK_FULL] = {"diskFull", ON_BROKERS, FELT_ERROR_REPLY, " for ",
         .is_met_by_any_attempt = true},
-    [FAULT_SLAVE_DOWN] = {"slaveDown", ON_BROKERS, STUCK_STORE, " for ",
-        .needs_slave = true, .is_met_by_any_attempt = true},
+    [FAULT_SLAVE_DOWN] = {"slaveDown", ON_BROKERS, STUCK_STORE, " for ", .needs_slave = true},
     [FAULT_SLAVE_LAG] = {"slaveLag", ON_BROKERS, STUCK_STORE | FELT_LATE_REPLY, " for add ",
         .needs_slave = true, .is_met_by_any_attempt = true},
     [FAULT_WIPE_WRITE_PERM] = {"wipeWritePerm", ON_BROKERS, FELT_ROUTE_EDIT, " for peers ",
-        .peers_are_name_servers = true, .is_harmless = true},
+        .peers_are_name_servers = true, .is_harmless = true, .is_for_group = true},
     [FAULT_UPDATE_TOPIC] = {"updateTopic", ON_BROKERS, FELT_ROUTE_EDIT | FELT_ERROR_REPLY,
-        " for topic queues perm ", .is_harmless = true},
+        " for topic queues perm ", .is_harmless = true, .is_for_group = true},
     [FAULT_SWITCH_MASTER] = {"switchMaster", ON_BROKERS, DEATH, " gap for ",
-        .default_gap_us = 10 * US_PER_SECOND,
+        .default_gap_us = 10 * US_PER_SECOND, .is_for_group = true, .picks_master = true,
         .aftermath = "the new master has a new address, which the producer learns only at its "
                      "next poll (pollNameServerInterval)"},
     [FAULT_INTERRUPT] = {"interrupt", ON_PRODUCERS, FELT_INTERRUPT, " "},
+    [FAULT_POWER_LOSS] = {"powerLoss", ON_ANY, DEATH | BAD_NETWORK, " for ",
+        .restarts_process = true, .can_lose_writes = true},
+    [FAULT_REPLACE] = {"replace", ON_BROKERS, DEATH | BAD_NETWORK, " gap keepStore ",
+        .default_gap_us = 10 * US_PER_SECOND, .can_lose_writes = true,
+        .aftermath = "the pod has a new address, which the producer learns only at its next poll "
+                     "(pollNameServerInterval)"},
 };
 /* clang-format on */
 

@@ -25,12 +25,15 @@ typedef enum fault_kind {
     FAULT_UPDATE_TOPIC,
     FAULT_SWITCH_MASTER,
     FAULT_INTERRUPT,
+    FAULT_POWER_LOSS,
+    FAULT_REPLACE,
     FAULT_KIND_COUNT
 } fault_kind;
 
 enum {
     ON_NAME_SERVERS = 1 << NODE_NAME_SERVER,
-    ON_BROKERS = 1 << NODE_BROKER,
+    ON_BROKERS = 1 << NODE_BROKER | 1 << NODE_REPLICA,
+    ON_CONTROLLERS = 1 << NODE_CONTROLLER,
     ON_PRODUCERS = 1 << NODE_PRODUCER
 };
 
@@ -56,7 +59,10 @@ typedef struct fault_traits {
     int64_t default_gap_us; /* for a kind that takes `gap` */
     const char *aftermath;  /* why sends can still fail once it has ended, or NULL */
     bool restarts_process;  /* as it ends, so a producer forgets all that it knew */
-    bool needs_slave;
+    bool needs_slave;       /* a broker's name then means its slaves */
+    bool is_for_group;      /* a replica's name means its broker */
+    bool picks_master;
+    bool can_lose_writes;
     bool is_met_by_any_attempt;  /* its effect counts no hits of its own */
     bool peers_are_name_servers; /* at which it is done; otherwise `peers` narrows traffic */
     bool is_harmless;            /* a broker under it still counts as healthy */

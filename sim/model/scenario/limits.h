@@ -9,6 +9,9 @@ enum {
     MAX_NAME_SERVERS = 32,
     MAX_BROKERS = 512,
     MAX_SLAVES = 8,
+    MAX_REPLICAS = MAX_SLAVES + 1,
+    MAX_CONTROLLERS = MAX_NAME_SERVERS,
+    MAX_ZONES = 64,
     MAX_TOPICS = 256,
     MAX_QUEUES = 1024,
     MAX_PRODUCERS = 256,
@@ -31,6 +34,7 @@ enum {
     MAX_WINDOWS = 64
 };
 
+#define MIN_PERIOD_US (10 * US_PER_MS) /* of a server's own timers */
 #define MAX_TIME_US (INT64_C(365) * 24 * 3600 * US_PER_SECOND)
 #define MAX_SENDS 1e11
 

@@ -3,63 +3,18 @@
 
 #define DEFAULT_SERVER_VERSION "4.9.8"
 
-static const field CLUSTER_FIELDS[] = {{"nameServers"}, {"brokers"}, {"topics"}, {"network"}, {0}};
+static const field CLUSTER_FIELDS[] = {{"nameServers"}, {"brokers"}, {"topics"}, {"network"}, {"controllers"}, {"controller"}, {0}};
 
 static const field NETWORK_FIELDS[] = {
     {"rtt", FIELD_LATENCY, offsetof(network_settings, rtt)},
+    {"zoneRtt", FIELD_LATENCY, offsetof(network_settings, zone_rtt)},
+    {"synLinearTimeouts", FIELD_COUNT, offsetof(network_settings, syn_linear_timeouts), 0, 127},
     {"minRto", FIELD_TIME, offsetof(network_settings, min_rto_us), US_PER_MS},
     {"socketBuffer", FIELD_COUNT, offsetof(network_settings, socket_buffer_bytes), 1, INT32_MAX},
     {0}};
 
-static const field NAME_SERVER_FIELDS[] = {{"name"}, {"host"}, {"version"}, {0}};
-
-static const char *const ROLES[] = {"ASYNC_MASTER", "SYNC_MASTER", NULL};
-static const char *const FLUSH_TYPES[] = {"ASYNC_FLUSH", "SYNC_FLUSH", NULL};
-
-#define CONF(name) offsetof(broker_spec, settings.name)
-
-static const field BROKER_FIELDS[] = {
-    {"name"},
-    {"host"},
-    {"version"},
-    {"latency", FIELD_LATENCY, CONF(service_time)},
-    {"slaves", FIELD_COUNT, offsetof(broker_spec, slaves), 0, MAX_SLAVES},
-    {"registerPhase", FIELD_TIME, offsetof(broker_spec, register_phase_us)},
-    {"readTime", FIELD_TIME, offsetof(broker_spec, read_us)},
-    {"brokerClusterName", FIELD_NAME, CONF(cluster)},
-    {"brokerRole", FIELD_CHOICE, CONF(role), .choices = ROLES},
-    {"flushDiskType", FIELD_CHOICE, CONF(flush), .choices = FLUSH_TYPES},
-    {"brokerPermission"},
-    {"autoCreateTopicEnable", FIELD_BOOL, CONF(auto_creates_topics)},
-    {"defaultTopicQueueNums", FIELD_COUNT, CONF(default_topic_queues), 1, MAX_QUEUES},
-    {"maxMessageSize", FIELD_COUNT, CONF(max_message_bytes), 1, INT32_MAX},
-    {"sendMessageThreadPoolNums", FIELD_COUNT, CONF(send_threads), 1, MAX_THREADS},
-    {"sendThreadPoolQueueCapacity", FIELD_COUNT, CONF(queue_capacity), 1, INT32_MAX},
-    {"brokerFastFailureEnable", FIELD_BOOL, CONF(fails_fast)},
-    {"waitTimeMillsInSendQueue", FIELD_TIME, CONF(max_queue_wait_us)},
-    {"osPageCacheBusyTimeOutMills", FIELD_TIME, CONF(page_cache_busy_us)},
-    {"syncFlushTimeout", FIELD_TIME, CONF(flush_timeout_us)},
-    {"slaveTimeout", FIELD_TIME, CONF(slave_timeout_us)},
-    {"inSyncReplicas", FIELD_COUNT, CONF(in_sync_replicas), 1, MAX_SLAVES + 1},
-    {"registerNameServerPeriod", FIELD_TIME, CONF(register_period_us)},
-    {"registerBrokerTimeoutMills", FIELD_TIME, CONF(register_timeout_us), US_PER_MS},
-    {"enableShutdownGracefully", FIELD_BOOL, CONF(drains)},
-    {"shutdownWaitTimeSeconds", FIELD_COUNT, CONF(drain_seconds), 0, 3600},
-    {"autoCreateSubscriptionGroup", FIELD_NO_EFFECT},
-    {"brokerIP1", FIELD_NO_EFFECT},
-    {"brokerIP2", FIELD_NO_EFFECT},
-    {"brokerId", FIELD_NO_EFFECT},
-    {"deleteWhen", FIELD_NO_EFFECT},
-    {"diskMaxUsedSpaceRatio", FIELD_NO_EFFECT},
-    {"fileReservedTime", FIELD_NO_EFFECT},
-    {"listenPort", FIELD_NO_EFFECT},
-    {"namesrvAddr", FIELD_NO_EFFECT},
-    {"storePathCommitLog", FIELD_NO_EFFECT},
-    {"storePathRootDir", FIELD_NO_EFFECT},
-    {"totalReplicas", FIELD_NO_EFFECT},
-    {"transientStorePoolEnable", FIELD_NO_EFFECT},
-    {"useReentrantLockWhenPutMessage", FIELD_NO_EFFECT},
-    {0}};
+static const field NAME_SERVER_FIELDS[] = {{"name"}, {"host"}, {"zone"}, {"version"},
+{"supportActingMaster", FIELD_BOOL, offsetof(name_server_spec, supports_acting_master)}, {0}};
 
 bool read_node(reader *in, const cJSON *item, node_spec node, size_t *index) {
     const cJSON *name = cJSON_IsObject(item) ? member(item, "name") : item;
@@ -76,6 +31,7 @@ bool read_node(reader *in, const cJSON *item, node_spec node, size_t *index) {
         return reader_fail(in, name ? name : item,
                            "the name `%s` is used twice; give each node its own", node.name);
     }
+    node.source = item;
     *VECTOR_ADD(&in->plan->nodes) = node;
     return true;
 }
@@ -96,7 +52,7 @@ bool read_broker_name(reader *in, const cJSON *item, size_t *broker) {
                        suggestion_text(&search));
 }
 
-static bool read_version(reader *in, const cJSON *item, server_release *release) {
+bool read_version(reader *in, const cJSON *item, server_release *release) {
     const char *version = DEFAULT_SERVER_VERSION;
     return (!item || read_name(in, item, &version)) &&
            (server_release_find(version, release) ||
@@ -112,61 +68,15 @@ static bool read_name_server(reader *in, const cJSON *item, void *default_name) 
            read_version(in, member(item, "version"), &spec->release);
 }
 
-static void warn_of_absent_settings(reader *in, const cJSON *item, const server_release *release) {
-    const struct {
-        const char *key;
-        bool is_present;
-    } settings[] = {{"slaveTimeout", release->has_slave_timeout},
-                    {"inSyncReplicas", release->counts_replicas},
-                    {"enableShutdownGracefully", release->can_drain}};
-    for (size_t i = 0; i < RMQ_COUNT(settings); i++) {
-        if (!settings[i].is_present && member(item, settings[i].key)) {
-            reader_warn(in, member(item, settings[i].key),
-                        "this broker's version lacks the setting, so it has no effect");
-        }
-    }
-}
-
-/*
- * A real broker that thawed read a backlog at about 300 us a request. A faster broker is taken to
- * read faster, so that reading always outruns its send threads.
- */
-static int64_t default_read_us(const broker_settings *settings) {
-    return earlier_us(settings->service_time.median_us / (3 * settings->send_threads), 300);
-}
-
-static bool read_broker_conf(reader *in, const cJSON *item, broker_spec *spec) {
-    broker_settings *settings = &spec->settings;
-    const cJSON *permission = member(item, "brokerPermission");
-    if (!read_fields(in, item, BROKER_FIELDS, spec) ||
-        (permission && !read_permission(in, permission, &settings->permission))) {
-        return false;
-    }
-    /* BrokerController.start clamps it. */
-    settings->register_period_us =
-        later_us(10 * US_PER_SECOND, earlier_us(settings->register_period_us, 60 * US_PER_SECOND));
-    warn_of_absent_settings(in, item, &settings->release);
-    return spec->register_phase_us <= settings->register_period_us ||
-           reader_fail(in, member(item, "registerPhase"), "it is longer than the period of %s",
-                       duration_literal(settings->register_period_us).text);
-}
-
 static bool read_broker(reader *in, const cJSON *item, void *unused) {
     (void)unused;
     node_spec node = {.kind = NODE_BROKER, .index = in->plan->brokers.count};
-    server_release release;
-    if (!read_version(in, member(item, "version"), &release)) {
+    replica_spec *only = reader_keep(in, must_allocate(1, sizeof *only));
+    if (!read_broker_conf(in, item, NULL, only) || !read_node(in, item, node, &only->node)) {
         return false;
     }
-    broker_spec spec = {
-        .settings = broker_default_settings(&release), .register_phase_us = -1, .read_us = -1};
-    if ((cJSON_IsObject(item) && !read_broker_conf(in, item, &spec)) ||
-        !read_node(in, item, node, &spec.node)) {
-        return false;
-    }
-    spec.settings.name = in->plan->nodes.items[spec.node].name;
-    spec.read_us = spec.read_us < 0 ? default_read_us(&spec.settings) : spec.read_us;
-    *VECTOR_ADD(&in->plan->brokers) = spec;
+    only->settings.name = in->plan->nodes.items[only->node].name;
+    *VECTOR_ADD(&in->plan->brokers) = (broker_spec){only->node, only->settings, only, 1};
     return true;
 }
 
@@ -183,6 +93,7 @@ bool read_cluster(reader *in, const cJSON *cluster) {
     scenario *plan = in->plan;
     const cJSON *network_item = member(cluster, "network");
     plan->network = (network_settings){distribution_fixed(200), 200 * US_PER_MS, 4 << 20};
+    plan->sets_socket_buffer = member(network_item, "socketBuffer") != NULL;
     return read_fields(in, cluster, CLUSTER_FIELDS, plan) &&
            (!network_item || read_fields(in, network_item, NETWORK_FIELDS, &plan->network)) &&
            read_name_servers(in, member(cluster, "nameServers")) &&

@@ -3,7 +3,7 @@
 #include "model/scenario/reader.h"
 
 static const char *const DIRECTIONS[] = {"", "in", "out", "both", NULL};
-static const char *const PORTS[] = {"", "main", "vip", NULL};
+static const char *const PORTS[] = {"", "main", "vip", "replication", NULL};
 static const char *const STAGES[] = {"", "write", "flush", NULL};
 
 #define AT(name) offsetof(fault_spec, name)
@@ -28,98 +28,8 @@ static const field FIELDS[] = {{"at", FIELD_TIME, AT(at_us)},
                                {"topic", FIELD_NAME, AT(topic)},
                                {"queues", FIELD_COUNT, AT(queues), 0, MAX_QUEUES},
                                {"perm"},
+{"keepStore", FIELD_BOOL, AT(keeps_store)},
                                {0}};
-
-/* The nodes that a list of names and hosts picks. */
-typedef struct node_choice {
-    int kinds;
-    const char *purpose;
-    bool *is_chosen;
-    bool *is_chosen_by_host;
-    rmq_buffer text;
-} node_choice;
-
-static bool fail_unknown_node(reader *in, const cJSON *item, const char *name) {
-    suggestion search = {.typed = name};
-    VECTOR_EACH (const node_spec, node, &in->plan->nodes) {
-        suggestion_offer(&search, node->name);
-        if (node->host) {
-            suggestion_offer(&search, node->host);
-        }
-    }
-    return reader_fail(in, item, "no broker, NameServer, producer or host is called `%s`%s", name,
-                       suggestion_text(&search));
-}
-
-static bool choose_nodes(reader *in, const cJSON *item, void *context) {
-    static const char *const KINDS[] = {"", "a NameServer", "a broker", "a broker or a NameServer",
-                                        "a producer"};
-    node_choice *choice = context;
-    const char *name;
-    bool is_known = false;
-    bool is_fit = false;
-    if (!read_name(in, item, &name)) {
-        return false;
-    }
-    for (size_t i = 0; i < in->plan->nodes.count; i++) {
-        const node_spec *node = &in->plan->nodes.items[i];
-        bool is_host = node->host && strcmp(node->host, name) == 0;
-        bool is_named = is_host || strcmp(node->name, name) == 0;
-        is_known |= is_named;
-        if (is_named && (choice->kinds & (1 << node->kind))) {
-            is_fit = choice->is_chosen[i] = true;
-            choice->is_chosen_by_host[i] |= is_host;
-        }
-    }
-    text_put(&choice->text, "%s%s", choice->text.size ? ", " : "", name);
-    return is_fit || (is_known ? reader_fail(in, item, "%s needs %s, and `%s` is not one",
-                                             choice->purpose, KINDS[choice->kinds], name)
-                               : fail_unknown_node(in, item, name));
-}
-
-static bool read_nodes(reader *in, const cJSON *item, node_choice *choice) {
-    size_t count = in->plan->nodes.count;
-    choice->is_chosen = reader_keep(in, must_allocate(2 * count, sizeof(bool)));
-    choice->is_chosen_by_host = choice->is_chosen + count;
-    choice->text = EMPTY_BUFFER;
-    bool is_read = read_each(in, item, SIZE_MAX, choose_nodes, choice) &&
-                   (choice->text.size > 0 || reader_fail(in, item, "the list is empty"));
-    rmq_buffer_text(&choice->text);
-    reader_keep(in, choice->text.data);
-    return is_read;
-}
-
-/* Processes on one host still reach each other when the host's network fails. */
-static bool *without_neighbours(reader *in, const bool *peers, const char *host) {
-    bool *others = reader_keep(in, must_allocate(in->plan->nodes.count, sizeof(bool)));
-    for (size_t i = 0; i < in->plan->nodes.count; i++) {
-        const char *its_host = in->plan->nodes.items[i].host;
-        others[i] = (!peers || peers[i]) && !(its_host && strcmp(its_host, host) == 0);
-    }
-    return others;
-}
-
-static bool read_targets(reader *in, const cJSON *item, fault_spec *fault) {
-    const fault_traits *traits = &FAULT_TRAITS[fault->kind];
-    node_choice targets = {traits->targets, traits->name};
-    node_choice peers = {traits->peers_are_name_servers ? ON_NAME_SERVERS : ~0, "`peers`"};
-    if (!required_member(in, item, "target", "\"broker-a\"") ||
-        !read_nodes(in, member(item, "target"), &targets) ||
-        (member(item, "peers") && !read_nodes(in, member(item, "peers"), &peers))) {
-        return false;
-    }
-    fault->target_text = targets.text.data;
-    for (size_t i = 0; i < in->plan->nodes.count; i++) {
-        if (targets.is_chosen[i]) {
-            bool spares = targets.is_chosen_by_host[i] && !traits->peers_are_name_servers &&
-                          fault_takes_key((fault_kind)fault->kind, "peers");
-            const char *host = in->plan->nodes.items[i].host;
-            *VECTOR_ADD(&fault->targets) = (fault_target){
-                i, spares ? without_neighbours(in, peers.is_chosen, host) : peers.is_chosen};
-        }
-    }
-    return true;
-}
 
 static bool read_kind(reader *in, const cJSON *item, fault_spec *fault) {
     const char *names[FAULT_KIND_COUNT + 1] = {0};
@@ -169,17 +79,39 @@ static bool settle_schedule(reader *in, const cJSON *item, fault_spec *fault) {
                        limit);
 }
 
+static bool check_port(reader *in, const cJSON *item, const fault_spec *fault,
+                       const node_spec *node) {
+    if (fault->port == PORT_REPLICATION) {
+        return (node_is_of_broker(node) &&
+                in->plan->brokers.items[node->index].replica_count > 1) ||
+               reader_fail(in, member(item, "port"), "`%s` has no replication; give a broker \"replicas\"",
+                           node->name);
+    }
+    return fault->port != PORT_VIP || node_is_of_broker(node) || node->kind == NODE_PRODUCER ||
+           reader_fail(in, member(item, "port"), "%s `%s` has no VIP port",
+                       node->kind == NODE_CONTROLLER ? "controller" : "NameServer", node->name);
+}
+
+static bool check_broker(reader *in, const cJSON *item, const fault_spec *fault,
+                         broker_spec *broker) {
+    const fault_traits *traits = &FAULT_TRAITS[fault->kind];
+    broker->queue_count = (size_t)later_us((int64_t)broker->queue_count, fault->queues);
+    broker->can_lose_writes |= traits->can_lose_writes;
+    if (traits->picks_master && broker_elects_masters(&broker->settings)) {
+        return reader_fail(in, member(item, "kind"),
+                           "`%s` elects its own masters; use `crash`, `pause` or `powerLoss`",
+                           broker->settings.name);
+    }
+    return !traits->needs_slave || broker->replica_count > 1 ||
+           reader_fail(in, member(item, "target"), "`%s` has no slave; give it \"slaves\": 1",
+                       broker->settings.name);
+}
+
 static bool check_target(reader *in, const cJSON *item, const fault_spec *fault,
                          const node_spec *node) {
-    if (node->kind != NODE_BROKER) {
-        return node->kind != NODE_NAME_SERVER || fault->port != PORT_VIP ||
-               reader_fail(in, member(item, "port"), "NameServer `%s` has no VIP port", node->name);
-    }
-    broker_spec *broker = &in->plan->brokers.items[node->index];
-    broker->queue_count = (size_t)later_us((int64_t)broker->queue_count, fault->queues);
-    return !FAULT_TRAITS[fault->kind].needs_slave || broker->slaves > 0 ||
-           reader_fail(in, member(item, "target"), "`%s` has no slave; give it \"slaves\": 1",
-                       node->name);
+    return check_port(in, item, fault, node) &&
+           (!node_is_of_broker(node) ||
+            check_broker(in, item, fault, &in->plan->brokers.items[node->index]));
 }
 
 bool read_fault(reader *in, const cJSON *item, void *unused) {
@@ -192,6 +124,7 @@ bool read_fault(reader *in, const cJSON *item, void *unused) {
                           .count = INT64_MAX,
                           .queues = -1,
                           .perm = -1,
+.keeps_store = true,
                           .has_add = member(item, "add") != NULL};
     const cJSON *code = member(item, "code");
     const cJSON *perm = member(item, "perm");

@@ -73,6 +73,9 @@ bool read_cluster(reader *in, const cJSON *cluster);
 bool read_producers(reader *in, const cJSON *producers);
 bool read_config(reader *in, const cJSON *settings, producer_spec *producer);
 bool read_workload(reader *in, const cJSON *item, void *producer);
+bool read_replicas(reader *in); /* their nodes follow the producers' */
+bool read_controllers(reader *in, const cJSON *cluster);
+bool read_zones(reader *in, const cJSON *network_item);
 bool read_topics(reader *in, const cJSON *topics);
 bool read_fault(reader *in, const cJSON *item, void *unused);
 bool read_expectation(reader *in, const cJSON *item, void *unused);
@@ -81,5 +84,12 @@ bool check_size(reader *in);
 /* Adds a node from its name, or from an object with "name" and "host". */
 bool read_node(reader *in, const cJSON *item, node_spec node, size_t *index);
 bool read_broker_name(reader *in, const cJSON *item, size_t *broker);
+bool read_version(reader *in, const cJSON *item, server_release *release);
+
+/* A broker's keys, under those of one of its replicas unless `own` is NULL. */
+bool read_broker_conf(reader *in, const cJSON *broker_item, const cJSON *own, replica_spec *spec);
+
+/* A fault's "target" and "peers". */
+bool read_targets(reader *in, const cJSON *item, fault_spec *fault);
 
 #endif

@@ -24,28 +24,64 @@ static inline int64_t nth_seed(int64_t first, size_t index) {
 
 #define NO_INDEX SIZE_MAX
 
-typedef enum node_kind { NODE_NAME_SERVER, NODE_BROKER, NODE_PRODUCER } node_kind;
+typedef enum node_kind {
+    NODE_NAME_SERVER,
+    NODE_BROKER,
+    NODE_PRODUCER,
+    NODE_REPLICA,
+    NODE_CONTROLLER
+} node_kind;
 
-/* Whatever a fault can name. A producer is one node, however many instances it has. */
+/*
+ * Whatever a fault can name. A producer is one node, however many instances it has. A broker that
+ * lists replicas has no process of its own: it stands for its master.
+ */
 typedef struct node_spec {
     const char *name;
     const char *host; /* NULL: one of its own */
     node_kind kind;
-    size_t index; /* among those of its kind */
+    size_t index;        /* among those of its kind; for a replica, its broker's */
+    size_t rank;         /* of a replica, in its group */
+    const cJSON *source; /* what it was read from, or NULL */
+    size_t more_spots;   /* the first of its further ones */
+    size_t spot_count;
 } node_spec;
+
+/*
+ * Where a process of a node can run. Spot N is the first of node N. A producer has one for each of
+ * its zones, and a broker a second one, off its host, for a process that has been moved.
+ */
+typedef struct spot_spec {
+    size_t node;
+    const char *host;
+    size_t zone; /* one more than its index in the scenario's `zones`; 0 for none */
+} spot_spec;
 
 typedef struct name_server_spec {
     size_t node;
     server_release release;
+    bool supports_acting_master;
 } name_server_spec;
+
+/* Its node is a NameServer's where it runs inside one. */
+typedef name_server_spec controller_spec;
+
+typedef struct replica_spec {
+    size_t node; /* its broker's, unless that lists replicas */
+    const char *name;
+    broker_settings settings;
+    int64_t register_phase_us; /* -1: seeded */
+    int64_t read_us;
+} replica_spec;
 
 typedef struct broker_spec {
     size_t node;
-    broker_settings settings;
-    int64_t slaves;
-    int64_t register_phase_us; /* -1: seeded */
-    int64_t read_us;
-    size_t queue_count; /* the most that any of its topics can have */
+    broker_settings settings; /* before what any one replica sets */
+    replica_spec *replicas;   /* the first is the master at time 0 */
+    size_t replica_count;
+    bool lists_replicas;
+    bool can_lose_writes; /* a fault or a setting can cut its log short */
+    size_t queue_count;   /* the most that any of its topics can have */
 } broker_spec;
 
 typedef struct topic_spec {
@@ -60,6 +96,7 @@ typedef enum selector_kind { SELECT_NONE, SELECT_HASH, SELECT_MODULO, SELECT_RAN
 typedef struct workload_spec {
     size_t number; /* among those of all producers */
     const char *topic;
+    size_t topic_number; /* in the scenario's `sent_topics` */
     int mode; /* rmq_send_mode */
     int64_t threads;
     int64_t pause_us;
@@ -94,12 +131,14 @@ typedef struct producer_spec {
     VECTOR(workload_spec) workloads;
 } producer_spec;
 
-typedef enum port_choice { PORT_ANY, PORT_MAIN, PORT_VIP } port_choice;
+typedef enum port_choice { PORT_ANY, PORT_MAIN, PORT_VIP, PORT_REPLICATION } port_choice;
 typedef enum stall_stage { STALL_BY_FLUSH_TYPE, STALL_WRITE, STALL_FLUSH } stall_stage;
 
 typedef struct fault_target {
     size_t node;
-    bool *peers; /* by node; NULL for all */
+    bool *peers;       /* by spot; NULL for all */
+    size_t spot;       /* NO_INDEX: wherever the node runs */
+    const char *place; /* the host or zone by which it was chosen, or NULL */
 } fault_target;
 
 typedef struct fault_spec {
@@ -121,6 +160,7 @@ typedef struct fault_spec {
     const char *topic; /* NULL: every topic of the scenario that the broker has */
     int64_t queues;    /* -1: unchanged */
     int64_t perm;      /* -1: unchanged */
+    bool keeps_store;
 } fault_spec;
 
 typedef struct time_window {
@@ -149,11 +189,19 @@ typedef struct scenario {
     network_settings network;
     VECTOR(node_spec) nodes;
     rmq_name_table node_names; /* the key of each is its index in `nodes` */
+    bool sets_socket_buffer;   /* for every release alike */
+    VECTOR(spot_spec) spots;
+    VECTOR(const char *) zones;
     VECTOR(name_server_spec) name_servers;
+    VECTOR(controller_spec) controllers;
+    controller_settings controller;
+    bool has_replicas; /* some broker has more than one */
     VECTOR(broker_spec) brokers;
     VECTOR(topic_spec) topics;
     VECTOR(producer_spec) producers;
     size_t workload_count;
+    rmq_name_table sent_topic_names;
+    VECTOR(const char *) sent_topics; /* as the workloads name them */
     VECTOR(fault_spec) faults;
     VECTOR(time_window) windows; /* the first is the whole run */
     VECTOR(expectation_spec) expectations;
@@ -178,6 +226,23 @@ bool scenario_problem_at(const scenario *plan, const cJSON *item, problem *troub
 static inline const char *broker_name(const scenario *plan, size_t index) {
     return plan->brokers.items[index].settings.name;
 }
+
+static inline const char *replica_name(const scenario *plan, size_t broker, size_t rank) {
+    return plan->brokers.items[broker].replicas[rank].name;
+}
+
+static inline bool node_is_of_broker(const node_spec *node) {
+    return node->kind == NODE_BROKER || node->kind == NODE_REPLICA;
+}
+
+/* A node's spots, in turn. */
+static inline size_t node_spot(const scenario *plan, size_t node, size_t turn) {
+    const node_spec *spec = &plan->nodes.items[node];
+    return turn % spec->spot_count ? spec->more_spots + turn % spec->spot_count - 1 : node;
+}
+
+/* `place` is the name of a host or of a zone. */
+bool spot_is_in(const scenario *plan, size_t spot, const char *place);
 
 static inline const char *producer_name(const scenario *plan, size_t index) {
     return plan->nodes.items[plan->producers.items[index].node].name;

@@ -49,14 +49,24 @@ static void add_producer(const scenario *plan, const producer_spec *producer, de
     }
 }
 
+static double upkeep_of(const scenario *plan, const broker_settings *settings) {
+    const replication_settings *group = &settings->replication;
+    size_t listeners = (group->has_controller ? plan->controllers.count : 0) +
+                       (group->has_acting_master ? plan->name_servers.count : 0);
+    double duration_us = (double)plan->duration_us;
+    return (double)plan->name_servers.count * duration_us / (double)settings->register_period_us +
+           (double)listeners * duration_us / (double)group->heartbeat_us;
+}
+
 static demands demands_of(const scenario *plan) {
     demands total = {0};
     for (size_t i = 0; i < plan->producers.count; i++) {
         add_producer(plan, &plan->producers.items[i], &total);
     }
     VECTOR_EACH (const broker_spec, broker, &plan->brokers) {
-        total.upkeep += (double)(broker->slaves + 1) * (double)plan->name_servers.count *
-                        (double)plan->duration_us / (double)broker->settings.register_period_us;
+        for (size_t i = 0; i < broker->replica_count; i++) {
+            total.upkeep += upkeep_of(plan, &broker->replicas[i].settings);
+        }
     }
     return total;
 }

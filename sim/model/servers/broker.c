@@ -1,14 +1,11 @@
 /* A broker's life cycle, and which part answers which request. */
 #include "model/servers/broker_parts.h"
+#include "model/servers/replication/replica.h"
 #include "support/duration.h"
 #include "wire/codes.h"
 
 static const int64_t SECOND_REGISTRATION_US = 10 * US_PER_SECOND;
 static const int64_t DISK_CHECK_US = 10 * US_PER_SECOND; /* cleanResourceInterval */
-static const int64_t STORE_SHUTDOWN_US = US_PER_SECOND;  /* DefaultMessageStore.shutdown sleeps */
-
-/* Only clients after 5.3.1 are told to go away: NettyRemotingAbstract.processRequestCommand */
-enum { GO_AWAY_ABOVE_VERSION = 475 };
 
 static void acknowledge(broker *node, const requester *asker, const rmq_frame *request) {
     (void)node;
@@ -33,7 +30,7 @@ static const struct {
 
 static void on_request(remoting_server *service, const requester *asker, const rmq_frame *request) {
     broker *node = RMQ_OWNER(service, broker, service);
-    if (node->state == BROKER_DRAINING && request->version > GO_AWAY_ABOVE_VERSION) {
+    if (node->state == BROKER_DRAINING && request->version > node->settings->release.go_away_above_version) {
         verdict go_away = {RMQ_REPLY_GO_AWAY, "please go away"};
         if (is_send_request(request)) {
             send_pool_refuse(node, asker, request, go_away);
@@ -67,10 +64,10 @@ void broker_init(broker *node, process *self, server_scratch *scratch,
 }
 
 void broker_add_name_server(broker *node, const char *address) {
-    *VECTOR_ADD(&node->uplinks) = (uplink){node->service.self, address, .owner = node};
+    *VECTOR_ADD(&node->uplinks) = (uplink){node->service.self, address, node->settings->release.closes_on_timeout, .owner = node};
 }
 
-static void boot(broker *node, int64_t second_registration_us) {
+static void boot(broker *node, int64_t second_registration_us, bool is_warm) {
     broker_kill(node);
     node->state = BROKER_SERVING;
     node->booted_us = broker_now_us(node);
@@ -80,16 +77,19 @@ static void boot(broker *node, int64_t second_registration_us) {
     rmq_write_hex(node->address_digits + 8, node->port, 8);
     server_listen(&node->service, node->port);
     server_listen(&node->service, node->port - RMQ_VIP_PORT_OFFSET);
+    if (node->copy) {
+ replica_start(node->copy, is_warm);
+ }
     registration_start(node, second_registration_us);
     broker_reconsider(node);
 }
 
 void broker_boot(broker *node) {
-    boot(node, SECOND_REGISTRATION_US);
+    boot(node, broker_now_us(node) + SECOND_REGISTRATION_US, false);
 }
 
-void broker_boot_warm(broker *node) {
-    boot(node, node->settings->register_period_us);
+void broker_boot_warm(broker *node, int64_t second_registration_us) {
+    boot(node, second_registration_us, true);
 }
 
 static void stop_serving(broker *node) {
@@ -99,19 +99,35 @@ static void stop_serving(broker *node) {
     node->knows_disk_is_full = false;
 }
 
-void broker_kill(broker *node) {
+static void end_process(broker *node, bool is_orderly) {
     node->state = BROKER_DOWN;
     stop_serving(node);
     registration_close(node);
     task_stop(&node->shutdown_step);
+    if (node->copy) {
+        replica_stop(node->copy, is_orderly);
+    }
+}
+
+void broker_kill(broker *node) {
+    end_process(node, false);
 }
 
 static void exit_process(task *shutdown_step) {
-    broker_kill(RMQ_OWNER(shutdown_step, broker, shutdown_step));
+    end_process(RMQ_OWNER(shutdown_step, broker, shutdown_step), true);
 }
 
 static void unregister_and_exit(task *shutdown_step) {
     registration_withdraw(RMQ_OWNER(shutdown_step, broker, shutdown_step), exit_process);
+}
+
+/* DefaultMessageStore.shutdown sleeps first, while replication and heartbeats go on. */
+static void shut_store(task *shutdown_step) {
+    broker *node = RMQ_OWNER(shutdown_step, broker, shutdown_step);
+    const server_release *release = &node->settings->release;
+    stop_serving(node);
+    task_start(node->service.self, shutdown_step, broker_now_us(node) + release->store_shutdown_ms * US_PER_MS,
+               release->unregisters_first ? exit_process : unregister_and_exit);
 }
 
 static void drain_and_exit(task *shutdown_step) {
@@ -121,7 +137,7 @@ static void drain_and_exit(task *shutdown_step) {
     node->state = BROKER_DRAINING;
     task_start(node->service.self, shutdown_step,
                broker_now_us(node) + (drains ? settings->drain_seconds * US_PER_SECOND : 0),
-               exit_process);
+               node->copy ? shut_store : exit_process);
 }
 
 /* The order is BrokerController.shutdown's. */
@@ -130,9 +146,7 @@ static void begin_shutdown(task *shutdown_step) {
     if (node->settings->release.unregisters_first) {
         registration_withdraw(node, drain_and_exit);
     } else {
-        stop_serving(node);
-        task_start(node->service.self, shutdown_step, broker_now_us(node) + STORE_SHUTDOWN_US,
-                   unregister_and_exit);
+        shut_store(shutdown_step);
     }
 }
 
@@ -146,6 +160,7 @@ void broker_stop(broker *node) {
 void broker_free(broker *node) {
     broker_kill(node);
     server_free(&node->service);
+    free(node->copy);
     free(node->uplinks.items);
     rmq_buffer_free(&node->register_frame);
     rmq_stencil_free(node->success_reply);
@@ -165,13 +180,16 @@ void broker_reconsider(broker *node) {
         task_start_by(node->service.self, &node->disk_check,
                       node->booted_us + (checks_done + 1) * DISK_CHECK_US, check_disk);
     }
+    if (node->copy) {
+ replica_reconsider(node->copy);
+ }
     send_pool_resume(node);
 }
 
 stored_topic *broker_update_topic(broker *node, rmq_span name, topic_config config) {
     stored_topic *topic = topic_table_put(node->store, name, config);
     if (node->state == BROKER_SERVING) {
-        registration_announce(node, false);
+        registration_announce_topic(node, topic);
     }
     return topic;
 }

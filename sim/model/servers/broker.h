@@ -8,7 +8,7 @@
 #include "model/servers/uplink.h"
 #include "wire/stencil.h"
 
-enum { BROKER_PORT = 10911 };
+enum { BROKER_PORT = 10911, NO_BROKER_ID = -1 };
 
 /* Told of each send exactly once. */
 typedef struct broker_observer {
@@ -29,10 +29,10 @@ typedef struct forced_reply {
     int64_t *hits;
 } forced_reply;
 
-/* It is in force while it is in a broker's `slave_lags`. */
+/* It is in force while it is in a slave's `slave_lags`. */
 typedef struct slave_lag {
     rmq_link link;
-    const distribution *delay; /* NULL: the slave acknowledges nothing */
+    const distribution *delay; /* NULL: it stores nothing */
 } slave_lag;
 
 /* What is wrong with the store. The counts may overlap. Follow a change with broker_reconsider().
@@ -41,7 +41,6 @@ typedef struct store_conditions {
     int write_stalls;
     int flush_stalls;
     int full_disks;
-    int64_t slaves_up;
     rmq_list slave_lags;
     rmq_list forced_replies;
 } store_conditions;
@@ -58,7 +57,10 @@ typedef struct broker {
     const broker_settings *settings;
     topic_table *store; /* shared with its slaves and successors */
     message_log *log;   /* likewise; NULL unless real clients can reach it */
-    int64_t id;
+    struct replica *copy; /* NULL for a lone master that can lose nothing */
+    address_text replication_address;
+    int64_t id; /* NO_BROKER_ID until it has a role */
+    int64_t epoch;
     uint16_t port;
     broker_observer observer;
     store_conditions conditions;
@@ -71,15 +73,17 @@ typedef struct broker {
     VECTOR(uplink) uplinks;
     size_t unregistered_count;
     task registration;
+    task heartbeat;
     int64_t registration_due_us;
     task shutdown_step;
     rmq_buffer register_frame;
-    int64_t register_frame_version;
+    int64_t register_frame_keys[3]; /* the version of the topics, the id and the epoch */
     /* Sends, by their stage */
     rmq_list queued;
     rmq_list in_service;
     rmq_list blocked;     /* on the commit log's lock */
     rmq_list waiting;     /* for the flush or the slave */
+    rmq_list transfers;   /* those of them that wait for slaves */
     size_t request_bytes; /* the memory of those in all four stages */
     int64_t locked_us;
     task sweep;
@@ -100,8 +104,8 @@ void broker_add_name_server(broker *node, const char *address);
 /* It registers at once, again after 10 s, and then once a period. */
 void broker_boot(broker *node);
 
-/* Boots as a broker that has long been running does: it registers now and once a period. */
-void broker_boot_warm(broker *node);
+/* Boots as a broker that has long been running does: it registers now, then, and once a period. */
+void broker_boot_warm(broker *node, int64_t second_registration_us);
 
 /* An orderly shutdown, which takes some time. */
 void broker_stop(broker *node);
@@ -110,7 +114,7 @@ void broker_free(broker *node);
 
 void broker_reconsider(broker *node);
 
-/* As `mqadmin updateTopic` does: the NameServers hear of it at once. */
+/* As `mqadmin updateTopic` does: the NameServers hear of that topic at once. */
 stored_topic *broker_update_topic(broker *node, rmq_span name, topic_config config);
 
 #endif

@@ -3,6 +3,7 @@
 #define SIM_MODEL_SERVERS_BROKER_PARTS_H
 
 #include "model/servers/broker.h"
+#include "wire/codes.h"
 
 /* A reply code with its remark; code 0 lets the send go on. */
 typedef struct verdict {
@@ -21,6 +22,11 @@ static inline bool broker_has_room_for_topic(const broker *node) {
     return !node->log || node->store->topics.count < MAX_SERVED_TOPICS;
 }
 
+static inline bool code_means_stored(int32_t code) {
+    return code == RMQ_REPLY_SUCCESS ||
+           (code >= RMQ_REPLY_FLUSH_DISK_TIMEOUT && code <= RMQ_REPLY_FLUSH_SLAVE_TIMEOUT);
+}
+
 typedef void request_handler(broker *node, const requester *asker, const rmq_frame *request);
 
 /* broker_queries.c */
@@ -28,7 +34,8 @@ request_handler query_max_offset, query_min_offset, query_search_offset, query_v
     query_messages, query_create_topic;
 
 /* broker_registration.c */
-void registration_start(broker *node, int64_t second_after_us);
+void registration_start(broker *node, int64_t second_us);
+void registration_announce_topic(broker *node, const stored_topic *topic);
 void registration_announce(broker *node, bool is_oneway);
 void registration_withdraw(broker *node, void (*on_done)(task *shutdown_step));
 void registration_close(broker *node);
@@ -37,6 +44,7 @@ void registration_close(broker *node);
 void send_pool_accept(broker *node, const requester *asker, const rmq_frame *frame);
 void send_pool_refuse(broker *node, const requester *asker, const rmq_frame *frame, verdict why);
 void send_pool_resume(broker *node);
+void send_pool_recheck(send_request *waiting);
 void send_pool_abandon(broker *node);
 
 /* send_check.c: finds the topic and queue, which may create the topic. */
@@ -44,12 +52,21 @@ verdict send_check(send_request *request);
 
 /* send_store.c */
 bool store_is_page_cache_busy(const broker *node);
+verdict store_check_role(const broker *node);
 verdict store_check_entry(const send_request *request);
 verdict store_check_message(send_request *request);
 void store_append(send_request *request);
-/* When to ask again, or NEVER_US once `request->code` is final. */
-int64_t store_await(send_request *request);
+/* True once `request->code` is final. Else `recheck_us` is when to ask again, or NEVER_US. */
+bool store_is_done(send_request *request, int64_t *recheck_us);
+bool store_is_awaited(const send_request *request); /* its WAIT property */
+verdict store_busy(const broker *node);
 int64_t store_record_bytes(const send_request *request, rmq_span body, rmq_span properties);
+
+/* replication/replica_wait.c: for a broker that has a replica */
+verdict replica_check_send(send_request *request);
+void replica_store(send_request *request, int64_t bytes);
+bool replica_may_write(const broker *node);
+bool replica_has_committed(const send_request *request);
 
 /* send_reply.c */
 void store_reply(send_request *request);

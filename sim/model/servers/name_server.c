@@ -4,8 +4,6 @@
 #include "support/text.h"
 #include "wire/codes.h"
 
-static const int64_t EXPIRY_US = 120 * US_PER_SECOND;
-
 /* Clients from 4.9.4 on get standard JSON. */
 enum { QUOTED_IDS_FROM_VERSION = 401 };
 
@@ -30,7 +28,7 @@ static session *channel_of_expired(const name_server *names) {
         const broker_group *group = &names->routes.groups.items[g];
         for (size_t m = 0; m < group->members.count; m++) {
             const live_broker *member = &group->members.items[m];
-            if (member->registered_us + EXPIRY_US < process_now_us(names->service.self)) {
+            if (member->heard_us + member->timeout_us < process_now_us(names->service.self)) {
                 return member->channel;
             }
         }
@@ -48,20 +46,57 @@ static void scan(task *due) {
                scan);
 }
 
+static int64_t number_field(const rmq_frame *request, const char *name, int64_t fallback) {
+    return number_or(rmq_frame_get(request, rmq_span_of(name)), fallback);
+}
+
+/* A slave learns its master's address from this, and a master how many of its group are listed. */
+static void describe_group(const name_server *names, const requester *asker, const rmq_frame *request) {
+    const broker_group *group = route_table_group(&names->routes, rmq_frame_get(request, RMQ_SPAN("brokerName")));
+    rmq_digits digits;
+    rmq_frame reply;
+    rmq_frame_init(&reply, RMQ_REPLY_SUCCESS);
+    if (group && group->members.count > 1 && group->members.items[0].id == RMQ_MASTER_ID) {
+        rmq_frame_put(&reply, RMQ_SPAN("haServerAddr"), rmq_span_of(group->members.items[0].replication_address.text));
+    }
+    if (group && group->has_acting_master) {
+        int64_t count = (int64_t)group->members.count + (group->members.items[0].id != RMQ_MASTER_ID);
+        rmq_frame_put(&reply, RMQ_SPAN("members"), rmq_span_from_int(&digits, count));
+    }
+    server_reply(asker, &reply);
+}
+
 static void register_broker(name_server *names, const requester *asker, const rmq_frame *request) {
     registration news = {.name = rmq_frame_get(request, RMQ_SPAN("brokerName")),
                          .cluster = rmq_frame_get(request, RMQ_SPAN("clusterName")),
                          .address = rmq_frame_get(request, RMQ_SPAN("brokerAddr")),
-                         .id = number_or(rmq_frame_get(request, RMQ_SPAN("brokerId")), -1),
+                         .id = number_field(request, "brokerId", -1),
                          .body = request->body,
                          .channel = asker->from,
-                         .now_us = process_now_us(names->service.self)};
-    bool is_whole = news.name.data && news.cluster.data && news.address.data && news.id >= 0;
-    if (is_whole) {
+                         .now_us = process_now_us(names->service.self),
+                         .replication_address = rmq_frame_get(request, RMQ_SPAN("haServerAddr")),
+                         .data_version = number_field(request, "dataVersion", 0),
+                         .epoch = number_field(request, "stateVersion", -1),
+                         .timeout_us = number_field(request, "heartbeatTimeoutMillis", 0) * US_PER_MS,
+                         .is_one_topic = request->code == REQUEST_REGISTER_ONE_TOPIC};
+    if (news.name.data && news.cluster.data && news.address.data && news.id >= 0) {
         route_table_register(&names->routes, &news);
+        describe_group(names, asker, request);
+    } else {
+        server_reply_code(asker, RMQ_REPLY_SYSTEM_ERROR, "a header field is missing");
     }
-    server_reply_code(asker, is_whole ? RMQ_REPLY_SUCCESS : RMQ_REPLY_SYSTEM_ERROR,
-                      is_whole ? NULL : "a header field is missing");
+}
+
+/* It keeps a broker listed, and does not list one again that has been dropped. */
+static void take_heartbeat(name_server *names, const requester *asker, const rmq_frame *request) {
+    broker_group *group = route_table_group(&names->routes, rmq_frame_get(request, RMQ_SPAN("brokerName")));
+    rmq_span address = rmq_frame_get(request, RMQ_SPAN("brokerAddr"));
+    for (size_t i = 0; group && i < group->members.count; i++) {
+        if (has_address(&group->members.items[i], &address)) {
+            group->members.items[i].heard_us = process_now_us(names->service.self);
+        }
+    }
+    describe_group(names, asker, request);
 }
 
 static void unregister_broker(name_server *names, const requester *asker,
@@ -102,6 +137,8 @@ static const struct {
     void (*handle)(name_server *names, const requester *asker, const rmq_frame *request);
 } HANDLERS[] = {{RMQ_REQUEST_ROUTE, answer_route},
                 {RMQ_REQUEST_REGISTER_BROKER, register_broker},
+                {REQUEST_REGISTER_ONE_TOPIC, register_broker},
+                {REQUEST_BROKER_HEARTBEAT, take_heartbeat},
                 {RMQ_REQUEST_UNREGISTER_BROKER, unregister_broker}};
 
 static void on_request(remoting_server *service, const requester *asker, const rmq_frame *request) {
@@ -122,7 +159,8 @@ void name_server_init(name_server *names, process *self, server_scratch *scratch
     *names = (name_server){
         .service = {self, scratch, release->wire_version, on_request, on_session_closed},
         .release = release,
-        .port = NAME_SERVER_PORT};
+        .port = NAME_SERVER_PORT,
+.routes = {.minds_replicas = release->minds_replicas}};
 }
 
 void name_server_boot(name_server *names) {

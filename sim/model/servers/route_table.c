@@ -3,11 +3,14 @@
 #include <cJSON.h>
 #include <inttypes.h>
 
-#include "model/engine/random.h"
+#include "support/duration.h"
+#include "support/vectors.h"
 #include "support/text.h"
 #include "wire/codes.h"
 
-static broker_group *group_named(const route_table *routes, rmq_span name) {
+static const int64_t EXPIRY_US = 120 * US_PER_SECOND;
+
+broker_group *route_table_group(const route_table *routes, rmq_span name) {
     for (size_t i = 0; i < routes->groups.count; i++) {
         if (rmq_span_equals(name, rmq_span_of(routes->groups.items[i].name))) {
             return &routes->groups.items[i];
@@ -55,25 +58,82 @@ static void update_topics(broker_group *group, rmq_span body) {
     topic_table_free(&sent);
 }
 
-/* Queues are taken only from a master that is new or has changed: RouteInfoManager.registerBroker
- */
+static void set_writable(const broker_group *group, bool is_writable) {
+    for (size_t i = 0; i < group->topics.topics.count; i++) {
+        int32_t *perm = &group->topics.topics.items[i]->config.perm;
+        *perm = is_writable ? RMQ_PERM_READ | RMQ_PERM_WRITE : *perm & ~RMQ_PERM_WRITE;
+    }
+}
+
+static bool has_master(const broker_group *group) {
+    return group->members.count > 0 && group->members.items[0].id == RMQ_MASTER_ID;
+}
+
+static bool remove_members(route_table *routes, broker_group *group, member_test *is_gone, const void *criterion) {
+    size_t count = group->members.count;
+    group->members.count = 0;
+    for (size_t i = 0; i < count; i++) {
+        live_broker *member = &group->members.items[i];
+        if (is_gone(member, criterion)) {
+            forget_answers(routes);
+            announce(routes, group, member->id, false);
+            free(member->address);
+        } else {
+            group->members.items[group->members.count++] = *member;
+        }
+    }
+    return group->members.count < count;
+}
+
+static bool is_its_old_self(const live_broker *member, const void *criterion) {
+    const registration *news = criterion;
+    return member->id != news->id && rmq_span_equals(news->address, rmq_span_of(member->address));
+}
+
+/* From 5.0.0 no id goes to a lower epoch, or to a broker that names one topic only. */
+static bool is_refused(const route_table *routes, const broker_group *group, const registration *news) {
+    for (size_t i = 0; group && i < group->members.count; i++) {
+        const live_broker *member = &group->members.items[i];
+        if (member->id == news->id) {
+            return routes->minds_replicas && member->epoch > news->epoch &&
+                   !rmq_span_equals(news->address, rmq_span_of(member->address));
+        }
+    }
+    return routes->minds_replicas && news->is_one_topic;
+}
+
+/* Queues are taken only from a broker that is new or has changed: RouteInfoManager.registerBroker */
 void route_table_register(route_table *routes, const registration *news) {
     forget_answers(routes);
-    broker_group *group = group_named(routes, news->name);
+    broker_group *group = route_table_group(routes, news->name);
+    if (group) {
+        remove_members(routes, group, is_its_old_self, news);
+    }
+    if (is_refused(routes, group, news)) {
+        return;
+    }
     if (!group) {
         group = VECTOR_ADD(&routes->groups);
         *group = (broker_group){must_copy_span(news->name), must_copy_span(news->cluster)};
     }
+    bool is_modern = routes->minds_replicas && news->epoch >= 0;
+    group->has_acting_master = is_modern && news->timeout_us > 0;
     live_broker *member = member_with_id(group, news->id);
     bool is_new = !member->address;
-    bool has_moved = is_new || !rmq_span_equals(news->address, rmq_span_of(member->address));
-    uint64_t body_hash = hash_text(0, news->body);
-    if (news->id == RMQ_MASTER_ID && (has_moved || body_hash != member->body_hash)) {
+    bool has_changed = is_new || !rmq_span_equals(news->address, rmq_span_of(member->address)) ||
+                       news->data_version != member->data_version || news->epoch != member->epoch;
+    if (has_changed && (news->id == RMQ_MASTER_ID || (is_modern && member == group->members.items))) {
         update_topics(group, news->body);
+        if (group->has_acting_master && !has_master(group)) {
+            set_writable(group, false);
+        }
     }
     free(member->address);
-    *member = (live_broker){news->id, must_copy_span(news->address), news->channel, news->now_us,
-                            body_hash};
+    *member = (live_broker){news->id, must_copy_span(news->address), news->channel, .heard_us = news->now_us,
+                            group->has_acting_master ? news->timeout_us : EXPIRY_US, news->data_version, news->epoch};
+    if (news->replication_address.size > 0 && news->replication_address.size < sizeof member->replication_address.text) {
+        memcpy(member->replication_address.text, news->replication_address.data, news->replication_address.size);
+    }
     if (is_new) {
         announce(routes, group, news->id, true);
     }
@@ -89,25 +149,14 @@ static void free_group(broker_group *group) {
     topic_table_free(&group->topics);
 }
 
-void route_table_remove(route_table *routes,
-                        bool (*is_gone)(const live_broker *member, const void *criterion),
-                        const void *criterion) {
+void route_table_remove(route_table *routes, member_test *is_gone, const void *criterion) {
     size_t kept_groups = 0;
     for (size_t g = 0; g < routes->groups.count; g++) {
         broker_group *group = &routes->groups.items[g];
-        size_t kept = 0;
-        for (size_t m = 0; m < group->members.count; m++) {
-            live_broker *member = &group->members.items[m];
-            if (is_gone(member, criterion)) {
-                forget_answers(routes);
-                announce(routes, group, member->id, false);
-                free(member->address);
-            } else {
-                group->members.items[kept++] = *member;
-            }
+        if (remove_members(routes, group, is_gone, criterion) && group->has_acting_master && !has_master(group)) {
+            set_writable(group, false);
         }
-        group->members.count = kept;
-        if (kept > 0) {
+        if (group->members.count > 0) {
             routes->groups.items[kept_groups++] = *group;
         } else {
             free_group(group);
@@ -120,11 +169,10 @@ void route_table_remove(route_table *routes,
  */
 void route_table_set_writable(route_table *routes, const char *broker, bool is_writable) {
     forget_answers(routes);
-    const broker_group *group = group_named(routes, rmq_span_of(broker));
-    for (size_t i = 0; group && i < group->topics.topics.count; i++) {
-        int32_t *perm = &group->topics.topics.items[i]->config.perm;
-        *perm = is_writable ? RMQ_PERM_READ | RMQ_PERM_WRITE : *perm & ~RMQ_PERM_WRITE;
-    }
+    const broker_group *group = route_table_group(routes, rmq_span_of(broker));
+    if (group) {
+ set_writable(group, is_writable);
+ }
 }
 
 static void put_string(rmq_buffer *out, const char *key, const char *value) {
@@ -136,12 +184,12 @@ static void put_string(rmq_buffer *out, const char *key, const char *value) {
 }
 
 /* Written by hand, because cJSON cannot write the bare integer keys that old clients get. */
-static void put_broker_data(rmq_buffer *out, const broker_group *group, bool quotes_ids) {
+static void put_broker_data(rmq_buffer *out, const broker_group *group, bool quotes_ids, bool promotes_first) {
     const char *quote = quotes_ids ? "\"" : "";
     text_put(out, "{\"brokerAddrs\":{");
     for (size_t i = 0; i < group->members.count; i++) {
         const live_broker *member = &group->members.items[i];
-        text_put(out, "%s%s%" PRId64 "%s:\"%s\"", i ? "," : "", quote, member->id, quote,
+        text_put(out, "%s%s%" PRId64 "%s:\"%s\"", i ? "," : "", quote, i == 0 && promotes_first ? RMQ_MASTER_ID : member->id, quote,
                  member->address);
     }
     text_put(out, "},");
@@ -169,7 +217,7 @@ static bool encode(const route_table *routes, rmq_span topic, const char *order_
             rmq_span separator = rmq_span_of(queues.size ? "," : "");
             rmq_buffer_put(out, separator);
             rmq_buffer_put(&queues, separator);
-            put_broker_data(out, group, quotes_ids);
+            put_broker_data(out, group, quotes_ids, routes->supports_acting_master && group->has_acting_master && !(known->config.perm & RMQ_PERM_WRITE));
             put_queue_data(&queues, group, &known->config);
         }
     }
@@ -208,6 +256,6 @@ void route_table_clear(route_table *routes) {
         free_group(&routes->groups.items[i]);
     }
     free(routes->groups.items);
-    *routes =
-        (route_table){.on_master_changed = routes->on_master_changed, .context = routes->context};
+    memset(&routes->groups, 0, sizeof routes->groups);
+    memset(&routes->answers, 0, sizeof routes->answers);
 }

@@ -12,7 +12,11 @@ static stored_topic *create_topic(broker *node, rmq_span name, topic_config conf
         return NULL;
     }
     stored_topic *topic = topic_table_put(node->store, name, config);
-    registration_announce(node, true);
+    if (node->settings->release.registers_new_topic_alone) {
+        registration_announce_topic(node, topic);
+    } else {
+        registration_announce(node, true);
+    }
     return topic;
 }
 
@@ -54,7 +58,7 @@ static verdict find_new_topic(send_request *request) {
 static void divert_to_dead_letters(send_request *request) {
     const rmq_span *header = request->header.values;
     if (number_or(header[RMQ_SEND_RECONSUME_TIMES], 0) <
-        number_or(header[RMQ_SEND_MAX_RECONSUME_TIMES], DEFAULT_MAX_RECONSUME_TIMES)) {
+        number_or(header[RMQ_SEND_MAX_RECONSUME_TIMES], DEFAULT_MAX_RECONSUME_TIMES) + request->at->settings->release.retries_at_max_reconsume) {
         return;
     }
     rmq_buffer name = EMPTY_BUFFER;

@@ -96,27 +96,27 @@ static void recheck_waits(task *step);
 
 static void reply_when_safe(send_request *request) {
     broker *node = request->at;
-    int64_t recheck_us = store_await(request);
-    if (recheck_us == NEVER_US) {
+    int64_t recheck_us;
+    if (store_is_done(request, &recheck_us)) {
         store_reply(request);
         retire(request);
-    } else {
-        rmq_list_append(&node->waiting, &request->link);
+        return;
+    }
+    rmq_list_append(&node->waiting, &request->link);
+    if (recheck_us != NEVER_US) {
         task_start(node->service.self, &request->step, recheck_us, recheck_waits);
     }
 }
 
-static void recheck_waits(task *step) {
-    send_request *request = RMQ_OWNER(step, send_request, step);
-    broker *node = request->at;
-    rmq_list_remove(&node->waiting, &request->link);
-    reply_when_safe(request);
+void send_pool_recheck(send_request *waiting) {
+    broker *node = waiting->at;
+    rmq_list_remove(&node->waiting, &waiting->link);
+    reply_when_safe(waiting);
     start_queued(node);
 }
 
-static bool means_stored(int32_t code) {
-    return code == RMQ_REPLY_SUCCESS ||
-           (code >= RMQ_REPLY_FLUSH_DISK_TIMEOUT && code <= RMQ_REPLY_FLUSH_SLAVE_TIMEOUT);
+static void recheck_waits(task *step) {
+    send_pool_recheck(RMQ_OWNER(step, send_request, step));
 }
 
 /* A forced code that means "stored" is kept for the reply, and the send goes on. */
@@ -131,7 +131,7 @@ static verdict apply_forced_reply(send_request *request) {
             break;
         }
     }
-    return (verdict){means_stored(request->code) ? 0 : request->code, "injected by the scenario"};
+    return (verdict){code_means_stored(request->code) ? 0 : request->code, "injected by the scenario"};
 }
 
 static void write_to_store(send_request *request) {
@@ -153,6 +153,7 @@ static void finish_service(task *step) {
     why = why.code ? why : send_check(request);
     why = why.code ? why : store_check_entry(request);
     why = why.code ? why : store_check_message(request);
+    why = why.code || !node->copy ? why : replica_check_send(request);
     if (why.code) {
         refuse(request, why);
     } else {
@@ -186,7 +187,8 @@ void send_pool_refuse(broker *node, const requester *asker, const rmq_frame *fra
 /* NettyRemotingAbstract.processRequestCommand */
 void send_pool_accept(broker *node, const requester *asker, const rmq_frame *frame) {
     if (store_is_page_cache_busy(node) ||
-        (node->id != RMQ_MASTER_ID && node->settings->release.slave_rejects_on_arrival)) {
+        (node->id > RMQ_MASTER_ID && node->settings->release.slave_rejects_on_arrival &&
+         !node->settings->replication.has_acting_master)) {
         send_pool_refuse(node, asker, frame, BUSY("REJECTREQUEST", "system"));
     } else if ((int64_t)node->queued.count >= node->settings->queue_capacity) {
         send_pool_refuse(node, asker, frame, BUSY("OVERLOAD", "system"));
@@ -196,13 +198,23 @@ void send_pool_accept(broker *node, const requester *asker, const rmq_frame *fra
     }
 }
 
+/* The broker's role may have changed while the send waited for the lock. */
+static void write_unblocked(send_request *request) {
+    verdict why = request->at->copy ? store_check_role(request->at) : (verdict){0};
+    if (why.code) {
+        refuse(request, why);
+    } else {
+        write_to_store(request);
+    }
+}
+
 static void resume(task *resumption) {
     broker *node = RMQ_OWNER(resumption, broker, resumption);
     for (size_t left = node->waiting.count; left > 0; left--) {
         reply_when_safe(take_first(&node->waiting));
     }
     while (node->blocked.first && node->conditions.write_stalls == 0) {
-        write_to_store(take_first(&node->blocked));
+        write_unblocked(take_first(&node->blocked));
     }
     start_queued(node);
 }
@@ -221,6 +233,7 @@ void send_pool_abandon(broker *node) {
     while (node->waiting.first) {
         retire(take_first(&node->waiting));
     }
+    node->transfers = (rmq_list){0};
     task_stop(&node->sweep);
     task_stop(&node->resumption);
 }

@@ -76,7 +76,9 @@ static void reply_by_stencil(const send_request *request) {
 void store_reply(send_request *request) {
     if (request->code == RMQ_REPLY_SUCCESS && request->asker.header_type == RMQ_HEADER_JSON) {
         reply_by_stencil(request);
-    } else {
+    } else if (code_means_stored(request->code)) {
         reply_afresh(request);
+    } else if (request->code != NO_REPLY) {
+        server_reply_code(&request->asker, request->code, request->remark);
     }
 }

@@ -2,6 +2,7 @@
 #ifndef SIM_MODEL_SERVERS_SEND_REQUEST_H
 #define SIM_MODEL_SERVERS_SEND_REQUEST_H
 
+#include "model/scenario/replica_terms.h"
 #include "model/scenario/reply_codes.h"
 #include "model/servers/server.h"
 #include "model/servers/topic_table.h"
@@ -25,10 +26,13 @@ typedef struct send_request {
     int64_t queue_offset;
     int64_t commit_log_offset;
     int64_t stored_us;
-    int64_t replicated_us; /* when the slave's acknowledgement is due; NEVER_US while unknown */
+    log_place place; /* only where the broker has a replica, as are the next two */
+    int64_t wanted_replicas;
+    rmq_link transfer_link;
     bool awaits_flush;
     bool awaits_slave;
     int32_t code;
+    const char *remark; /* of an error that is answered although it was stored */
 } send_request;
 
 bool is_send_request(const rmq_frame *frame);

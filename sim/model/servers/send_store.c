@@ -12,18 +12,26 @@ bool store_is_page_cache_busy(const broker *node) {
            broker_now_us(node) - node->locked_us > node->settings->page_cache_busy_us;
 }
 
+static const verdict UNAVAILABLE = {RMQ_REPLY_SERVICE_NOT_AVAILABLE,
+                                    "service not available now: the disk is full, or this is a slave"};
+
+verdict store_busy(const broker *node) {
+    return (verdict){node->settings->release.store_busy_code,
+                     "[PC_SYNCHRONIZED]broker busy, start flow control for a while"};
+}
+
+verdict store_check_role(const broker *node) {
+    if (node->id != RMQ_MASTER_ID) {
+        return UNAVAILABLE;
+    }
+    return !node->copy || replica_may_write(node) ? (verdict){0} : store_busy(node);
+}
+
 /* DefaultMessageStore.checkStoreStatus */
 verdict store_check_entry(const send_request *request) {
     const broker *node = request->at;
-    if (node->id != RMQ_MASTER_ID || node->knows_disk_is_full) {
-        return (verdict){RMQ_REPLY_SERVICE_NOT_AVAILABLE,
-                         "service not available now: the disk is full, or this is a slave"};
-    }
-    if (store_is_page_cache_busy(node)) {
-        return (verdict){node->settings->release.store_busy_code,
-                         "[PC_SYNCHRONIZED]broker busy, start flow control for a while"};
-    }
-    return (verdict){0};
+    verdict why = node->knows_disk_is_full ? UNAVAILABLE : store_check_role(node);
+    return why.code || !store_is_page_cache_busy(node) ? why : store_busy(node);
 }
 
 verdict store_check_message(send_request *request) {
@@ -47,24 +55,10 @@ int64_t store_record_bytes(const send_request *request, rmq_span body, rmq_span 
                      properties.size);
 }
 
-static bool waits_for_store(const send_request *request) {
+bool store_is_awaited(const send_request *request) {
     rmq_span wait =
         rmq_properties_get(request->header.values[RMQ_SEND_PROPERTIES], RMQ_SPAN("WAIT"));
     return !wait.data || rmq_span_equals(wait, RMQ_SPAN("true"));
-}
-
-static void begin_waits(send_request *request) {
-    const broker_settings *settings = request->at->settings;
-    bool needs_slave = broker_waits_for_slave(settings);
-    bool waits = (needs_slave || settings->flush == SYNC_FLUSH) && waits_for_store(request);
-    request->awaits_flush = waits && settings->flush == SYNC_FLUSH;
-    request->awaits_slave = waits && needs_slave;
-    request->replicated_us = NEVER_US;
-    if (request->awaits_slave && !settings->release.counts_replicas &&
-        request->at->conditions.slaves_up == 0) {
-        request->awaits_slave = false;
-        request->code = RMQ_REPLY_SLAVE_NOT_AVAILABLE;
-    }
 }
 
 /* A broker lays the batch's own properties over each member's, and then its cluster's name. */
@@ -123,11 +117,17 @@ void store_append(send_request *request) {
     request->queue_offset = topic->next_offsets.items[request->queue_id];
     topic->next_offsets.items[request->queue_id] += request->message_count;
     request->commit_log_offset = node->store->commit_log_bytes;
-    node->store->commit_log_bytes +=
+    int64_t bytes =
         store_record_bytes(request, request->body, request->header.values[RMQ_SEND_PROPERTIES]) +
         (request->message_count - 1) * store_record_bytes(request, (rmq_span){0}, (rmq_span){0});
+    node->store->commit_log_bytes += bytes;
     request->stored_us = broker_now_us(node);
-    begin_waits(request);
+    request->awaits_flush = node->settings->flush == SYNC_FLUSH &&
+                            !node->settings->replication.has_dledger && store_is_awaited(request);
+    request->awaits_slave = false;
+    if (node->copy) {
+        replica_store(request, bytes);
+    }
     if (node->log) {
         log_messages(request);
     }
@@ -136,50 +136,20 @@ void store_append(send_request *request) {
     }
 }
 
-static int64_t draw_replication_time_us(broker *node) {
-    const broker_settings *settings = node->settings;
-    int64_t needed = settings->release.counts_replicas ? settings->in_sync_replicas - 1 : 1;
-    int64_t at_us = broker_now_us(node);
-    for (rmq_link *link = node->conditions.slave_lags.first; link; link = link->next) {
-        const distribution *delay = RMQ_OWNER(link, slave_lag, link)->delay;
-        if (!delay) {
-            return NEVER_US;
-        }
-        at_us += distribution_draw_us(delay, &node->chance);
-    }
-    return node->conditions.slaves_up >= needed ? at_us : NEVER_US;
-}
-
 static int64_t await_flush(send_request *request) {
     const broker *node = request->at;
-    int64_t deadline_us = request->stored_us + node->settings->flush_timeout_us;
-    bool is_stalled = node->conditions.flush_stalls > 0;
-    request->awaits_flush = is_stalled && broker_now_us(node) < deadline_us;
-    if (is_stalled && !request->awaits_flush && request->code == RMQ_REPLY_SUCCESS) {
+    int64_t deadline_us = node->settings->release.has_flush_timeout
+                              ? request->stored_us + node->settings->flush_timeout_us
+                              : NEVER_US;
+    bool is_held = node->conditions.flush_stalls > 0 || (node->copy && !replica_has_committed(request));
+    request->awaits_flush = is_held && broker_now_us(node) < deadline_us;
+    if (is_held && !request->awaits_flush && request->code == RMQ_REPLY_SUCCESS) {
         request->code = RMQ_REPLY_FLUSH_DISK_TIMEOUT;
     }
     return request->awaits_flush ? deadline_us : NEVER_US;
 }
 
-/* The replica's status overrides the flush's: CommitLog.asyncPutMessage */
-static int64_t await_slave(send_request *request) {
-    broker *node = request->at;
-    const broker_settings *settings = node->settings;
-    int64_t deadline_us =
-        request->stored_us + (settings->release.has_slave_timeout ? settings->slave_timeout_us
-                                                                  : settings->flush_timeout_us);
-    if (request->replicated_us == NEVER_US) {
-        request->replicated_us = draw_replication_time_us(node);
-    }
-    int64_t end_us = earlier_us(request->replicated_us, deadline_us);
-    request->awaits_slave = broker_now_us(node) < end_us;
-    if (!request->awaits_slave && request->replicated_us > deadline_us) {
-        request->code = RMQ_REPLY_FLUSH_SLAVE_TIMEOUT;
-    }
-    return request->awaits_slave ? end_us : NEVER_US;
-}
-
-int64_t store_await(send_request *request) {
-    int64_t flush_us = request->awaits_flush ? await_flush(request) : NEVER_US;
-    return earlier_us(flush_us, request->awaits_slave ? await_slave(request) : NEVER_US);
+bool store_is_done(send_request *request, int64_t *recheck_us) {
+    *recheck_us = request->awaits_flush ? await_flush(request) : NEVER_US;
+    return !request->awaits_flush && !request->awaits_slave;
 }

@@ -4,9 +4,18 @@
 
 #include "model/engine/process.h"
 #include "support/alloc.h"
+#include "wire/codes.h"
 #include "wire/frame.h"
 #include "wire/frame_decoder.h"
 #include "wire/frame_reader.h"
+
+/* Requests that only brokers make. The second is a registration too, in RocketMQ. */
+enum { REQUEST_BROKER_HEARTBEAT = 904, REQUEST_REGISTER_ONE_TOPIC = 217 };
+
+static inline bool is_brokers_request(int32_t code) {
+    return code == RMQ_REQUEST_REGISTER_BROKER || code == RMQ_REQUEST_UNREGISTER_BROKER ||
+           code == REQUEST_BROKER_HEARTBEAT || code == REQUEST_REGISTER_ONE_TOPIC;
+}
 
 /* One accepted connection. It lasts while it is open or held. */
 typedef struct session {

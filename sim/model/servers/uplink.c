@@ -24,7 +24,9 @@ static void finish(uplink *link) {
 
 static void time_out(task *timeout) {
     uplink *link = RMQ_OWNER(timeout, uplink, timeout);
-    uplink_close(link);
+    if (link->closes_on_timeout || !link->is_connected) {
+        uplink_close(link);
+    }
     finish(link);
 }
 
@@ -45,15 +47,20 @@ static void on_connected(connection *socket) {
     flush(link);
 }
 
-/* A NameServer sends nothing but replies, and a broker acts on none of their content. */
+/* A NameServer sends nothing but replies, and on the virtual network each comes whole. */
 static void on_received(connection *socket, rmq_span bytes) {
-    (void)bytes;
-    finish(socket->owner);
+    uplink *link = socket->owner;
+    if (link->on_reply) {
+        link->on_reply(link, bytes);
+    }
+    finish(link);
 }
 
 static void on_closed(connection *socket, bool is_error) {
     (void)is_error;
-    time_out(&((uplink *)socket->owner)->timeout);
+    uplink *link = socket->owner;
+    uplink_close(link);
+    finish(link);
 }
 
 void uplink_send(uplink *link, rmq_span frame, int64_t timeout_us) {

@@ -1,13 +1,14 @@
-/* A broker's connection to one NameServer. It connects when needed, and closes on a timeout. */
+/* A broker's connection to one NameServer. It connects when needed. */
 #ifndef SIM_MODEL_SERVERS_UPLINK_H
 #define SIM_MODEL_SERVERS_UPLINK_H
 
 #include "model/servers/server.h"
 
-/* Set the first two fields and zero the rest. */
+/* Set the first three fields and zero the rest. */
 typedef struct uplink {
     process *self;
     const char *address; /* borrowed */
+    bool closes_on_timeout; /* of a reply */
     connection *socket;
     bool is_connected;
     rmq_buffer unwritten;
@@ -15,10 +16,11 @@ typedef struct uplink {
     task timeout;
     /* Optional: the request was answered, or has failed. */
     void (*on_done)(struct uplink *link);
+    void (*on_reply)(struct uplink *link, rmq_span frame); /* optional */
     void *owner;
 } uplink;
 
-/* `timeout_us` is 0 for a oneway request. */
+/* `timeout_us` is 0 where no reply is waited for. */
 void uplink_send(uplink *link, rmq_span frame, int64_t timeout_us);
 void uplink_close(uplink *link);
 

@@ -9,6 +9,7 @@ static const char *const USUAL_METRICS[] = {
     "sends.total",   "sends.failed",      "sends.notStoreOk",       "sends.retried",
     "latencyMs.p50", "latencyMs.p99",     "latencyMs.p999",         "latencyMs.max",
     "stored.lost",   "stored.duplicates", "stored.failedButStored", NEEDLESS_ISOLATION};
+static const char *const REPLICA_METRICS[] = {"stored.lostAfterSendOk", "stored.stranded", "downtimeMs"};
 
 /* Up to the first comma that is in no list, object or string. */
 static size_t value_size(const char *text) {
@@ -135,6 +136,13 @@ static bool fill_grid(cJSON *work, const compare_request *request, problem *trou
     return true;
 }
 
+static bool has_replicas(const compare_request *request) {
+    scenario *plan = scenario_load(request->source, request->file, &(problem){0});
+    bool has_some = plan && plan->has_replicas;
+    scenario_free(plan);
+    return has_some;
+}
+
 cJSON *compare_work(const compare_request *request, problem *trouble) {
     cJSON *work = cJSON_CreateObject();
     cJSON_AddStringToObject(work, "file", request->file);
@@ -145,6 +153,9 @@ cJSON *compare_work(const compare_request *request, problem *trouble) {
     bool has_own = request->metrics.count > 0;
     for (size_t i = 0; i < (has_own ? request->metrics.count : RMQ_COUNT(USUAL_METRICS)); i++) {
         json_add_line(metrics, "%s", has_own ? request->metrics.items[i] : USUAL_METRICS[i]);
+    }
+    for (size_t i = 0; !has_own && has_replicas(request) && i < RMQ_COUNT(REPLICA_METRICS); i++) {
+        json_add_line(metrics, "%s", REPLICA_METRICS[i]);
     }
     if (request->metrics.count > MAX_METRICS) {
         problem_set(trouble, STATUS_BAD_INPUT, "--metric can be given up to %d times", MAX_METRICS);

@@ -60,7 +60,9 @@ static void add_expectations(cJSON *checks, cJSON *notes, const scenario *plan) 
     for (size_t i = 0; i < plan->expectations.count; i++) {
         const expectation_spec *wanted = &plan->expectations.items[i];
         const time_window *window = &plan->windows.items[wanted->window];
-        if (strncmp(wanted->path, "faults", strlen("faults")) == 0) {
+        rmq_span path = rmq_span_of(wanted->path);
+        if (rmq_span_starts_with(path, RMQ_SPAN("faults")) || rmq_span_starts_with(path, RMQ_SPAN("elections")) ||
+            rmq_span_starts_with(path, RMQ_SPAN("losses"))) {
             json_add_line(notes, "`%s` is not checked: it is about the scenario's own faults.",
                           wanted->text);
             continue;
@@ -70,6 +72,20 @@ static void add_expectations(cJSON *checks, cJSON *notes, const scenario *plan) 
         cJSON_AddNumberToObject(check, "toUs",
                                 (double)earlier_us(window->to_us, plan->duration_us));
         cJSON_AddNumberToObject(check, "expectation", (double)i);
+    }
+}
+
+/* A scenario that says nothing of loss is taken to want none, if it has replicas against it. */
+static void add_loss_check(cJSON *checks, cJSON *notes, const scenario *plan) {
+    bool is_wanted = plan->has_replicas;
+    VECTOR_EACH (const expectation_spec, wanted, &plan->expectations) {
+        is_wanted &= !strstr(wanted->path, "stored.lost");
+    }
+    if (is_wanted) {
+        cJSON *check = add_check(checks, json_format("stored.lostAfterSendOk == 0"));
+        cJSON_AddNumberToObject(check, "fromUs", 0);
+        cJSON_AddNumberToObject(check, "toUs", (double)plan->duration_us);
+        json_add_line(notes, "With replicas, `stored.lostAfterSendOk == 0` is checked too, unless you expect something else of it.");
     }
 }
 
@@ -148,7 +164,7 @@ static bool demands_traffic(const cJSON *check) {
 static bool is_fair(const cJSON *check, const cJSON *calm, const cJSON *written) {
     if (!figure_at(check, "recovery")) {
         size_t index = (size_t)json_whole_at(check, "expectation");
-        return report_passed(calm) || !written ||
+        return report_passed(calm) || !written || !figure_at(check, "expectation") ||
                !report_passed(json_item_at(written, "expectations", index));
     }
     return report_passed(calm) &&
@@ -221,6 +237,7 @@ bool explore_choose_checks(cJSON *work, const exploration *self, const scenario 
     cJSON *checks = cJSON_AddArrayToObject(work, "checks");
     cJSON *notes = cJSON_GetObjectItemCaseSensitive(work, "notes");
     add_expectations(checks, notes, plan);
+    add_loss_check(checks, notes, plan);
     add_recovery_checks(checks, notes, self);
     set_aside_unfair_checks(checks, notes, self, plan, trouble);
     return trouble->status == STATUS_OK;

@@ -27,10 +27,16 @@ static bool choose_names(cJSON *work, const char *option, const char *wanted, cJ
     return trouble->status == STATUS_OK;
 }
 
-static bool choose_kinds(cJSON *work, const char *wanted, problem *trouble) {
+/*
+ * Unless they are named, kinds that lose writes are drawn only for replicas, and a switch only
+ * without them: each would use up a slave for good.
+ */
+static bool choose_kinds(cJSON *work, const scenario *plan, const char *wanted, problem *trouble) {
     cJSON *known = cJSON_CreateArray();
     for (size_t i = 0; i < FAULT_KIND_COUNT; i++) {
-        json_add_line(known, "%s", FAULT_TRAITS[i].name);
+        if (wanted || !(plan->has_replicas ? FAULT_TRAITS[i].picks_master : FAULT_TRAITS[i].can_lose_writes)) {
+            json_add_line(known, "%s", FAULT_TRAITS[i].name);
+        }
     }
     return choose_names(work, "kinds", wanted, known, trouble);
 }
@@ -112,7 +118,7 @@ cJSON *explore_work(const scenario *plan, const explore_request *request, proble
     }
     exploration self = {0};
     bool needs_each = request->kinds && strcmp(request->kinds, "all") != 0;
-    bool is_usable = choose_kinds(work, request->kinds, trouble) &&
+    bool is_usable = choose_kinds(work, plan, request->kinds, trouble) &&
                      choose_targets(work, plan, request->targets, trouble) &&
                      choose_clients(work, notes, plan, request->clients, trouble) &&
                      exploration_open(&self, work, trouble) &&

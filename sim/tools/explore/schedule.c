@@ -27,11 +27,25 @@ static int64_t draw_scale(random_stream *chance, int64_t least, int64_t most) {
     return round_number_near((double)least * portable_exp(span * random_fraction(chance)));
 }
 
+static bool suits(const fault_traits *traits, const node_spec *node, const broker_spec *broker) {
+    return (!traits->needs_slave || broker->replica_count > 1) && !(traits->is_for_group && node->kind == NODE_REPLICA) &&
+           !(traits->picks_master && broker_elects_masters(&broker->settings));
+}
+
+/* Replicas and controllers come last, and like later kinds widen the draw only if on the menu. */
+static size_t draw_index(const fault_menu *menu, random_stream *chance) {
+    size_t count = menu->plan->nodes.count;
+    while (menu->plan->nodes.items[count - 1].kind > NODE_PRODUCER && !menu->has_node[count - 1]) {
+        count--;
+    }
+    return (size_t)random_below(chance, (int64_t)count);
+}
+
 static bool can_hit(const fault_menu *menu, fault_kind kind, size_t index) {
     const node_spec *node = &menu->plan->nodes.items[index];
     return menu->has_kind[kind] && menu->has_node[index] &&
            (FAULT_TRAITS[kind].targets & (1 << node->kind)) &&
-           (!FAULT_TRAITS[kind].needs_slave || menu->plan->brokers.items[node->index].slaves > 0);
+           (!node_is_of_broker(node) || suits(&FAULT_TRAITS[kind], node, &menu->plan->brokers.items[node->index]));
 }
 
 bool menu_has_target_for(const fault_menu *menu, fault_kind kind) {
@@ -46,17 +60,17 @@ bool menu_has_target_for(const fault_menu *menu, fault_kind kind) {
 static const node_spec *draw_node(const fault_menu *menu, fault_kind kind, random_stream *chance) {
     size_t index;
     do {
-        index = (size_t)random_below(chance, (int64_t)menu->plan->nodes.count);
+        index = draw_index(menu, chance);
     } while (!can_hit(menu, kind, index));
     return &menu->plan->nodes.items[index];
 }
 
-static const char *draw_peer(const scenario *plan, const drawn_fault *fault,
+static const char *draw_peer(const fault_menu *menu, const drawn_fault *fault,
                              random_stream *chance) {
-    const node_spec *peer = &plan->nodes.items[random_below(chance, (int64_t)plan->nodes.count)];
+    const node_spec *peer = &menu->plan->nodes.items[draw_index(menu, chance)];
     bool is_fit = FAULT_TRAITS[fault->kind].peers_are_name_servers
                       ? peer->kind == NODE_NAME_SERVER
-                      : peer->kind != fault->node->kind;
+                      : peer->kind != fault->node->kind || (peer->kind > NODE_PRODUCER && peer != fault->node);
     return is_fit ? peer->name : NULL;
 }
 
@@ -64,21 +78,22 @@ static bool is_narrowed_by(const drawn_fault *fault, const char *key, random_str
     return fault_takes_key(fault->kind, key) && one_in(chance, 3);
 }
 
-static fault_limits draw_limits(const scenario *plan, const drawn_fault *fault,
+static fault_limits draw_limits(const fault_menu *menu, const drawn_fault *fault,
                                 random_stream *chance) {
     static const char *const DIRECTIONS[] = {"in", "out"};
     static const char *const PORTS[] = {"main", "vip"};
     static const char *const STAGES[] = {"write", "flush"};
-    bool has_two_ports = fault->node->kind == NODE_BROKER && !fault->hits_host;
+    bool has_two_ports = node_is_of_broker(fault->node) && !fault->place;
     fault_limits limits = {0};
     if (is_narrowed_by(fault, "peers", chance)) {
-        limits.peer = draw_peer(plan, fault, chance);
+        limits.peer = draw_peer(menu, fault, chance);
     }
     if (is_narrowed_by(fault, "direction", chance)) {
         limits.direction = PICK(chance, DIRECTIONS);
     }
     if (has_two_ports && is_narrowed_by(fault, "port", chance)) {
-        limits.port = PICK(chance, PORTS);
+        bool replicates = fault->node->kind == NODE_REPLICA && menu->plan->brokers.items[fault->node->index].replica_count > 1;
+        limits.port = replicates && !one_in(chance, 4) ? "replication" : PICK(chance, PORTS);
     }
     if (is_narrowed_by(fault, "stage", chance)) {
         limits.stage = PICK(chance, STAGES);
@@ -93,12 +108,19 @@ static fault_limits draw_limits(const scenario *plan, const drawn_fault *fault,
     return limits;
 }
 
+static const char *draw_place(const scenario *plan, const node_spec *node, random_stream *chance) {
+    size_t zone = plan->spots.items[node - plan->nodes.items].zone;
+    if (zone && one_in(chance, 3)) {
+        return plan->zones.items[zone - 1];
+    }
+    return node->host && one_in(chance, 2) ? node->host : NULL;
+}
+
 static void draw_details(const fault_menu *menu, drawn_fault *fault, random_stream *chance) {
     fault_kind kind = fault->kind;
     fault->node = draw_node(menu, kind, chance);
-    fault->hits_host =
-        fault->node->host && FAULT_TRAITS[kind].targets & ON_NAME_SERVERS && one_in(chance, 2);
-    fault->limits = draw_limits(menu->plan, fault, chance);
+    fault->place = FAULT_TRAITS[kind].targets & ON_NAME_SERVERS ? draw_place(menu->plan, fault->node, chance) : NULL;
+    fault->limits = draw_limits(menu, fault, chance);
     fault->add_ms = fault_takes_key(kind, "add") ? draw_scale(chance, 20, 20000) : 0;
     fault->required_percent =
         fault_requires_key(kind, "probability") ? draw_scale(chance, 1, 60) : 0;
@@ -184,7 +206,7 @@ static cJSON *fault_to_json(const drawn_fault *fault) {
     cJSON *item = cJSON_CreateObject();
     json_set(item, "at", json_time(fault->at_ms * US_PER_MS));
     add_text(item, "kind", FAULT_TRAITS[fault->kind].name);
-    add_text(item, "target", fault->hits_host ? fault->node->host : fault->node->name);
+    add_text(item, "target", fault->place ? fault->place : fault->node->name);
     add_time(item, length_key(fault->kind), fault->length_ms);
     add_time(item, "every", fault->repeats ? fault->length_ms + fault->rest_ms : 0);
     add_time(item, "until", fault->repeats ? last_start_ms(fault) + TIME_STEP_MS : 0);

@@ -21,7 +21,7 @@ typedef struct fault_limits {
 typedef struct drawn_fault {
     fault_kind kind;
     const node_spec *node;
-    bool hits_host;
+    const char *place; /* its node's host or zone, if it hits all of that */
     int64_t at_ms;
     int64_t length_ms; /* 0 for a kind that takes no time */
     int64_t repeats;   /* beyond the first time */

@@ -29,10 +29,10 @@ static bool stop_repeating(trial *run, size_t fault) {
 static bool make_plain(trial *run, size_t fault) {
     drawn_fault *it = &run->drawn.faults[fault];
     const fault_limits *limits = &it->limits;
-    bool is_special = it->hits_host || limits->peer || limits->direction || limits->port ||
+    bool is_special = it->place || limits->peer || limits->direction || limits->port ||
                       limits->stage || limits->percent || limits->count;
     it->limits = (fault_limits){0};
-    it->hits_host = false;
+    it->place = NULL;
     return is_special;
 }
 

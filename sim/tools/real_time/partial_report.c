@@ -18,12 +18,16 @@ static void filter_keys(cJSON *object, key_filter filter, const char *const *key
 #define KEYS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 void keep_callers_side(cJSON *report) {
-    filter_keys(report, DELETE_THESE, KEYS("fingerprint", "stored", "refusals"));
+    filter_keys(report, DELETE_THESE, KEYS("fingerprint", "stored", "refusals", "elections", "losses", "limits"));
+    filter_keys(cJSON_GetObjectItem(report, "keys"), DELETE_THESE, KEYS("outOfOrder"));
     cJSON *each;
     cJSON_ArrayForEach (each, figure_at(report, "brokers")) {
-        filter_keys(each, DELETE_THESE, KEYS("stored", "queues", "isolatedWhileHealthyMs"));
+        filter_keys(each, DELETE_THESE, KEYS("stored", "queues", "isolatedWhileHealthyMs", "master"));
     }
     cJSON_ArrayForEach (each, figure_at(report, "producers")) {
+        keep_callers_side(each);
+    }
+    cJSON_ArrayForEach (each, figure_at(report, "topics")) {
         keep_callers_side(each);
     }
 }
@@ -31,11 +35,11 @@ void keep_callers_side(cJSON *report) {
 void keep_brokers_side(cJSON *report) {
     filter_keys(report, KEEP_THESE,
                 KEYS("format", "scenario", "seed", "passed", "stored", "refusals", "brokers",
-                     "faults", "expectations", "warnings"));
+                     "elections", "faults", "expectations", "warnings"));
     filter_keys(cJSON_GetObjectItem(report, "stored"), KEEP_THESE, KEYS("total", "duplicates"));
     cJSON *each;
     cJSON_ArrayForEach (each, figure_at(report, "brokers")) {
-        filter_keys(each, KEEP_THESE, KEYS("stored", "queues"));
+        filter_keys(each, KEEP_THESE, KEYS("stored", "queues", "master"));
     }
     cJSON_ArrayForEach (each, figure_at(report, "faults")) {
         filter_keys(each, KEEP_THESE,

@@ -8,11 +8,15 @@ typedef struct candidate {
     char *assignments; /* PATH=VALUE, between spaces; the caller free()s it */
     const char *text;
     bool must_end_cause; /* waiting longer makes fewer sends, and so fewer failures, of itself */
+    bool ends_loss;      /* it goes to a loss's cause, and is no mere luck of timing */
 } candidate;
 
 typedef VECTOR(candidate) candidate_list;
 
 /* Appends those that fit the cause and would change something. Milder ones come first. */
 void candidates_for(const scenario *plan, const cause_key *key, candidate_list *found);
+
+/* The same for an entry of the findings that is about messages lost after they were stored. */
+void loss_candidates_for(const scenario *plan, const cJSON *finding, candidate_list *found);
 
 #endif

@@ -9,7 +9,7 @@
 #include "tools/remedies/candidates.h"
 #include "views/report/report.h"
 
-enum { MAX_TRIALS = 32, MAX_REMEDIES = 3 };
+enum { MAX_TRIALS = 32, MAX_REMEDIES = 3, MAX_LOSS_REMEDIES = 5 };
 
 static const char *const HARM_FIGURES[HARM_COUNT] = {"sends.failed", "stored.lost",
                                                      "stored.duplicates", "sends.notStoreOk"};
@@ -17,8 +17,10 @@ static const char *const HARM_FIGURES[HARM_COUNT] = {"sends.failed", "stored.los
 typedef struct trials {
     const cause_finder *finder;
     const cJSON *before;
+    cJSON *entries;    /* the findings' causes: first the losses, and then the finder's */
+    size_t loss_count; /* both count only those that are shown */
     size_t cause_count;
-    candidate_list *candidates;   /* by cause */
+    candidate_list *candidates;   /* by the finder's cause, and then by loss */
     VECTOR(const char *) changes; /* the candidates' assignments, each once */
     cJSON **results;              /* by change: its figures, and "left" of each cause */
 } trials;
@@ -189,10 +191,43 @@ static void judge(const trials *all, size_t cause_index, cJSON *entry) {
     }
 }
 
+/* Against a loss, the price may well be failed sends: the table shows it, and the user decides. */
+static void judge_for_loss(const trials *all, const candidate_list *candidates, cJSON *entry) {
+    cJSON *remedies = cJSON_AddArrayToObject(entry, "remedies");
+    cJSON *failures = cJSON_AddArrayToObject(entry, "didNotHelp");
+    cJSON *untried = cJSON_AddArrayToObject(entry, "notTried");
+    const char *path = figure_value(all->before, "stored.lostAfterSendOk") > 0 ? "stored.lostAfterSendOk" : "stored.lost";
+    double lost = figure_value(all->before, path);
+    VECTOR_EACH (const candidate, guess, candidates) {
+        const cJSON *after = result_of(all, guess);
+        double left = figure_value(after, path);
+        bool loses_less = left == 0 || (2 * left <= lost && (lost - left) * (lost - left) >= 4 * lost);
+        bool is_back_sooner = 2 * figure_value(after, "downtimeMs") < figure_value(all->before, "downtimeMs");
+        cJSON *remedy = describe_candidate(guess);
+        if (!after || !(loses_less || is_back_sooner) || cJSON_GetArraySize(remedies) == MAX_LOSS_REMEDIES) {
+            cJSON_AddItemToArray(after ? failures : untried, remedy);
+            continue;
+        }
+        if (!guess->ends_loss) {
+            json_set(remedy, "text", json_format("%s. This limits the harm, and does not rule out the loss", guess->text));
+        }
+        cJSON *figures = cJSON_Duplicate(after, true);
+        json_set(figures, "left", NULL);
+        json_set(remedy, "after", figures);
+        cJSON_AddItemToArray(remedies, remedy);
+    }
+}
+
 static void gather_candidates(trials *all) {
-    all->candidates = must_allocate(all->cause_count, sizeof(candidate_list));
-    for (size_t c = 0; c < all->cause_count; c++) {
-        candidates_for(all->finder->plan, &all->finder->causes.items[c].key, &all->candidates[c]);
+    size_t count = all->cause_count + all->loss_count;
+    all->candidates = must_allocate(count, sizeof(candidate_list));
+    for (size_t turn = 0; turn < count; turn++) {
+        size_t c = (turn + all->cause_count) % count;
+        if (turn < all->loss_count) {
+            loss_candidates_for(all->finder->plan, cJSON_GetArrayItem(all->entries, (int)turn), &all->candidates[c]);
+        } else {
+            candidates_for(all->finder->plan, &all->finder->causes.items[c].key, &all->candidates[c]);
+        }
         for (size_t i = 0; i < all->candidates[c].count && all->changes.count < MAX_TRIALS; i++) {
             const char *assignments = all->candidates[c].items[i].assignments;
             if (place_of(all, assignments) == all->changes.count) {
@@ -219,7 +254,7 @@ static void free_trials(trials *all) {
     for (size_t i = 0; i < all->changes.count; i++) {
         cJSON_Delete(all->results[i]);
     }
-    for (size_t c = 0; c < all->cause_count; c++) {
+    for (size_t c = 0; c < all->cause_count + all->loss_count; c++) {
         for (size_t i = 0; i < all->candidates[c].count; i++) {
             free(all->candidates[c].items[i].assignments);
         }
@@ -232,17 +267,23 @@ static void free_trials(trials *all) {
 
 bool trials_add_remedies(cJSON *findings, const cause_finder *finder, size_t workers,
                          problem *trouble) {
-    size_t count = finder->causes.count;
+    cJSON *entries = cJSON_GetObjectItemCaseSensitive(findings, "causes");
+    int64_t count = cJSON_GetArraySize(entries);
+    int64_t shown = earlier_us(count, MAX_CAUSES_SHOWN);
+    int64_t losses = earlier_us(count - (int64_t)finder->causes.count, shown);
     if (workers == 0 || count == 0) {
         return true;
     }
-    trials all = {finder, figure_at(findings, "figures"),
-                  count < MAX_CAUSES_SHOWN ? count : MAX_CAUSES_SHOWN};
+    trials all = {finder, figure_at(findings, "figures"), entries, (size_t)losses, (size_t)(shown - losses)};
     gather_candidates(&all);
     bool has_run = run_trials(&all, workers, trouble);
-    cJSON *causes = cJSON_GetObjectItemCaseSensitive(findings, "causes");
-    for (size_t i = 0; has_run && i < all.cause_count; i++) {
-        judge(&all, i, cJSON_GetArrayItem(causes, (int)i));
+    for (size_t i = 0; has_run && i < (size_t)shown; i++) {
+        cJSON *entry = cJSON_GetArrayItem(entries, (int)i);
+        if (i < all.loss_count) {
+            judge_for_loss(&all, &all.candidates[all.cause_count + i], entry);
+        } else {
+            judge(&all, i - all.loss_count, entry);
+        }
     }
     free_trials(&all);
     return has_run;

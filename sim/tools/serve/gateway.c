@@ -21,7 +21,7 @@ typedef struct bridge {
 } bridge;
 
 static bool has_room(const machine *server) {
-    size_t queued_bytes = server->node->kind == NODE_BROKER ? server->server.request_bytes : 0;
+    size_t queued_bytes = node_is_of_broker(server->node) ? server->server.request_bytes : 0;
     return server->place.inbound_bytes + queued_bytes < MAX_INTAKE_BYTES;
 }
 
@@ -89,8 +89,7 @@ static void count_held_bytes(bridge *span) {
 static bool is_from_a_client(gateway *gate, rmq_span bytes) {
     rmq_frame request;
     return rmq_frame_decode(bytes, &request, &gate->decoded) &&
-           request.code != RMQ_REQUEST_REGISTER_BROKER &&
-           request.code != RMQ_REQUEST_UNREGISTER_BROKER;
+           !is_brokers_request(request.code);
 }
 
 static void catch_up(const gateway *gate) {

@@ -45,7 +45,10 @@ static void count_if_duplicate(served_cluster *cluster, const run_event *event) 
 
 static void equip(machine *server) {
     served_cluster *cluster = cluster_of(server);
-    if (server->node->kind == NODE_BROKER) {
+    if (server->node->kind == NODE_CONTROLLER) {
+        return;
+    }
+    if (node_is_of_broker(server->node)) {
         server->server.log = &cluster->logs[server->node->index];
         server->server.service.max_unsent_bytes = MAX_UNSENT_BYTES;
     } else {
@@ -80,7 +83,8 @@ static void add_clients(served_cluster *cluster, size_t descriptors) {
     size_t node = cluster->plan->producers.items[0].node;
     *clients = (machine){.fleet = &cluster->run.fleet, .node = &cluster->plan->nodes.items[node]};
     network_attach(&cluster->run.net, &clients->place, clients->node->name, 0);
-    clients->place.node = node;
+    clients->place.spot = node;
+    clients->place.zone = cluster->plan->spots.items[node].zone;
     *VECTOR_ADD(&cluster->run.fleet.by_node[node]) = clients;
 
     size_t used = cluster->ports.count + SPARE_DESCRIPTORS;
@@ -120,7 +124,7 @@ served_cluster *serve_open(const scenario *plan, const serve_options *options,
     }
     world_begin(&cluster->run, plan, plan->seed, &cluster->listener);
     cluster->run.net.on_discard = NULL;
-    cluster->run.fleet.on_new_master = equip;
+    cluster->run.fleet.on_new_broker = equip;
     for (size_t i = 0; i < cluster->run.fleet.machines.count; i++) {
         equip(cluster->run.fleet.machines.items[i]);
     }

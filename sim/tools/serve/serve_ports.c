@@ -76,7 +76,7 @@ static bool place_broker(served_cluster *cluster, machine *server) {
 
 bool serve_place(served_cluster *cluster, machine *server) {
     cluster->faults_changed = true;
-    return server->node->kind == NODE_BROKER ? place_broker(cluster, server)
+    return node_is_of_broker(server->node) ? place_broker(cluster, server)
                                              : place_name_server(cluster, server);
 }
 

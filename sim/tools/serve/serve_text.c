@@ -10,6 +10,7 @@ cJSON *serve_addresses(const served_cluster *cluster) {
     cJSON *all = cJSON_AddStringToObject(addresses, "namesrvAddr", "");
     cJSON *name_servers = cJSON_AddObjectToObject(addresses, "nameServers");
     cJSON *brokers = cJSON_AddObjectToObject(addresses, "brokers");
+    cJSON *replicas = cJSON_AddObjectToObject(addresses, "replicas");
     process outside = {0};
     memcpy(outside.ip, cluster->options.advertised_ip, sizeof outside.ip);
     rmq_buffer list = EMPTY_BUFFER;
@@ -21,7 +22,10 @@ cJSON *serve_addresses(const served_cluster *cluster) {
             text_put(&list, "%s%s", list.size ? ";" : "", address.text);
             cJSON_AddStringToObject(name_servers, node->name, address.text);
         } else if (!port->is_vip && port->server->server.id == RMQ_MASTER_ID) {
-            cJSON_AddStringToObject(brokers, node->name, address.text);
+            cJSON_AddStringToObject(brokers, broker_name(cluster->plan, node->index), address.text);
+        }
+        if (node->kind == NODE_REPLICA && !port->is_vip) {
+            cJSON_AddStringToObject(replicas, node->name, address.text);
         }
     }
     cJSON_SetValuestring(all, rmq_buffer_text(&list));
@@ -30,7 +34,7 @@ cJSON *serve_addresses(const served_cluster *cluster) {
 }
 
 void serve_put_greeting(rmq_buffer *out, const served_cluster *cluster, const cJSON *addresses) {
-    static const char *const GROUPS[] = {"nameServers", "brokers"};
+    static const char *const GROUPS[] = {"nameServers", "brokers", "replicas"};
     text_put(out, "namesrvAddr=%s\n", figure_at(addresses, "namesrvAddr")->valuestring);
     table rows = {.alignment = "ll"};
     for (size_t i = 0; i < RMQ_COUNT(GROUPS); i++) {
@@ -77,5 +81,9 @@ void serve_put_report(rmq_buffer *out, const cJSON *report) {
     put_totals(out, report);
     text_put(out, "\n");
     put_brokers(out, report);
+    int left_out;
+    table elections = listing_table(report, LIST_ELECTIONS, INT16_MAX, &left_out);
+    text_put(out, "%s", elections.cells.count ? "\n" : "");
+    table_finish(&elections, out);
     text_report_put_checks(out, report);
 }

@@ -6,6 +6,7 @@
 #include "model/world.h"
 #include "support/json_parts.h"
 #include "views/report/expectations.h"
+#include "views/report/figures.h"
 #include "views/report/report.h"
 
 static const char EVERY_BROKER[] = "brokers.*.";
@@ -45,6 +46,10 @@ bool check_figure_path(const scenario *plan, const char *path, problem *trouble)
 
 double measured_figure(const cJSON *report, const char *path) {
     const char *key = key_of_every_broker(path);
+    double value;
+    if (figure_of_events(report, path, &value)) {
+        return value;
+    }
     if (!key) {
         return cJSON_IsNull(figure_at(report, path)) ? NAN : figure_value(report, path);
     }

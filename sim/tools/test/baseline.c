@@ -113,8 +113,8 @@ static void compare_lists(comparison_state *state, const cJSON *before, const cJ
 
 static void compare_members(comparison_state *state, const cJSON *before, const cJSON *after) {
     static const char *const NOT_FIGURES[] = {"format",      "scenario",     "seed",     "passed",
-                                              "fingerprint", "expectations", "warnings", NULL};
-    static const char *const BY_NAME[] = {"brokers", "producers", NULL};
+                                              "fingerprint", "expectations", "warnings", "limits", NULL};
+    static const char *const BY_NAME[] = {"brokers", "producers", "topics", NULL};
     if (cJSON_IsArray(before)) {
         compare_lists(state, before->child, after->child);
         return;
@@ -133,13 +133,13 @@ static void compare_members(comparison_state *state, const cJSON *before, const 
     }
 }
 
-/* A lone producer's figures repeat those of the run. */
-static void drop_repeats(const comparison_state *state, const cJSON *report) {
-    const cJSON *producer = json_first(figure_at(report, "producers"));
-    if (!producer || producer->next) {
+/* The figures of a lone producer or topic repeat those of the run. */
+static void drop_repeats(const comparison_state *state, const cJSON *report, const char *group) {
+    const cJSON *only = json_first(figure_at(report, group));
+    if (!only || only->next) {
         return;
     }
-    char *prefix = text_format("producers.%s.", producer->string);
+    char *prefix = text_format("%s.%s.", group, only->string);
     for (cJSON *entry = cJSON_GetArrayItem(state->moved, (int)state->known_count), *next; entry;
          entry = next) {
         const char *path = json_text_at(entry, "path");
@@ -159,6 +159,7 @@ void baseline_compare(const cJSON *stored, const cJSON *report, cJSON *moved) {
     comparison_state state = {EMPTY_BUFFER, figure_value(report, "seed"), moved,
                               (size_t)cJSON_GetArraySize(moved)};
     compare_members(&state, stored, report);
-    drop_repeats(&state, report);
+    drop_repeats(&state, report, "producers");
+    drop_repeats(&state, report, "topics");
     rmq_buffer_free(&state.path);
 }

@@ -1,12 +1,15 @@
 #include "views/explain/findings.h"
 
 #include <inttypes.h>
+#include <math.h>
 
 #include "support/duration.h"
 #include "support/json_parts.h"
+#include "views/explain/loss_findings.h"
 #include "views/explain/retry_rules.h"
 #include "views/explain/server_side.h"
 #include "views/report/figures.h"
+#include "views/report/limits.h"
 #include "views/report/story.h"
 
 enum { MAX_BROKERS_NAMED = 3 };
@@ -184,6 +187,11 @@ cJSON *findings_figures(const outcome *result) {
     for (size_t i = 0; i < RMQ_COUNT(KEPT); i++) {
         cJSON_AddItemToObject(kept, KEPT[i], cJSON_DetachItemFromObjectCaseSensitive(all, KEPT[i]));
     }
+    double longest_ms = 0;
+    JSON_EACH (producer, figure_at(all, "producers")) {
+        longest_ms = fmax(longest_ms, figure_value(producer, "downtimeMs"));
+    }
+    cJSON_AddNumberToObject(kept, "downtimeMs", longest_ms);
     cJSON_Delete(all);
     return kept;
 }
@@ -196,14 +204,20 @@ cJSON *findings_build(const cause_finder *finder, const outcome *result) {
     cJSON_AddNumberToObject(findings, "seed", (double)result->seed);
     cJSON_AddItemToObject(findings, "figures", findings_figures(result));
     cJSON *harmed = cJSON_AddObjectToObject(findings, "harmed");
+    int64_t lost_later = 0;
+    VECTOR_EACH (const loss_outcome, loss, &result->losses) {
+        lost_later += loss->lost_sends;
+    }
     for (size_t i = 0; i < HARM_COUNT; i++) {
-        cJSON_AddNumberToObject(harmed, HARMS[i].name, (double)finder->harmed[i]);
+        cJSON_AddNumberToObject(harmed, HARMS[i].name, (double)(finder->harmed[i] + (i == HARM_LOST ? lost_later : 0)));
     }
     cJSON_AddNumberToObject(findings, "slowestSend", (double)finder->slowest_send);
     cJSON_AddNumberToObject(findings, "firstRetriedSend", (double)finder->first_retried_send);
     cJSON *causes = cJSON_AddArrayToObject(findings, "causes");
+    loss_findings_add(causes, result);
     for (size_t i = 0; i < finder->causes.count; i++) {
         cJSON_AddItemToArray(causes, finding_of(plan, &finder->causes.items[i]));
     }
+    limits_add(findings, result);
     return findings;
 }

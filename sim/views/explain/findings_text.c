@@ -18,6 +18,9 @@ char *findings_summary(const cJSON *findings) {
         text_put(&text, ", none failed, was duplicated or was lost");
     }
     text_put(&text, ".");
+    if (figure_value(findings, "figures.stored.stranded") > 0) {
+        text_put(&text, " %.0f acknowledged messages are stranded on replicas that are down at the end.", figure_value(findings, "figures.stored.stranded"));
+    }
     if (figure_value(findings, "figures.sends.notStarted") > 0) {
         text_put(&text, " Another %.0f arrivals never got a free thread.",
                  figure_value(findings, "figures.sends.notStarted"));
@@ -42,9 +45,10 @@ static void put_settings(rmq_buffer *out, const cJSON *settings) {
 
 static void put_who(rmq_buffer *out, const cJSON *entry) {
     bool is_one = strcmp(time_at(entry, "firstMs").text, time_at(entry, "lastMs").text) == 0;
-    text_put(out, "%s, of %s (client %s), started %s %s", json_text_at(entry, "mode"),
-             json_text_at(entry, "producer"), json_text_at(entry, "client"),
-             is_one ? "at" : "between", time_at(entry, "firstMs").text);
+    if (!figure_at(entry, "broker")) {
+        text_put(out, "%s, of %s (client %s), ", json_text_at(entry, "mode"), json_text_at(entry, "producer"), json_text_at(entry, "client"));
+    }
+    text_put(out, "started %s %s", is_one ? "at" : "between", time_at(entry, "firstMs").text);
     if (!is_one) {
         text_put(out, " and %s", time_at(entry, "lastMs").text);
     }
@@ -97,20 +101,24 @@ table finding_table(const cJSON *entry, const char *command) {
 }
 
 table remedy_table(const cJSON *findings, const cJSON *entry) {
-    static const char *const PATHS[] = {
-        "sends.total",      "sends.failed",  "stored.duplicates", "stored.lost",
-        "sends.notStoreOk", "latencyMs.p99", "latencyMs.max",     NULL};
+    static const struct {
+        const char *headings;
+        const char *paths[8];
+    } LAYOUTS[] = {{"whole run|sends|failed|duplicates|lost|not store-ok|p99|max",
+                    {"sends.total", "sends.failed", "stored.duplicates", "stored.lost", "sends.notStoreOk", "latencyMs.p99", "latencyMs.max"}},
+                   {"whole run|sends|failed|lost|after SEND_OK|downtime|p50|p99",
+                    {"sends.total", "sends.failed", "stored.lost", "stored.lostAfterSendOk", "downtimeMs", "latencyMs.p50", "latencyMs.p99"}}};
+    bool is_loss = figure_at(entry, "broker") != NULL;
     table rows = {.alignment = "lrrrrrrr"};
     char letter = 'A';
     JSON_EACH (remedy, figure_at(entry, "remedies")) {
         if (letter == 'A') {
-            table_add_headings(&rows,
-                               "whole run|sends|failed|duplicates|lost|not store-ok|p99|max");
+            table_add_headings(&rows, LAYOUTS[is_loss].headings);
             table_add(&rows, "before");
-            add_report_cells(&rows, figure_at(findings, "figures"), PATHS);
+            add_report_cells(&rows, figure_at(findings, "figures"), LAYOUTS[is_loss].paths);
         }
         table_add(&rows, "after %c", letter++);
-        add_report_cells(&rows, figure_at(remedy, "after"), PATHS);
+        add_report_cells(&rows, figure_at(remedy, "after"), LAYOUTS[is_loss].paths);
     }
     return rows;
 }
@@ -165,5 +173,11 @@ void findings_put(rmq_buffer *out, const cJSON *findings, const char *command) {
         text_put(out, "\nAnd %d smaller; --json has them all.\n", number - MAX_CAUSES_SHOWN);
     } else if (number == 0) {
         put_pointers(out, findings, command);
+    }
+    JSON_EACH (limit, figure_at(findings, "limits")) {
+        text_put(out, "%s", limit == figure_at(findings, "limits")->child ? "\nLimits\n" : "");
+        char *line = text_format("%s: %s", json_text_at(limit, "figure"), json_text_at(limit, "text"));
+        text_put_wrapped(out, "  ", line);
+        free(line);
     }
 }

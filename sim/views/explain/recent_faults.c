@@ -1,5 +1,6 @@
 #include "views/explain/recent_faults.h"
 
+#include "model/record/fault_watch.h"
 #include "support/duration.h"
 
 /* Longer than a NameServer's expiry and a route poll together. */
@@ -27,11 +28,11 @@ void recent_faults_see(recent_faults *known, const run_event *event) {
 bool fault_concerns(const scenario *plan, const fault_spec *fault, size_t producer, size_t broker) {
     size_t own_node = plan->producers.items[producer].node;
     VECTOR_EACH (const fault_target, target, &fault->targets) {
-        bool is_server = plan->nodes.items[target->node].kind != NODE_PRODUCER;
-        size_t server = broker == NO_INDEX ? target->node : plan->brokers.items[broker].node;
-        if (is_server ? target->node == server
-                      : target->node == own_node &&
-                            (!target->peers || broker == NO_INDEX || target->peers[server])) {
+        const node_spec *node = &plan->nodes.items[target->node];
+        bool is_hit = target->node == own_node ? !target->peers || broker == NO_INDEX || fault_affects_broker(plan, fault, broker)
+                      : broker == NO_INDEX     ? node->kind != NODE_PRODUCER
+                                               : node_is_of_broker(node) && node->index == broker;
+        if (is_hit) {
             return true;
         }
     }

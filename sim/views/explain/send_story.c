@@ -5,6 +5,7 @@
 #include "support/duration.h"
 #include "support/json_parts.h"
 #include "views/explain/findings.h"
+#include "views/explain/loss_findings.h"
 #include "views/explain/retry_rules.h"
 #include "views/report/story.h"
 
@@ -80,9 +81,11 @@ static void tell_result(send_story *told, const run_event *event) {
 }
 
 static void tell_of_broker(send_story *told, const run_event *event) {
-    const char *broker = broker_name(told->plan, event->broker);
+    bool is_replica = event->kind == EVENT_STORED && told->plan->brokers.items[event->broker].lists_replicas;
+    const char *broker = is_replica ? replica_name(told->plan, event->broker, (size_t)event->rank) : broker_name(told->plan, event->broker);
     rmq_buffer *out = send_story_add(told, event, "broker");
     if (event->kind == EVENT_STORED) {
+        *VECTOR_ADD(&told->places) = event->copy->place;
         text_put(out, "%s stores %s in queue %d%s.", broker,
                  event->send->copies_stored > 1 ? "another copy" : "it", (int)event->copy->queue_id,
                  event->send->exception && event->send->exception != RMQ_NO_CALLBACK
@@ -100,6 +103,7 @@ static void tell_of_broker(send_story *told, const run_event *event) {
 static void write_headline(send_story *told, const run_event *event) {
     const send_record *send = event->send;
     told->send = NULL; /* it has settled */
+    told->was_told_failure = send->exception != RMQ_NO_EXCEPTION;
     rmq_buffer *out = &told->headline;
     size_t attempts = send->attempts.count;
     text_put(out, "Send %" PRId64 " %s ", send->number,
@@ -208,19 +212,47 @@ void send_story_free(send_story *told) {
         rmq_buffer_free(&told->steps.items[i].text);
     }
     free(told->steps.items);
+    free(told->places.items);
     free(told->address);
     rmq_buffer_free(&told->headline);
     beliefs_free(&told->known);
     cause_finder_free(&told->finder);
 }
 
-cJSON *send_story_build(send_story *told, problem *trouble) {
+/* Returns the loss of its last copy, if all are lost. */
+static const loss_outcome *tell_of_fates(send_story *told, const outcome *result) {
+    copy_fate best = told->places.count ? FATE_LOST : FATE_KEPT;
+    const loss_outcome *loss = NULL;
+    VECTOR_EACH (const log_place, place, &told->places) {
+        const fated_range *range = outcome_fate_of(result, *place);
+        copy_fate fate = range ? range->fate : FATE_KEPT;
+        best = fate > best ? fate : best;
+        if (fate == FATE_LOST) {
+            loss = &result->losses.items[range->loss];
+            int64_t at_us = later_us(loss->at_us, told->steps.items[told->steps.count - 1].at_us);
+            rmq_buffer *out = send_story_add(told, &(run_event){.at_us = at_us}, "lost");
+            text_put(out, "The copy on %s is lost: ", broker_name(told->plan, loss->broker));
+            loss_put(out, result, loss, "it");
+            text_put(out, ".");
+        }
+    }
+    static const char *const ENDINGS[] = {
+        [FATE_LOST] = " Later it was lost.",
+        [FATE_STRANDED] = " It is stranded: each replica that has it is down at the end.",
+        [FATE_ONLY_ON_SLAVE] = " The master has lost it since, and only a slave has it.",
+        [FATE_KEPT] = ""};
+    text_put(&told->headline, "%s", ENDINGS[best]);
+    return best == FATE_LOST && !told->was_told_failure ? loss : NULL;
+}
+
+cJSON *send_story_build(send_story *told, const outcome *result, problem *trouble) {
     if (told->steps.count == 0) {
         problem_set(trouble, STATUS_BAD_INPUT,
                     "there is no send %" PRId64 ": the run has %" PRId64 ", numbered from 1",
                     told->number, told->last_number);
         return NULL;
     }
+    const loss_outcome *loss = tell_of_fates(told, result);
     cJSON *whole = cJSON_CreateObject();
     cJSON_AddNumberToObject(whole, "format", FINDINGS_FORMAT);
     cJSON_AddStringToObject(whole, "scenario", told->plan->name);
@@ -235,6 +267,9 @@ cJSON *send_story_build(send_story *told, problem *trouble) {
         cJSON_AddStringToObject(entry, "text", rmq_buffer_text(&each->text));
     }
     cJSON *causes = cJSON_AddArrayToObject(whole, "causes");
+    if (loss) {
+        cJSON_AddItemToArray(causes, loss_finding_of(result, loss));
+    }
     for (size_t i = 0; i < told->finder.causes.count; i++) {
         cJSON_AddItemToArray(causes, finding_of(told->plan, &told->finder.causes.items[i]));
     }

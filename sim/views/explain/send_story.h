@@ -2,6 +2,7 @@
 #ifndef SIM_VIEWS_EXPLAIN_SEND_STORY_H
 #define SIM_VIEWS_EXPLAIN_SEND_STORY_H
 
+#include "model/record/outcome.h"
 #include "views/explain/cause_finder.h"
 #include "views/explain/client_beliefs.h"
 
@@ -20,6 +21,8 @@ typedef struct send_story {
     client_beliefs known;
     VECTOR(step) steps;
     rmq_buffer headline;
+    VECTOR(log_place) places; /* of its copies */
+    bool was_told_failure;
     /* While it is open */
     const send_record *send;
     bool has_route;
@@ -36,7 +39,7 @@ void send_story_init(send_story *told, const scenario *plan, int64_t number);
 void send_story_free(send_story *told);
 
 /* After the run. The caller deletes it; NULL, with a problem, if there was no such send. */
-cJSON *send_story_build(send_story *told, problem *trouble);
+cJSON *send_story_build(send_story *told, const outcome *result, problem *trouble);
 void send_story_put(rmq_buffer *out, const cJSON *whole);
 
 /* Starts a step, and gives its text to append to. */

@@ -20,6 +20,9 @@ static const illustration TIMELINE = {
     timeline_plot, "Sends are counted at the time when they started. A paler bar holds for only "
                    "some of the instances, or for part of the time."};
 
+static const illustration REPLICAS = {
+    replicas_plot, "Two masters at once are a split brain. A gap in a lane is a replica that is down."};
+
 static const illustration DETAILS[] = {
     {queues_plot, "When a 4.x client skips an isolated broker, the next queue in the list takes "
                   "its whole share."},
@@ -94,6 +97,9 @@ static void put_timeline(rmq_buffer *out, const report_sources *run, plot_folder
         html_put_element(out, "p class=\"aside\"", "With gnuplot, this page has plots.");
         rmq_buffer_free(&chart);
     }
+    if (run->result->plan->has_replicas) {
+put_plot(out, &REPLICAS, run, folder);
+}
     html_put_table(out, story_table(run->told, MAX_STORY_ROWS), false);
 }
 

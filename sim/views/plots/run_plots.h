@@ -9,6 +9,7 @@
 enum { PLOT_WIDTH = 1000, MAX_PLOT_LANES = 48, MAX_LANE_NAME = 24, MAX_HEADING = 100 };
 
 plot timeline_plot(const timeline *course, const outcome *result);
+plot replicas_plot(const timeline *course, const outcome *result); /* only where there are some */
 plot queues_plot(const timeline *course, const outcome *result);
 plot latency_plot(const timeline *course, const outcome *result);
 plot isolation_plot(const timeline *course, const outcome *result);

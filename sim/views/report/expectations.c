@@ -1,5 +1,7 @@
 #include "views/report/expectations.h"
 
+#include <math.h>
+
 #include "support/duration.h"
 #include "support/json_parts.h"
 #include "views/report/figures.h"
@@ -34,6 +36,10 @@ static bool check_absent(const measurement *of, const cJSON *parent, const char 
 }
 
 static bool measure(measurement *of, const cJSON *figures) {
+    if (figure_of_events(figures, of->wanted->path, &of->value)) {
+of->has_value = !isnan(of->value);
+return true;
+}
     const char *rest;
     const cJSON *item = figure_walk(figures, of->wanted->path, &rest);
     of->has_value = !cJSON_IsNull(item);

@@ -4,6 +4,7 @@
 #include "model/scenario/reply_codes.h"
 #include "support/duration.h"
 #include "support/json_parts.h"
+#include "views/report/replica_words.h"
 
 typedef struct count_key {
     const char *group;
@@ -24,7 +25,10 @@ static const count_key COUNT_KEYS[] = {{"sends", "total", AT(total)},
                                        {"stored", "duplicates", AT(duplicates)},
                                        {"stored", "failedButStored", AT(failed_but_stored)},
                                        {"stored", "lost", AT(lost)},
-                                       {"keys", "moved", AT(moved_keys)}};
+                                       {"stored", "lostAfterSendOk", AT(lost_after_send_ok)},
+{"stored", "stranded", AT(stranded)},
+{"keys", "moved", AT(moved_keys)},
+{"keys", "outOfOrder", AT(out_of_order)}};
 
 static const struct {
     const char *key;
@@ -50,6 +54,8 @@ static void add_counts(cJSON *figures, const send_counts *counts) {
         const void *count = (const char *)counts + COUNT_KEYS[i].offset;
         add_count(group, COUNT_KEYS[i].key, *(const int64_t *)count);
     }
+    cJSON_AddNumberToObject(cJSON_GetObjectItemCaseSensitive(figures, "sends"), "failureRate",
+                            counts->total ? (double)counts->failed / (double)counts->total : 0);
 }
 
 const char *figure_known_name(const char *group, size_t index) {
@@ -116,6 +122,7 @@ static void add_tally(cJSON *figures, const scenario *plan, const tally *sums) {
     add_sparse(figures, "statuses", sums->counts.statuses);
     add_sparse(figures, "refusals", sums->counts.refusals);
     add_latency(figures, sums);
+    add_time(figures, "downtimeMs", sums->downtime_us);
     cJSON *brokers = cJSON_AddObjectToObject(figures, "brokers");
     for (size_t i = 0; i < plan->brokers.count; i++) {
         add_broker(brokers, &plan->brokers.items[i], &sums->brokers[i], &sums->counts);
@@ -136,6 +143,65 @@ static void add_fault(cJSON *faults, const fault_spec *spec, const fault_outcome
     add_time(figures, "nameServerDroppedMs", facts->unlisted_us);
     add_time(figures, "routeDroppedMs", facts->route_dropped_us);
     add_time(figures, "trafficReturnedMs", facts->traffic_returned_us);
+    add_time(figures, "recoveredMs", facts->recovered_us);
+}
+
+static void add_replica(cJSON *figures, const char *key, const scenario *plan, size_t broker, int rank) {
+    json_set(figures, key, rank == NO_REPLICA ? cJSON_CreateNull() : cJSON_CreateString(replica_name(plan, broker, (size_t)rank)));
+}
+
+static void add_masters(cJSON *report, const outcome *result) {
+    const scenario *plan = result->plan;
+    size_t index = 0;
+    for (cJSON *each = cJSON_GetObjectItemCaseSensitive(report, "brokers")->child; each; each = each->next, index++) {
+        add_replica(each, "master", plan, index, result->brokers[index].master);
+    }
+    cJSON *elections = cJSON_AddArrayToObject(report, "elections");
+    VECTOR_EACH (const election_outcome, election, &result->elections) {
+        cJSON *figures = json_add_object(elections);
+        cJSON_AddStringToObject(figures, "broker", broker_name(plan, election->broker));
+        add_time(figures, "atMs", election->at_us);
+        add_replica(figures, "from", plan, election->broker, election->from);
+        add_replica(figures, "to", plan, election->broker, election->to);
+        add_count(figures, "lost", election->lost);
+    }
+}
+
+static void add_losses(cJSON *report, const outcome *result) {
+    cJSON *losses = cJSON_AddArrayToObject(report, "losses");
+    VECTOR_EACH (const loss_outcome, loss, &result->losses) {
+        if (loss->lost == 0) {
+            continue;
+        }
+        cJSON *figures = json_add_object(losses);
+        cJSON_AddStringToObject(figures, "broker", broker_name(result->plan, loss->broker));
+        add_time(figures, "atMs", loss->at_us);
+        add_replica(figures, "replica", result->plan, loss->broker, loss->rank);
+        cJSON_AddStringToObject(figures, "cause", loss_cause_name(loss->cause));
+        json_set(figures, "election", loss->election == NO_INDEX ? cJSON_CreateNull() : cJSON_CreateNumber((double)loss->election));
+        add_count(figures, "lost", loss->lost);
+        add_count(figures, "lostAfterSendOk", loss->lost_after_send_ok);
+    }
+}
+
+bool figure_of_events(const cJSON *report, const char *path, double *value) {
+    static const char *const KEYS[] = {"elections.atMs", "elections.lost", "losses.atMs", "losses.lost", "losses.lostAfterSendOk", NULL};
+    rmq_span key = rmq_span_of(path);
+    rmq_span list = rmq_span_split(&key, '.');
+    const char *name = rmq_span_equals(list, RMQ_SPAN("elections")) ? "elections" : rmq_span_equals(list, RMQ_SPAN("losses")) ? "losses" : NULL;
+    if (!name || !key.data || !figure_at(report, name)) {
+        return false;
+    }
+    if (rmq_span_equals(key, RMQ_SPAN("count"))) {
+        *value = (double)json_size_at(report, name);
+        return true;
+    }
+    int64_t index;
+    char *general = rmq_span_to_int(rmq_span_split(&key, '.'), &index) && index >= 0 && key.data ? text_format("%s.%s", name, key.data) : NULL;
+    bool is_known = general && text_is_among(general, KEYS);
+    free(general);
+    *value = json_figure_at(report, path);
+    return is_known;
 }
 
 void figures_add(cJSON *report, const outcome *result, size_t window) {
@@ -145,6 +211,14 @@ void figures_add(cJSON *report, const outcome *result, size_t window) {
     for (size_t i = 0; i < plan->producers.count; i++) {
         add_tally(cJSON_AddObjectToObject(producers, producer_name(plan, i)), plan,
                   outcome_tally(result, window, i));
+    }
+    cJSON *topics = cJSON_AddObjectToObject(report, "topics");
+    for (size_t i = 0; i < plan->sent_topics.count; i++) {
+        add_tally(cJSON_AddObjectToObject(topics, plan->sent_topics.items[i]), plan, outcome_scope(result, window, scope_of_topic(plan, i)));
+    }
+    if (window == 0) {
+        add_masters(report, result);
+        add_losses(report, result);
     }
     cJSON *faults = cJSON_AddArrayToObject(report, "faults");
     for (size_t i = 0; window == 0 && i < plan->faults.count; i++) {

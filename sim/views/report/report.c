@@ -7,16 +7,8 @@
 #include "support/json_text.h"
 #include "views/report/expectations.h"
 #include "views/report/figures.h"
-
-static bool any_target_waits_for_slave(const scenario *plan, const fault_spec *fault) {
-    for (size_t i = 0; i < fault->targets.count; i++) {
-        size_t broker = plan->nodes.items[fault->targets.items[i].node].index;
-        if (broker_waits_for_slave(&plan->brokers.items[broker].settings)) {
-            return true;
-        }
-    }
-    return false;
-}
+#include "views/report/limits.h"
+#include "views/report/replica_words.h"
 
 /* Why a fault changed nothing; NULL if it did. */
 static const char *why_idle(const outcome *result, size_t index) {
@@ -27,8 +19,8 @@ static const char *why_idle(const outcome *result, size_t index) {
     if (facts->occurrences == 0) {
         return "the run ended before it began";
     }
-    if (traits->needs_slave && !any_target_waits_for_slave(plan, fault)) {
-        return "the master does not wait for a slave (see brokerRole and inSyncReplicas)";
+    if (facts->failed_promotions > 0) {
+        return "no slave was up to be promoted, so the broker was left without a master";
     }
     bool was_met = (traits->is_met_by_any_attempt ? facts->attempts : facts->effects) > 0;
     return was_met || result->has_unseen_clients ? NULL : "no traffic met it";
@@ -56,6 +48,28 @@ static void warn_of_empty_windows(cJSON *warnings, const outcome *result) {
     }
 }
 
+static void warn_of_logs(cJSON *warnings, const outcome *result, size_t broker) {
+    const broker_outcome *facts = &result->brokers[broker];
+    const char *name = broker_name(result->plan, broker);
+    int flaws = 0;
+    VECTOR_EACH (const loss_outcome, loss, &result->losses) {
+        flaws |= loss->broker == broker && loss->lost_after_send_ok > 0 ? loss->flaws : 0;
+    }
+    if (facts->only_on_slave > 0) {
+        add_warning(warnings, json_format("%s: its master has lost %" PRId64 " acknowledged messages that a slave still has. "
+                                          "They do not count as lost, but consumers read from the master", name, facts->only_on_slave));
+    }
+    if (facts->has_diverged) {
+        add_warning(warnings, json_format("%s: its replicas hold different messages under one epoch, which RocketMQ does not notice", name));
+    }
+    if (flaws) {
+        rmq_buffer text = EMPTY_BUFFER;
+        flaws_put(&text, flaws);
+        add_warning(warnings, json_format("%s lost messages in spite of allAckInSyncStateSet. By RocketMQ's source, and not by a real run: %s", name, rmq_buffer_text(&text)));
+        rmq_buffer_free(&text);
+    }
+}
+
 static void add_warnings(cJSON *report, const outcome *result) {
     const scenario *plan = result->plan;
     cJSON *warnings = cJSON_AddArrayToObject(report, "warnings");
@@ -67,10 +81,13 @@ static void add_warnings(cJSON *report, const outcome *result) {
         const char *why = why_idle(result, i);
         if (why) {
             add_warning(warnings,
-                        json_format("faults.%zu: %s of %s never took effect: %s", i,
-                                    FAULT_TRAITS[fault->kind].name, fault->target_text, why));
+                        json_format("faults.%zu: %s of %s %s: %s", i,
+                                    FAULT_TRAITS[fault->kind].name, fault->target_text, result->faults[i].failed_promotions ? "failed" : "never took effect", why));
         }
     }
+    for (size_t i = 0; i < plan->brokers.count; i++) {
+warn_of_logs(warnings, result, i);
+}
     warn_of_empty_windows(warnings, result);
 }
 
@@ -95,6 +112,7 @@ cJSON *report_draft(const outcome *result, problem *trouble) {
     figures_add(report, result, 0);
     passed->type = expectations_add(report, result, trouble) ? cJSON_True : cJSON_False;
     add_warnings(report, result);
+    limits_add(report, result);
     return report;
 }
 

@@ -5,6 +5,12 @@
 #include "support/duration.h"
 #include "support/text.h"
 
+typedef struct early_row {
+ char *text; /* up to its last cell; NULL until its send has ended */
+ int32_t copies;
+ bool has_settled;
+} early_row;
+
 /* Appends a user's text as one cell, quoted if need be, that a spreadsheet will not run. */
 static void csv_put_text(rmq_buffer *out, const char *text) {
     bool is_formula = *text && strchr("=+-@\t\r", *text);
@@ -47,10 +53,17 @@ static void format_row(sends_csv *writer, const send_record *send) {
     if (!send->exception) {
         rmq_buffer_put_int(row, send->queue_id);
     }
-    rmq_buffer_put_char(row, '\n');
+    const request_record *request = send->request;
+    rmq_buffer_put_char(row, ',');
+    csv_put_text(row, producer_name(writer->plan, request->from.producer));
+    text_put(row, ",%" PRId64 ",", request->from.instance);
+    csv_put_text(row, request->workload->topic);
+    rmq_buffer_put_char(row, ',');
+    csv_put_text(row, request->workload->keys.count ? request->workload->keys.items[request->key_index] : "");
+    rmq_buffer_put_char(row, ',');
 }
 
-static char **slot_of(const sends_csv *writer, int64_t number) {
+static early_row *slot_of(const sends_csv *writer, int64_t number) {
     return &writer->early_rows.items[(size_t)number % writer->early_rows.count];
 }
 
@@ -65,22 +78,33 @@ static void make_room_for(sends_csv *writer, int64_t number) {
         int64_t held = writer->next_number + (int64_t)i;
         *slot_of(&grown, held) = *slot_of(writer, held);
     }
-    free((void *)writer->early_rows.items);
+    free(writer->early_rows.items);
     writer->early_rows = grown.early_rows;
+}
+
+static void write_row(const sends_csv *writer, const early_row *row) {
+    rmq_digits digits;
+    output_file_write(writer->file, rmq_span_of(row->text));
+    output_file_write(writer->file, writer->is_blind ? RMQ_SPAN("") : rmq_span_from_int(&digits, row->copies));
+    output_file_write(writer->file, RMQ_SPAN("\n"));
 }
 
 static void on_event(run_listener *self, const run_event *event) {
     sends_csv *writer = RMQ_OWNER(self, sends_csv, listener);
-    if (event->kind != EVENT_SEND_ENDED || event->send->result_count > 1) {
-        return;
-    }
-    format_row(writer, event->send);
-    make_room_for(writer, event->send->number);
-    *slot_of(writer, event->send->number) = must_copy(rmq_buffer_text(&writer->row));
-    for (char **row; *(row = slot_of(writer, writer->next_number)); writer->next_number++) {
-        output_file_write(writer->file, rmq_span_of(*row));
-        free(*row);
-        *row = NULL;
+    const send_record *send = event->send;
+    if (event->kind == EVENT_SEND_ENDED && send->result_count == 1) {
+        format_row(writer, send);
+        make_room_for(writer, send->number);
+        slot_of(writer, send->number)->text = must_copy(rmq_buffer_text(&writer->row));
+    } else if (event->kind == EVENT_SEND_SETTLED && send->result_count > 0) {
+        early_row *row = slot_of(writer, send->number);
+        row->copies = writer->foresight ? outcome_copies_left(writer->foresight, send) : send->copies_stored;
+        row->has_settled = true;
+        for (; (row = slot_of(writer, writer->next_number))->has_settled; writer->next_number++) {
+            write_row(writer, row);
+            free(row->text);
+            *row = (early_row){0};
+        }
     }
 }
 
@@ -88,14 +112,15 @@ void sends_csv_init(sends_csv *writer, const scenario *plan, output_file *file,
                     run_listener *next) {
     *writer =
         (sends_csv){{on_event, next}, plan, file, 1, .row = EMPTY_BUFFER, .cell = EMPTY_BUFFER};
-    output_file_write(file, RMQ_SPAN("start_ms,elapsed_ms,outcome,code,attempts,broker,queue\n"));
+    output_file_write(file, RMQ_SPAN("start_ms,elapsed_ms,outcome,code,attempts,broker,queue,"
+"producer,instance,topic,key,copies\n"));
 }
 
 void sends_csv_free(sends_csv *writer) {
     for (size_t i = 0; i < writer->early_rows.count; i++) {
-        free(writer->early_rows.items[i]);
+        free(writer->early_rows.items[i].text);
     }
-    free((void *)writer->early_rows.items);
+    free(writer->early_rows.items);
     rmq_buffer_free(&writer->row);
     rmq_buffer_free(&writer->cell);
 }

@@ -2,7 +2,7 @@
 #ifndef SIM_VIEWS_REPORT_SENDS_CSV_H
 #define SIM_VIEWS_REPORT_SENDS_CSV_H
 
-#include "model/record/run_event.h"
+#include "model/record/outcome.h"
 #include "support/output_file.h"
 
 typedef struct sends_csv {
@@ -10,7 +10,9 @@ typedef struct sends_csv {
     const scenario *plan;
     output_file *file;
     int64_t next_number;
-    VECTOR(char *) early_rows; /* a ring, by number: those that ended before an older send */
+    const outcome *foresight; /* optional: of the same run, for the copies that it will lose */
+    bool is_blind;            /* it cannot see the brokers, and leaves `copies` empty */
+    VECTOR(struct early_row) early_rows; /* a ring, by number: those that wait to be written */
     rmq_buffer row;
     rmq_buffer cell;
 } sends_csv;

@@ -4,6 +4,7 @@
 #include "model/scenario/reply_codes.h"
 #include "support/duration.h"
 #include "support/text.h"
+#include "views/report/replica_words.h"
 
 enum { MAX_LINES = 200 };
 
@@ -38,6 +39,24 @@ static char *fault_text(const fault_spec *fault) {
     return text_take(&text);
 }
 
+static char *replica_text(const scenario *plan, const run_event *event) {
+    const char *broker = broker_name(plan, event->broker);
+    const char *replica = replica_name(plan, event->broker, (size_t)event->rank);
+    rmq_buffer text = EMPTY_BUFFER;
+    if (event->kind == EVENT_ELECTED && event->code == event->rank) {
+        text_put(&text, "%s has a new master, with the old one's store", broker);
+    } else if (event->kind == EVENT_ELECTED) {
+        text_put(&text, "%s becomes master of %s, after %s", replica, broker, replica_name(plan, event->broker, (size_t)event->code));
+    } else if (event->kind == EVENT_MEMBERS_CHANGED) {
+        text_put(&text, "%s's SyncStateSet is now ", broker);
+        replica_set_put(&text, plan, event->broker, (replica_set)event->code);
+    } else {
+        text_put(&text, "%s drops %.1f KiB of its log%s", replica, (double)event->count / 1024,
+                 event->code == LOSS_TRUNCATED ? ", to match its master's" : "");
+    }
+    return text_take(&text);
+}
+
 static char *text_of(const scenario *plan, const run_event *event) {
     const char *broker = event->broker == NO_INDEX ? "" : broker_name(plan, event->broker);
     const fault_spec *faults = plan->faults.items;
@@ -57,6 +76,10 @@ static char *text_of(const scenario *plan, const run_event *event) {
         return text_format("%s's route loses %s", producer_name(plan, event->producer), broker);
     case EVENT_ISOLATION_BEGAN:
         return isolation_text(plan, event);
+    case EVENT_ELECTED:
+    case EVENT_MEMBERS_CHANGED:
+    case EVENT_LOG_CUT:
+ return replica_text(plan, event);
     case EVENT_STORED:
         return text_format("%s stores a message again", broker);
     default:
@@ -120,6 +143,11 @@ static void on_event(run_listener *self, const run_event *event) {
     case EVENT_BROKER_LISTED:
     case EVENT_BROKER_UNLISTED:
         tell(told, event, 0, event->broker);
+        break;
+    case EVENT_ELECTED:
+    case EVENT_MEMBERS_CHANGED:
+    case EVENT_LOG_CUT:
+        tell(told, event, (size_t)event->code << 8 | (size_t)event->rank, event->broker);
         break;
     case EVENT_STORED:
         tell_of_storing(told, event);

@@ -47,7 +47,7 @@ enum { RANK_COUNT = 3, MANY_TIMES = 20 };
 
 /* When the story must be cut, the lines of the highest rank go first. */
 static size_t rank_of(const story_line *line) {
-    if (line->kind == EVENT_FAULT_BEGAN || line->kind == EVENT_SEND_ENDED) {
+    if (line->kind == EVENT_FAULT_BEGAN || line->kind == EVENT_SEND_ENDED || line->kind == EVENT_ELECTED) {
         return 0;
     }
     return line->kind == EVENT_STORED || line->times > MANY_TIMES ? 2 : 1;
@@ -103,9 +103,65 @@ static void add_unusual_rows(table *rows, const cJSON *report) {
         table_add_row(rows, "backlog", "arrivals waited up to %s for a thread; %.0f never got one",
                       time_at(report, "waitMs.max").text, figure_value(report, "sends.notStarted"));
     }
-    if (figure_value(report, "keys.moved") > 0) {
-        table_add_row(rows, "keys", "%.0f moved to another broker",
-                      figure_value(report, "keys.moved"));
+    if (figure_value(report, "keys.moved") + figure_value(report, "keys.outOfOrder") > 0) {
+        table_add_row(rows, "keys", "%.0f moved to another broker; %.0f messages out of order",
+                      figure_value(report, "keys.moved"), figure_value(report, "keys.outOfOrder"));
+    }
+}
+
+void add_limit_rows(table *rows, const cJSON *report, const char *figure) {
+    JSON_EACH (limit, figure_at(report, "limits")) {
+        if (strcmp(json_text_at(limit, "figure"), figure) != 0) {
+            continue;
+        }
+        rmq_buffer lines = EMPTY_BUFFER;
+        text_put_wrapped(&lines, "                    ", json_text_at(limit, "text"));
+        const char *mark = "limit:";
+        for (rmq_span rest = {rmq_buffer_text(&lines), lines.size - 1}; rest.data; mark = "      ") {
+            rmq_span line = rmq_span_split(&rest, '\n');
+            size_t indent = strspn(line.data, " ");
+            table_add_row(rows, "", "%s %.*s", mark, (int)(line.size - indent), line.data + indent);
+        }
+        rmq_buffer_free(&lines);
+    }
+}
+
+/* Any producer's ok result ends the downtime of the whole run, so the worst is named beside it. */
+static void add_downtime_rows(table *rows, const cJSON *report) {
+    const cJSON *worst = json_first(figure_at(report, "producers"));
+    JSON_EACH (producer, figure_at(report, "producers")) {
+        worst = figure_value(producer, "downtimeMs") > figure_value(worst, "downtimeMs") ? producer : worst;
+    }
+    if (figure_value(worst, "downtimeMs") > figure_value(report, "downtimeMs")) {
+        table_add_row(rows, "downtime", "%s for %s; %s for all producers at once", time_at(worst, "downtimeMs").text,
+                      worst->string, time_at(report, "downtimeMs").text);
+    } else if (figure_value(report, "downtimeMs") > 0) {
+        table_add_row(rows, "downtime", "%s", time_at(report, "downtimeMs").text);
+    }
+    add_limit_rows(rows, report, "downtimeMs");
+}
+
+static void add_stored_rows(table *rows, const cJSON *report) {
+    rmq_buffer line = EMPTY_BUFFER;
+    text_put(&line, "%.0f: %.0f duplicates, %.0f failed but stored; %.0f lost", figure_value(report, "stored.total"),
+             figure_value(report, "stored.duplicates"), figure_value(report, "stored.failedButStored"), figure_value(report, "stored.lost"));
+    if (figure_value(report, "stored.lostAfterSendOk") > 0) {
+        text_put(&line, ", %.0f of them after SEND_OK", figure_value(report, "stored.lostAfterSendOk"));
+    }
+    table_add_row(rows, "stored", "%s", rmq_buffer_text(&line));
+    rmq_buffer_free(&line);
+    add_limit_rows(rows, report, "stored.lost");
+    if (figure_value(report, "stored.stranded") > 0) {
+        table_add_row(rows, "stranded", "%.0f acknowledged, and only on replicas that are down at the end", figure_value(report, "stored.stranded"));
+    }
+    const char *first = NULL;
+    int count = 0;
+    JSON_EACH (broker, figure_at(report, "brokers")) {
+        count += cJSON_IsNull(figure_at(broker, "master"));
+        first = first || !count ? first : broker->string;
+    }
+    if (first) {
+        table_add_row(rows, "no master", count > 1 ? "%s and %d more, at the end" : "%s, at the end", first, count - 1);
     }
 }
 
@@ -119,11 +175,10 @@ table outcome_table(const cJSON *report) {
     table_add_row(&rows, "latency", "p50 %s, p99 %s, p99.9 %s, max %s",
                   time_at(report, "latencyMs.p50").text, time_at(report, "latencyMs.p99").text,
                   time_at(report, "latencyMs.p999").text, time_at(report, "latencyMs.max").text);
+    add_limit_rows(&rows, report, "latencyMs");
+    add_downtime_rows(&rows, report);
     if (figure_at(report, "stored")) {
-        table_add_row(
-            &rows, "stored", "%.0f: %.0f duplicates, %.0f failed but stored; %.0f lost",
-            figure_value(report, "stored.total"), figure_value(report, "stored.duplicates"),
-            figure_value(report, "stored.failedButStored"), figure_value(report, "stored.lost"));
+        add_stored_rows(&rows, report);
     }
     return rows;
 }
@@ -144,9 +199,11 @@ void add_report_cells(table *rows, const cJSON *figures, const char *const *path
         double value = figure_value(figures, path);
         if (cJSON_IsArray(figure_at(figures, path))) {
             add_list_cell(rows, figure_at(figures, path));
+        } else if (cJSON_IsString(figure_at(figures, path))) {
+            table_add(rows, "%s", json_text_at(figures, path));
         } else if (strstr(path, "Ms")) {
-            bool was_never_isolated = strstr(path, "isolated") && value <= 0;
-            table_add(rows, "%s", was_never_isolated ? "-" : time_at(figures, path).text);
+            bool never_was = (strstr(path, "isolated") || strstr(path, "owntime")) && value <= 0;
+            table_add(rows, "%s", never_was ? "-" : time_at(figures, path).text);
         } else if (strcmp(path, "share") == 0) {
             table_add(rows, "%.1f%%", 100 * value);
         } else {
@@ -170,11 +227,17 @@ static const listing LISTINGS[LISTING_COUNT] = {
      "Broker|attempts|failed|ok|share|isolated|while healthy|stored by queue", "failedAttempts",
      {"attempts", "failedAttempts", "ok", "share", "isolatedMs", "isolatedWhileHealthyMs",
       "queues"}},
-    {"producers", 2, "lrrrrr", "Producer|sends|ok|failed|retried|p99", "sends.failed",
-     {"sends.total", "sends.ok", "sends.failed", "sends.retried", "latencyMs.p99"}},
-    {"faults", 1, "lrrrrr", "Fault|at|failed sends|last tried|left route|traffic back",
-     "failedSends",
-     {"atMs", "failedSends", "lastAttemptMs", "routeDroppedMs", "trafficReturnedMs"}}};
+    {"producers", 2, "lrrrrrr", "Producer|sends|ok|failed|retried|p99|downtime", "sends.failed",
+     {"sends.total", "sends.ok", "sends.failed", "sends.retried", "latencyMs.p99", "downtimeMs"}},
+    {"topics", 2, "lrrrrrr", "Topic|sends|ok|failed|p99|downtime|lost", "sends.failed",
+     {"sends.total", "sends.ok", "sends.failed", "latencyMs.p99", "downtimeMs", "stored.lost"}},
+    {"faults", 1, "lrrrrrr", "Fault|at|failed sends|last tried|left route|traffic back|recovered",
+     "failedSends", {"atMs", "failedSends", "lastAttemptMs", "routeDroppedMs", "trafficReturnedMs",
+                     "recoveredMs"}},
+    {"elections", 1, "lrllr", "New master of|at|from|to|lost", "lost",
+     {"atMs", "from", "to", "lost"}},
+    {"losses", 1, "lrllrr", "Loss on|at|replica|cause|lost|after SEND_OK", "lostAfterSendOk",
+     {"atMs", "replica", "cause", "lost", "lostAfterSendOk"}}};
 
 /* What the producers can see of them. */
 static const listing SEEN_BROKERS = {
@@ -182,10 +245,11 @@ static const listing SEEN_BROKERS = {
     {"attempts", "failedAttempts", "ok", "share", "isolatedMs"}};
 /* clang-format on */
 
-/* Only a fault has no name. */
 static void add_listing_row(table *rows, const cJSON *item, const listing *layout) {
     if (item->string) {
         table_add(rows, "%s", item->string);
+    } else if (figure_at(item, "broker")) {
+        table_add(rows, "%s", json_text_at(item, "broker"));
     } else {
         table_add(rows, "%s on %s", json_text_at(item, "kind"), json_text_at(item, "target"));
     }
@@ -201,7 +265,8 @@ table listing_table(const cJSON *report, listing_kind kind, int max_rows, int *l
     int room = is_cut ? max_rows : count;
     table rows = {.alignment = layout->alignment};
     *left_out = count - room;
-    if (count < layout->fewest_rows) {
+    if (count < layout->fewest_rows || (kind == LIST_TOPICS && !figure_at(report, "stored"))) {
+*left_out = 0;
         return rows;
     }
     table_add_headings(&rows, layout->headings);

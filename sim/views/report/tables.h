@@ -6,7 +6,7 @@
 #include "support/table.h"
 #include "views/report/story.h"
 
-typedef enum listing_kind { LIST_BROKERS, LIST_PRODUCERS, LIST_FAULTS, LISTING_COUNT } listing_kind;
+typedef enum listing_kind { LIST_BROKERS, LIST_PRODUCERS, LIST_TOPICS, LIST_FAULTS, LIST_ELECTIONS, LIST_LOSSES, LISTING_COUNT } listing_kind;
 
 /* "FAILED, 1 of 2 expectations hold" */
 char *report_verdict(const cJSON *report);
@@ -17,6 +17,9 @@ char *setup_description(const scenario *plan, const cJSON *report);
 table story_table(const story *told, size_t max_rows);
 table outcome_table(const cJSON *report);
 table expectations_table(const cJSON *report);
+
+/* A row for each of the report's "limits" that is about a figure of this name. */
+void add_limit_rows(table *rows, const cJSON *report, const char *figure);
 
 /* A row such as "errors  3 MQBrokerException", unless the group of counts is empty or NULL. */
 void add_counts_row(table *rows, const char *label, const cJSON *group);

@@ -2,7 +2,7 @@
 
 #include "views/report/text_report.h"
 
-enum { MOST_COLUMNS = 72, MOST_TICKS = 6, MAX_NAME_WIDTH = 20 };
+enum { MOST_COLUMNS = 72, MOST_TICKS = 6, MAX_NAME_WIDTH = 20, MARKS_IN_A_LINE = 7 };
 
 /* A column shows the last of these that applies to any part of it. */
 typedef enum mark {
@@ -11,8 +11,13 @@ typedef enum mark {
     MARK_TRIED,
     MARK_ISOLATED,
     MARK_UNROUTED,
+    MARK_SLAVE,
+    MARK_MASTER,
     MARK_FAULT,
     MARK_FAULT_TRIED,
+    MARK_BEHIND,
+    MARK_FAULTY_MASTER,
+    MARK_ELECTED,
     MARK_RETRIED,
     MARK_NOT_STORE_OK,
     MARK_FAILED,
@@ -27,9 +32,14 @@ static const struct {
                        {'=', "in use"},
                        {'i', "isolated"},
                        {'_', "not in the route"},
-                       {'x', "fault"},
+                       {'-', "slave"},
+{'M', "master"},
+{'x', "fault"},
                        {'X', "fault, and tried"},
-                       {'r', "retried"},
+{'b', "slave behind"},
+{'m', "master under a fault"},
+{'E', "elected"},
+{'r', "retried"},
                        {'s', "not store-ok"},
                        {'F', "failed"}};
 
@@ -54,6 +64,23 @@ static mark mark_of_cell(const timeline *course, const lane_cell *cell, bool is_
     return cell->was_tried ? MARK_TRIED : is_broker ? MARK_IDLE : MARK_NONE;
 }
 
+static mark mark_of_replica(const role_cell *cell, bool is_faulty) {
+    if (cell->role == ROLE_MASTER) {
+        return cell->was_elected ? MARK_ELECTED : is_faulty ? MARK_FAULTY_MASTER : MARK_MASTER;
+    }
+    if (cell->was_behind || is_faulty) {
+        return cell->was_behind ? MARK_BEHIND : MARK_FAULT;
+    }
+    return cell->role == ROLE_SLAVE ? MARK_SLAVE : MARK_NONE;
+}
+
+static mark mark_of_node(const timeline *course, size_t node, size_t cell) {
+    const lane_cell *own = &course->lanes[node].cells[cell];
+    const role_cell *roles = course->roles.lanes[node].cells;
+    return roles ? mark_of_replica(&roles[cell], own->fault != 0)
+                 : mark_of_cell(course, own, course->plan->nodes.items[node].kind == NODE_BROKER);
+}
+
 static mark mark_of_sends(const time_slice *slice) {
     if (slice->failed > 0) {
         return MARK_FAILED;
@@ -73,7 +100,7 @@ static void add_row(chart *drawn, size_t node) {
         size_t slice = i / CELLS_PER_SLICE;
         size_t column = slice / drawn->slices_per_column;
         mark here =
-            spec ? mark_of_cell(course, &course->lanes[node].cells[i], spec->kind == NODE_BROKER)
+            spec ? mark_of_node(course, node, i)
                  : mark_of_sends(&course->slices[slice]);
         columns[column] = here > columns[column] ? here : columns[column];
         signs[column] = MARKS[columns[column]].sign;
@@ -83,8 +110,26 @@ static void add_row(chart *drawn, size_t node) {
     }
     if (spec || signs[strspn(signs, " ")]) {
         char *name = text_shortened(spec ? spec->name : "sends", MAX_NAME_WIDTH);
-        table_add_row(&drawn->rows, name, "%s", signs);
+        table_add(&drawn->rows, "%s%s", spec && spec->kind == NODE_REPLICA ? "  " : "", name);
+        table_add(&drawn->rows, "%s", signs);
         free(name);
+    }
+}
+
+/* A group's replicas follow their broker, if there is room or trouble. */
+static void add_rows(chart *drawn, size_t node, bool has_room) {
+    const timeline *course = drawn->course;
+    const node_spec *spec = &course->plan->nodes.items[node];
+    if (spec->kind == NODE_REPLICA) {
+        return;
+    }
+    add_row(drawn, node);
+    const broker_spec *broker = spec->kind == NODE_BROKER ? &course->plan->brokers.items[spec->index] : NULL;
+    for (size_t rank = 0; broker && rank < broker->replica_count; rank++) {
+        has_room |= course->lanes[broker->replicas[rank].node].has_trouble;
+    }
+    for (size_t rank = 0; broker && has_room && broker->replica_count > 1 && rank < broker->replica_count; rank++) {
+        add_row(drawn, broker->replicas[rank].node);
     }
 }
 
@@ -111,13 +156,13 @@ void text_timeline_put(rmq_buffer *out, const timeline *course, size_t max_lanes
     size_t count = timeline_choose_lanes(course, nodes, max_lanes, &left_out);
     add_axis(&drawn);
     for (size_t i = 0; i < count; i++) {
-        add_row(&drawn, nodes[i]);
+        add_rows(&drawn, nodes[i], count <= max_lanes / 2);
     }
     add_row(&drawn, NO_INDEX);
     table_finish(&drawn.rows, out);
-    for (mark each = MARK_IDLE; each < MARK_COUNT; each++) {
+    for (int each = MARK_IDLE, shown = 0; each < MARK_COUNT; each++) {
         if (drawn.is_used[each]) {
-            text_put(out, "  %c %s", MARKS[each].sign, MARKS[each].meaning);
+            text_put(out, "%s  %c %s", shown++ == MARKS_IN_A_LINE ? "\n" : "", MARKS[each].sign, MARKS[each].meaning);
         }
     }
     text_put(out, "\n");

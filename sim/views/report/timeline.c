@@ -43,21 +43,51 @@ static lane *lane_of(const timeline *course, size_t broker) {
     return &course->lanes[course->plan->brokers.items[broker].node];
 }
 
-static void mark_fault(const timeline *course, size_t index, int64_t until_us) {
-    const fault_spec *fault = &course->plan->faults.items[index];
-    int64_t since_us = course->fault_since_us[index];
-    course->fault_since_us[index] = NEVER_US;
+static void mark_fault(const timeline *course, size_t index, size_t node, int64_t until_us) {
+    int64_t since_us = course->faults[index].since_us;
     size_t first = cell_at(course, since_us);
     size_t last = cell_at(course, later_us(until_us - 1, since_us));
-    for (size_t t = 0; since_us < course->plan->duration_us && t < fault->targets.count; t++) {
-        lane *row = &course->lanes[fault->targets.items[t].node];
+    lane *row = &course->lanes[node];
+    for (size_t i = first; since_us < course->plan->duration_us && i <= last; i++) {
+        /* Where faults overlap the later one shows, so that each one's start can be seen. */
+        lane_cell *cell = &row->cells[i];
         row->has_trouble = true;
-        for (size_t i = first; i <= last; i++) {
-            /* Where faults overlap the later one shows, so that each one's start can be seen. */
-            lane_cell *cell = &row->cells[i];
-            if (!cell->fault || first > cell->fault_began) {
-                cell->fault = (uint16_t)(index + 1);
-                cell->fault_began = (uint16_t)first;
+        if (!cell->fault || first > cell->fault_began) {
+            cell->fault = (uint16_t)(index + 1);
+            cell->fault_began = (uint16_t)first;
+        }
+    }
+}
+
+/* On the lane of one node, or on all for NO_INDEX. */
+static void end_fault(const timeline *course, size_t index, size_t node, int64_t until_us) {
+    open_fault *open = &course->faults[index];
+    for (size_t i = open->nodes.count; i-- > 0;) {
+        if (node == NO_INDEX || open->nodes.items[i] == node) {
+            mark_fault(course, index, open->nodes.items[i], until_us);
+            open->nodes.items[i] = open->nodes.items[--open->nodes.count];
+        }
+    }
+}
+
+/* A fault on a master shows on its broker's lane too, and one on a broker on the replicas that it hits. */
+static void begin_fault(const timeline *course, size_t index, int64_t at_us) {
+    const scenario *plan = course->plan;
+    const fault_spec *fault = &plan->faults.items[index];
+    const fault_traits *traits = &FAULT_TRAITS[fault->kind];
+    open_fault *open = &course->faults[index];
+    open->since_us = at_us;
+    VECTOR_EACH (const fault_target, target, &fault->targets) {
+        const node_spec *node = &plan->nodes.items[target->node];
+        const broker_spec *broker = node_is_of_broker(node) ? &plan->brokers.items[node->index] : NULL;
+        size_t master = broker ? (size_t)course->roles.masters[node->index] : 0;
+        *VECTOR_ADD(&open->nodes) = target->node;
+        if (broker && node->kind == NODE_REPLICA && node->rank == master) {
+            *VECTOR_ADD(&open->nodes) = broker->node;
+        }
+        for (size_t rank = 0; broker && node->kind == NODE_BROKER && broker->replica_count > 1 && rank < broker->replica_count; rank++) {
+            if ((rank == master) != traits->needs_slave && !traits->is_harmless) {
+                *VECTOR_ADD(&open->nodes) = broker->replicas[rank].node;
             }
         }
     }
@@ -163,11 +193,13 @@ static void on_event(run_listener *self, const run_event *event) {
         see_result(course, event->send);
         break;
     case EVENT_FAULT_BEGAN:
-        course->fault_since_us[event->fault] =
-            earlier_us(course->fault_since_us[event->fault], event->at_us);
+        begin_fault(course, event->fault, event->at_us);
+        break;
+    case EVENT_FAULT_LEFT:
+        end_fault(course, event->fault, course->plan->brokers.items[event->broker].node, event->at_us);
         break;
     case EVENT_FAULT_ENDED:
-        mark_fault(course, event->fault, event->at_us);
+        end_fault(course, event->fault, NO_INDEX, event->at_us);
         forget_routes(course, &course->plan->faults.items[event->fault], event->at_us);
         break;
     case EVENT_ROUTE_GAINED:
@@ -178,7 +210,7 @@ static void on_event(run_listener *self, const run_event *event) {
         mark_isolation(course, event);
         break;
     default:
-        break;
+        role_chart_see(&course->roles, event);
     }
 }
 
@@ -209,18 +241,17 @@ void timeline_init(timeline *course, const scenario *plan, bool keeps_latency, r
         course->lanes[i].cells = must_allocate(course->cell_count, sizeof(lane_cell));
         course->lanes[i].ok_sends = must_allocate(course->slice_count, sizeof(int64_t));
     }
-    course->fault_since_us = must_allocate(plan->faults.count, sizeof(int64_t));
-    for (size_t i = 0; i < plan->faults.count; i++) {
-        course->fault_since_us[i] = NEVER_US;
-    }
+    course->faults = must_allocate(plan->faults.count, sizeof(open_fault));
+    role_chart_init(&course->roles, plan, cell_us(course), course->cell_count);
     add_producers(course);
 }
 
 void timeline_finish(timeline *course) {
     const scenario *plan = course->plan;
     for (size_t i = 0; i < plan->faults.count; i++) {
-        mark_fault(course, i, plan->duration_us);
+        end_fault(course, i, NO_INDEX, plan->duration_us);
     }
+    role_chart_finish(&course->roles);
     for (size_t i = 0; i < plan->brokers.count; i++) {
         mark_presence(course, lane_of(course, i), NEVER_US);
     }
@@ -240,7 +271,11 @@ void timeline_free(timeline *course) {
     free((void *)course->holdings);
     free(course->slices);
     free(course->lanes);
-    free(course->fault_since_us);
+    for (size_t i = 0; i < course->plan->faults.count; i++) {
+free(course->faults[i].nodes.items);
+}
+free(course->faults);
+role_chart_free(&course->roles);
     free(course->attempt_latency.buckets.items);
 }
 

@@ -3,7 +3,7 @@
 #define SIM_VIEWS_REPORT_TIMELINE_H
 
 #include "model/record/histogram.h"
-#include "model/record/run_event.h"
+#include "views/report/role_chart.h"
 
 /* Sends are counted in slices; the state of a node is kept in cells, which are finer. */
 enum { CELLS_PER_SLICE = 10 };
@@ -19,7 +19,7 @@ typedef struct lane_cell {
     bool was_tried;
 } lane_cell;
 
-/* One node. A NameServer or a producer has only faults. */
+/* One node. Any but a broker has only faults. */
 typedef struct lane {
     lane_cell *cells;
     int64_t *ok_sends; /* by slice */
@@ -43,6 +43,11 @@ typedef struct route_holding {
     bool is_lost;
 } route_holding;
 
+typedef struct open_fault {
+    int64_t since_us;
+    VECTOR(size_t) nodes; /* whose lanes it is still on */
+} open_fault;
+
 typedef struct timeline {
     run_listener listener;
     const scenario *plan;
@@ -52,7 +57,8 @@ typedef struct timeline {
     size_t cell_count;
     time_slice *slices;
     lane *lanes;              /* by node */
-    int64_t *fault_since_us;  /* by fault; NEVER_US while it is not in force */
+    role_chart roles;
+    open_fault *faults; /* by fault */
     route_holding **holdings; /* by producer, then instance and broker */
     int64_t isolating_instances;
     size_t studied_producer;   /* the first with the latency strategy on, else the first */

@@ -1,7 +1,9 @@
 #include "views/report/trace.h"
 
 #include "model/scenario/fault_kinds.h"
+#include "model/scenario/limits.h"
 #include "support/duration.h"
+#include "views/report/replica_words.h"
 
 static const struct {
     const char *name;
@@ -21,7 +23,14 @@ static const struct {
              [EVENT_ROUTE_GAINED] = {"routeGained", "topic", true},
              [EVENT_ROUTE_LOST] = {"routeLost", "topic", true},
              [EVENT_ISOLATION_BEGAN] = {"isolationBegan", NULL, true},
-             [EVENT_ISOLATION_ENDED] = {"isolationEnded", NULL, true}};
+             [EVENT_ISOLATION_ENDED] = {"isolationEnded", NULL, true},
+[EVENT_ROLE_CHANGED] = {"roleChanged"},
+[EVENT_MEMBERS_CHANGED] = {"syncStateSetChanged"},
+[EVENT_REPLICATED] = {"replicated"},
+[EVENT_ELECTED] = {"elected"},
+[EVENT_LOG_CUT] = {"logCut"},
+[EVENT_LOST] = {"lost"},
+[EVENT_FAULT_LEFT] = {"faultLeft"}};
 
 static void add_text(cJSON *line, const char *key, const char *text) {
     if (text) {
@@ -84,17 +93,44 @@ static void add_send(cJSON *line, run_event_kind kind, const send_record *send) 
     }
 }
 
+static void add_of_replica(cJSON *line, const scenario *plan, const run_event *event) {
+    add_text(line, "replica", replica_name(plan, event->broker, (size_t)event->rank));
+    if (event->kind == EVENT_ROLE_CHANGED) {
+        add_text(line, "role", role_name((replica_role)event->code));
+        add_number(line, "epoch", event->count);
+    } else if (event->kind == EVENT_MEMBERS_CHANGED) {
+        cJSON *members = cJSON_AddArrayToObject(line, "members");
+        for (size_t rank = 0; rank < MAX_REPLICAS; rank++) {
+            if ((replica_set)event->code & replica_bit((int)rank)) {
+                cJSON_AddItemToArray(members, cJSON_CreateStringReference(replica_name(plan, event->broker, rank)));
+            }
+        }
+    } else if (event->kind == EVENT_REPLICATED) {
+        add_number(line, "offset", event->count);
+    } else if (event->kind == EVENT_ELECTED) {
+        add_text(line, "from", replica_name(plan, event->broker, (size_t)event->code));
+    } else {
+        add_text(line, "cause", loss_cause_name((loss_cause)event->code));
+        add_number(line, event->kind == EVENT_LOST ? "messages" : "bytes", event->count);
+    }
+}
+
 static void add_details(cJSON *line, const scenario *plan, const run_event *event) {
     switch (event->kind) {
     case EVENT_STORED:
         add_number(line, "queue", event->copy->queue_id);
         add_number(line, "messages", event->copy->messages);
+        if (plan->brokers.items[event->broker].lists_replicas) {
+            add_text(line, "replica", replica_name(plan, event->broker, (size_t)event->rank));
+            add_number(line, "offset", event->copy->place.offset);
+        }
         break;
     case EVENT_REFUSED:
         add_number(line, "code", event->code);
         break;
     case EVENT_FAULT_BEGAN:
     case EVENT_FAULT_ENDED:
+    case EVENT_FAULT_LEFT:
         add_number(line, "fault", (int64_t)event->fault);
         add_text(line, "kind", FAULT_TRAITS[plan->faults.items[event->fault].kind].name);
         add_text(line, "target", plan->faults.items[event->fault].target_text);
@@ -104,10 +140,14 @@ static void add_details(cJSON *line, const scenario *plan, const run_event *even
         add_number(line, "untilUs", event->until_us);
         break;
     case EVENT_ARRIVAL_MISSED:
+    case EVENT_LOST:
         add_number(line, "sinceUs", event->since_us);
         break;
     default:
         break;
+    }
+    if (event->kind >= EVENT_ROLE_CHANGED && event->kind <= EVENT_LOST) {
+        add_of_replica(line, plan, event);
     }
 }
 

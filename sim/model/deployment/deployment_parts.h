@@ -1,0 +1,20 @@
+/* What the files of a deployment share. */
+#ifndef SIM_MODEL_DEPLOYMENT_DEPLOYMENT_PARTS_H
+#define SIM_MODEL_DEPLOYMENT_DEPLOYMENT_PARTS_H
+
+#include "model/deployment/deployment.h"
+
+/* machine.c. `turn` picks the node's spot, and `index` its random streams. */
+machine *deployment_add_machine(deployment *fleet, size_t node, size_t turn, uint64_t index);
+random_stream machine_stream(const machine *host, uint64_t index, const char *purpose);
+void machine_free_process(machine *host);
+
+/* broker_site.c */
+void site_init(broker_site *site, deployment *fleet, size_t index);
+machine *site_add_process(broker_site *site, size_t rank, size_t turn);
+size_t site_note_election(broker_site *site, int from, int to);
+void site_note_serving(broker_site *site);
+void site_conclude(broker_site *site);
+void site_free(broker_site *site);
+
+#endif

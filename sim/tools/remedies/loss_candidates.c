@@ -1,0 +1,114 @@
+/* Changes that might keep a broker from losing what it has stored, or shorten its outage. */
+#include "tools/remedies/candidates.h"
+
+#include "support/json_parts.h"
+#include "views/report/replica_words.h"
+
+#define BIT(value) (1 << (value))
+
+enum { ON_MASTER_ONLY = BIT(LOSS_NOT_REPLICATED) | BIT(LOSS_SPLIT_BRAIN) | BIT(LOSS_TRUNCATED), ANY_CAUSE = ~0 };
+
+/* What the broker is like. A rule needs all that it names. */
+enum {
+    CONTROLLED = 1 << 0,
+    ANSWERS_EARLY = 1 << 1, /* no allAckInSyncStateSet */
+    LETS_SET_SHRINK = 1 << 2,
+    ELECTS_UNCLEAN = 1 << 3,
+    ASYNC_BEFORE_5 = 1 << 4,
+    ASYNC_FROM_5 = 1 << 5,
+    FLUSHES_LATE = 1 << 6,
+    POOLS = 1 << 7,
+    POLLED_SLOWLY = 1 << 8,
+    HAS_SLAVES = 1 << 9
+};
+
+enum { FAST_POLL_MS = 1000 };
+
+/* "$" stands for the path of the broker's keys. */
+static const struct {
+    int causes;
+    int needs;
+    const char *assignments;
+    const char *text;
+} RULES[] = {
+    {ANY_CAUSE, CONTROLLED | ANSWERS_EARLY | HAS_SLAVES, "$allAckInSyncStateSet=true",
+     "Wait for every replica in the SyncStateSet (allAckInSyncStateSet). Its latency here is the network's round trip only"},
+    {ANY_CAUSE, CONTROLLED | LETS_SET_SHRINK | HAS_SLAVES, "$allAckInSyncStateSet=true $minInSyncReplicas=2",
+     "Wait for the SyncStateSet, and refuse sends while it holds only the master (minInSyncReplicas)"},
+    {ON_MASTER_ONLY, CONTROLLED | ELECTS_UNCLEAN, "cluster.controller.enableElectUncleanMaster=false",
+     "Elect only from the SyncStateSet, even if that leaves no master"},
+    {ANY_CAUSE, ASYNC_BEFORE_5 | HAS_SLAVES, "$brokerRole=SYNC_MASTER",
+     "Wait for a slave (SYNC_MASTER), and treat any status but SEND_OK as a failure"},
+    {ANY_CAUSE, ASYNC_FROM_5 | HAS_SLAVES, "$brokerRole=SYNC_MASTER $inSyncReplicas=2",
+     "Wait for a slave (SYNC_MASTER with inSyncReplicas), and treat any status but SEND_OK as a failure"},
+    {BIT(LOSS_NOT_FLUSHED), FLUSHES_LATE, "$flushDiskType=SYNC_FLUSH",
+     "Flush before answering (SYNC_FLUSH). The disk's own time is not modelled, so measure what it adds"},
+    {BIT(LOSS_NOT_COMMITTED) | BIT(LOSS_NOT_FLUSHED), POOLS, "$transientStorePoolEnable=false",
+     "Write straight to the page cache"},
+    {ANY_CAUSE, POLLED_SLOWLY | HAS_SLAVES, "pollNameServerInterval=1000", "Poll for routes every second"}};
+
+static int traits_of(const scenario *plan, const broker_spec *broker) {
+    const broker_settings *settings = &broker->settings;
+    const replication_settings *mode = &settings->replication;
+    bool is_async = !broker_elects_masters(settings) && !broker_waits_for_slave(settings);
+    int traits = (mode->has_controller ? CONTROLLED : 0) | (mode->waits_for_whole_set ? 0 : ANSWERS_EARLY) |
+                 (mode->min_in_sync_replicas < 2 ? LETS_SET_SHRINK : 0) | (plan->controller.elects_unclean ? ELECTS_UNCLEAN : 0) |
+                 (settings->flush == ASYNC_FLUSH && !mode->has_dledger ? FLUSHES_LATE : 0) |
+                 (settings->has_transient_pool ? POOLS : 0) | (broker->replica_count > 1 ? HAS_SLAVES : 0);
+    if (is_async) {
+        traits |= settings->release.counts_replicas ? ASYNC_FROM_5 : ASYNC_BEFORE_5;
+    }
+    VECTOR_EACH (const producer_spec, producer, &plan->producers) {
+        traits |= producer->config.poll_interval_ms > FAST_POLL_MS ? POLLED_SLOWLY : 0;
+    }
+    return traits;
+}
+
+/* A copy of the broker, with its replicas in the same zones. Topics that name brokers stay as they are. */
+static char *second_group(const scenario *plan, const broker_spec *broker) {
+    cJSON *copy = cJSON_Duplicate(plan->nodes.items[broker->node].source, true);
+    copy = cJSON_IsObject(copy) ? copy : (cJSON_Delete(copy), cJSON_CreateObject());
+    json_set(copy, "name", json_format("%s-second", broker->settings.name));
+    json_set(copy, "host", NULL);
+    json_set(copy, "description", NULL);
+    cJSON *replicas = cJSON_GetObjectItemCaseSensitive(copy, "replicas");
+    for (cJSON *each = cJSON_IsArray(replicas) ? replicas->child : NULL; each; each = each->next) {
+        if (cJSON_IsObject(each)) {
+            json_set(each, "name", NULL);
+            json_set(each, "host", NULL);
+            json_set(each, "description", NULL);
+        } else {
+            json_set(copy, "replicas", cJSON_CreateNumber((double)broker->replica_count));
+            break;
+        }
+    }
+    char *text = must_have(cJSON_PrintUnformatted(copy));
+    char *assignment = text_format("cluster.brokers.%zu=%s", plan->brokers.count, text);
+    cJSON_free(text);
+    cJSON_Delete(copy);
+    return assignment;
+}
+
+void loss_candidates_for(const scenario *plan, const cJSON *finding, candidate_list *found) {
+    size_t index = scenario_find(plan, NODE_BROKER, json_text_at(finding, "broker"));
+    int traits = traits_of(plan, &plan->brokers.items[index]);
+    loss_cause kind = LOSS_NOT_REPLICATED;
+    while (strcmp(loss_cause_name(kind), json_text_at(finding, "symptom")) != 0) {
+        kind++;
+    }
+    char *path = text_format("cluster.brokers.%zu.", index);
+    for (size_t i = 0; i < RMQ_COUNT(RULES); i++) {
+        if ((RULES[i].causes & BIT(kind)) && (traits & RULES[i].needs) == RULES[i].needs) {
+            rmq_buffer assignments = EMPTY_BUFFER;
+            for (const char *at = RULES[i].assignments; *at; at++) {
+                rmq_buffer_put(&assignments, *at == '$' ? rmq_span_of(path) : (rmq_span){at, 1});
+            }
+            *VECTOR_ADD(found) = (candidate){text_take(&assignments), RULES[i].text, .ends_loss = !(RULES[i].needs & POLLED_SLOWLY)};
+        }
+    }
+    free(path);
+    if (plan->brokers.count == 1) {
+        *VECTOR_ADD(found) = (candidate){second_group(plan, &plan->brokers.items[index]),
+                                         "Add a second group, to share the load and take the retries"};
+    }
+}

@@ -1,0 +1,144 @@
+#include "views/explain/loss_findings.h"
+
+#include <inttypes.h>
+
+#include "model/record/fault_watch.h"
+#include "model/scenario/fault_kinds.h"
+#include "support/duration.h"
+#include "support/json_parts.h"
+#include "views/explain/retry_rules.h"
+#include "views/report/replica_words.h"
+#include "views/report/story.h"
+
+void loss_put(rmq_buffer *out, const outcome *result, const loss_outcome *loss, const char *them) {
+    const scenario *plan = result->plan;
+    loss_cause_put(out, loss->cause, replica_name(plan, loss->broker, (size_t)loss->rank), them);
+    if (loss->election != NO_INDEX) {
+        const election_outcome *election = &result->elections.items[loss->election];
+        text_put(out, "; %s became master at %s", replica_name(plan, loss->broker, (size_t)election->to),
+                 duration_text(election->at_us).text);
+    }
+}
+
+static const char *why_not_copied(const broker_settings *settings, const scenario *plan) {
+    if (!broker_waits_for_slave(settings)) {
+        return "the master answers without waiting for a slave, and copies its log only every 100 ms "
+               "even when all is well";
+    }
+    if (settings->replication.has_controller && plan->controller.elects_unclean) {
+        return "enableElectUncleanMaster lets a replica outside the SyncStateSet become master";
+    }
+    return "the master waits for some slave, but not for the one that took over; and a send that "
+           "gets FLUSH_SLAVE_TIMEOUT or SLAVE_NOT_AVAILABLE is on the master alone";
+}
+
+static void put_because(rmq_buffer *out, const scenario *plan, const loss_outcome *loss) {
+    const broker_settings *settings = &plan->brokers.items[loss->broker].replicas[loss->rank].settings;
+    if (loss->flaws) {
+        text_put(out, "these settings should rule it out, but RocketMQ has flaws that came into play: ");
+        flaws_put(out, loss->flaws);
+    } else if (loss->cause == LOSS_NOT_FLUSHED && settings->flush == ASYNC_FLUSH && !settings->replication.has_dledger) {
+        text_put(out, "under ASYNC_FLUSH the log is flushed once %" PRId64 " pages are new, or else after %s",
+                 settings->flushing.least_pages, duration_text(settings->flushing.thorough_interval_us).text);
+    } else {
+        const char *const reasons[] = {
+            [LOSS_NOT_REPLICATED] = why_not_copied(settings, plan),
+            [LOSS_SPLIT_BRAIN] = "a master learns only from the controller that it has been deposed, and until then "
+                                 "answers producers that have its old route",
+            [LOSS_NOT_FLUSHED] = "these sends did not wait for the flush, or gave up on it",
+            [LOSS_NOT_COMMITTED] = "with transientStorePoolEnable a write stays in the process's own memory for up to "
+                                   "commitIntervalCommitLog",
+            [LOSS_STORE_WIPED] = "no other replica had a copy",
+            [LOSS_TRUNCATED] = "a slave drops whatever its master's log lacks"};
+        text_put(out, "%s", reasons[loss->cause]);
+    }
+}
+
+/* Of the faults on the broker, the last to begin by then. */
+static void put_fault(rmq_buffer *out, const scenario *plan, const loss_outcome *loss) {
+    const fault_spec *last = NULL;
+    VECTOR_EACH (const fault_spec, fault, &plan->faults) {
+        if (fault->at_us <= loss->at_us && (!last || fault->at_us >= last->at_us) && !FAULT_TRAITS[fault->kind].is_harmless &&
+            fault_affects_broker(plan, fault, loss->broker)) {
+            last = fault;
+        }
+    }
+    if (last) {
+        fault_put(out, last);
+        text_put(out, ", %s %s (faults.%zu)", last->every_us ? "first at" : "at", duration_text(last->at_us).text,
+                 (size_t)(last - plan->faults.items));
+    }
+}
+
+static void take_text(cJSON *words, const char *key, rmq_buffer *text) {
+    cJSON_AddStringToObject(words, key, rmq_buffer_text(text));
+    rmq_buffer_clear(text);
+}
+
+static void add_texts(cJSON *words, const outcome *result, const loss_outcome *loss) {
+    const scenario *plan = result->plan;
+    rmq_buffer text = EMPTY_BUFFER;
+    text_put(&text, "%" PRId64 " %s stored on %s and then lost, %" PRId64 " after SEND_OK", loss->lost,
+             loss->lost == 1 ? "message was" : "messages were", broker_name(plan, loss->broker), loss->lost_after_send_ok);
+    take_text(words, "title", &text);
+    loss_put(&text, result, loss, loss->lost == 1 ? "it" : "them");
+    take_text(words, "cause", &text);
+    put_because(&text, plan, loss);
+    take_text(words, "because", &text);
+    put_fault(&text, plan, loss);
+    take_text(words, "fault", &text);
+    take_text(words, "retry", &text);
+    take_text(words, "stored", &text);
+    rmq_buffer_free(&text);
+}
+
+cJSON *loss_finding_of(const outcome *result, const loss_outcome *loss) {
+    const scenario *plan = result->plan;
+    const send_sample *example = &loss->example;
+    cJSON *entry = cJSON_CreateObject();
+    cJSON_AddStringToObject(entry, "harm", "lost");
+    cJSON_AddNumberToObject(entry, "sends", (double)loss->lost_sends);
+    cJSON_AddNumberToObject(entry, "storedSends", (double)loss->lost_sends);
+    cJSON_AddStringToObject(entry, "producer", producer_name(plan, example->producer));
+    cJSON_AddStringToObject(entry, "client", plan->producers.items[example->producer].client);
+    cJSON_AddStringToObject(entry, "mode", mode_name(example->mode));
+    cJSON_AddStringToObject(entry, "broker", broker_name(plan, loss->broker));
+    cJSON_AddStringToObject(entry, "symptom", loss_cause_name(loss->cause));
+    cJSON_AddStringToObject(entry, "rule", rmq_reason_name(0));
+    cJSON_AddNumberToObject(entry, "firstMs", us_to_ms(example->start_us));
+    cJSON_AddNumberToObject(entry, "lastMs", us_to_ms(loss->last_start_us));
+    cJSON_AddNumberToObject(entry, "example", (double)example->number);
+    add_texts(cJSON_AddObjectToObject(entry, "text"), result, loss);
+    cJSON_AddObjectToObject(entry, "settings");
+    return entry;
+}
+
+static int larger_first(const void *left, const void *right) {
+    const loss_outcome *a = left;
+    const loss_outcome *b = right;
+    return a->lost != b->lost ? ORDER_OF(b->lost, a->lost) : ORDER_OF(a->example.number, b->example.number);
+}
+
+/* Losses that are alike are told by the first of them. */
+void loss_findings_add(cJSON *causes, const outcome *result) {
+    VECTOR(loss_outcome) sums = {0};
+    VECTOR_EACH (const loss_outcome, loss, &result->losses) {
+        size_t i = 0;
+        while (i < sums.count && (sums.items[i].broker != loss->broker || sums.items[i].cause != loss->cause)) {
+            i++;
+        }
+        if (loss->lost > 0 && i == sums.count) {
+            *VECTOR_ADD(&sums) = *loss;
+        } else if (loss->lost > 0) {
+            sums.items[i].lost += loss->lost;
+            sums.items[i].lost_sends += loss->lost_sends;
+            sums.items[i].lost_after_send_ok += loss->lost_after_send_ok;
+            sums.items[i].last_start_us = later_us(sums.items[i].last_start_us, loss->last_start_us);
+        }
+    }
+    VECTOR_SORT(&sums, larger_first);
+    VECTOR_EACH (const loss_outcome, sum, &sums) {
+        cJSON_AddItemToArray(causes, loss_finding_of(result, sum));
+    }
+    free(sums.items);
+}

@@ -1,0 +1,75 @@
+#include "views/report/limits.h"
+
+#include "model/scenario/fault_kinds.h"
+#include "support/json_parts.h"
+
+/* What a scenario has, of all that a limit can depend on. */
+enum {
+    HAS_FAULT = 1 << 0,
+    HAS_POWER_LOSS = 1 << 1,
+    HAS_RESTART = 1 << 2,
+    HAS_SLAVES = 1 << 3,
+    HAS_SLAVE_WAIT = 1 << 4,
+    HAS_ACTING_MASTER = 1 << 5,
+    HAS_POOL = 1 << 6,
+    HAS_SYNC_FLUSH = 1 << 7
+};
+
+static const struct {
+    int needs;
+    const char *figure;
+    const char *text;
+} LIMITS[] = {
+    {HAS_SLAVES | HAS_FAULT, "stored.lost",
+     "replication has no bandwidth here, so a slave catches up at once; a real one can be further "
+     "behind"},
+    {HAS_POWER_LOSS, "stored.lost",
+     "a flush takes no time here, and the loss at a power cut follows RocketMQ's source, not a real "
+     "run"},
+    {HAS_POOL | HAS_FAULT, "stored.lost", "the transient pool never runs out of buffers here"},
+    {HAS_POWER_LOSS | HAS_SYNC_FLUSH, "latencyMs",
+     "the disk's time for SYNC_FLUSH is not added; put it in the broker's `latency`"},
+    {HAS_SLAVES | HAS_SLAVE_WAIT, "latencyMs",
+     "waiting for a slave costs only the network's round trip here; put its own work in the "
+     "broker's `latency`"},
+    {HAS_SLAVES | HAS_RESTART, "downtimeMs",
+     "a process serves as soon as its fault ends; put the time to boot and recover the store in `for`"},
+    {HAS_SLAVES | HAS_RESTART | HAS_ACTING_MASTER, "downtimeMs",
+     "a returning master does not wait for its slaves' handshake here (BrokerPreOnlineService)"}};
+
+static int traits_of_faults(const scenario *plan) {
+    int found = 0;
+    VECTOR_EACH (const fault_spec, fault, &plan->faults) {
+        const fault_traits *traits = &FAULT_TRAITS[fault->kind];
+        found |= HAS_FAULT;
+        found |= traits->can_lose_writes && traits->restarts_process ? HAS_POWER_LOSS : 0;
+        found |= traits->restarts_process && fault->length_us != NEVER_US ? HAS_RESTART : 0;
+    }
+    return found;
+}
+
+static int traits_of_brokers(const scenario *plan) {
+    int found = plan->has_replicas ? HAS_SLAVES : 0;
+    VECTOR_EACH (const broker_spec, broker, &plan->brokers) {
+        for (size_t rank = 0; rank < broker->replica_count; rank++) {
+            const broker_settings *settings = &broker->replicas[rank].settings;
+            found |= broker->replica_count > 1 && broker_waits_for_slave(settings) ? HAS_SLAVE_WAIT : 0;
+            found |= settings->replication.has_acting_master ? HAS_ACTING_MASTER : 0;
+            found |= settings->has_transient_pool ? HAS_POOL : 0;
+            found |= settings->flush == SYNC_FLUSH ? HAS_SYNC_FLUSH : 0;
+        }
+    }
+    return found;
+}
+
+void limits_add(cJSON *report, const outcome *result) {
+    int found = traits_of_faults(result->plan) | traits_of_brokers(result->plan);
+    cJSON *limits = cJSON_AddArrayToObject(report, "limits");
+    for (size_t i = 0; i < RMQ_COUNT(LIMITS); i++) {
+        if ((found & LIMITS[i].needs) == LIMITS[i].needs) {
+            cJSON *entry = json_add_object(limits);
+            cJSON_AddStringToObject(entry, "figure", LIMITS[i].figure);
+            cJSON_AddStringToObject(entry, "text", LIMITS[i].text);
+        }
+    }
+}
