@@ -1,6 +1,7 @@
 """Just enough of RocketMQ's protocol to act as an operator or a rude client."""
 
 import json
+import re
 import socket
 import struct
 import time
@@ -22,8 +23,8 @@ def frame(code, fields, body=b"", opaque=1):
     return struct.pack(">II", 4 + len(encoded) + len(body), len(encoded)) + encoded + body
 
 
-def connect(port, timeout_s=10):
-    return socket.create_connection((HOST, port), timeout_s)
+def connect(port, timeout_s=10, host=HOST):
+    return socket.create_connection((host, port), timeout_s)
 
 
 def receive(connection, size):
@@ -43,10 +44,15 @@ def read_reply(connection):
     return {**json.loads(rest[:header_size]), "body": rest[header_size:]}
 
 
-def ask(port, code, fields, body=b""):
-    with connect(port) as connection:
+def ask(port, code, fields, body=b"", host=HOST):
+    with connect(port, host=host) as connection:
         connection.sendall(frame(code, fields, body))
         return read_reply(connection)
+
+
+def loose_json(body):
+    """Older servers write a map's integer keys without quotes."""
+    return json.loads(re.sub(rb"([{,])(-?\d+):", rb'\1"\2":', body))
 
 
 def routed_brokers(port, topic):

@@ -38,8 +38,8 @@ def free_port():
 
 
 class Server:
-    def __init__(self, command, home, settings):
-        self.port = free_port()
+    def __init__(self, command, home, settings, host=HOST, port=None):
+        self.host, self.port = host, port or free_port()
         self.home = home
         self.process = None
         (home / "conf").mkdir(parents=True)
@@ -48,7 +48,7 @@ class Server:
         settings = {
             "listenPort": self.port,
             "haListenPort": self.port + 1,
-            "bindAddress": HOST,
+            "bindAddress": host,
             **settings,
         }
         path = home / "server.properties"
@@ -72,7 +72,7 @@ class Server:
         if self.process.poll() is not None:
             raise RuntimeError((self.home / "output.log").read_text()[-3000:])
         with socket.socket() as probe:
-            return probe.connect_ex((HOST, self.port)) == 0
+            return probe.connect_ex((self.host, self.port)) == 0
 
 
 class Cluster(contextlib.AbstractContextManager):
