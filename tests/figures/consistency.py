@@ -20,18 +20,25 @@ BROKER_COUNTS = ["attempts", "failedAttempts", "ok", "stored", "queues"]
 CODED_EXCEPTIONS = {"MQClientException", "MQBrokerException"}
 # Their async retry shares its id with the next request, so a send can get another's reply.
 REPLY_CROSSING_RELEASES = RELEASES[: RELEASES.index("4.7.0")]
-DEADLY_KINDS = {"crash", "stop"}
+DEADLY_KINDS = {"crash", "stop", "powerLoss"}
 
 
 def counts_in(figures: Json) -> Counter[str]:
     brokers = {name: [at[key] for key in BROKER_COUNTS] for name, at in figures["brokers"].items()}
-    return +Counter(flatten([[figures[group] for group in COUNT_GROUPS], brokers]))
+    counts = flatten([[figures[group] for group in COUNT_GROUPS], brokers])
+    return +Counter({path: count for path, count in counts.items() if "failureRate" not in path})
 
 
 def parts_and_totals(history: History, outputs: Outputs) -> Pairs:
     report = outputs.report
     producers = report["producers"]
     yield "producers' counts", sum(map(counts_in, producers.values()), Counter()), counts_in(report)
+    topics = report["topics"]
+    yield "topics' counts", sum(map(counts_in, topics.values()), Counter()), counts_in(report)
+    gone = [s for s in history.sends if s.copies and not s.copies_left and not s.has_failed]
+    for key, sends in ("lost", gone), ("lostAfterSendOk", [s for s in gone if s.outcome == "SEND_OK"]):
+        in_losses = sum(loss[key] for loss in report["losses"])
+        yield f"`{key}` of the losses", in_losses, sum(send.messages for send in sends)
     for name, figures in {"the run": report, **producers}.items():
         sends, brokers = figures["sends"], figures["brokers"].values()
         returned = sends["ok"] + sends["notStoreOk"]
@@ -69,6 +76,14 @@ def csv_and_trace(history: History, outputs: Outputs) -> Pairs:
             ended.get("broker", ""),
         )
         yield f"send {number} in the CSV and the trace", in_csv, in_trace
+        sender = unguarded(row["producer"]), int(row["instance"])
+        yield f"the sender of send {number}", sender, (send.producer, send.started["instance"])
+        own = [w for w in history.plan.workloads(send.producer) if w["topic"] == send.topic]
+        has_keys = {"keys" in w or w.get("selector") in ("hash", "modulo") for w in own}
+        yield f"send {number} is of a workload", bool(row["key"]) in has_keys, True
+        cuts = history.events["logCut"] + history.events["elected"] + history.events["roleChanged"]
+        fewest = 0 if cuts else len(send.copies)
+        yield f"copies left of send {number}", fewest <= send.copies_left <= len(send.copies), True
         yield (
             f"send {number} has a place",
             (bool(send.broker), bool(row["queue"])),

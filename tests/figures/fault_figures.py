@@ -6,12 +6,13 @@ import math
 from typing import NamedTuple
 
 from history import History, Send
-from plan import Json, Plan, Span, as_list, time_us
+from plan import Json, Plan, Span, as_list, places_of, time_us
 from scenario_keys import FAULT_KINDS
 
 NETWORK_KINDS = {"blackhole", "loss", "latency", "reset"}
 OPERATOR_KINDS = {"wipeWritePerm", "updateTopic"}  # they leave a broker healthy
-DEFAULT_LENGTHS = {"reset": 0, "interrupt": 0, "switchMaster": "10s"}
+DEFAULT_LENGTHS = {"reset": 0, "interrupt": 0, "switchMaster": "10s", "replace": "10s"}
+MOVING_KINDS = {"switchMaster", "replace"}
 AFTERMATH_US = 10_000_000
 NEVER = {"order": math.inf, "atUs": math.inf}
 
@@ -23,23 +24,36 @@ class Occurrence(NamedTuple):
     ended: Json
     returned: Json  # the result with which traffic was back
     next_began: Json
+    stale_us: int = 0  # how long producers may go on with an old address
 
 
 def nodes_hit(plan: Plan, fault: Json) -> set[str]:
-    """A host stands only for those of its nodes that the kind can hit."""
+    """A host or a zone stands only for those of its nodes that the kind can hit."""
     nodes = plan.nodes_called(fault["target"])
+    if fault.get("port") == "replication":
+        return {n for n in nodes if len(plan.replicas.get(plan.broker_of.get(n, ""), {})) > 1}
     return nodes if "producer" in FAULT_KINDS[fault["kind"]].targets else nodes - {*plan.producers}
+
+
+def peers_of_producer(plan: Plan, fault: Json, name: str) -> set[str]:
+    """Instances that are hit by their host or zone still reach the others there."""
+    producer, targets = plan.producers[name], as_list(fault["target"])
+    processes = {node for node in plan.nodes if not plan.replicas.get(node)}
+    peers = plan.nodes_called(fault["peers"]) if "peers" in fault else processes
+    reached: set[str] = set()
+    for zone in as_list(producer.get("zone", [[]])):
+        places = [each for each in targets if each in places_of({**producer, "zone": zone})]
+        if places or name in targets:
+            reached |= peers - plan.nodes_called(places[-1:])
+    return reached
 
 
 def brokers_hit(plan: Plan, fault: Json) -> set[str]:
     """Its own targets, and the brokers at the other end of a producer's faulty network."""
-    targets = nodes_hit(plan, fault)
-    hit = set(targets)
-    for producer in targets & {*plan.producers} if fault["kind"] in NETWORK_KINDS else ():
-        peers = plan.nodes_called(fault.get("peers", [*plan.brokers]))
-        host = plan.producers[producer].get("host")
-        hit |= peers - plan.nodes_called(host) if host in as_list(fault["target"]) else peers
-    return hit & {*plan.brokers}
+    hit = nodes_hit(plan, fault)
+    for producer in hit & {*plan.producers} if fault["kind"] in NETWORK_KINDS else ():
+        hit = hit | peers_of_producer(plan, fault, producer)
+    return {plan.broker_of[node] for node in hit if node in plan.broker_of}
 
 
 def length_us(fault: Json) -> int | None:
@@ -59,12 +73,21 @@ def scheduled_spans(plan: Plan, fault: Json) -> list[Span]:
     return [Span(at_us, at_us + lasts_us) for at_us in scheduled_starts_us(plan, fault)]
 
 
-def unhealthy_spans(plan: Plan) -> dict[str, list[Span]]:
-    """For each broker, in order of their starts. They may overlap."""
+def departures(history: History, index: int) -> list[Json]:
+    return [event for event in history.events["faultLeft"] if event["fault"] == index]
+
+
+def unhealthy_spans(history: History) -> dict[str, list[Span]]:
+    """For each broker, in order of their starts. They may overlap, and a new master ends one."""
+    plan = history.plan
     spans: dict[str, list[Span]] = {broker: [] for broker in plan.brokers}
-    for fault in plan.faults:
+    for index, fault in enumerate(plan.faults):
+        begins = [event for event in history.events["faultBegan"] if event["fault"] == index]
         for broker in brokers_hit(plan, fault) if fault["kind"] not in OPERATOR_KINDS else ():
-            spans[broker] += scheduled_spans(plan, fault)
+            left = [event for event in departures(history, index) if event["broker"] == broker]
+            for span, began in zip(scheduled_spans(plan, fault), begins):
+                ends_us = [event["atUs"] for event in between(left, began, NEVER)]
+                spans[broker].append(Span(span.from_us, min([span.to_us, *ends_us])))
     return {broker: sorted(its_spans) for broker, its_spans in spans.items()}
 
 
@@ -87,14 +110,23 @@ def occurrences_of(history: History, index: int, brokers: set[str]) -> list[Occu
         [event for event in history.events[name] if event["fault"] == index] + [NEVER]
         for name in ("faultBegan", "faultEnded")
     )
-    return [
-        Occurrence(began, ended, traffic_return(history, brokers, ended, next_began), next_began)
-        for began, ended, next_began in zip(begins, ends, begins[1:])
-    ]
+    plan, fault = history.plan, history.plan.faults[index]
+    configs = [each.get("config", {}) for each in plan.producers.values()]
+    poll_us = max(time_us(config.get("pollNameServerInterval", "30s")) for config in configs)
+    found = []
+    for began, ended, next_began in zip(begins, ends, begins[1:]):
+        left = between(departures(history, index), began, ended)
+        has_moved = left or (fault["kind"] in MOVING_KINDS and ended is not NEVER)
+        firsts = {event["broker"]: event for event in reversed(left)}
+        if left and {*firsts} == brokers and not nodes_hit(plan, fault) & {*plan.producers}:
+            ended = max(firsts.values(), key=lambda event: event["order"])
+        returned = traffic_return(history, brokers, ended, next_began)
+        found.append(Occurrence(began, ended, returned, next_began, poll_us if has_moved else 0))
+    return found
 
 
 def is_charged(send: Send, occurrence: Occurrence) -> bool:
-    order, back_us = send.ended["order"], occurrence.returned["atUs"]
+    order, back_us = send.ended["order"], occurrence.returned["atUs"] + occurrence.stale_us
     is_straggler = send.start_us < back_us and send.ended["atUs"] <= back_us + AFTERMATH_US
     return occurrence.began["order"] < order < occurrence.next_began["order"] and (
         order < occurrence.returned["order"] or is_straggler
@@ -134,4 +166,7 @@ def fault_figures(history: History, index: int) -> Json:
         "nameServerDroppedMs": time_ms(between(unlistings, first.began, settled), 0),
         "routeDroppedMs": time_ms(between(route_losses, first.began, settled), -1),
         "trafficReturnedMs": time_ms([first.returned], 0),
+        "recoveredMs": max(
+            (send.ended["atUs"] / 1000 for send in failed if is_charged(send, first)), default=None
+        ),
     }

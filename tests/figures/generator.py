@@ -6,10 +6,12 @@ from typing import Any
 
 import scenario_keys as keys
 from dice import RELEASES, Dice
+from plan import Plan, places_of
 
 Json = dict[str, Any]
 
 FIRST_WITH_ASYNC_BATCH = RELEASES.index("4.8.0")
+MODERN_RELEASES = RELEASES[RELEASES.index("5.0.0") :]
 SENDS_PER_SCENARIO = [10, 25, 40, 80]
 
 
@@ -19,8 +21,9 @@ def scenario_for(seed: int) -> Json:
     count = dice.pick([1, 1, 2, 3])
     sends = dice.pick(SENDS_PER_SCENARIO) // count
     producers = [draw_producer(dice, index, sends) for index in range(count)]
-    note_names(dice, cluster, producers)
-    faults = [draw_fault(dice) for _ in range(dice.pick([0, 1, 1, 2, 3, 4, 7]))]
+    plan = Plan({"duration": 1, "cluster": cluster, "producers": producers})
+    note_names(dice, plan, cluster)
+    faults = [draw_fault(dice, plan) for _ in range(dice.pick([0, 1, 1, 2, 3, 4, 7]))]
     return {
         **dice.keys(keys.TOP),
         "seed": dice.pick([0, seed, seed, seed, 2**53 - 1 - seed]),
@@ -36,20 +39,48 @@ def name_or_object(name: str, own_keys: Json) -> str | Json:
     return {"name": name, **own_keys} if own_keys else name
 
 
+def draw_broker(dice: Dice, name: str) -> Json:
+    broker = {**dice.keys(keys.COMMON_BROKER, 0.5), **dice.keys(keys.BROKER)}
+    if dice.chance(0.6):
+        return broker
+    broker.pop("slaves", None)
+    broker.update(dice.pick(keys.MODES), version=dice.pick(MODERN_RELEASES))
+    if "enableDLegerCommitLog" in broker:
+        broker["version"] = dice.pick(RELEASES)
+    listed = []
+    for rank in range(dice.pick([1, 2, 2, 3, 3, 5])):
+        own = {**dice.keys(keys.PLACED, 0.4), **dice.keys(keys.BROKER, dice.key_chance / 4)}
+        own.update(dice.keys({"version": lambda _: broker["version"]}))
+        listed.append(name_or_object(f"{name} {rank}", own))
+    return {**broker, "replicas": dice.pick([listed, listed, len(listed)])}
+
+
+def draw_controllers(dice: Dice, name_servers: list[Any]) -> Json:
+    versions = [each["version"] for each in name_servers if "version" in each]
+    drawn: Json = {"controller": dice.keys(keys.CONTROLLER)}
+    if dice.chance(0.4) or not {*versions} <= {*MODERN_RELEASES}:
+        table = {**keys.PLACED, "version": lambda _: dice.pick(MODERN_RELEASES)}
+        dice.names["controller"] = ["c1", "c2", "c3"][: dice.between(1, 3)]
+        drawn["controllers"] = [
+            name_or_object(name, dice.keys(table, 0.3)) for name in dice.names["controller"]
+        ]
+    return drawn
+
+
 def draw_cluster(dice: Dice) -> Json:
     dice.names["broker"] = dice.distinct(keys.BROKER_NAMES, dice.pick([1, 2, 2, 3, 4]))
     dice.names["nameServer"] = ["ns-1", "ns-2", "ns-3"][: dice.pick([1, 1, 2, 3])]
     cluster = dice.keys(keys.DESCRIBED)
-    cluster["brokers"] = [
-        name_or_object(name, {**dice.keys(keys.COMMON_BROKER, 0.5), **dice.keys(keys.BROKER)})
-        for name in dice.names["broker"]
-    ]
+    brokers = [draw_broker(dice, name) for name in dice.names["broker"]]
+    cluster["brokers"] = [name_or_object(*pair) for pair in zip(dice.names["broker"], brokers)]
     cluster["network"] = dice.keys(keys.NETWORK)
     name_servers = [
         name_or_object(name, dice.keys(keys.NAME_SERVER, 0.3)) for name in dice.names["nameServer"]
     ]
     if name_servers != ["ns-1"]:
         cluster["nameServers"] = name_servers
+    if any("enableControllerMode" in each for each in brokers):
+        cluster.update(draw_controllers(dice, name_servers))
     if dice.chance(0.4):
         cluster["topics"] = draw_topics(dice)
     return cluster
@@ -126,29 +157,31 @@ def draw_window(dice: Dice) -> Json:
     return dice.pick([start, end, {**start, **end}])
 
 
-def note_names(dice: Dice, cluster: Json, producers: list[Json]) -> None:
-    """Keeps what faults can name, by kind."""
-    brokers = [each for each in cluster["brokers"] if isinstance(each, dict)]
-    nodes = [*brokers, *cluster.get("nameServers", []), *producers]
+def note_names(dice: Dice, plan: Plan, cluster: Json) -> None:
+    """Keeps what faults can name, by kind. Zones count among the hosts."""
+    controllers = [each for each in cluster.get("controllers", []) if isinstance(each, dict)]
+    name_servers = [plan.nodes[name] for name in dice.names["nameServer"]]
+    dice.names.setdefault("controller", [])
     dice.names.update(
-        producer=[each.get("name", f"producer-{n}") for n, each in enumerate(producers, 1)],
-        brokerWithSlave=[each["name"] for each in brokers if each.get("slaves")],
-        brokerHost=hosts_of(brokers),
-        host=hosts_of(nodes),
-        nameServerHost=hosts_of(cluster.get("nameServers", [])),
+        producer=[*plan.producers],
+        replica=[name for replicas in plan.replicas.values() for name in replicas],
+        brokerWithSlave=[name for name, replicas in plan.replicas.items() if len(replicas) > 1],
+        brokerHost=hosts_of([plan.nodes[name] for name in plan.broker_of]),
+        host=hosts_of([*plan.nodes.values(), *controllers]),
+        nameServerHost=hosts_of([*name_servers, *controllers]),
     )
 
 
-def hosts_of(nodes: list[Any]) -> list[str]:
-    return sorted({each["host"] for each in nodes if isinstance(each, dict) and "host" in each})
+def hosts_of(nodes: list[Json]) -> list[str]:
+    return sorted({place for node in nodes for place in places_of(node)})
 
 
-def draw_fault(dice: Dice) -> Json:
+def draw_fault(dice: Dice, plan: Plan) -> Json:
     name = dice.pick(list(keys.FAULT_KINDS))
     kind = keys.FAULT_KINDS[name]
     candidates = [each for of in kind.targets for each in dice.names[of]]
     if not candidates:
-        return draw_fault(dice)
+        return draw_fault(dice, plan)
     targets = list(dict.fromkeys(dice.distinct(candidates, dice.pick([1, 1, 1, 2, 3]))))
     fault = {
         "kind": name,
@@ -158,13 +191,19 @@ def draw_fault(dice: Dice) -> Json:
         **dice.keys(kind.required, 1),
         **dice.keys(kind.optional, 0.35),
     }
-    return fault if is_valid(dice, fault, targets) else draw_fault(dice)
+    return fault if is_valid(dice, plan, fault, targets) else draw_fault(dice, plan)
 
 
-def is_valid(dice: Dice, fault: Json, targets: list[str]) -> bool:
-    hits_name_server = {*targets} & {*dice.names["nameServer"], *dice.names["nameServerHost"]}
-    if fault.get("port") == "vip" and hits_name_server:
+def is_valid(dice: Dice, plan: Plan, fault: Json, targets: list[str]) -> bool:
+    without_vip = {*dice.names["nameServer"], *dice.names["controller"]}
+    if fault.get("port") == "vip" and {*targets} & {*without_vip, *dice.names["nameServerHost"]}:
         return False
+    brokers = [{plan.broker_of.get(n, "") for n in plan.nodes_called(t)} - {""} for t in targets]
+    if fault.get("port") == "replication":
+        return all(each & {*dice.names["brokerWithSlave"]} for each in brokers)
+    if fault["kind"] == "switchMaster":
+        keys_set = {key for each in brokers for name in each for key in plan.brokers[name]}
+        return not keys_set & {"enableControllerMode", "enableDLegerCommitLog"}
     return fault["kind"] != "updateTopic" or bool({"topic", "queues", "perm"} & {*fault})
 
 
@@ -173,7 +212,7 @@ def draw_schedule(dice: Dice, kind: keys.FaultKind) -> Json:
     repeats = dice.chance(0.2)
     length_ms = dice.span_ms()
     if kind.length_key and (repeats or dice.chance(0.8)):
-        schedule[dice.pick([kind.length_key, kind.length_key, "for"])] = dice.spell(length_ms)
+        schedule[dice.pick([kind.length_key, kind.length_key, kind.other_length_key])] = dice.spell(length_ms)
     if repeats:
         rest_ms = dice.pick([0, dice.span_ms()])
         schedule["every"] = dice.spell(max(length_ms + rest_ms, dice.duration_ms // 10))

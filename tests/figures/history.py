@@ -33,7 +33,9 @@ class Send:
         self.outcome = row["outcome"]
         self.has_failed = self.outcome not in STATUSES
         self.broker = unguarded(row["broker"])
+        self.topic = unguarded(row["topic"])
         self.copies = events["stored"]
+        self.copies_left = int(row["copies"])
         # A client that calls back more than once goes on trying after the caller has its result.
         self.tried = [
             each.get("broker", "")
@@ -50,7 +52,7 @@ class Send:
 
 class History:
     def __init__(self, plan: Plan, outputs: Outputs) -> None:
-        self.plan = plan
+        self.plan, self.report = plan, outputs.report
         self.events: dict[str, list[Json]] = defaultdict(list)
         of_send: list[dict[str, list[Json]]] = [defaultdict(list) for _ in outputs.rows]
         for order, event in enumerate(outputs.events):

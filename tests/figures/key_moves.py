@@ -1,4 +1,4 @@
-"""`keys.moved`: which sends took a selector's key to a second broker."""
+"""`keys`: which sends took a selector's key to a second broker, or stored it out of order."""
 
 from __future__ import annotations
 
@@ -46,3 +46,21 @@ def sends_that_moved_a_key(history: History, producer: str) -> list[Send] | None
                 movers.append(send)
             brokers.add(send.broker)
     return movers
+
+
+def copies_out_of_order(history: History, producer: str) -> list[Json] | None:
+    """None if it cannot be told, as above."""
+    key_counts = [selector_key_count(each) for each in history.plan.workloads(producer)]
+    if not any(key_counts) or len(key_counts) > 1:
+        return None if any(key_counts) else []
+    earlier: dict[str, list[Json]] = defaultdict(list)
+    found = []
+    for copy in history.events["stored"]:
+        send = history.sends[copy["send"] - 1]
+        if send.producer == producer:
+            before = earlier[send.row["key"]]
+            queues = {(each["broker"], each["queue"]) for each in [*before[-1:], copy]}
+            if len(queues) > 1 or any(each["send"] > copy["send"] for each in before):
+                found.append(copy)
+            before.append(copy)
+    return found

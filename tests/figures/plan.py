@@ -40,6 +40,21 @@ def by_name(items: Any) -> dict[str, Json]:
     return {each["name"]: each for each in objects}
 
 
+def replicas_of(name: str, broker: Json) -> dict[str, Json]:
+    """Empty for a broker that lists none."""
+    listed = broker.get("replicas", broker.get("slaves", 0) and broker["slaves"] + 1)
+    replicas = {}
+    for rank, each in enumerate(listed if isinstance(listed, list) else [{}] * listed):
+        inherited = {key: broker[key] for key in ("zone", "host")[: 2 - bool(rank)] if key in broker}
+        own = {"name": each} if isinstance(each, str) else each
+        replicas[own.get("name", f"{name}-{rank}")] = {**inherited, **own}
+    return replicas
+
+
+def places_of(node: Json) -> set[str]:
+    return {*as_list(node.get("zone", [])), *as_list(node.get("host", []))}
+
+
 class Plan:
     def __init__(self, source: Json) -> None:
         self.seed = source.get("seed", 1)
@@ -50,7 +65,12 @@ class Plan:
             for number, each in enumerate(as_list(source["producers"]), 1)
         }
         name_servers = by_name(source["cluster"].get("nameServers", "ns-1"))
+        self.replicas = {name: replicas_of(name, spec) for name, spec in self.brokers.items()}
+        self.broker_of = {name: name for name in self.brokers}
         self.nodes = {**name_servers, **self.brokers, **self.producers}
+        for name, replicas in self.replicas.items():
+            self.nodes.update({name: {}, **replicas} if replicas else {})
+            self.broker_of.update(dict.fromkeys(replicas, name))
         self.faults = as_list(source.get("faults", []))
         self.expectations = [
             {"that": each} if isinstance(each, str) else each
@@ -58,9 +78,15 @@ class Plan:
         ]
 
     def nodes_called(self, names: Any) -> set[str]:
-        """A host stands for its nodes."""
-        wanted = as_list(names)
-        return {n for n, node in self.nodes.items() if n in wanted or node.get("host") in wanted}
+        """A host or a zone stands for its nodes."""
+        wanted = {*as_list(names)}
+        return {name for name, node in self.nodes.items() if wanted & {name, *places_of(node)}}
+
+    def first_master(self, broker: str) -> str:
+        return next(iter(self.replicas[broker]), f"{broker}-0")
+
+    def topics(self, producer: str) -> list[str]:
+        return [each["topic"] for each in self.workloads(producer)]
 
     def workloads(self, producer: str) -> list[Json]:
         return as_list(self.producers[producer]["workload"])

@@ -11,9 +11,10 @@ from typing import Any
 from fault_figures import fault_figures
 from history import History
 from plan import Json, Span, time_us
+from replica_figures import replica_figures
 from send_figures import Between, window_figures
 
-NOT_FIGURES = {"scenario", "fingerprint", "warnings"}
+NOT_FIGURES = {"scenario", "fingerprint", "warnings", "limits"}
 ZERO_IF_ABSENT = re.compile(r"(^|\.)((errors|statuses|refusals)\.\w+|queues\.\d+)$")
 EMPTY_QUEUE = re.compile(r"\.queues\.\d+$")
 OPERATORS = {
@@ -71,7 +72,7 @@ def expected_report(history: History, report: Json) -> Json:
     plan = history.plan
     faults = [fault_figures(history, index) for index in range(len(plan.faults))]
     whole = {"format": 1, "seed": plan.seed, **window_figures(history, Span()), "faults": faults}
-    by_window = {Span(): flatten(whole)}
+    by_window = {Span(): {**flatten(whole), **flatten(replica_figures(history))}}
     entries = []
     for expectation, reported in zip(plan.expectations, report["expectations"]):
         window = window_of(expectation)

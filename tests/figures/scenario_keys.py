@@ -28,6 +28,8 @@ ODD_TOPIC_NAMES = ["%RETRY%group", "TBW102", "SCHEDULE_TOPIC_XXXX", "bad topic",
 NAMESPACE = "shop"
 
 host = one_of("host-1", "host-2")
+zone = one_of("az1", "az2", "az3")
+period = time_of(100, 1000, 7000, 600_000)
 code = one_of(*REPLY_CODES, *REPLY_CODES.values(), 2, 2, 14, 999)
 probability = one_of(0, 0.1, 0.5, 0.9, 1)
 
@@ -54,21 +56,40 @@ TOP: Table = {
 NETWORK: Table = {
     **DESCRIBED,
     "rtt": latency_of(0, 0.2, 2, 40, 700),
+    "zoneRtt": latency_of(0, 2, 40),
+    "synLinearTimeouts": one_of(0, 4, 127),
     "minRto": time_of(1, 200, 3000),
     "socketBuffer": one_of(1, 600, 65536, INT_MAX),
 }
 
-NAME_SERVER: Table = {**DESCRIBED, "host": host, "version": release}
+PLACED: Table = {**DESCRIBED, "host": host, "zone": zone}
+NAME_SERVER: Table = {**PLACED, "version": release, "supportActingMaster": mostly_on}
+
+NO_EFFECT_CONTROLLER_KEYS = """
+    controllerDLegerGroup controllerDLegerPeers controllerDLegerSelfId controllerStorePath
+    controllerType enableControllerInNamesrv""".split()
+
+CONTROLLER: Table = {
+    **DESCRIBED,
+    "enableElectUncleanMaster": mostly_on,
+    "notifyBrokerRoleChanged": flag,
+    "scanNotActiveBrokerInterval": period,
+    "scanInactiveMasterInterval": period,
+    **dict.fromkeys(NO_EFFECT_CONTROLLER_KEYS, one_of(1, "any")),
+}
 
 NO_EFFECT_BROKER_KEYS = """
     autoCreateSubscriptionGroup brokerIP1 brokerIP2 brokerId deleteWhen diskMaxUsedSpaceRatio
     fileReservedTime listenPort namesrvAddr storePathCommitLog storePathRootDir totalReplicas
-    transientStorePoolEnable useReentrantLockWhenPutMessage""".split()
+    useReentrantLockWhenPutMessage controllerAddr dLegerGroup dLegerPeers dLegerSelfId
+    preferredLeaderId haListenPort haMasterAddress haTransferBatchSize syncBrokerMemberGroupPeriod
+    syncFromLastFile""".split()
 
 # The keys of a COMMON table change most about a run, and are drawn every other time.
 COMMON_BROKER: Table = {
     "version": release,
     "host": host,
+    "zone": zone,
     "slaves": one_of(0, 1, 1, 2, 8),
     "brokerRole": one_of("SYNC_MASTER", "SYNC_MASTER", "ASYNC_MASTER"),
 }
@@ -96,8 +117,38 @@ BROKER: Table = {
     "registerBrokerTimeoutMills": time_of(1, 500, 60_000),
     "enableShutdownGracefully": mostly_on,
     "shutdownWaitTimeSeconds": one_of(0, 2, 3600),
+    "transientStorePoolEnable": one_of(True, True, False, "any"),
+    "flushCommitLogTimed": flag,
+    "flushIntervalCommitLog": period,
+    "flushCommitLogLeastPages": one_of(0, 1, INT_MAX),
+    "flushCommitLogThoroughInterval": time_of(0, 1000, 600_000),
+    "commitIntervalCommitLog": period,
+    "commitCommitLogLeastPages": one_of(0, 1, INT_MAX),
+    "commitCommitLogThoroughInterval": time_of(0, 1000, 600_000),
+    "allAckInSyncStateSet": mostly_on,
+    "enableAutoInSyncReplicas": mostly_on,
+    "asyncLearner": flag,
+    "minInSyncReplicas": one_of(1, 2, 9),
+    "haMaxGapNotInSync": one_of(1, 1000, INT_MAX),
+    "haSlaveFallbehindMax": one_of(1, 1000, INT_MAX),
+    "brokerElectionPriority": one_of(0, 5, INT_MAX),
+    **dict.fromkeys(
+        """haSendHeartbeatInterval haHousekeepingInterval haMaxTimeSlaveNotCatchup
+        brokerHeartbeatInterval controllerHeartBeatTimeoutMills brokerNotActiveTimeoutMillis
+        checkSyncStateSetPeriod syncBrokerMetadataPeriod syncControllerMetadataPeriod""".split(),
+        period,
+    ),
     **dict.fromkeys(NO_EFFECT_BROKER_KEYS, one_of(1, "any")),
 }
+
+MODES = [
+    {"enableControllerMode": True},
+    {"enableControllerMode": True, "allAckInSyncStateSet": True, "brokerRole": "SLAVE"},
+    {"enableDLegerCommitLog": True},
+    {"enableSlaveActingMaster": True},
+    {"enableSlaveActingMaster": True, "enableControllerMode": True},
+    {},
+]
 
 TOPIC: Table = {
     **DESCRIBED,
@@ -106,7 +157,11 @@ TOPIC: Table = {
     "ordered": mostly_on,
 }
 
-COMMON_PRODUCER: Table = {"host": host, "instances": one_of(1, 2, 3)}
+COMMON_PRODUCER: Table = {
+    "host": host,
+    "zone": one_of("az1", "az2", ["az2", "az1"]),
+    "instances": one_of(1, 2, 3),
+}
 
 PRODUCER: Table = {
     **DESCRIBED,
@@ -185,17 +240,18 @@ class FaultKind(NamedTuple):
     optional: Table = {}
     required: Table = {}
     length_key: str | None = "for"
+    other_length_key: str = "for"
 
 
 def any_peers(dice: Dice) -> Any:
-    return name_of("broker", "nameServer", "producer", "host")(dice)
+    return name_of("broker", "replica", "nameServer", "producer", "host")(dice)
 
 
 # A kind of name that is listed twice is drawn twice as often.
-BROKERS = ("broker", "broker", "brokerHost")
-SERVERS = (*BROKERS, "nameServer")
-ANY_NODE = ("broker", "broker", "nameServer", "producer", "host")
-PATH: Table = {"peers": any_peers, "port": one_of("main", "vip")}
+BROKERS = ("broker", "broker", "replica", "brokerHost")
+SERVERS = (*BROKERS, "nameServer", "controller")
+ANY_NODE = ("broker", "broker", "replica", "nameServer", "controller", "producer", "host")
+PATH: Table = {"peers": any_peers, "port": one_of("main", "vip", "replication")}
 DIRECTED_PATH: Table = {**PATH, "direction": one_of("in", "out", "both")}
 delay = latency_of(0, 20, 600, 2500, 3000, 20_000)
 
@@ -221,12 +277,15 @@ FAULT_KINDS = {
     ),
     "switchMaster": FaultKind(BROKERS, length_key="gap"),
     "interrupt": FaultKind(("producer",), length_key=None),
+    "powerLoss": FaultKind(ANY_NODE),
+    "replace": FaultKind(BROKERS, {"keepStore": flag}, {}, "gap", "gap"),
 }
 
 # What an expectation may name. `latencyMs` is left out: it is an error where no send started.
 FIGURES = """
     sends.total sends.ok sends.notStoreOk sends.failed sends.retried sends.notStarted attempts.total
     stored.total stored.duplicates stored.failedButStored stored.lost keys.moved waitMs.mean
-    waitMs.max errors.MQClientException statuses.SEND_OK refusals.SYSTEM_BUSY""".split()
+    waitMs.max errors.MQClientException statuses.SEND_OK refusals.SYSTEM_BUSY
+    stored.lostAfterSendOk stored.stranded sends.failureRate keys.outOfOrder downtimeMs""".split()
 BROKER_FIGURES = "attempts failedAttempts ok share stored isolatedMs isolatedWhileHealthyMs".split()
-FAULT_FIGURES = "endMs occurrences failedSends lastAttemptMs trafficReturnedMs".split()
+FAULT_FIGURES = "endMs occurrences failedSends lastAttemptMs trafficReturnedMs recoveredMs".split()

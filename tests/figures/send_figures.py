@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fault_figures import unhealthy_spans
 from history import NOT_STORE_OK_OUTCOMES, OK_OUTCOMES, STATUSES, History, Send
-from key_moves import selector_key_count, sends_that_moved_a_key
+from key_moves import copies_out_of_order, selector_key_count, sends_that_moved_a_key
 from plan import Json, Span
 from reply_codes import REPLY_CODES
 
@@ -23,15 +23,18 @@ class Between(NamedTuple):
 
 
 class Scope:
-    """Some producers, in a window of time."""
+    """Some producers, in a window of time; or their sends to one topic."""
 
-    def __init__(self, history: History, producers: list[str], window: Span) -> None:
-        self.history, self.producers, self.window = history, producers, window
-        self.sends = [
+    def __init__(
+        self, history: History, producers: list[str], window: Span, topic: str | None = None
+    ) -> None:
+        self.history, self.producers, self.window, self.topic = history, producers, window, topic
+        self.all_sends = [
             send
             for send in history.sends
-            if send.producer in producers and window.holds(send.start_us)
+            if send.producer in producers and topic in (None, send.topic)
         ]
+        self.sends = [send for send in self.all_sends if window.holds(send.start_us)]
         self.attempts = self.events_of_sends("attemptStarted")
         self.copies = self.events_of_sends("stored")
 
@@ -45,6 +48,7 @@ class Scope:
 def send_counts(scope: Scope) -> Json:
     outcomes = Counter(send.outcome for send in scope.sends)
     missed = scope.events_of_producers("arrivalMissed")
+    missed = [event for event in missed if scope.topic in (None, event["topic"])]
     errors = {name: count for name, count in outcomes.items() if name not in STATUSES}
     return {
         "sends": {
@@ -54,20 +58,59 @@ def send_counts(scope: Scope) -> Json:
             "failed": sum(errors.values()),
             "retried": sum(len(send.tried) > 1 for send in scope.sends),
             "notStarted": sum(scope.window.holds(event["sinceUs"]) for event in missed),
+            "failureRate": sum(errors.values()) / max(len(scope.sends), 1),
         },
         "errors": errors,
         "statuses": {name: count for name, count in outcomes.items() if name in STATUSES},
     }
 
 
+def stranded(scope: Scope) -> Between:
+    """The outputs do not say which slaves have a copy, nor which of two copies is the lost one."""
+    history = scope.history
+    dead = {name for name, at in history.report["brokers"].items() if at["master"] is None}
+    groups = {name for name, replicas in history.plan.replicas.items() if replicas}
+    least = most = 0
+    for send in scope.sends:
+        if send.outcome in STATUSES - {"SENT"} and send.copies_left:
+            brokers = [copy["broker"] for copy in send.copies]
+            least += send.messages * ({*brokers} <= dead - groups)
+            most += send.messages * (sum(b in dead | groups for b in brokers) >= send.copies_left)
+    return Between(least, most)
+
+
 def stored_counts(scope: Scope) -> Json:
     sends = scope.sends
+    gone = [send for send in sends if not send.has_failed and not send.copies_left]
     return {
         "total": sum(copy["messages"] for copy in scope.copies),
         "duplicates": sum(copy["messages"] for send in sends for copy in send.copies[1:]),
-        "failedButStored": sum(send.messages for send in sends if send.has_failed and send.copies),
-        "lost": sum(send.messages for send in sends if not send.has_failed and not send.copies),
+        "failedButStored": sum(s.messages for s in sends if s.has_failed and s.copies_left),
+        "lost": sum(send.messages for send in gone),
+        "lostAfterSendOk": sum(send.messages for send in gone if send.outcome == "SEND_OK"),
+        "stranded": stranded(scope),
     }
+
+
+def downtime_ms(scope: Scope) -> float:
+    last_failure_us = max((s.ended["atUs"] for s in scope.history.sends if s.has_failed), default=0)
+    ok_us = max(scope.history.plan.duration_us, last_failure_us)
+    longest_us = 0
+    for send in sorted(scope.all_sends, key=lambda send: -send.ended["order"]):
+        ok_us = send.ended["atUs"] if send.outcome in OK_OUTCOMES else ok_us
+        if send.has_failed and scope.window.holds(send.start_us):
+            longest_us = max(longest_us, ok_us - send.start_us)
+    return longest_us / 1000
+
+
+def out_of_order(scope: Scope) -> Between:
+    known = unknown = 0
+    for producer in scope.producers:
+        found = copies_out_of_order(scope.history, producer)
+        own = [copy for send in scope.sends if send.producer == producer for copy in send.copies]
+        known += sum(copy["messages"] for copy in own if copy in (found or []))
+        unknown += sum(copy["messages"] for copy in own) if found is None else 0
+    return Between(known, known + unknown)
 
 
 def refusal_counts(scope: Scope) -> Json:
@@ -127,7 +170,7 @@ def isolation(scope: Scope, broker: str) -> Json:
         for event in scope.events_of_producers("isolationEnded")
         if event["broker"] == broker
     ]
-    unhealthy = unhealthy_spans(plan)[broker] if spells else []
+    unhealthy = unhealthy_spans(scope.history)[broker] if spells else []
     instances = sum(map(plan.isolating_instances, scope.producers))
     return {
         "isolatedMs": mean_ms(sum(spell.length_us for spell in spells), instances),
@@ -167,7 +210,8 @@ def scope_figures(scope: Scope) -> Json:
         **send_counts(scope),
         "attempts": {"total": len(scope.attempts)},
         "stored": stored_counts(scope),
-        "keys": {"moved": moved_keys(scope)},
+        "keys": {"moved": moved_keys(scope), "outOfOrder": out_of_order(scope)},
+        "downtimeMs": downtime_ms(scope),
         "refusals": refusal_counts(scope),
         "latencyMs": latencies(scope.sends),
         "waitMs": waits(scope.sends),
@@ -176,8 +220,13 @@ def scope_figures(scope: Scope) -> Json:
 
 
 def window_figures(history: History, window: Span) -> Json:
-    """The top level and `producers`."""
+    """The top level, `producers` and `topics`."""
     names = [*history.plan.producers]
     producers = {name: scope_figures(Scope(history, [name], window)) for name in names}
     total = producers[names[0]] if len(names) == 1 else scope_figures(Scope(history, names, window))
-    return {**total, "producers": producers}
+    senders: dict[str, list[str]] = {}
+    for name in names:
+        for topic in {*history.plan.topics(name)}:
+            senders.setdefault(topic, []).append(name)
+    topics = {t: scope_figures(Scope(history, own, window, t)) for t, own in senders.items()}
+    return {**total, "producers": producers, "topics": topics}

@@ -52,6 +52,8 @@ typedef struct rmq_runtime_options {
     uint32_t class_loader_hash;
     uint32_t cpus;            /* sizes the async sender and callback pools; 0 means 2 */
     rmq_workspace *workspace; /* optional */
+    /* A sync wait is over when it is due: a reply that comes during the overshoot is too late. */
+    bool overshoot_takes_no_reply;
 } rmq_runtime_options;
 
 /* NULL when memory runs out or a required option is missing. */

@@ -112,6 +112,12 @@ static void call_reply_hook(const rmq_call *call, const rmq_frame *reply) {
     }
 }
 
+static bool awaits_reply(const rmq_call *call) {
+    const rmq_timer *timer = &call->reply_waiter.timer;
+    return rmq_heap_is_armed(&timer->node) &&
+           !(timer->overshot && call->remoting->runtime->options.overshoot_takes_no_reply);
+}
+
 void rmq_call_settle(rmq_call *call, rmq_thread *thread, rmq_error error, const rmq_frame *reply) {
     rmq_call_release_permit(call);
     if (reply && !hooks_every_reply(call) &&
@@ -128,7 +134,7 @@ void rmq_call_settle(rmq_call *call, rmq_thread *thread, rmq_error error, const 
         rmq_thread_finish_task(thread);
     }
     /* A caller whose wait is over, or whose entry was displaced, is left to time out. */
-    if (rmq_heap_is_armed(&call->reply_waiter.timer.node) && error.exception != RMQ_NO_CALLBACK) {
+    if (awaits_reply(call) && error.exception != RMQ_NO_CALLBACK) {
         rmq_waiter_cancel(&call->reply_waiter);
         return_sync(call, as_sync_error(call, error), reply);
     }

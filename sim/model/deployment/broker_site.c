@@ -62,12 +62,30 @@ static void see_master(broker_site *site, const replica *own) {
     site_note_serving(site);
 }
 
-static void on_role(void *context, const replica *own) {
-    broker_site *site = context;
+static void tell_role(const broker_site *site, const replica *own) {
     if (is_told(site)) {
         recorder_publish(record_of(site), &(run_event){EVENT_ROLE_CHANGED, own->role, .broker = site->index,
                                                        .rank = own->rank, .count = own->epoch});
     }
+}
+
+/* Timers that keep a group from settling can have moved its master before time 0. */
+static void tell_early_changes(timer *opening) {
+    broker_site *site = RMQ_OWNER(opening, broker_site, opening);
+    for (int rank = 0; rank < site->group->count; rank++) {
+        const replica *own = site_replica(site, (size_t)rank)->server.copy;
+        if (own->role != (rank == 0 ? ROLE_MASTER : ROLE_SLAVE)) {
+            tell_role(site, own);
+        }
+    }
+    if (site->master != 0) {
+        site_note_election(site, 0, site->master);
+    }
+}
+
+static void on_role(void *context, const replica *own) {
+    broker_site *site = context;
+    tell_role(site, own);
     if (own->role == ROLE_MASTER) {
         see_master(site, own);
     }
@@ -151,6 +169,9 @@ static void add_group(broker_site *site) {
                                    own_bytes ? 2 * own_bytes : plan->network.socket_buffer_bytes};
     site->history.group = site->group;
     site->checks = (group_checks){&fleet->record->checks, site->group};
+    if (broker_elects_masters(&spec_of(site)->settings)) {
+        timer_start(fleet->net->clock, &site->opening, 0, tell_early_changes);
+    }
 }
 
 void site_init(broker_site *site, deployment *fleet, size_t index) {
@@ -170,6 +191,25 @@ void site_init(broker_site *site, deployment *fleet, size_t index) {
     site->serving = site_replica(site, 0);
 }
 
+static bool is_listed_as_master(const broker_site *site) {
+    rmq_span name = rmq_span_of(broker_name(record_of(site)->plan, site->index));
+    VECTOR_EACH (machine *, host, &site->fleet->machines) {
+        const broker_group *group = (*host)->node->kind == NODE_NAME_SERVER
+                                        ? route_table_group(&(*host)->names.routes, name)
+                                        : NULL;
+        if (group && group->members.count > 0 && group->members.items[0].id == RMQ_MASTER_ID) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A frozen master counts only for as long as a NameServer takes it for one. */
+static bool is_in_office(const broker_site *site, const machine *host) {
+    return host->server.state != BROKER_DOWN && host->server.id == RMQ_MASTER_ID &&
+           (host->place.self.freezes == 0 || is_listed_as_master(site));
+}
+
 void site_conclude(broker_site *site) {
     outcome *result = record_of(site)->result;
     replica_set living = 0;
@@ -177,10 +217,11 @@ void site_conclude(broker_site *site) {
     int64_t epoch = -1;
     *master = NO_REPLICA;
     for (int rank = 0; rank < (int)spec_of(site)->replica_count; rank++) {
-        const broker *server = &site_replica(site, (size_t)rank)->server;
+        const machine *host = site_replica(site, (size_t)rank);
+        const broker *server = &host->server;
         int64_t own_epoch = server->copy ? server->copy->epoch : 0;
         living |= server->state != BROKER_DOWN ? replica_bit(rank) : 0;
-        if (server->state != BROKER_DOWN && server->id == RMQ_MASTER_ID && own_epoch >= later_us(epoch, site->history.epoch)) {
+        if (is_in_office(site, host) && own_epoch >= later_us(epoch, site->history.epoch)) {
             *master = rank;
             epoch = own_epoch;
         }
@@ -195,6 +236,7 @@ void site_conclude(broker_site *site) {
 }
 
 void site_free(broker_site *site) {
+    timer_stop(site->fleet->net->clock, &site->opening);
     topic_table_free(&site->store);
     history_free(&site->history);
     free(site->checks.reigns.items);

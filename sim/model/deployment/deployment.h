@@ -36,6 +36,7 @@ typedef struct broker_site {
     replica_group *group;   /* NULL for a lone master that can lose nothing */
     log_history history;
     group_checks checks;
+    timer opening;
     bool has_concluded;
     /* The effects of operators' faults that are in force, oldest first */
     rmq_list wipes;

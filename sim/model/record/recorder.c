@@ -84,7 +84,8 @@ void recorder_arrival_missed(recorder *record, instance_id who, const workload_s
                                           .producer = who.producer,
                                           .instance = who.instance,
                                           .broker = NO_INDEX,
-                                          .since_us = arrival_us});
+                                          .since_us = arrival_us,
+.text = workload->topic});
 }
 
 void recorder_isolation_ended(recorder *record, instance_id who, size_t broker, time_window spell) {

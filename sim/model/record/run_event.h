@@ -11,7 +11,7 @@ typedef enum run_event_kind {
     EVENT_DECISION,        /* decision, producer, instance; send and broker if it has them */
     EVENT_SEND_ENDED,      /* send, text (the exception's) */
     EVENT_SEND_SETTLED,    /* send: nothing more can happen to it */
-    EVENT_ARRIVAL_MISSED,  /* producer, instance, since_us: no thread was ever free for it */
+    EVENT_ARRIVAL_MISSED,  /* producer, instance, since_us, text (topic): it got no thread */
     EVENT_STORED,          /* broker, copy; send if it is known */
     EVENT_REFUSED,         /* broker, code (NO_REPLY if it went down), text; send if it is known */
     EVENT_FAULT_BEGAN,     /* fault */

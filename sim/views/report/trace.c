@@ -13,7 +13,7 @@ static const struct {
              [EVENT_DECISION] = {NULL, NULL, true},
              [EVENT_SEND_ENDED] = {"sendEnded", "message", true},
              [EVENT_SEND_SETTLED] = {"sendSettled", NULL, true},
-             [EVENT_ARRIVAL_MISSED] = {"arrivalMissed", NULL, true},
+             [EVENT_ARRIVAL_MISSED] = {"arrivalMissed", "topic", true},
              [EVENT_STORED] = {"stored"},
              [EVENT_REFUSED] = {"refused", "remark"},
              [EVENT_FAULT_BEGAN] = {"faultBegan"},
