@@ -1,5 +1,5 @@
 /* Bugs for the invariant checks to catch. The environment's PLANTED_BUG picks one. */
-#include "model/servers/broker_parts.h"
+#include "model/servers/replication/replica_parts.h"
 #include "release/config.h"
 #include "rmq/producer.h"
 
@@ -13,6 +13,10 @@ send_function __real_rmq_producer_send, __wrap_rmq_producer_send;
 create_function __real_rmq_producer_create, __wrap_rmq_producer_create;
 void __real_store_append(send_request *request);
 void __wrap_store_append(send_request *request);
+__typeof__(replica_take_role) __real_replica_take_role, __wrap_replica_take_role;
+__typeof__(replica_cut) __real_replica_cut, __wrap_replica_cut;
+__typeof__(sync_set_has) __real_sync_set_has, __wrap_sync_set_has;
+__typeof__(dledger_quorum_offset) __real_dledger_quorum_offset, __wrap_dledger_quorum_offset;
 
 static void (*callers_on_result)(void *context, const rmq_result *result);
 
@@ -66,5 +70,24 @@ void __wrap_store_append(send_request *request) {
     if (!is_planted("acknowledges-unstored")) {
         __real_store_append(request);
     }
+}
+
+void __wrap_replica_take_role(replica *own, replica_role role) {
+    own->epoch = is_planted("keeps-the-epoch") ? 1 : own->epoch;
+    __real_replica_take_role(own, role);
+}
+
+void __wrap_replica_cut(replica *own, int64_t offset, loss_cause cause) {
+    if (!is_planted("never-truncates")) {
+        __real_replica_cut(own, offset, cause);
+    }
+}
+
+bool __wrap_sync_set_has(replica *own, log_place place) {
+    return is_planted("waits-for-nobody") || __real_sync_set_has(own, place);
+}
+
+int64_t __wrap_dledger_quorum_offset(const replica *own) {
+    return is_planted("waits-for-nobody") ? own->log->written : __real_dledger_quorum_offset(own);
 }
 // NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming)

@@ -66,5 +66,33 @@ class PlantedBugs(Case):
             self.assertAlmostEqual(at_s, 7 + 1200 + step_s * steps * rounds, delta=0.25)
 
 
+class PlantedReplicaBugs(Case):
+    CONTROLLER = {"enableControllerMode": True, "allAckInSyncStateSet": True}
+    DLEDGER = {"enableDLegerCommitLog": True}
+
+    def check(self, bug, mode, message):
+        """The master is cut off from its slaves, dies, and comes back."""
+        broker = {"name": "broker-a", "version": "5.3.3", "replicas": ["a0", "a1", "a2"], **mode}
+        cut = fault("1s", "blackhole", "a0", "3s", peers=["a1", "a2"])
+        faults = cut, fault("3s", "crash", "a0", "20s")
+        plan = scenario(*faults, duration="60s", cluster={"brokers": [broker]})
+        for planted, status in ("none", 0), (bug, 3):
+            env = {**os.environ, "PLANTED_BUG": planted}
+            done = self.call(plan, binary=os.environ["RMQSIM_WITH_BUGS"], env=env)
+            self.assertEqual(done.returncode, status, (planted, mode, done.stderr))
+        self.assertIn(message, done.stderr)
+
+    def test_two_masters_in_one_epoch(self):
+        for mode in self.CONTROLLER, self.DLEDGER:
+            self.check("keeps-the-epoch", mode, "had two masters in one epoch")
+
+    def test_logs_that_differ(self):
+        self.check("never-truncates", self.CONTROLLER, "had two logs that differ within an epoch")
+
+    def test_a_loss_that_the_mode_rules_out(self):
+        for mode in self.CONTROLLER, self.DLEDGER:
+            self.check("waits-for-nobody", mode, "SEND_OK")
+
+
 if __name__ == "__main__":
     unittest.main()

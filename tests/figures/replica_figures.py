@@ -14,7 +14,7 @@ def master_of(history: History, broker: str) -> str | None:
     is_none = history.report["brokers"][broker]["master"] is None
     if not history.plan.replicas[broker]:
         return None if is_none and history.plan.faults else last
-    if is_none and any(fault["kind"] == "pause" for fault in history.plan.faults):
+    if is_none and any(fault["kind"] in ("pause", "stop") for fault in history.plan.faults):
         return None  # the trace has routes, but not which replica a NameServer takes for master
     roles = [each["role"] for each in history.events["roleChanged"] if each["replica"] == last]
     return last if ["master", *roles][-1] == "master" else None

@@ -174,6 +174,24 @@ static void add_group(broker_site *site) {
     }
 }
 
+static bool is_listed_as_master(const broker_site *site) {
+    rmq_span name = rmq_span_of(broker_name(record_of(site)->plan, site->index));
+    VECTOR_EACH (machine *, host, &site->fleet->machines) {
+        const broker_group *group = (*host)->node->kind == NODE_NAME_SERVER
+                                        ? route_table_group(&(*host)->names.routes, name)
+                                        : NULL;
+        if (group && group->members.count > 0 && group->members.items[0].id == RMQ_MASTER_ID) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void note_listing(timer *closing) {
+    broker_site *site = RMQ_OWNER(closing, broker_site, closing);
+    site->was_listed_at_closing = is_listed_as_master(site);
+}
+
 void site_init(broker_site *site, deployment *fleet, size_t index) {
     const scenario *plan = fleet->record->plan;
     *site = (broker_site){fleet, index};
@@ -189,25 +207,14 @@ void site_init(broker_site *site, deployment *fleet, size_t index) {
         site_add_process(site, rank, 0);
     }
     site->serving = site_replica(site, 0);
+    timer_start(fleet->net->clock, &site->closing, plan->duration_us, note_listing);
 }
 
-static bool is_listed_as_master(const broker_site *site) {
-    rmq_span name = rmq_span_of(broker_name(record_of(site)->plan, site->index));
-    VECTOR_EACH (machine *, host, &site->fleet->machines) {
-        const broker_group *group = (*host)->node->kind == NODE_NAME_SERVER
-                                        ? route_table_group(&(*host)->names.routes, name)
-                                        : NULL;
-        if (group && group->members.count > 0 && group->members.items[0].id == RMQ_MASTER_ID) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* A frozen master counts only for as long as a NameServer takes it for one. */
+/* One that is frozen or stopping counts only for as long as a NameServer takes it for a master. */
 static bool is_in_office(const broker_site *site, const machine *host) {
+    bool is_at_work = host->server.state == BROKER_SERVING && host->place.self.freezes == 0;
     return host->server.state != BROKER_DOWN && host->server.id == RMQ_MASTER_ID &&
-           (host->place.self.freezes == 0 || is_listed_as_master(site));
+           (is_at_work || site->was_listed_at_closing || is_listed_as_master(site));
 }
 
 void site_conclude(broker_site *site) {
@@ -237,6 +244,7 @@ void site_conclude(broker_site *site) {
 
 void site_free(broker_site *site) {
     timer_stop(site->fleet->net->clock, &site->opening);
+    timer_stop(site->fleet->net->clock, &site->closing);
     topic_table_free(&site->store);
     history_free(&site->history);
     free(site->checks.reigns.items);

@@ -37,6 +37,8 @@ typedef struct broker_site {
     log_history history;
     group_checks checks;
     timer opening;
+    timer closing; /* at `duration`, after which a run only winds down */
+    bool was_listed_at_closing;
     bool has_concluded;
     /* The effects of operators' faults that are in force, oldest first */
     rmq_list wipes;

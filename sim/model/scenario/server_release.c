@@ -24,7 +24,7 @@
 #define V5_0_0 V4_9_7, .scan_interval_ms = 5000, .register_timeout_ms = 24000, \
                .answers_unknown_requests = true, .minds_replicas = true, .counts_replicas = true, \
                .slave_rejects_on_arrival = true, .unregisters_first = true, \
-               .store_shutdown_ms = 3000, .pools_with_sync_flush = true, \
+               .store_shutdown_ms = 5000, .pools_with_sync_flush = true, \
                .slave_wait = WAIT_TO_DEADLINE, .slave_watches_master = true, \
                .retries_at_max_reconsume = true, .has_controller = true, \
                .has_older_controller = true
@@ -32,7 +32,8 @@
 #define V5_1_4 V5_1_1, .registers_new_topic_alone = true
 #define V5_2_0 V5_1_4, .can_drain = true, .go_away_above_version = 441 /* 5.1.4 */, \
                .has_older_controller = false
-#define V5_3_0 V5_2_0, .store_busy_code = RMQ_REPLY_SYSTEM_BUSY
+#define V5_3_0 V5_2_0, .store_busy_code = RMQ_REPLY_SYSTEM_BUSY, \
+               .votes_miss_failed_connects = true
 #define V5_3_2 V5_3_0, .bad_parameter_code = RMQ_REPLY_INVALID_PARAMETER, \
                .go_away_above_version = 475 /* 5.3.1 */
 /* clang-format on */

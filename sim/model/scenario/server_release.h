@@ -25,7 +25,7 @@ typedef struct server_release {
     /* Broker */
     int64_t send_threads;
     int64_t register_timeout_ms;
-    int64_t store_shutdown_ms;
+    int64_t store_shutdown_ms; /* the sleeps of the store and, in 5.x, of PopBufferMergeService */
     bool closes_on_timeout; /* its connection to a NameServer */
     bool registers_new_topic_alone;
     bool holds_thread_while_waiting; /* for the flush or the slave */
@@ -47,6 +47,7 @@ typedef struct server_release {
     /* Modes. The `has_older_` ones run by the rules of a later release, and say so. */
     bool has_dledger;
     bool has_older_dledger;
+    bool votes_miss_failed_connects; /* NettyRemotingClient.invokeAsync tells DLedger of none */
     bool has_controller; /* and acting masters */
     bool has_older_controller;
     bool scans_for_dead_masters;

@@ -121,7 +121,7 @@ static void unregister_and_exit(task *shutdown_step) {
     registration_withdraw(RMQ_OWNER(shutdown_step, broker, shutdown_step), exit_process);
 }
 
-/* DefaultMessageStore.shutdown sleeps first, while replication and heartbeats go on. */
+/* The shutdown sleeps first, while replication and heartbeats go on. */
 static void shut_store(task *shutdown_step) {
     broker *node = RMQ_OWNER(shutdown_step, broker, shutdown_step);
     const server_release *release = &node->settings->release;

@@ -1,5 +1,4 @@
-/* What the records allow that no workload or broker does yet: retries, later loss, faults on call.
- */
+/* What the records allow that no workload or broker does yet: retries, and faults on call. */
 #include "model/world.h"
 #include "unit.h"
 
@@ -53,37 +52,17 @@ TEST(a_request_outlasts_a_send_that_has_settled) {
     copy_record copies[] = {{.messages = 1, .unique_key = RMQ_SPAN("first")},
                             {.messages = 1, .unique_key = RMQ_SPAN("second")}};
     send_once(&record, request, &copies[0], RMQ_TIMEOUT_EXCEPTION);
-    recorder_copy_decided(&record, &copies[0], true);
     CHECK_INT(record.book.open.count, 0);
     request_record *other = open_request(&record);
     CHECK(other != request);
     ledger_release_request(&record.book, other);
 
     send_once(&record, request, &copies[1], RMQ_NO_EXCEPTION);
-    CHECK(copies[1].send->request == request);
     ledger_release_request(&record.book, request);
-    recorder_copy_decided(&record, &copies[1], true);
     send_counts counts = counts_of(recorder_finish(&record));
     CHECK_INT(counts.total, 2);
     CHECK_INT(counts.failed_but_stored, 1);
     CHECK_INT(counts.lost, 0);
-    scenario_free(plan);
-}
-
-TEST(a_copy_can_be_lost_after_its_send_was_acknowledged) {
-    scenario *plan = load();
-    recorder record;
-    recorder_init(&record, plan, 1, &(sim_clock){0}, NULL);
-    request_record *request = open_request(&record);
-    copy_record copy = {.messages = 1, .unique_key = RMQ_SPAN("only")};
-    send_once(&record, request, &copy, RMQ_NO_EXCEPTION);
-    ledger_release_request(&record.book, request);
-    CHECK_INT(record.book.open.count, 1);
-    recorder_copy_decided(&record, &copy, false);
-    CHECK_INT(record.book.open.count, 0);
-    send_counts counts = counts_of(recorder_finish(&record));
-    CHECK_INT(counts.ok, 1);
-    CHECK_INT(counts.lost, 1);
     scenario_free(plan);
 }
 

@@ -19,7 +19,7 @@ TEST(a_registration_lists_each_topic_and_counts_the_changes) {
     topic_table_put(&topics, RMQ_SPAN("b"), (topic_config){3, 4, 2});
     topic_table_put(&topics, RMQ_SPAN("a"), (topic_config){1, 2, 7, true});
     rmq_buffer body = {0};
-    topic_table_encode(&topics, READ_WRITE, &body);
+    topic_table_encode(&topics, NULL, READ_WRITE, &body);
     CHECK_STR(rmq_buffer_text(&body), BODY);
     rmq_buffer_free(&body);
     topic_table_free(&topics);
@@ -29,7 +29,7 @@ TEST(a_registration_survives_decoding) {
     topic_table topics = {0};
     CHECK(topic_table_decode(rmq_span_of(BODY), &topics));
     rmq_buffer body = {0};
-    topic_table_encode(&topics, READ_WRITE | RMQ_PERM_INHERIT, &body);
+    topic_table_encode(&topics, NULL, READ_WRITE | RMQ_PERM_INHERIT, &body);
     CHECK_STR(rmq_buffer_text(&body), BODY);
     rmq_buffer_free(&body);
     topic_table_free(&topics);

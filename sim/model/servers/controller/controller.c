@@ -273,6 +273,7 @@ controller *controller_create(process *self, const scenario *plan, const address
         own->latest[i] = (group_state){NO_REPLICA, replica_bit(0)};
         own->sights[i].spec = &plan->brokers.items[i];
     }
+    own->member.misses_failed_connects = plan->controllers.items[index].release.votes_miss_failed_connects;
     return own;
 }
 

@@ -156,7 +156,7 @@ void dledger_start(replica *own, bool is_warm) {
     own->ledger = must_allocate(1, sizeof *own->ledger);
     own->ledger->own = own;
     own->ledger->member = (elector){replica_process(own), &HOOKS, group->addresses, REPLICATION_PORT, group->count,
-                                    own->rank, &group->disks[own->rank].vote, {random_bits(&own->chance)}};
+                                    own->rank, &group->disks[own->rank].vote, {random_bits(&own->chance)}, own->host->settings->release.votes_miss_failed_connects};
     elector_start(&own->ledger->member, is_warm ? 0 : NO_REPLICA);
 }
 

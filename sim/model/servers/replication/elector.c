@@ -232,12 +232,23 @@ static void on_message(peer_link *link, const peer_message *message, rmq_span ta
 static void on_closed(peer_link *link) {
     elector *member = link->owner;
     member->hooks->on_closed(member, link);
-    if (!link->port) {
-        count_verdict(member, (int)(link - member->links), NO_ANSWER, 0);
+    if (link->port) {
+        return;
+    }
+    int rank = (int)(link - member->links);
+    bool is_noticed = member->connected >> rank & 1 || !member->misses_failed_connects;
+    member->connected &= ~(UINT64_C(1) << rank);
+    if (is_noticed) {
+        count_verdict(member, rank, NO_ANSWER, 0);
     }
 }
 
-static const peer_handlers HANDLERS = {on_message, on_closed};
+static void on_connected(peer_link *link) {
+    elector *member = link->owner;
+    member->connected |= link->port ? 0 : UINT64_C(1) << (link - member->links);
+}
+
+static const peer_handlers HANDLERS = {on_message, on_closed, on_connected};
 
 peer_link *elector_link(elector *member, int rank) {
     peer_connect(&member->links[rank], member->addresses[rank].text, CONNECT_US);

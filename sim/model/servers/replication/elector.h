@@ -42,7 +42,7 @@ typedef struct election_round {
     int64_t highest_term;
 } election_round;
 
-/* Set the first eight fields and zero the rest. All is borrowed. */
+/* Set the first nine fields and zero the rest. All is borrowed. */
 struct elector {
     process *self;
     const elector_hooks *hooks;
@@ -52,10 +52,12 @@ struct elector {
     int rank;
     ballot *vote;
     random_stream chance;
+    bool misses_failed_connects; /* so a round waits for a dead member, as for a silent one */
 
     standing state; /* STANDING_NONE while it is stopped */
     int leader;
     peer_link *links; /* outgoing, by rank */
+    uint64_t connected; /* a bit for each of them */
     peer_port port;
     task step;
     election_round round;

@@ -3,6 +3,8 @@
 #include "wire/codes.h"
 
 static const int64_t QUORUM_WAIT_US = 2500 * US_PER_MS; /* DLedgerConfig.maxWaitAckTimeMs */
+/* A wait of a second, which wakes as late as the recorded client's do in the median */
+static const int64_t LOOK_US = US_PER_SECOND + 4500;
 enum { MAX_PENDING_ENTRIES = 10000 };
 
 /* Beside a plain count of replicas, the master among them */
@@ -88,7 +90,7 @@ static int64_t give_up_us(const replica *own, const send_request *request) {
         (settings->release.has_slave_timeout ? settings->slave_timeout_us : settings->flush_timeout_us);
     bool looks_each_second = rule == WAIT_IN_TURN || rule == WAIT_BY_SECONDS;
     return looks_each_second && deadline_us > own->wait_woken_us
-               ? next_tick_us(own->wait_woken_us, US_PER_SECOND, deadline_us - 1)
+               ? next_tick_us(own->wait_woken_us, LOOK_US, deadline_us - 1)
                : deadline_us;
 }
 

@@ -42,7 +42,7 @@ static void add_logged_route(replay *plan) {
 static route_entry assumed_entry(const replay *plan, name_id broker) {
     uint16_t queues = plan->brokers.count ? plan->brokers.items[0].at_start.queues : 0;
     for (queues = queues ? queues : DEFAULT_QUEUES; queues <= plan->found->highest_queue_id;) {
-        queues = (uint16_t)least((int64_t)queues * 2, MAX_QUEUES);
+        queues = (uint16_t)least((int64_t)queues * 2, MAX_ROUTE_QUEUES);
     }
     return (route_entry){
         .broker = broker, .queues = queues, .is_listed = true, .is_writable = true};

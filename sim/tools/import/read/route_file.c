@@ -29,7 +29,7 @@ static void take_json(evidence *found, const cJSON *body) {
         route_entry *entry = entry_of(found, each);
         if (entry) {
             entry->queues =
-                (uint16_t)count_of(cJSON_GetObjectItem(each, "writeQueueNums"), MAX_QUEUES);
+                (uint16_t)count_of(cJSON_GetObjectItem(each, "writeQueueNums"), MAX_ROUTE_QUEUES);
             entry->is_writable =
                 count_of(cJSON_GetObjectItem(each, "perm"), UINT8_MAX) & RMQ_PERM_WRITE;
         }
@@ -69,7 +69,7 @@ static void take_row(evidence *found, const char *row) {
         route_entry_add_address(found, entry, scan_integer(list, 1), scan_after(list, "="));
     }
     const char *write_queues = past_word(end + 1);
-    entry->queues = (uint16_t)scan_count(write_queues, MAX_QUEUES);
+    entry->queues = (uint16_t)scan_count(write_queues, MAX_ROUTE_QUEUES);
     entry->is_writable = scan_count(past_word(write_queues), UINT8_MAX) & RMQ_PERM_WRITE;
 }
 

@@ -41,7 +41,7 @@ static void add_broker(const replay *plan, const replay_broker *broker, cJSON *l
 
 /* The topic is listed once for each number of queues. */
 static void add_topics(const replay *plan, cJSON *list) {
-    bool is_listed[MAX_QUEUES + 1] = {true};
+    bool is_listed[MAX_ROUTE_QUEUES + 1] = {true};
     for (size_t i = 0; !plan->lacks_topic && i < plan->brokers.count; i++) {
         uint16_t queues = plan->brokers.items[i].at_start.queues;
         if (is_listed[queues]) {

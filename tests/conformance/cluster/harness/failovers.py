@@ -1,4 +1,4 @@
-"""The failovers of the blind trial, as scenarios. None is among the runs that shaped the model."""
+"""The failovers of the blind trial, as scenarios. None had shaped the model before its first take."""
 
 CONTROLLER = {"version": "5.3.3", "enableControllerMode": True}
 ALL_ACK = {**CONTROLLER, "allAckInSyncStateSet": True}
@@ -43,7 +43,7 @@ KILL = fault(10, "crash", "a0")
 CUT_FROM_SERVERS = fault(5, "blackhole", "a0", peers=["ns-1", "a1"])
 FREEZE_SLAVE = fault(5, "pause", "a1", 10)
 
-SCENARIOS = [
+FIRST_ROUND = [
     scenario("controller-three-kill", {**ALL_ACK, "replicas": ["a0", "a1", "a2"]}, [KILL]),
     scenario("controller-all-ack-freeze", ALL_ACK, [fault(5, "pause", "a0", 28)]),
     scenario("controller-split-brain", CONTROLLER, [CUT_FROM_SERVERS]),
@@ -117,3 +117,55 @@ SCENARIOS = [
         20,
     ),
 ]
+
+THREE = {"replicas": ["a0", "a1", "a2"]}
+QUORUM = {**SYNC, **THREE, "version": "5.3.3", "inSyncReplicas": 2}
+
+# Its faults fall between two polls of `fast`, where the first round's fell on one.
+SECOND_ROUND = [
+    scenario("all-ack-stop", {**ALL_ACK, **THREE}, [fault(7.5, "stop", "a0")], 25),
+    scenario("all-ack-slave-killed", ALL_ACK, [fault(6.5, "crash", "a1")], 20),
+    scenario(
+        "all-ack-two-kills",
+        {**ALL_ACK, **THREE},
+        [fault(4.5, "crash", "a2"), fault(14.5, "crash", "a0")],
+        35,
+    ),
+    scenario("all-ack-short-freeze", ALL_ACK, [fault(5.5, "pause", "a0", 7)], 25),
+    scenario(
+        "all-ack-replication-cut", ALL_ACK, [fault(3.5, "blackhole", "a0", 11, ["a1"])], 25
+    ),
+    scenario(
+        "controller-cut-then-freeze",
+        CONTROLLER,
+        [fault(3.5, "blackhole", "a0", peers=["a1"]), fault(8.5, "pause", "a0")],
+        36,
+    ),
+    scenario(
+        "controller-three-split-brain",
+        {**CONTROLLER, **THREE},
+        [fault(7.5, "blackhole", "a0", peers=["ns-1", "a1", "a2"])],
+        35,
+    ),
+    scenario("dledger-kill-520", {**DLEDGER, "version": "5.2.0"}, [fault(6.5, "crash", "a0")], 35),
+    scenario(
+        "dledger-freeze-533", {**DLEDGER, "version": "5.3.3"}, [fault(6.5, "pause", "a0")], 36
+    ),
+    scenario(
+        "dledger-follower-frozen", {**DLEDGER, "version": "4.9.7"}, [fault(4.5, "pause", "a2")], 20
+    ),
+    scenario(
+        "quorum-slaves-frozen",
+        QUORUM,
+        [fault(3.5, "pause", "a1"), fault(8.5, "pause", "a2", 8)],
+        25,
+    ),
+    scenario(
+        "async-cut-then-stop",
+        {"version": "4.9.7"},
+        [fault(3.5, "blackhole", "a0", peers=["a1"]), fault(12.5, "stop", "a0")],
+        25,
+    ),
+]
+
+SCENARIOS = FIRST_ROUND + SECOND_ROUND

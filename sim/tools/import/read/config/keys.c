@@ -29,7 +29,7 @@ static const broker_key BROKER_KEYS[] = {
     {MILLIS("waitTimeMillsInSendQueue")},
     {NUMBER("listenPort", 0, UINT16_MAX)},
     {TEXT("brokerIP1")},
-    {NUMBER("defaultTopicQueueNums", 1, MAX_QUEUES)},
+    {NUMBER("defaultTopicQueueNums", 1, MAX_ROUTE_QUEUES)},
     {NUMBER("maxMessageSize", 1, INT32_MAX)},
     {NUMBER("sendThreadPoolQueueCapacity", 1, INT32_MAX)},
     {NUMBER("brokerPermission", 0, 7)},

@@ -34,7 +34,7 @@ static void take_queue(log_reader *reader, const char *text) {
     log_fact_kind *is = &reader->record.seen.is;
     set_once(&is->topic, &found->topics, scan_name(scan_after(text, "topic=")));
     set_once(&is->broker, &found->brokers, scan_name(scan_after(text, "brokerName=")));
-    int32_t queue = scan_count(scan_after(text, "queueId="), MAX_QUEUES - 1);
+    int32_t queue = scan_count(scan_after(text, "queueId="), MAX_ROUTE_QUEUES - 1);
     found->highest_queue_id = queue > found->highest_queue_id ? queue : found->highest_queue_id;
 }
 

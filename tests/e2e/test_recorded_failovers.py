@@ -1,0 +1,44 @@
+"""Replays 10 failovers of real replicated groups; docs/fidelity.md has the method."""
+
+import json
+import statistics
+import unittest
+from pathlib import Path
+
+from harness import Case
+
+SEEDS = range(1, 16)
+
+
+def figure(report, path):
+    for key in path.split("."):
+        is_list = isinstance(report, list)
+        report = report[key] if not is_list else len(report) if key == "count" else report[int(key)]
+    return report
+
+
+class RecordedFailovers(Case):
+    def compare(self, path, measured, simulated):
+        if "always" in measured:
+            self.assertEqual(set(simulated), {measured["always"]}, path)
+            return
+        real, slack = measured["real"], measured["slack"]
+        if real == slack == 0:
+            self.assertEqual(statistics.median(simulated), 0, path)
+        if real > 0 and path.startswith("stored."):
+            self.assertGreater(max(simulated), 0, f"{path} never occurred")
+        distance = max(min(simulated) - real, real - max(simulated))
+        self.assertLessEqual(distance, slack, f"{path}: {real} against {simulated}")
+
+    def test_every_recorded_figure_is_reproduced(self):
+        lines = Path(__file__).with_name("recorded_failovers.jsonl").read_text().splitlines()
+        self.assertEqual(len(lines), 10)
+        for case in map(json.loads, lines):
+            with self.subTest(case["scenario"]["name"]):
+                reports = [self.report(case["scenario"], "--seed", seed) for seed in SEEDS]
+                for path, measured in case["measured"].items():
+                    self.compare(path, measured, [figure(report, path) for report in reports])
+
+
+if __name__ == "__main__":
+    unittest.main()
