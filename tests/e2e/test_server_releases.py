@@ -60,6 +60,13 @@ class ServerReleases(Case):
             late = [each for each in self.events(plan, "routeChanged") if each["atUs"] > 30e6]
             self.assertEqual(bool(late), has_route, version)
 
+    def test_only_a_5_x_slave_hangs_up_on_a_silent_master(self):
+        for version, recovers in ("4.9.7", False), ("5.3.3", True):
+            cluster = lone(version, brokerRole="SYNC_MASTER", slaves=1, inSyncReplicas=2)
+            plan = scenario(fault("5s", "replace", gap="1s"), cluster=cluster, duration="120s")
+            _, sends = self.report_and_sends(plan)
+            self.assertEqual(sends[-1]["outcome"] == "SEND_OK", recovers, version)
+
     def test_linux_6_5_resends_a_syn_each_second_at_first(self):
         for linear_timeouts, connected_s in (0, 3), (4, 2):
             cluster = {**lone("4.9.8"), "network": {"synLinearTimeouts": linear_timeouts}}

@@ -70,11 +70,13 @@ def stranded(scope: Scope) -> Between:
     history = scope.history
     dead = {name for name, at in history.report["brokers"].items() if at["master"] is None}
     groups = {name for name, replicas in history.plan.replicas.items() if replicas}
+    # One without a master may also be frozen, or still draining.
+    lingering = dead if {"pause", "stop"} & {f["kind"] for f in history.plan.faults} else set()
     least = most = 0
     for send in scope.sends:
         if send.outcome in STATUSES - {"SENT"} and send.copies_left:
             brokers = [copy["broker"] for copy in send.copies]
-            least += send.messages * ({*brokers} <= dead - groups)
+            least += send.messages * ({*brokers} <= dead - groups - lingering)
             most += send.messages * (sum(b in dead | groups for b in brokers) >= send.copies_left)
     return Between(least, most)
 

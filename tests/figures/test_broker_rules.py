@@ -95,13 +95,16 @@ class FlushAndSlaves(BrokerCase):
             self.assertEqual(self.answers(sends(1), stall, **conf), [answer], conf)
 
     def test_a_late_slave_is_awaited_for_the_timeout_that_the_release_has(self):
-        timeouts = {"syncFlushTimeout": 700, "slaveTimeout": 400}
+        timeouts = {"syncFlushTimeout": 1700, "slaveTimeout": 400}
+        look_ms = 1004.5  # 4.x looks at the time once a second
+        exact = {"version": "5.0.0", "inSyncReplicas": 2, **timeouts}
         for lag, conf, answer in [
-            ({}, {}, ("FLUSH_SLAVE_TIMEOUT", 3010)),
-            ({}, {"version": "4.9.2", **timeouts}, ("FLUSH_SLAVE_TIMEOUT", 710)),
-            ({}, {"version": "4.9.3", **timeouts}, ("FLUSH_SLAVE_TIMEOUT", 410)),
-            ({"add": 399}, timeouts, (OK, 409)),
-            ({"add": 401}, timeouts, ("FLUSH_SLAVE_TIMEOUT", 410)),
+            ({}, {}, ("FLUSH_SLAVE_TIMEOUT", 10 + 3 * look_ms)),
+            ({}, {"version": "4.9.2", **timeouts}, ("FLUSH_SLAVE_TIMEOUT", 10 + 2 * look_ms)),
+            ({}, {"version": "4.9.3", **timeouts}, ("FLUSH_SLAVE_TIMEOUT", 10 + look_ms)),
+            ({"add": 900}, timeouts, (OK, 910)),
+            ({"add": 399}, exact, (OK, 409)),
+            ({"add": 401}, exact, ("FLUSH_SLAVE_TIMEOUT", 410)),
             ({}, {"brokerRole": "ASYNC_MASTER"}, (OK, 10)),
         ]:
             conf = {"brokerRole": "SYNC_MASTER", "slaves": 1, **conf}

@@ -6,6 +6,7 @@ from harness import fault
 from tiny_case import TinyCase, broker, producer, sends, tiny
 
 A_AND_B = [broker("a"), broker("b")]
+NONE_STORED = dict.fromkeys(["total", "duplicates", "failedButStored", "lost", "lostAfterSendOk", "stranded"], 0)
 NO_RETRY = {"retryTimesWhenSendFailed": 0}
 
 
@@ -66,7 +67,7 @@ class Counts(TinyCase):
         self.assertEqual(shares, [[0.6, 0.4], [0.75, 0.25], [0, 1]])
         self.assertEqual(
             report["sends"],
-            {"total": 14, "ok": 10, "notStoreOk": 1, "failed": 3, "retried": 0, "notStarted": 0},
+            {"total": 14, "ok": 10, "notStoreOk": 1, "failed": 3, "retried": 0, "notStarted": 0} | {"failureRate": 3 / 14},
         )
         self.assertEqual(report["errors"], {"MQBrokerException": 3})
         self.assertEqual(report["statuses"], {"SEND_OK": 10, "FLUSH_DISK_TIMEOUT": 1})
@@ -124,17 +125,17 @@ class Stored(TinyCase):
     def test_each_copy_of_a_batch_beyond_the_first_is_duplicates(self):
         late_flush = fault(0, "respond", code=10, count=2)
         stored = self.stored(sends(2, batch=5), late_flush, retryAnotherBrokerWhenNotStoreOK=True)
-        self.assertEqual(stored, {"total": 20, "duplicates": 10, "failedButStored": 0, "lost": 0})
+        self.assertEqual(stored, NONE_STORED | {"total": 20, "duplicates": 10})
 
     def test_a_batch_whose_reply_is_late_has_failed_but_is_stored(self):
         stored = self.stored(sends(2, batch=3), fault("1s", "latency", add="4s"), **NO_RETRY)
-        self.assertEqual(stored, {"total": 6, "duplicates": 0, "failedButStored": 6, "lost": 0})
+        self.assertEqual(stored, NONE_STORED | {"total": 6, "failedButStored": 6})
 
     def test_a_refused_oneway_send_is_lost_and_a_refused_sync_send_is_not(self):
         for mode, lost in ("oneway", 2), ("sync", 0):
             stored = self.stored(sends(5, mode=mode), fault(0, "respond", code=13, count=2))
             self.assertEqual(
-                stored, {"total": 3, "duplicates": 0, "failedButStored": 0, "lost": lost}
+                stored, NONE_STORED | {"total": 3, "lost": lost}
             )
 
     def test_an_async_batch_in_a_namespace_is_its_producers(self):
@@ -144,7 +145,7 @@ class Stored(TinyCase):
         for figures in report, report["producers"]["producer-1"]:
             self.assertEqual(figures["statuses"], {"SEND_OK": 20})
             self.assertEqual(
-                figures["stored"], {"total": 40, "duplicates": 0, "failedButStored": 0, "lost": 0}
+                figures["stored"], NONE_STORED | {"total": 40}
             )
 
 
@@ -212,6 +213,7 @@ class Faults(TinyCase):
                     "nameServerDroppedMs": 3500,
                     "routeDroppedMs": 5010,
                     "trafficReturnedMs": 9010,
+                    "recoveredMs": 8000,
                 }
             ],
         )

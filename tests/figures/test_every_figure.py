@@ -18,7 +18,12 @@ TABLE = {"latencyMax": [0, 300], "notAvailableDuration": [0, "4s"], "sendLatency
 POLLING = {"pollNameServerInterval": "1s", "sendMsgTimeout": "1s"}
 BUSY = {
     "duration": "16s",
-    "cluster": {"brokers": [{"name": "a", "latency": {"p50": "2ms", "p99": "30ms"}}, "b"]},
+    "cluster": {
+        "brokers": [
+            {"name": "a", "latency": {"p50": "2ms", "p99": "30ms"}},
+            {"name": "b", "replicas": ["b0", "b1"]},
+        ]
+    },
     "producers": [
         {
             "name": "web",
@@ -49,6 +54,9 @@ BUSY = {
         fault("9s", "latency", "a", "1s", add="1500ms"),
         fault("13s", "respond", ["a", "b"], "200ms", code=11),
         fault("14s", "crash", "web", "500ms"),
+        fault("10s", "slaveLag", "b", "1s"),
+        fault("10500ms", "switchMaster", "b", gap="1s"),
+        fault("15500ms", "crash", "a"),
     ],
 }
 
@@ -67,7 +75,7 @@ class EveryFigure(TinyCase):
     def test_each_kind_of_figure_is_above_zero_somewhere(self):
         kinds = {path.split(".")[-1] for path in self.figures}
         above_zero = {path.split(".")[-1] for path, value in self.figures.items() if value}
-        self.assertEqual(kinds - above_zero, set())
+        self.assertEqual(kinds - above_zero, {"election"})  # the index of the first
 
     def test_the_percentiles_are_further_apart_than_their_tolerance(self):
         latency = self.outputs.report["latencyMs"]
@@ -76,9 +84,8 @@ class EveryFigure(TinyCase):
             self.assertGreater(higher, lower * 1.02, latency)
 
     def test_each_can_be_measured_in_a_window(self):
-        paths = [
-            p for p in self.figures if p.split(".")[0] not in ("faults", "format", "seed", "passed")
-        ]
+        whole = {"faults", "elections", "losses", "master", "format", "seed", "passed"}
+        paths = [path for path in self.figures if not whole & set(path.split("."))]
         windows = [{"to": "8s"}, {"from": "2500ms", "to": "9300ms"}, {"from": "9300ms"}]
         expect = [{"that": f"{path} > 1", **window} for path in paths for window in windows]
         self.assertEqual(
@@ -88,7 +95,9 @@ class EveryFigure(TinyCase):
     def test_a_wrong_value_of_any_is_noticed(self):
         for path, value in self.figures.items():
             if not isinstance(value, str):
-                wrong = {**self.figures, path: (value or 0) * 1.03 + 1}
+                # Of a group, the outputs only bound what is stranded: test_replicas.py has its value.
+                factor = 100 if path.endswith("stranded") else 1
+                wrong = {**self.figures, path: ((value or 0) * 1.03 + 1) * factor}
                 self.assertEqual(len(list(differences(wrong, self.expected))), 1, path)
 
     def test_a_figure_that_nothing_works_out_is_noticed_and_so_is_a_missing_one(self):
@@ -106,6 +115,7 @@ class EveryFigure(TinyCase):
         first, *rest = self.outputs.rows
         wrong_cells = {"start_ms": "9", "elapsed_ms": "9", "outcome": "NO_CALLBACK", "code": "9"}
         wrong_cells.update(attempts="a|b|a", broker="", queue="")
+        wrong_cells.update(producer="x", instance="9", topic="x", key="" if first["key"] else "x", copies="9")
         self.assertEqual(wrong_cells.keys(), first.keys())
         for column, cell in wrong_cells.items():
             outputs = dataclasses.replace(self.outputs, rows=[{**first, column: cell}, *rest])

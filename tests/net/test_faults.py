@@ -36,6 +36,25 @@ class Faults(Case):
             remoting.wait_for(lambda port=server.broker_a: accepts(port), "the restart", 10)
             self.assertEqual(self.send(server.broker_a)["code"], 0)
 
+    def test_a_client_lives_through_an_election(self):
+        group = {"version": "5.3.3", "replicas": 2, "enableControllerMode": True}
+        plan = scenario(
+            {"kind": "crash", "at": "1s"},
+            broker={**group, "allAckInSyncStateSet": True},
+            config={"pollNameServerInterval": 100},
+            workload={"count": 60, "pause": "50ms", "queue": {"broker": "broker-a"}},
+        )
+        server = self.serve(plan)
+        sends = self.live({**plan, "faults": []}, server)["sends"]
+        (data,) = [each for each in route(server)["brokerDatas"] if each["brokerName"] == "broker-a"]
+        new_master = port_of(data["brokerAddrs"]["0"])
+        self.assertNotEqual(new_master, server.broker_a)
+        self.assertEqual(self.send(new_master)["code"], 0)
+        report = server.report()
+        self.assertEqual([(e["to"], e["lost"]) for e in report["elections"]], [("broker-a-1", 0)])
+        self.assertGreater(sends["ok"], 25)
+        self.assertGreater(report["stored"]["total"], sends["ok"])
+
     def test_a_fault_at_0_is_in_force_before_the_first_client(self):
         server = self.serve(scenario({"kind": "refuse", "port": "vip"}))
         self.assertRaises(ConnectionRefusedError, self.connect, server.broker_a - 2)

@@ -135,9 +135,31 @@ class Explore(Case):
                 report = json.loads(done.stdout)
                 self.assertEqual((report["runs"], report["brokenRuns"]), (102, 0))
 
+    def test_no_invariant_breaks_in_any_kind_of_group(self):
+        groups = sorted((ROOT / "tests/study/groups").glob("*.json"))
+        self.assertTrue(groups)
+        for path in groups:
+            with self.subTest(path.name):
+                options = ("--targets", "all", "--max-faults", 6, "--recover-within", "10s")
+                options += ("--runs", 100, "--max-findings", 1, "--json")
+                done = self.call(path.read_text(encoding="utf-8"), *options, command="explore")
+                report = json.loads(done.stdout)
+                self.assertEqual((report["runs"], report["brokenRuns"]), (100, 0))
+
+    def test_it_finds_the_loss_that_a_mode_allows(self):
+        for name, is_found in ("controller", True), ("dledger", False):
+            text = (ROOT / f"scenarios/replicas/{name}.json").read_text(encoding="utf-8")
+            options = ("--kinds", "crash", "--runs", 20, "--recover-within", "10s", "--json")
+            done = self.call(text, "--set", "expect=null", *options, command="explore")
+            checks = [finding.get("that") for finding in json.loads(done.stdout)["findings"]]
+            self.assertEqual("stored.lostAfterSendOk == 0" in checks, is_found, name)
+
     def test_the_simulator_leaves_no_fault_behind(self):
         text = (ROOT / "tests/study/clusters/must-recover.json").read_text(encoding="utf-8")
         options = ("--clients", "4.7.1,4.9.8,5.1.4,5.3.3,5.5.0", "--targets", "all")
+        # The other kinds leave their mark in RocketMQ too: lost writes, or a slave that is gone.
+        kinds = "crash,stop,pause,blackhole,loss,latency,refuse,reset,respond,storeStall,diskFull"
+        options += ("--kinds", kinds + ",slaveDown,slaveLag,wipeWritePerm,updateTopic,interrupt")
         report = self.explore(text, *options, "--max-faults", 16, "--runs", 500, status=0)
         self.assertEqual((report["runs"], report["notes"]), (500, []))
 

@@ -35,7 +35,7 @@ void group_check_logs(const group_checks *own, int64_t now_us) {
                 continue;
             }
             own->checks->result->brokers[group->number].has_diverged = true;
-            if (!own->has_lost_writes && !(group->flaws & FLAW_EPOCH_REUSED)) {
+            if (!own->has_lost_writes && !(group->flaws & (FLAW_EPOCH_REUSED | FLAW_CUT_UNDER_A_SLAVE))) {
                 invariants_report_broker(own->checks, group->number, now_us, "had two logs that differ within an epoch");
             }
         }

@@ -12,7 +12,8 @@ enum {
     HAS_SLAVE_WAIT = 1 << 4,
     HAS_ACTING_MASTER = 1 << 5,
     HAS_POOL = 1 << 6,
-    HAS_SYNC_FLUSH = 1 << 7
+    HAS_SYNC_FLUSH = 1 << 7,
+    HAS_SPREAD_PRODUCER = 1 << 8
 };
 
 static const struct {
@@ -32,6 +33,9 @@ static const struct {
     {HAS_SLAVES | HAS_SLAVE_WAIT, "latencyMs",
      "waiting for a slave costs only the network's round trip here; put its own work in the "
      "broker's `latency`"},
+    {HAS_SPREAD_PRODUCER | HAS_FAULT, "downtimeMs",
+     "an ok send of any instance ends it, so one zone can be down for longer; to see that, give "
+     "each zone a producer of its own"},
     {HAS_SLAVES | HAS_RESTART, "downtimeMs",
      "a process serves as soon as its fault ends; put the time to boot and recover the store in `for`"},
     {HAS_SLAVES | HAS_RESTART | HAS_ACTING_MASTER, "downtimeMs",
@@ -62,8 +66,16 @@ static int traits_of_brokers(const scenario *plan) {
     return found;
 }
 
+static int traits_of_producers(const scenario *plan) {
+    int found = 0;
+    VECTOR_EACH (const node_spec, node, &plan->nodes) {
+        found |= node->kind == NODE_PRODUCER && node->spot_count > 1 ? HAS_SPREAD_PRODUCER : 0;
+    }
+    return found;
+}
+
 void limits_add(cJSON *report, const outcome *result) {
-    int found = traits_of_faults(result->plan) | traits_of_brokers(result->plan);
+    int found = traits_of_faults(result->plan) | traits_of_brokers(result->plan) | traits_of_producers(result->plan);
     cJSON *limits = cJSON_AddArrayToObject(report, "limits");
     for (size_t i = 0; i < RMQ_COUNT(LIMITS); i++) {
         if ((found & LIMITS[i].needs) == LIMITS[i].needs) {

@@ -19,7 +19,9 @@ static const char *const FLAWS[] = {
     "a master stopped waiting for a slave that the controller may have had in the SyncStateSet "
     "(AutoSwitchHAService.markSynchronizingSyncStateSet)",
     "a slave cut its log to match a deposed master's (AutoSwitchHAClient.doTruncate)",
-    "a master acknowledged a send that it had cut off meanwhile (GroupTransferService)"};
+    "a master acknowledged a send that it had cut off meanwhile (GroupTransferService)",
+    "a slave went on copying from a deposed master that had cut its log meanwhile "
+    "(AutoSwitchHAClient.doTruncate)"};
 
 const char *role_name(replica_role role) {
     static const char *const NAMES[] = {"down", "starting", "slave", "master"};

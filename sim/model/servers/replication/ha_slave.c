@@ -96,6 +96,10 @@ static void match_master(replica *own, const peer_message *epochs, rmq_span tail
     if (epochs->log_epoch < log_last_epoch(own->log).epoch || epochs->epoch < own->epoch) {
         own->group->flaws |= end < own->log->written ? FLAW_STALE_MASTER_FOLLOWED : 0;
     }
+    PEER_PORT_EACH (const ha_connection, slave, &own->feeds) {
+        bool has_old_epochs = slave->feed.rank != NO_REPLICA && end < own->log->written;
+        own->group->flaws |= has_old_epochs ? FLAW_CUT_UNDER_A_SLAVE : 0;
+    }
     replica_cut(own, end, LOSS_TRUNCATED);
     own->is_in_transfer = true;
     schedule_upkeep(own);
