@@ -19,7 +19,8 @@ typedef struct run_method {
     void *context;
     /* Optional: writes more, once the report is printed. The first four sources are set. */
     void (*conclude)(report_sources run, void *context, problem *trouble);
-    /* The same run with nobody listening. NULL for one that cannot be repeated, or see the brokers. */
+    /* The same run with nobody listening. NULL for one that cannot be repeated, or see the brokers.
+     */
     outcome *(*rehearse)(const scenario *plan);
 } run_method;
 

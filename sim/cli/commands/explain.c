@@ -11,7 +11,8 @@ static cJSON *explain_send(const scenario *plan, int64_t number, problem *troubl
     send_story told;
     send_story_init(&told, plan, number);
     outcome *result = run_scenario(plan, plan->seed, &told.listener);
-    cJSON *answer = outcome_is_sound(result, trouble) ? send_story_build(&told, result, trouble) : NULL;
+    cJSON *answer =
+        outcome_is_sound(result, trouble) ? send_story_build(&told, result, trouble) : NULL;
     outcome_free(result);
     send_story_free(&told);
     return answer;

@@ -25,7 +25,7 @@ static outcome *simulate(const scenario *plan, run_listener *listeners, void *co
 }
 
 static outcome *rehearse(const scenario *plan) {
- return run_scenario(plan, plan->seed, NULL);
+    return run_scenario(plan, plan->seed, NULL);
 }
 
 static void write_folder(report_sources run, void *context, problem *trouble) {
@@ -59,7 +59,8 @@ static exit_status run_into_folder(const scenario *plan, const arguments *given,
         return trouble->status;
     }
     folder_work work = {given};
-    run_method method = {simulate, .context = &work, .conclude = write_folder, .rehearse = rehearse};
+    run_method method = {simulate, .context = &work, .conclude = write_folder,
+                         .rehearse = rehearse};
     exit_status status = single_run(plan, &method, given, trouble);
     cause_finder_free(&work.finder);
     return status;
@@ -75,8 +76,10 @@ static exit_status run(const arguments *given, problem *trouble) {
     if (!plan) {
         return trouble->status;
     }
-    exit_status status = has_folder ? run_into_folder(plan, given, trouble)
-                                    : single_run(plan, &(run_method){simulate, .rehearse = rehearse}, given, trouble);
+    exit_status status =
+        has_folder
+            ? run_into_folder(plan, given, trouble)
+            : single_run(plan, &(run_method){simulate, .rehearse = rehearse}, given, trouble);
     scenario_free(plan);
     return status;
 }

@@ -152,7 +152,8 @@ static void serve_arrivals(task *arrival) {
 static void miss_arrivals_before(driver *work, int64_t until_us) {
     while (work->has_arrivals && arrival_us(work) < until_us &&
            driver_may_start(work, arrival_us(work))) {
-        recorder_arrival_missed(work->app->record, work->app->who, work->workload, arrival_us(work));
+        recorder_arrival_missed(work->app->record, work->app->who, work->workload,
+                                arrival_us(work));
         work->started_count++;
         draw_next_arrival(work);
     }

@@ -115,7 +115,8 @@ void client_start(client *own) {
         .class_loader_hash = draw_random(own),
         .cpus = (uint32_t)spec->cpus,
         .workspace = own->commons->workspace,
-        /* A wait for a slave ends with the client's, by default, and the real client then gives up. */
+        /* A wait for a slave ends with the client's, by default, and the real client then gives up.
+         */
         .overshoot_takes_no_reply = own->view.record->plan->has_replicas};
     memcpy(options.ip, own->self->ip, sizeof options.ip);
     (void)snprintf(config.name_servers, sizeof config.name_servers, "%s",

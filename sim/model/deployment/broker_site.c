@@ -30,7 +30,8 @@ machine *deployment_master(const deployment *fleet, size_t broker_index) {
 size_t site_note_election(broker_site *site, int from, int to) {
     outcome *result = record_of(site)->result;
     *VECTOR_ADD(&result->elections) = (election_outcome){site->index, now_us(site), from, to};
-    recorder_announce(record_of(site), &(run_event){EVENT_ELECTED, from, .broker = site->index, .rank = to});
+    recorder_announce(record_of(site),
+                      &(run_event){EVENT_ELECTED, from, .broker = site->index, .rank = to});
     return result->elections.count - 1;
 }
 
@@ -54,7 +55,8 @@ static void see_master(broker_site *site, const replica *own) {
     if (own->epoch < site->history.epoch) {
         return;
     }
-    size_t election = is_new && now_us(site) >= 0 ? site_note_election(site, site->master, own->rank) : NO_INDEX;
+    size_t election =
+        is_new && now_us(site) >= 0 ? site_note_election(site, site->master, own->rank) : NO_INDEX;
     if (is_new || broker_elects_masters(own->host->settings)) {
         history_see_takeover(&site->history, own, now_us(site), election);
     }
@@ -64,8 +66,9 @@ static void see_master(broker_site *site, const replica *own) {
 
 static void tell_role(const broker_site *site, const replica *own) {
     if (is_told(site)) {
-        recorder_publish(record_of(site), &(run_event){EVENT_ROLE_CHANGED, own->role, .broker = site->index,
-                                                       .rank = own->rank, .count = own->epoch});
+        recorder_publish(record_of(site),
+                         &(run_event){EVENT_ROLE_CHANGED, own->role, .broker = site->index,
+                                      .rank = own->rank, .count = own->epoch});
     }
 }
 
@@ -94,14 +97,18 @@ static void on_role(void *context, const replica *own) {
 static void on_members(void *context, const replica *master, replica_set members) {
     broker_site *site = context;
     if (is_told(site)) {
-        recorder_publish(record_of(site), &(run_event){EVENT_MEMBERS_CHANGED, (int32_t)members, .broker = site->index, .rank = master->rank});
+        recorder_publish(record_of(site),
+                         &(run_event){EVENT_MEMBERS_CHANGED, (int32_t)members,
+                                      .broker = site->index, .rank = master->rank});
     }
 }
 
 static void on_replicated(void *context, const replica *slave) {
     broker_site *site = context;
     if (record_of(site)->listeners && is_told(site)) {
-        recorder_announce(record_of(site), &(run_event){EVENT_REPLICATED, .broker = site->index, .rank = slave->rank, .count = slave->log->written});
+        recorder_announce(record_of(site),
+                          &(run_event){EVENT_REPLICATED, .broker = site->index, .rank = slave->rank,
+                                       .count = slave->log->written});
     }
 }
 
@@ -112,20 +119,26 @@ static void on_cut(void *context, const replica *own, int64_t bytes, loss_cause 
     }
     site->checks.has_lost_writes |= cause != LOSS_TRUNCATED;
     history_see_cut(&site->history, own->rank, now_us(site), cause);
-    recorder_announce(record_of(site), &(run_event){EVENT_LOG_CUT, cause, .broker = site->index, .rank = own->rank, .count = bytes});
+    recorder_announce(record_of(site), &(run_event){EVENT_LOG_CUT, cause, .broker = site->index,
+                                                    .rank = own->rank, .count = bytes});
 }
 
 static void on_stored(void *context, const send_request *request) {
     const machine *host = context;
     size_t index = host->node->index;
-    recorder_copy_stored(host->fleet->record,
-                         &(copy_record){index, request->queue_id, request->message_count, send_request_unique_key(request),
-                                        host->server.copy ? request->place : (log_place){(uint32_t)index}, (int)host->node->rank});
+    recorder_copy_stored(
+        host->fleet->record,
+        &(copy_record){index, request->queue_id, request->message_count,
+                       send_request_unique_key(request),
+                       host->server.copy ? request->place : (log_place){(uint32_t)index},
+                       (int)host->node->rank});
 }
 
-static void on_refused(void *context, const send_request *request, int32_t code, const char *remark) {
+static void on_refused(void *context, const send_request *request, int32_t code,
+                       const char *remark) {
     const machine *host = context;
-    recorder_frame_refused(host->fleet->record, send_request_unique_key(request), host->node->index, code, remark);
+    recorder_frame_refused(host->fleet->record, send_request_unique_key(request), host->node->index,
+                           code, remark);
 }
 
 machine *site_add_process(broker_site *site, size_t rank, size_t turn) {
@@ -135,7 +148,8 @@ machine *site_add_process(broker_site *site, size_t rank, size_t turn) {
     broker *server = &host->server;
     broker_init(server, &host->place.self, &fleet->scratch, &spec->settings, &site->store);
     host->place.read_us = spec->read_us;
-    host->place.own_buffer_bytes = fleet->record->plan->sets_socket_buffer ? 0 : spec->settings.release.socket_buffer_bytes;
+    host->place.own_buffer_bytes =
+        fleet->record->plan->sets_socket_buffer ? 0 : spec->settings.release.socket_buffer_bytes;
     server->observer = (broker_observer){on_stored, on_refused, host};
     server->service_times.stream = machine_stream(host, rank, "service");
     server->chance = machine_stream(host, rank, "broker");
@@ -143,7 +157,8 @@ machine *site_add_process(broker_site *site, size_t rank, size_t turn) {
         broker_add_name_server(server, address->text);
     }
     if (site->group) {
-        server->replication_address = site->group->addresses[rank] = process_address(&host->place.self, REPLICATION_PORT);
+        server->replication_address = site->group->addresses[rank] =
+            process_address(&host->place.self, REPLICATION_PORT);
         replica_attach(server, site->group, (int)rank, machine_stream(host, rank, "replica"));
     }
     machine_list *own = &fleet->by_node[spec->node];
@@ -162,10 +177,15 @@ static void add_group(broker_site *site) {
     static const group_observer OBSERVER = {on_role, on_members, on_replicated, on_cut};
     const deployment *fleet = site->fleet;
     const scenario *plan = fleet->record->plan;
-    int64_t own_bytes = plan->sets_socket_buffer ? 0 : spec_of(site)->settings.release.socket_buffer_bytes;
+    int64_t own_bytes =
+        plan->sets_socket_buffer ? 0 : spec_of(site)->settings.release.socket_buffer_bytes;
     site->group = must_allocate(1, sizeof *site->group);
-    *site->group = (replica_group){(uint32_t)site->index, (int)spec_of(site)->replica_count, &OBSERVER, site,
-                                   fleet->controller_addresses, (int)plan->controllers.count,
+    *site->group = (replica_group){(uint32_t)site->index,
+                                   (int)spec_of(site)->replica_count,
+                                   &OBSERVER,
+                                   site,
+                                   fleet->controller_addresses,
+                                   (int)plan->controllers.count,
                                    own_bytes ? 2 * own_bytes : plan->network.socket_buffer_bytes};
     site->history.group = site->group;
     site->checks = (group_checks){&fleet->record->checks, site->group};
@@ -237,7 +257,8 @@ void site_conclude(broker_site *site) {
         group_check_logs(&site->checks, now_us(site));
         history_conclude(&site->history, living, group_promise(&site->checks), result);
     } else if (!living) {
-        *VECTOR_ADD(&result->fates) = (fated_range){{(uint32_t)site->index}, -1, FATE_STRANDED, NO_INDEX};
+        *VECTOR_ADD(&result->fates) =
+            (fated_range){{(uint32_t)site->index}, -1, FATE_STRANDED, NO_INDEX};
     }
     site->has_concluded = true;
 }

@@ -8,7 +8,8 @@ static const scenario *plan_of(const deployment *fleet) {
     return fleet->record->plan;
 }
 
-/* Time for a group to find its roles and copy its first bytes, and for each timer to get a phase. */
+/* Time for a group to find its roles and copy its first bytes, and for each timer to get a phase.
+ */
 static const int64_t GROUP_PHASE_US = 10 * US_PER_SECOND;
 static const int64_t GROUP_WARM_UP_US = 40 * US_PER_SECOND;
 
@@ -18,10 +19,12 @@ static bool has_roles_to_find(const broker_spec *spec) {
 
 /* A broker registers once a period, last before time 0 at its phase. */
 static int64_t first_registration_us(const machine *host) {
-    const replica_spec *spec = &plan_of(host->fleet)->brokers.items[host->node->index].replicas[host->node->rank];
+    const replica_spec *spec =
+        &plan_of(host->fleet)->brokers.items[host->node->index].replicas[host->node->rank];
     int64_t period_us = spec->settings.register_period_us;
     random_stream phases = machine_stream(host, host->node->rank, "phase");
-    return -period_us - (spec->register_phase_us >= 0 ? spec->register_phase_us : random_below(&phases, period_us));
+    return -period_us - (spec->register_phase_us >= 0 ? spec->register_phase_us
+                                                      : random_below(&phases, period_us));
 }
 
 static void boot_first(timer *first_boot) {
@@ -34,7 +37,8 @@ static void boot_first(timer *first_boot) {
     } else if (node_is_of_broker(host->node)) {
         int64_t first_us = first_registration_us(host);
         bool is_first = first_us == process_now_us(&host->place.self);
-        broker_boot_warm(&host->server, first_us + (is_first ? host->server.settings->register_period_us : 0));
+        broker_boot_warm(&host->server,
+                         first_us + (is_first ? host->server.settings->register_period_us : 0));
     }
 }
 
@@ -71,7 +75,8 @@ static machine *add_server(deployment *fleet, const name_server_spec *spec) {
     machine *host = deployment_add_machine(fleet, spec->node, 0, 0);
     random_stream phases = machine_stream(host, 0, "phase");
     int64_t phase_us = random_below(&phases, spec->release.scan_interval_ms * US_PER_MS);
-    timer_start(fleet->net->clock, &host->first_boot, deployment_warm_up_us(plan_of(fleet)) + phase_us, boot_first);
+    timer_start(fleet->net->clock, &host->first_boot,
+                deployment_warm_up_us(plan_of(fleet)) + phase_us, boot_first);
     *VECTOR_ADD(&fleet->by_node[spec->node]) = host;
     return host;
 }
@@ -95,8 +100,9 @@ static void add_controller(deployment *fleet, int index) {
     const machine_list *known = &fleet->by_node[spec->node];
     machine *host = known->count ? known->items[0] : add_server(fleet, spec);
     fleet->controller_addresses[index] = process_address(&host->place.self, CONTROLLER_PORT);
-    host->control = controller_create(&host->place.self, plan_of(fleet), fleet->controller_addresses, index,
-                                      machine_stream(host, 0, "controller"));
+    host->control =
+        controller_create(&host->place.self, plan_of(fleet), fleet->controller_addresses, index,
+                          machine_stream(host, 0, "controller"));
 }
 
 static void on_discard(void *record, rmq_span bytes) {
@@ -121,8 +127,10 @@ static void add_broker(deployment *fleet, size_t index) {
     for (size_t rank = 0; rank < spec->replica_count; rank++) {
         machine *host = site_replica(site, rank);
         bool is_later = rank > 0 && !spec->settings.replication.has_dledger;
-        int64_t own_us = first_us + (is_later ? US_PER_SECOND + random_below(&phases, GROUP_PHASE_US) : 0);
-        timer_start(fleet->net->clock, &host->first_boot, has_roles_to_find(spec) ? own_us : first_registration_us(host), boot_first);
+        int64_t own_us =
+            first_us + (is_later ? US_PER_SECOND + random_below(&phases, GROUP_PHASE_US) : 0);
+        timer_start(fleet->net->clock, &host->first_boot,
+                    has_roles_to_find(spec) ? own_us : first_registration_us(host), boot_first);
     }
 }
 
@@ -195,7 +203,8 @@ void deployment_add_producers(deployment *fleet) {
     make_room_for_instances(plan);
     for (size_t p = 0; p < plan->producers.count; p++) {
         const producer_spec *spec = &plan->producers.items[p];
-        int64_t buffer_bytes = plan->sets_socket_buffer ? 0 : client_socket_buffer_bytes(spec->client);
+        int64_t buffer_bytes =
+            plan->sets_socket_buffer ? 0 : client_socket_buffer_bytes(spec->client);
         for (int64_t i = 0; i < spec->instances; i++) {
             machine *host = deployment_add_machine(fleet, spec->node, (size_t)i, (uint64_t)i);
             host->place.own_buffer_bytes = buffer_bytes;

@@ -67,7 +67,7 @@ typedef struct deployment {
     server_scratch scratch;
     client_commons *clients;
     rmq_list watchers;
-void (*on_new_broker)(machine *moved); /* optional: before its first boot */
+    void (*on_new_broker)(machine *moved); /* optional: before its first boot */
 } deployment;
 
 /* Builds the servers, and schedules their boots so that all are registered by time 0. */

@@ -9,7 +9,8 @@ void group_check_master(group_checks *own, reign begun, int64_t now_us) {
     bool is_excused = own->has_lost_writes && spec_of(own)->settings.replication.has_dledger;
     VECTOR_EACH (const reign, earlier, &own->reigns) {
         if (earlier->epoch == begun.epoch && earlier->rank != begun.rank && !is_excused) {
-            invariants_report_broker(own->checks, own->group->number, now_us, "had two masters in one epoch");
+            invariants_report_broker(own->checks, own->group->number, now_us,
+                                     "had two masters in one epoch");
         }
     }
     *VECTOR_ADD(&own->reigns) = begun;
@@ -31,12 +32,15 @@ void group_check_logs(const group_checks *own, int64_t now_us) {
         for (int j = 0; j < i; j++) {
             const commit_log *a = &group->disks[i].log;
             const commit_log *b = &group->disks[j].log;
-            if (agree_up_to(a, b, log_shared_end(a, b->epochs.items, b->epochs.count, b->written))) {
+            if (agree_up_to(a, b,
+                            log_shared_end(a, b->epochs.items, b->epochs.count, b->written))) {
                 continue;
             }
             own->checks->result->brokers[group->number].has_diverged = true;
-            if (!own->has_lost_writes && !(group->flaws & (FLAW_EPOCH_REUSED | FLAW_CUT_UNDER_A_SLAVE))) {
-                invariants_report_broker(own->checks, group->number, now_us, "had two logs that differ within an epoch");
+            if (!own->has_lost_writes &&
+                !(group->flaws & (FLAW_EPOCH_REUSED | FLAW_CUT_UNDER_A_SLAVE))) {
+                invariants_report_broker(own->checks, group->number, now_us,
+                                         "had two logs that differ within an epoch");
             }
         }
     }
@@ -44,7 +48,8 @@ void group_check_logs(const group_checks *own, int64_t now_us) {
 
 loss_outcome group_promise(const group_checks *own) {
     const broker_spec *spec = spec_of(own);
-    bool is_safe = spec->settings.replication.has_controller && !own->checks->result->plan->controller.elects_unclean;
+    bool is_safe = spec->settings.replication.has_controller &&
+                   !own->checks->result->plan->controller.elects_unclean;
     for (size_t rank = 0; rank < spec->replica_count; rank++) {
         is_safe &= spec->replicas[rank].settings.replication.waits_for_whole_set;
     }

@@ -26,7 +26,8 @@ static int64_t *held_ends(const log_history *history, replica_set holders) {
     }
     for (int rank = 0; rank < group->count; rank++) {
         VECTOR_EACH (const log_run, run, &log_of(history, rank)->runs) {
-            ends[run->branch] = later_us(ends[run->branch], holders & replica_bit(rank) ? run->to : 0);
+            ends[run->branch] =
+                later_us(ends[run->branch], holders & replica_bit(rank) ? run->to : 0);
         }
     }
     return ends;
@@ -45,10 +46,12 @@ static void add_cut(branch_cuts *cuts, branch_cut cut) {
     }
 }
 
-void history_see_takeover(log_history *history, const replica *master, int64_t now_us, size_t election) {
+void history_see_takeover(log_history *history, const replica *master, int64_t now_us,
+                          size_t election) {
     notice_new_branches(history);
     history->epoch = master->epoch;
-    history->last_takeover = (branch_cut){0, 0, now_us, master->rank, LOSS_NOT_REPLICATED, election};
+    history->last_takeover =
+        (branch_cut){0, 0, now_us, master->rank, LOSS_NOT_REPLICATED, election};
     int64_t *ends = held_ends(history, replica_bit(master->rank));
     for (size_t i = 0; i < history->branches.count; i++) {
         branch_cut cut = history->last_takeover;
@@ -65,7 +68,8 @@ void history_see_cut(log_history *history, int rank, int64_t now_us, loss_cause 
     for (size_t i = 0; i < history->branches.count; i++) {
         int64_t branch_end = history->group->branches.items[i].to;
         if (ends[i] < branch_end) {
-            add_cut(&history->branches.items[i].destructions, (branch_cut){ends[i], branch_end, now_us, rank, cause, NO_INDEX});
+            add_cut(&history->branches.items[i].destructions,
+                    (branch_cut){ends[i], branch_end, now_us, rank, cause, NO_INDEX});
         }
     }
     free(ends);
@@ -131,7 +135,8 @@ void history_coarsen(log_history *history, log_place *place, int64_t pass) {
         find_stops(history);
     }
     for (int rank = 0; rank < history->group->count; rank++) {
-        if (place->offset > log_of(history, rank)->written && place->offset <= history->group->disks[rank].offered) {
+        if (place->offset > log_of(history, rank)->written &&
+            place->offset <= history->group->disks[rank].offered) {
             return;
         }
     }
@@ -169,7 +174,8 @@ static loss_outcome loss_at(const log_history *history, log_place place, loss_ou
     const branch_cut *destruction = cut_over(&own->destructions, place.offset);
     loss.election = takeover ? takeover->election : NO_INDEX;
     loss.rank = history->group->branches.items[place.branch].writer;
-    if (destruction && (!takeover || (destruction->at_us <= takeover->at_us && destruction->cause != LOSS_TRUNCATED))) {
+    if (destruction && (!takeover || (destruction->at_us <= takeover->at_us &&
+                                      destruction->cause != LOSS_TRUNCATED))) {
         loss.cause = destruction->cause;
         loss.at_us = destruction->at_us;
         loss.rank = destruction->rank;
@@ -184,9 +190,11 @@ static loss_outcome loss_at(const log_history *history, log_place place, loss_ou
 }
 
 static size_t index_of_loss(outcome *result, loss_outcome loss) {
-    for (size_t i = result->losses.count; i-- > 0 && result->losses.items[i].broker == loss.broker;) {
+    for (size_t i = result->losses.count;
+         i-- > 0 && result->losses.items[i].broker == loss.broker;) {
         const loss_outcome *known = &result->losses.items[i];
-        if (known->at_us == loss.at_us && known->cause == loss.cause && known->rank == loss.rank && known->election == loss.election) {
+        if (known->at_us == loss.at_us && known->cause == loss.cause && known->rank == loss.rank &&
+            known->election == loss.election) {
             return i;
         }
     }
@@ -194,7 +202,8 @@ static size_t index_of_loss(outcome *result, loss_outcome loss) {
     return result->losses.count - 1;
 }
 
-void history_conclude(log_history *history, replica_set living, loss_outcome model, outcome *result) {
+void history_conclude(log_history *history, replica_set living, loss_outcome model,
+                      outcome *result) {
     const replica_group *group = history->group;
     find_stops(history);
     for (uint32_t i = 0; i < group->branches.count; i++) {
@@ -203,7 +212,9 @@ void history_conclude(log_history *history, replica_set living, loss_outcome mod
             log_place end = {group->number, i, stop_from(history, from + 1)};
             copy_fate fate = fate_at(history, end, living);
             if (fate != FATE_KEPT) {
-                size_t loss = fate == FATE_LOST ? index_of_loss(result, loss_at(history, end, model)) : NO_INDEX;
+                size_t loss = fate == FATE_LOST
+                                  ? index_of_loss(result, loss_at(history, end, model))
+                                  : NO_INDEX;
                 *VECTOR_ADD(&result->fates) = (fated_range){end, from, fate, loss};
             }
             from = end.offset;

@@ -34,14 +34,16 @@ typedef struct log_history {
 } log_history;
 
 /* The others will have to match this master's log. `election` may be NO_INDEX. */
-void history_see_takeover(log_history *history, const replica *master, int64_t now_us, size_t election);
+void history_see_takeover(log_history *history, const replica *master, int64_t now_us,
+                          size_t election);
 void history_see_cut(log_history *history, int rank, int64_t now_us, loss_cause cause);
 
 /* As a claim_book asks for it. */
 void history_coarsen(log_history *history, log_place *place, int64_t pass);
 
 /* Appends to the outcome's `fates` and `losses`. `model` gives each loss its promise and flaws. */
-void history_conclude(log_history *history, replica_set living, loss_outcome model, outcome *result);
+void history_conclude(log_history *history, replica_set living, loss_outcome model,
+                      outcome *result);
 void history_free(log_history *history);
 
 #endif

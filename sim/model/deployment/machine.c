@@ -3,7 +3,8 @@
 
 static const char *stream_name(const machine *host) {
     const scenario *plan = host->fleet->record->plan;
-    return host->node->kind == NODE_REPLICA ? broker_name(plan, host->node->index) : host->node->name;
+    return host->node->kind == NODE_REPLICA ? broker_name(plan, host->node->index)
+                                            : host->node->name;
 }
 
 random_stream machine_stream(const machine *host, uint64_t index, const char *purpose) {
@@ -55,8 +56,10 @@ void machine_end_outage(machine *target) {
 
 static void fall_silent(machine *target) {
     if (target->silences++ == 0) {
-        target->silence = (impairment){.effect = DROPS_PACKETS, .directions = DIRECTION_BOTH,
-                                       .probability = 1, .hits = &target->dropped_packets};
+        target->silence = (impairment){.effect = DROPS_PACKETS,
+                                       .directions = DIRECTION_BOTH,
+                                       .probability = 1,
+                                       .hits = &target->dropped_packets};
         rmq_list_append(&target->place.impairments, &target->silence.link);
     }
     network_forget_sockets(&target->place);
@@ -108,7 +111,9 @@ machine *machine_replace(machine *target, bool keeps_store) {
 machine *deployment_begin_switch(deployment *fleet, size_t broker_index) {
     machine *master = deployment_master(fleet, broker_index);
     machine_begin_outage(master, false);
-    return fleet->record->plan->brokers.items[broker_index].replica_count > 1 ? master : move_process(master);
+    return fleet->record->plan->brokers.items[broker_index].replica_count > 1
+               ? master
+               : move_process(master);
 }
 
 static replica *best_slave(const broker_site *site) {

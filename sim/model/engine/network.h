@@ -46,10 +46,10 @@ typedef struct endpoint {
     size_t inbound_bytes; /* about the memory of all that is on its way to it, or unread */
     random_stream jitter;
     network *net;
-    size_t zone;             /* 0: none */
+    size_t zone;              /* 0: none */
     int64_t own_buffer_bytes; /* set by the process; 0: its half of `socket_buffer_bytes` */
-    size_t spot;     /* what an impairment's `peers` is indexed by */
-    int64_t read_us; /* to read one write of a backlog */
+    size_t spot;              /* what an impairment's `peers` is indexed by */
+    int64_t read_us;          /* to read one write of a backlog */
     rmq_list sockets;
     task reading;
     int64_t last_connect_us;

@@ -69,7 +69,8 @@ static void answer_syn(timer *handshake) {
     const open_port *port = tcp_port_of(pair);
     pair->server.home = port->owner;
     if (tcp_drops_packet(&pair->client) || tcp_drops_packet(&pair->server)) {
-        int64_t doublings = later_us(pair->syn_retries++ - pair->net->settings->syn_linear_timeouts, 0);
+        int64_t doublings =
+            later_us(pair->syn_retries++ - pair->net->settings->syn_linear_timeouts, 0);
         int64_t wait_us = (int64_t)SYN_TIMEOUT_US << doublings;
         if (doublings > MAX_SYN_RETRIES) {
             tcp_arrive(segment_create(SEGMENT_RESET, &pair->client));
@@ -133,7 +134,8 @@ static connection *connect_to(process *self, const char *address) {
     pair->port = colon ? (uint16_t)strtoul(colon + 1, NULL, 10) : 0;
     rmq_list_append(&net->connections, &pair->link);
     open_socket(&pair->client);
-    timer_start(net->clock, &pair->handshake, net->clock->now_us + syn_delay_us(home, pair->rtt), send_syn);
+    timer_start(net->clock, &pair->handshake, net->clock->now_us + syn_delay_us(home, pair->rtt),
+                send_syn);
     return &pair->client.handle;
 }
 

@@ -108,8 +108,7 @@ static void transmit(tcp_socket *from, segment *outgoing) {
 }
 
 static bool has_room(const tcp_socket *from) {
-    return !from->is_broken &&
-           from->buffered_bytes < from->pair->buffer_bytes;
+    return !from->is_broken && from->buffered_bytes < from->pair->buffer_bytes;
 }
 
 bool tcp_send(tcp_socket *from, segment *outgoing) {

@@ -26,14 +26,17 @@ static void name_masters(fault_effect *effect, const fault_target *target) {
             continue;
         }
         if (!effect->own_peers) {
-            effect->peers = effect->own_peers = memcpy(must_allocate(plan->spots.count, sizeof(bool)), target->peers, plan->spots.count * sizeof(bool));
+            effect->peers = effect->own_peers =
+                memcpy(must_allocate(plan->spots.count, sizeof(bool)), target->peers,
+                       plan->spots.count * sizeof(bool));
         }
         effect->own_peers[spot] = true;
     }
 }
 
 static bool is_master(const machine *host) {
-    return node_is_of_broker(host->node) && deployment_master(host->fleet, host->node->index) == host;
+    return node_is_of_broker(host->node) &&
+           deployment_master(host->fleet, host->node->index) == host;
 }
 
 static fault_effect *add_effect(run_fault *own, const fault_target *target, machine *host) {
@@ -46,8 +49,13 @@ static fault_effect *add_effect(run_fault *own, const fault_target *target, mach
         }
     }
     fault_effect *effect = *VECTOR_ADD(&own->effects) = must_allocate(1, sizeof *effect);
-    *effect = (fault_effect){own->spec, host, target->peers, &own->chance, &own->fleet->record->result->faults[own->index],
-                             .is_on_master = is_master(host) && !FAULT_TRAITS[own->spec->kind].is_for_group};
+    *effect = (fault_effect){own->spec,
+                             host,
+                             target->peers,
+                             &own->chance,
+                             &own->fleet->record->result->faults[own->index],
+                             .is_on_master =
+                                 is_master(host) && !FAULT_TRAITS[own->spec->kind].is_for_group};
     name_masters(effect, target);
     return effect;
 }
@@ -94,14 +102,17 @@ static void on_new_master(deployment_watcher *watcher, const machine *master) {
     bool is_on_master = false;
     for (size_t i = 0; i < own->effects.count; i++) {
         fault_effect *effect = own->effects.items[i];
-        if (node_is_of_broker(effect->target->node) && effect->target->node->index == master->node->index) {
+        if (node_is_of_broker(effect->target->node) &&
+            effect->target->node->index == master->node->index) {
             was_on_master |= effect->is_on_master;
             is_on_master |= effect->target == master;
             effect->is_on_master &= effect->target == master;
         }
     }
     if (was_on_master && !is_on_master) {
-        recorder_announce(own->fleet->record, &(run_event){EVENT_FAULT_LEFT, .broker = master->node->index, .fault = own->index});
+        recorder_announce(
+            own->fleet->record,
+            &(run_event){EVENT_FAULT_LEFT, .broker = master->node->index, .fault = own->index});
     }
 }
 
@@ -117,7 +128,8 @@ void fault_begin(run_fault *own) {
     for (size_t i = 0; i < own->effects.count; i++) {
         fault_effect_begin(own->effects.items[i]);
     }
-    own->watcher = (deployment_watcher){.on_new_machine = on_new_machine, .on_new_master = on_new_master};
+    own->watcher =
+        (deployment_watcher){.on_new_machine = on_new_machine, .on_new_master = on_new_master};
     rmq_list_append(&own->fleet->watchers, &own->watcher.link);
 }
 

@@ -31,12 +31,14 @@ static void freeze(fault_effect *effect, int change) {
 
 static traffic_filter filter_of(const fault_effect *effect) {
     const machine *target = effect->target;
-    uint16_t main_port = target->node->kind == NODE_NAME_SERVER ? target->names.port
-                         : node_is_of_broker(target->node) ? target->server.port
-: target->node->kind == NODE_CONTROLLER ? CONTROLLER_PORT
-                                                                : BROKER_PORT;
-    const uint16_t ports[] = {
-        [PORT_ANY] = 0, [PORT_MAIN] = main_port, [PORT_VIP] = main_port - RMQ_VIP_PORT_OFFSET, [PORT_REPLICATION] = REPLICATION_PORT};
+    uint16_t main_port = target->node->kind == NODE_NAME_SERVER  ? target->names.port
+                         : node_is_of_broker(target->node)       ? target->server.port
+                         : target->node->kind == NODE_CONTROLLER ? CONTROLLER_PORT
+                                                                 : BROKER_PORT;
+    const uint16_t ports[] = {[PORT_ANY] = 0,
+                              [PORT_MAIN] = main_port,
+                              [PORT_VIP] = main_port - RMQ_VIP_PORT_OFFSET,
+                              [PORT_REPLICATION] = REPLICATION_PORT};
     return (traffic_filter){effect->peers, ports[effect->spec->port]};
 }
 
@@ -64,7 +66,8 @@ static void delay_replies(fault_effect *effect, int change) {
 
 static void reset(fault_effect *effect, int change) {
     traffic_filter filter = filter_of(effect);
-    effect->facts->effects += change > 0 ? network_reset_connections(&effect->target->place, &filter) : 0;
+    effect->facts->effects +=
+        change > 0 ? network_reset_connections(&effect->target->place, &filter) : 0;
 }
 
 /* As a firewall's REJECT does, it also ends the connections that the port has. */
@@ -72,7 +75,8 @@ static void refuse(fault_effect *effect, int change) {
     traffic_filter filter = filter_of(effect);
     filter.is_incoming_only = true;
     impair(effect, REFUSES, DIRECTION_IN, change);
-    effect->facts->effects += change > 0 ? network_reset_connections(&effect->target->place, &filter) : 0;
+    effect->facts->effects +=
+        change > 0 ? network_reset_connections(&effect->target->place, &filter) : 0;
 }
 
 static void respond(fault_effect *effect, int change) {
@@ -115,7 +119,8 @@ static void lag_slave(fault_effect *effect, int change) {
 
 static void switch_master(fault_effect *effect, int change) {
     if (change > 0) {
-        effect->target = deployment_begin_switch(effect->target->fleet, effect->target->node->index);
+        effect->target =
+            deployment_begin_switch(effect->target->fleet, effect->target->node->index);
         effect->facts->effects++;
     } else {
         effect->facts->failed_promotions += !deployment_end_switch(effect->target);

@@ -10,7 +10,9 @@ static int claim_order(const void *left, const void *right) {
     const claim *a = left;
     const claim *b = right;
     int order = log_place_order(&a->first, &b->first);
-    order = order ? order : ORDER_OF(a->workload ? a->workload->number : NO_INDEX, b->workload ? b->workload->number : NO_INDEX);
+    order = order ? order
+                  : ORDER_OF(a->workload ? a->workload->number : NO_INDEX,
+                             b->workload ? b->workload->number : NO_INDEX);
     order = order ? order : ORDER_OF(a->windows, b->windows);
     order = order ? order : ORDER_OF(a->told, b->told);
     order = order ? order : ORDER_OF(a->place_count, b->place_count);
@@ -55,13 +57,17 @@ static void merge(claim_book *book) {
 void claims_add(claim_book *book, claim made, const log_place *places, size_t count) {
     made.place_count = (uint32_t)count;
     made.first = places[0];
-    size_t *recent = &book->recent[(made.first.broker + 7 * (made.workload ? made.workload->number : 0)) % RECENT_CLAIMS];
-    if (count == 1 && *recent < book->claims.count && claim_order(&book->claims.items[*recent], &made) == 0) {
+    size_t *recent =
+        &book->recent[(made.first.broker + 7 * (made.workload ? made.workload->number : 0)) %
+                      RECENT_CLAIMS];
+    if (count == 1 && *recent < book->claims.count &&
+        claim_order(&book->claims.items[*recent], &made) == 0) {
         absorb(&book->claims.items[*recent], &made);
         return;
     }
     if (count > 1) {
-        made.others = memcpy(must_allocate(count - 1, sizeof *places), places + 1, (count - 1) * sizeof *places);
+        made.others = memcpy(must_allocate(count - 1, sizeof *places), places + 1,
+                             (count - 1) * sizeof *places);
     }
     *recent = book->claims.count;
     *VECTOR_ADD(&book->claims) = made;
@@ -72,7 +78,8 @@ void claims_add(claim_book *book, claim made, const log_place *places, size_t co
 
 static void count_in_tallies(const outcome *result, const claim *own, copy_fate fate) {
     const scenario *plan = result->plan;
-    size_t scope = own->workload ? scope_of_workload(plan, own->workload->number) : scope_of_producer(ALL_PRODUCERS);
+    size_t scope = own->workload ? scope_of_workload(plan, own->workload->number)
+                                 : scope_of_producer(ALL_PRODUCERS);
     bool is_lost = fate == FATE_LOST;
     for (size_t window = 0; window < plan->windows.count; window++) {
         if (window == 0 || own->windows >> (window - 1) & 1) {
@@ -80,13 +87,16 @@ static void count_in_tallies(const outcome *result, const claim *own, copy_fate 
             counts->failed_but_stored += own->told == TOLD_FAILURE && !is_lost ? own->messages : 0;
             counts->lost += own->told != TOLD_FAILURE && is_lost ? own->messages : 0;
             counts->lost_after_send_ok += own->told == TOLD_SEND_OK && is_lost ? own->messages : 0;
-            counts->stranded += own->told <= TOLD_STORED && fate == FATE_STRANDED ? own->messages : 0;
+            counts->stranded +=
+                own->told <= TOLD_STORED && fate == FATE_STRANDED ? own->messages : 0;
         }
     }
 }
 
-static void charge(const invariants *checks, const claim *own, loss_outcome *loss, bool breaks_promise) {
-    loss->example = !loss->lost || own->example.number < loss->example.number ? own->example : loss->example;
+static void charge(const invariants *checks, const claim *own, loss_outcome *loss,
+                   bool breaks_promise) {
+    loss->example =
+        !loss->lost || own->example.number < loss->example.number ? own->example : loss->example;
     loss->last_start_us = later_us(loss->last_start_us, own->last_start_us);
     loss->lost_sends += own->messages / (own->workload ? later_us(own->workload->batch, 1) : 1);
     loss->lost += own->messages;
@@ -94,8 +104,10 @@ static void charge(const invariants *checks, const claim *own, loss_outcome *los
     if (loss->election != NO_INDEX) {
         checks->result->elections.items[loss->election].lost += own->messages;
     }
-    if (breaks_promise && own->told == TOLD_SEND_OK && own->workload && own->workload->waits_for_store && !checks->may_cross_replies) {
-        invariants_report_broker(checks, loss->broker, loss->at_us, "lost a message after SEND_OK, which its mode rules out");
+    if (breaks_promise && own->told == TOLD_SEND_OK && own->workload &&
+        own->workload->waits_for_store && !checks->may_cross_replies) {
+        invariants_report_broker(checks, loss->broker, loss->at_us,
+                                 "lost a message after SEND_OK, which its mode rules out");
     }
 }
 

@@ -1,6 +1,6 @@
 /*
- * What callers were told of sends that have settled, with the places of their copies. Whether a copy
- * is kept shows only when the run ends. Until then, claims whose copies can no longer fare
+ * What callers were told of sends that have settled, with the places of their copies. Whether a
+ * copy is kept shows only when the run ends. Until then, claims whose copies can no longer fare
  * differently are merged, so their number does not follow the length of the run.
  */
 #ifndef SIM_MODEL_RECORD_CLAIMS_H
@@ -26,7 +26,8 @@ enum { RECENT_CLAIMS = 64 };
 
 /* A zeroed book is empty. Set `coarsen` before the first claim. */
 typedef struct claim_book {
-    /* Moves a place on to the next offset at which a log may yet end. `pass` rises between merges. */
+    /* Moves a place on to the next offset at which a log may yet end. `pass` rises between merges.
+     */
     void (*coarsen)(void *context, log_place *place, int64_t pass);
     void *context;
     VECTOR(claim) claims;

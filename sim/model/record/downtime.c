@@ -3,8 +3,9 @@
 enum { SCOPES_OF_A_SEND = 3 };
 
 static size_t nth_scope(const scenario *plan, const send_record *send, size_t turn) {
-    const size_t scopes[SCOPES_OF_A_SEND] = {scope_of_producer(ALL_PRODUCERS), scope_of_producer(send->request->from.producer),
-                                             scope_of_topic(plan, send->request->workload->topic_number)};
+    const size_t scopes[SCOPES_OF_A_SEND] = {
+        scope_of_producer(ALL_PRODUCERS), scope_of_producer(send->request->from.producer),
+        scope_of_topic(plan, send->request->workload->topic_number)};
     return scopes[turn];
 }
 
@@ -24,7 +25,8 @@ void downtime_see_failure(downtime_watcher *watcher, const send_record *send, si
     VECTOR_EXTEND(&watcher->scopes, scope_of_workload(plan, 0));
     watcher->last_failure_us = send->end_us;
     for (size_t turn = 0; turn < SCOPES_OF_A_SEND; turn++) {
-        open_span *span = span_of(watcher, &watcher->scopes.items[nth_scope(plan, send, turn)], window);
+        open_span *span =
+            span_of(watcher, &watcher->scopes.items[nth_scope(plan, send, turn)], window);
         span->since_us = earlier_us(span->since_us, send->start_us);
     }
 }

@@ -18,9 +18,10 @@ bool fault_affects_broker(const scenario *plan, const fault_spec *fault, size_t 
     bool is_on_the_way = fault_takes_key((fault_kind)fault->kind, "port");
     VECTOR_EACH (const fault_target, target, &fault->targets) {
         const node_spec *node = &plan->nodes.items[target->node];
-        if (node_is_of_broker(node) ? node->index == broker
-                                    : node->kind == NODE_PRODUCER && is_on_the_way &&
-                                          is_among_peers(&plan->brokers.items[broker], target->peers)) {
+        if (node_is_of_broker(node)
+                ? node->index == broker
+                : node->kind == NODE_PRODUCER && is_on_the_way &&
+                      is_among_peers(&plan->brokers.items[broker], target->peers)) {
             return true;
         }
     }
@@ -59,7 +60,8 @@ static bool set_harm(fault_watcher *watcher, const run_event *event, bool harms)
     harms &= !FAULT_TRAITS[plan->faults.items[event->fault].kind].is_harmless;
     VECTOR_EXTEND(&watcher->health, plan->brokers.count);
     for (size_t i = 0; i < plan->brokers.count; i++) {
-        if (is_affected[i] && is_harmed[i] != harms && (event->broker == NO_INDEX || event->broker == i)) {
+        if (is_affected[i] && is_harmed[i] != harms &&
+            (event->broker == NO_INDEX || event->broker == i)) {
             is_harmed[i] = harms;
             change_health(&watcher->health.items[i], harms ? 1 : -1, event->at_us);
         }
@@ -199,10 +201,13 @@ static void see_end(fault_watcher *watcher, const run_event *event) {
     const scenario *plan = watcher->result->plan;
     watch *open = watch_of(watcher, event->fault);
     bool harms_any = set_harm(watcher, event, false);
-    if (open && (event->kind == EVENT_FAULT_LEFT || FAULT_TRAITS[plan->faults.items[event->fault].kind].aftermath)) {
+    if (open && (event->kind == EVENT_FAULT_LEFT ||
+                 FAULT_TRAITS[plan->faults.items[event->fault].kind].aftermath)) {
         open->stale_us = longest_poll_us(plan);
     }
-    bool goes_on = event->kind == EVENT_FAULT_LEFT && (harms_any || targets(plan, &plan->faults.items[event->fault], NODE_PRODUCER, NO_INDEX));
+    bool goes_on =
+        event->kind == EVENT_FAULT_LEFT &&
+        (harms_any || targets(plan, &plan->faults.items[event->fault], NODE_PRODUCER, NO_INDEX));
     if (open && !goes_on) {
         open->ended_us = earlier_us(open->ended_us, event->at_us);
     }

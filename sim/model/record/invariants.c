@@ -63,10 +63,12 @@ void invariants_report_pending(invariants *checks, const send_record *send, int6
     breach(checks, send, now_us, "was left pending");
 }
 
-void invariants_report_broker(const invariants *checks, size_t broker, int64_t now_us, const char *what) {
+void invariants_report_broker(const invariants *checks, size_t broker, int64_t now_us,
+                              const char *what) {
     outcome *result = checks->result;
     if (!result->broken_invariant[0]) {
         (void)snprintf(result->broken_invariant, sizeof result->broken_invariant, "%.80s %s, at %s",
-                       broker_name(result->plan, broker), what, duration_text(later_us(now_us, 0)).text);
+                       broker_name(result->plan, broker), what,
+                       duration_text(later_us(now_us, 0)).text);
     }
 }

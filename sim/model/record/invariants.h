@@ -20,6 +20,7 @@ void invariants_check_settlement(invariants *checks, const send_record *send, in
 void invariants_report_pending(invariants *checks, const send_record *send, int64_t now_us);
 
 /* For what is checked of a broker's replicas. */
-void invariants_report_broker(const invariants *checks, size_t broker, int64_t now_us, const char *what);
+void invariants_report_broker(const invariants *checks, size_t broker, int64_t now_us,
+                              const char *what);
 
 #endif

@@ -27,7 +27,8 @@ bool key_watcher_see(key_watcher *watcher, const send_record *send) {
     if (!trail || send->broker == NO_INDEX) {
         return false;
     }
-    bool moves = trail->home != NO_HOME && trail->home != HAS_MOVED && trail->home != send->broker + 1;
+    bool moves =
+        trail->home != NO_HOME && trail->home != HAS_MOVED && trail->home != send->broker + 1;
     trail->home = moves || trail->home == HAS_MOVED ? HAS_MOVED : send->broker + 1;
     return moves;
 }
@@ -37,8 +38,10 @@ bool key_watcher_see_copy(key_watcher *watcher, const send_record *send, const c
     if (!trail) {
         return false;
     }
-    bool has_jumped = trail->last_queue.broker != copy->broker || trail->last_queue.queue_id != copy->queue_id;
-    bool is_out_of_order = send->number < trail->latest_send || (trail->latest_send > 0 && has_jumped);
+    bool has_jumped =
+        trail->last_queue.broker != copy->broker || trail->last_queue.queue_id != copy->queue_id;
+    bool is_out_of_order =
+        send->number < trail->latest_send || (trail->latest_send > 0 && has_jumped);
     trail->latest_send = later_us(trail->latest_send, send->number);
     trail->last_queue = (attempt_record){copy->broker, copy->queue_id};
     return is_out_of_order;

@@ -67,7 +67,7 @@ send_record *ledger_open(ledger *book, request_record *request) {
                           .slot = spare ? send->slot : book->open.count,
                           .broker = NO_INDEX,
                           .attempts = {send->attempts.items, 0, send->attempts.capacity},
-.places = {send->places.items, 0, send->places.capacity}};
+                          .places = {send->places.items, 0, send->places.capacity}};
     rmq_list_append(&book->open, &send->link);
     return send;
 }

@@ -23,7 +23,7 @@ outcome *outcome_create(const scenario *plan, int64_t seed) {
                                             .unlisted_us = NEVER_US,
                                             .route_dropped_us = NEVER_US,
                                             .traffic_returned_us = NEVER_US,
-.recovered_us = NEVER_US};
+                                            .recovered_us = NEVER_US};
     }
     return result;
 }
@@ -58,7 +58,8 @@ static void sum_up_producer(outcome *result, size_t window, size_t index) {
     const producer_spec *producer = &plan->producers.items[index];
     tally *own = outcome_tally(result, window, index);
     VECTOR_EACH (const workload_spec, workload, &producer->workloads) {
-        const tally *part = outcome_scope(result, window, scope_of_workload(plan, workload->number));
+        const tally *part =
+            outcome_scope(result, window, scope_of_workload(plan, workload->number));
         tally *topic = outcome_scope(result, window, scope_of_topic(plan, workload->topic_number));
         tally_merge(own, part, plan->brokers.count);
         tally_merge(topic, part, plan->brokers.count);
@@ -92,7 +93,8 @@ static int compare_with_range(const void *wanted, const void *item) {
 }
 
 const fated_range *outcome_fate_of(const outcome *result, log_place place) {
-    return result->fates.count ? bsearch(&place, result->fates.items, result->fates.count, sizeof(fated_range), compare_with_range)
+    return result->fates.count ? bsearch(&place, result->fates.items, result->fates.count,
+                                         sizeof(fated_range), compare_with_range)
                                : NULL;
 }
 

@@ -62,8 +62,8 @@ typedef struct fated_range {
 } fated_range;
 
 typedef struct broker_outcome {
-    int master; /* at the end, or NO_REPLICA */
-    bool has_diverged; /* its logs differ where their epochs say that they agree */
+    int master;            /* at the end, or NO_REPLICA */
+    bool has_diverged;     /* its logs differ where their epochs say that they agree */
     int64_t only_on_slave; /* acknowledged messages that its master has lost, and a slave has not */
 } broker_outcome;
 
@@ -103,7 +103,9 @@ static inline size_t scope_of_workload(const scenario *plan, size_t number) {
 /* Window 0 is the whole run. */
 static inline tally *outcome_scope(const outcome *result, size_t window, size_t scope) {
     const scenario *plan = result->plan;
-    tally *sums = &result->tallies[(window ? window * scope_of_workload(plan, plan->workload_count) : 0) + scope];
+    tally *sums =
+        &result->tallies[(window ? window * scope_of_workload(plan, plan->workload_count) : 0) +
+                         scope];
     if (!sums->brokers) {
         tally_init(sums, plan->brokers.count);
     }

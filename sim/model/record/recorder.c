@@ -9,7 +9,7 @@ void recorder_init(recorder *record, const scenario *plan, int64_t seed, const s
                          listeners,
                          .watcher = {result},
                          .checks = {result, .sees_brokers = true},
-.downtime = {result}};
+                         .downtime = {result}};
 }
 
 /* `what` packs an event's small numbers, and `detail` its large one. */
@@ -43,7 +43,8 @@ __attribute__((noinline)) void recorder_announce(recorder *record, run_event *ev
 }
 
 void recorder_publish(recorder *record, run_event *event) {
-    int64_t whose = event->send ? event->send->number : event->instance + (int64_t)event->fault + event->rank;
+    int64_t whose =
+        event->send ? event->send->number : event->instance + (int64_t)event->fault + event->rank;
     add_to_fingerprint(record, what_of(event->kind, 0), event->broker,
                        whose + event->until_us + event->code * (INT64_C(1) << 36));
     recorder_announce(record, event);
@@ -71,11 +72,13 @@ static inline tally *next_tally(const recorder *record, tally_walk *walk) {
 
 /* Without a send, it counts for no one producer, and from now. */
 static tally_walk tallies_of(const recorder *record, const send_record *send) {
-    return send ? (tally_walk){scope_of_workload(record->plan, send->request->workload->number), send->start_us}
+    return send ? (tally_walk){scope_of_workload(record->plan, send->request->workload->number),
+                               send->start_us}
                 : (tally_walk){scope_of_producer(ALL_PRODUCERS), record->clock->now_us};
 }
 
-void recorder_arrival_missed(recorder *record, instance_id who, const workload_spec *workload, int64_t arrival_us) {
+void recorder_arrival_missed(recorder *record, instance_id who, const workload_spec *workload,
+                             int64_t arrival_us) {
     tally_walk walk = {scope_of_workload(record->plan, workload->number), arrival_us};
     for (tally *sums; (sums = next_tally(record, &walk));) {
         sums->counts.not_started++;
@@ -85,7 +88,7 @@ void recorder_arrival_missed(recorder *record, instance_id who, const workload_s
                                           .instance = who.instance,
                                           .broker = NO_INDEX,
                                           .since_us = arrival_us,
-.text = workload->topic});
+                                          .text = workload->topic});
 }
 
 void recorder_isolation_ended(recorder *record, instance_id who, size_t broker, time_window spell) {
@@ -117,7 +120,8 @@ send_record *recorder_send_started(recorder *record, request_record *request, in
     record->unfinished_sends++;
     add_to_fingerprint(record, (uint32_t)request->from.instance, request->from.producer, wanted_us);
     if (record->listeners) {
-        recorder_announce(record, &(run_event){EVENT_SEND_STARTED, .send = send, .broker = NO_INDEX});
+        recorder_announce(record,
+                          &(run_event){EVENT_SEND_STARTED, .send = send, .broker = NO_INDEX});
     }
     return send;
 }
@@ -142,8 +146,11 @@ static void count_fate(recorder *record, const send_record *send) {
     const workload_spec *workload = send->request->workload;
     int64_t messages = later_us(workload->batch, 1);
     if (send->places.count > 0) {
-        claims_add(&record->claimed, (claim){workload, windows_of(record, send), told_of(send), .messages = messages,
-.example = {send->number, send->start_us, send->request->from.producer, workload->mode}, .last_start_us = send->start_us},
+        claims_add(&record->claimed,
+                   (claim){workload, windows_of(record, send), told_of(send), .messages = messages,
+                           .example = {send->number, send->start_us, send->request->from.producer,
+                                       workload->mode},
+                           .last_start_us = send->start_us},
                    send->places.items, send->places.count);
     } else if (!send->exception == !send->copies_stored) {
         tally_walk walk = tallies_of(record, send);
@@ -159,15 +166,15 @@ static void settle(recorder *record, send_record *send) {
     invariants_check_settlement(&record->checks, send, record->clock->now_us);
     count_fate(record, send);
     if (record->listeners) {
-        recorder_announce(record, &(run_event){EVENT_SEND_SETTLED, .send = send, .broker = send->broker});
+        recorder_announce(record,
+                          &(run_event){EVENT_SEND_SETTLED, .send = send, .broker = send->broker});
     }
     ledger_close(&record->book, send);
 }
 
 /* Takes NULL too. */
 static void settle_if_done(recorder *record, send_record *send) {
-    if (send && send->is_released &&
-        (send->frames_pending <= 0 || !record->checks.sees_brokers)) {
+    if (send && send->is_released && (send->frames_pending <= 0 || !record->checks.sees_brokers)) {
         settle(record, send);
     }
 }
@@ -179,11 +186,11 @@ typedef void decision_note(recorder *record, const instance_id *who, const rmq_e
 __attribute__((noinline)) static void announce_decision(recorder *record, const instance_id *who,
                                                         const rmq_event *decision, size_t broker) {
     recorder_announce(record, &(run_event){.kind = EVENT_DECISION,
-                                  .send = decision->send,
-                                  .decision = decision,
-                                  .producer = who->producer,
-                                  .instance = who->instance,
-                                  .broker = broker});
+                                           .send = decision->send,
+                                           .decision = decision,
+                                           .producer = who->producer,
+                                           .instance = who->instance,
+                                           .broker = broker});
 }
 
 static void note_plainly(recorder *record, const instance_id *who, const rmq_event *decision,
@@ -274,8 +281,8 @@ void recorder_send_ended(recorder *record, send_record *send, const char *error_
         downtime_see_success(&record->downtime, send);
     }
     if (has_audience(record)) {
-        recorder_announce(record, &(run_event){EVENT_SEND_ENDED, .send = send, .broker = send->broker,
-                                      .text = error_text});
+        recorder_announce(record, &(run_event){EVENT_SEND_ENDED, .send = send,
+                                               .broker = send->broker, .text = error_text});
     }
 }
 
@@ -293,7 +300,9 @@ static void follow_copy(recorder *record, send_record *send, const copy_record *
     if (send) {
         *VECTOR_ADD(&send->places) = copy->place;
     } else {
-        claims_add(&record->claimed, (claim){NULL, windows_of(record, NULL), TOLD_STORED, .messages = copy->messages}, &copy->place, 1);
+        claims_add(&record->claimed,
+                   (claim){NULL, windows_of(record, NULL), TOLD_STORED, .messages = copy->messages},
+                   &copy->place, 1);
     }
 }
 
@@ -314,8 +323,8 @@ void recorder_copy_stored(recorder *record, const copy_record *copy) {
         sums->counts.out_of_order += is_out_of_order ? copy->messages : 0;
     }
     if (record->listeners) {
-        recorder_announce(record,
-                 &(run_event){EVENT_STORED, .send = send, .copy = copy, .broker = copy->broker, .rank = copy->rank});
+        recorder_announce(record, &(run_event){EVENT_STORED, .send = send, .copy = copy,
+                                               .broker = copy->broker, .rank = copy->rank});
     }
     settle_if_done(record, send);
 }
@@ -339,8 +348,9 @@ void recorder_frame_discarded(recorder *record, rmq_span unique_key) {
 static void announce_losses(recorder *record) {
     VECTOR_EACH (const loss_outcome, loss, &record->result->losses) {
         if (loss->lost > 0) {
-            recorder_announce(record, &(run_event){EVENT_LOST, loss->cause, .broker = loss->broker, .rank = loss->rank,
-                                                   .count = loss->lost, .since_us = loss->at_us});
+            recorder_announce(record, &(run_event){EVENT_LOST, loss->cause, .broker = loss->broker,
+                                                   .rank = loss->rank, .count = loss->lost,
+                                                   .since_us = loss->at_us});
         }
     }
 }
@@ -351,7 +361,8 @@ outcome *recorder_finish(recorder *record) {
     }
     claims_settle(&record->claimed, &record->checks);
     announce_losses(record);
-    downtime_finish(&record->downtime, earlier_us(record->plan->duration_us, record->clock->now_us));
+    downtime_finish(&record->downtime,
+                    earlier_us(record->plan->duration_us, record->clock->now_us));
     ledger_free(&record->book);
     key_watcher_free(&record->keys);
     fault_watcher_free(&record->watcher);

@@ -28,7 +28,8 @@ typedef struct recorder {
 void recorder_init(recorder *record, const scenario *plan, int64_t seed, const sim_clock *clock,
                    run_listener *listeners);
 
-/* Settles what is still open, and then the claims. The caller owns the outcome; the recorder is used up. */
+/* Settles what is still open, and then the claims. The caller owns the outcome; the recorder is
+ * used up. */
 outcome *recorder_finish(recorder *record);
 
 /* For an event that has no function below. Fills in the time. */
@@ -37,7 +38,8 @@ void recorder_publish(recorder *record, run_event *event);
 /* The same for one that follows from others, and so is not in the fingerprint. */
 void recorder_announce(recorder *record, run_event *event);
 
-void recorder_arrival_missed(recorder *record, instance_id who, const workload_spec *workload, int64_t arrival_us);
+void recorder_arrival_missed(recorder *record, instance_id who, const workload_spec *workload,
+                             int64_t arrival_us);
 void recorder_isolation_ended(recorder *record, instance_id who, size_t broker, time_window spell);
 
 /* A send's life. The client fills in what the caller was told before it reports the end. */

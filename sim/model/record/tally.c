@@ -38,7 +38,8 @@ void tally_merge_isolation(tally *into, const tally *from, size_t broker_count) 
     into->counts.isolating_instances += from->counts.isolating_instances;
     for (size_t i = 0; i < broker_count; i++) {
         into->brokers[i].counts.isolated_us += from->brokers[i].counts.isolated_us;
-        into->brokers[i].counts.isolated_while_healthy_us += from->brokers[i].counts.isolated_while_healthy_us;
+        into->brokers[i].counts.isolated_while_healthy_us +=
+            from->brokers[i].counts.isolated_while_healthy_us;
     }
 }
 

@@ -1,4 +1,5 @@
-/* The counts of a set of sends: those of one workload, producer or topic, or of all, that started in one window. */
+/* The counts of a set of sends: those of one workload, producer or topic, or of all, that started
+ * in one window. */
 #ifndef SIM_MODEL_RECORD_TALLY_H
 #define SIM_MODEL_RECORD_TALLY_H
 

@@ -49,8 +49,8 @@ static bool read_scenario(reader *in) {
            required_member(in, root, "cluster", "{\"brokers\": [\"broker-a\", \"broker-b\"]}") &&
            required_member(in, root, "producers", "[{\"workload\": {\"topic\": \"orders\"}}]") &&
            read_cluster(in, member(root, "cluster")) &&
-           read_producers(in, member(root, "producers")) &&
-           read_replicas(in) && read_controllers(in, member(root, "cluster")) &&
+           read_producers(in, member(root, "producers")) && read_replicas(in) &&
+           read_controllers(in, member(root, "cluster")) &&
            read_zones(in, member(member(root, "cluster"), "network")) &&
            read_topics(in, member(member(root, "cluster"), "topics")) &&
            read_each(in, member(root, "faults"), MAX_FAULTS, read_fault, NULL) &&
@@ -91,8 +91,9 @@ void scenario_free(scenario *plan) {
                      plan->brokers.items,        plan->topics.items,
                      plan->producers.items,      plan->faults.items,
                      plan->windows.items,        plan->expectations.items,
-                     (void *)plan->blocks.items, (void *)plan->warnings.items, plan->spots.items, (void *)plan->zones.items,
-plan->controllers.items, (void *)plan->sent_topics.items};
+                     (void *)plan->blocks.items, (void *)plan->warnings.items,
+                     plan->spots.items,          (void *)plan->zones.items,
+                     plan->controllers.items,    (void *)plan->sent_topics.items};
     for (size_t i = 0; i < RMQ_COUNT(lists); i++) {
         free(lists[i]);
     }

@@ -175,7 +175,8 @@ static bool read_own_keys(reader *in, const cJSON *own, replica_spec *spec) {
 
 bool read_broker_conf(reader *in, const cJSON *broker_item, const cJSON *own, replica_spec *spec) {
     server_release release;
-    if (!read_version(in, member(member(own, "version") ? own : broker_item, "version"), &release)) {
+    if (!read_version(in, member(member(own, "version") ? own : broker_item, "version"),
+                      &release)) {
         return false;
     }
     *spec = (replica_spec){

@@ -3,7 +3,8 @@
 
 #define DEFAULT_SERVER_VERSION "4.9.8"
 
-static const field CLUSTER_FIELDS[] = {{"nameServers"}, {"brokers"}, {"topics"}, {"network"}, {"controllers"}, {"controller"}, {0}};
+static const field CLUSTER_FIELDS[] = {{"nameServers"}, {"brokers"},    {"topics"}, {"network"},
+                                       {"controllers"}, {"controller"}, {0}};
 
 static const field NETWORK_FIELDS[] = {
     {"rtt", FIELD_LATENCY, offsetof(network_settings, rtt)},
@@ -13,8 +14,13 @@ static const field NETWORK_FIELDS[] = {
     {"socketBuffer", FIELD_COUNT, offsetof(network_settings, socket_buffer_bytes), 1, INT32_MAX},
     {0}};
 
-static const field NAME_SERVER_FIELDS[] = {{"name"}, {"host"}, {"zone"}, {"version"},
-{"supportActingMaster", FIELD_BOOL, offsetof(name_server_spec, supports_acting_master)}, {0}};
+static const field NAME_SERVER_FIELDS[] = {
+    {"name"},
+    {"host"},
+    {"zone"},
+    {"version"},
+    {"supportActingMaster", FIELD_BOOL, offsetof(name_server_spec, supports_acting_master)},
+    {0}};
 
 bool read_node(reader *in, const cJSON *item, node_spec node, size_t *index) {
     const cJSON *name = cJSON_IsObject(item) ? member(item, "name") : item;

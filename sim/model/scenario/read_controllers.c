@@ -39,7 +39,8 @@ static void settle_name_servers(reader *in) {
         const cJSON *version = key_of(in->plan, spec, "version");
         spec->release = model && !version ? model->release : spec->release;
         if (model && !spec->release.minds_replicas) {
-            reader_warn(in, version, "a NameServer before 5.0.0 knows neither epochs nor acting masters");
+            reader_warn(in, version,
+                        "a NameServer before 5.0.0 knows neither epochs nor acting masters");
         } else if (spec->supports_acting_master && !spec->release.minds_replicas) {
             reader_warn(in, key_of(in->plan, spec, "supportActingMaster"),
                         "this NameServer's version lacks the setting, so it has no effect");
@@ -62,7 +63,9 @@ static bool read_controller(reader *in, const cJSON *item, void *unused) {
                       NODE_CONTROLLER, index};
     const broker_settings *model = first_with(in->plan, false);
     const cJSON *version = member(item, "version");
-    controller_spec spec = {.release = model ? model->release : (server_release){.has_controller = true, .scan_interval_ms = 5000}};
+    controller_spec spec = {
+        .release = model ? model->release
+                         : (server_release){.has_controller = true, .scan_interval_ms = 5000}};
     return (!cJSON_IsObject(item) || read_fields(in, item, NODE_FIELDS, &spec)) &&
            read_node(in, item, node, &spec.node) &&
            (!version || read_version(in, version, &spec.release)) && add_controller(in, spec);
@@ -91,7 +94,8 @@ bool read_controllers(reader *in, const cJSON *cluster) {
     plan->controller = (controller_settings){false, true, 5 * US_PER_SECOND, 5 * US_PER_SECOND};
     settle_name_servers(in);
     if (!is_needed && (list || settings)) {
-        reader_warn(in, list ? list : settings, "no broker runs with enableControllerMode, so it has no effect");
+        reader_warn(in, list ? list : settings,
+                    "no broker runs with enableControllerMode, so it has no effect");
     }
     for (size_t i = 0; is_needed && !list && i < plan->name_servers.count; i++) {
         if (!add_controller(in, plan->name_servers.items[i])) {

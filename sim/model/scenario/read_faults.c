@@ -28,7 +28,7 @@ static const field FIELDS[] = {{"at", FIELD_TIME, AT(at_us)},
                                {"topic", FIELD_NAME, AT(topic)},
                                {"queues", FIELD_COUNT, AT(queues), 0, MAX_QUEUES},
                                {"perm"},
-{"keepStore", FIELD_BOOL, AT(keeps_store)},
+                               {"keepStore", FIELD_BOOL, AT(keeps_store)},
                                {0}};
 
 static bool read_kind(reader *in, const cJSON *item, fault_spec *fault) {
@@ -84,8 +84,8 @@ static bool check_port(reader *in, const cJSON *item, const fault_spec *fault,
     if (fault->port == PORT_REPLICATION) {
         return (node_is_of_broker(node) &&
                 in->plan->brokers.items[node->index].replica_count > 1) ||
-               reader_fail(in, member(item, "port"), "`%s` has no replication; give a broker \"replicas\"",
-                           node->name);
+               reader_fail(in, member(item, "port"),
+                           "`%s` has no replication; give a broker \"replicas\"", node->name);
     }
     return fault->port != PORT_VIP || node_is_of_broker(node) || node->kind == NODE_PRODUCER ||
            reader_fail(in, member(item, "port"), "%s `%s` has no VIP port",
@@ -124,7 +124,7 @@ bool read_fault(reader *in, const cJSON *item, void *unused) {
                           .count = INT64_MAX,
                           .queues = -1,
                           .perm = -1,
-.keeps_store = true,
+                          .keeps_store = true,
                           .has_add = member(item, "add") != NULL};
     const cJSON *code = member(item, "code");
     const cJSON *perm = member(item, "perm");

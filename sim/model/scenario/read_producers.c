@@ -15,7 +15,7 @@ static const int64_t RECORDED_OVERSHOOT_US[] = {
 
 static const field FIELDS[] = {{"name"},
                                {"host"},
-{"zone"},
+                               {"zone"},
                                {"client", FIELD_NAME, AT(client)},
                                {"group", FIELD_NAME, AT(group)},
                                {"config"},

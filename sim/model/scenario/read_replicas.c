@@ -54,9 +54,11 @@ static bool read_replica(reader *in, size_t broker_index, size_t rank, const cJS
     spec->settings.name = group.name;
     const replication_settings *mode = &spec->settings.replication;
     const replication_settings *wanted = &broker->settings.replication;
-    return (mode->has_controller == wanted->has_controller && mode->has_dledger == wanted->has_dledger &&
+    return (mode->has_controller == wanted->has_controller &&
+            mode->has_dledger == wanted->has_dledger &&
             mode->has_acting_master == wanted->has_acting_master) ||
-           reader_fail(in, member(own, "version"), "of this replica's version and its broker's, one lacks the group's mode");
+           reader_fail(in, member(own, "version"),
+                       "of this replica's version and its broker's, one lacks the group's mode");
 }
 
 static void warn_of_mode(reader *in, const cJSON *item, const broker_spec *broker) {
@@ -72,16 +74,22 @@ static void warn_of_mode(reader *in, const cJSON *item, const broker_spec *broke
         const char *text;
     } checks[] = {
         {elects && acts, "enableSlaveActingMaster",
-         "two modes at once. A real broker starts like this, but rmqsim has been checked against each alone"},
-        {release->counts_replicas && !mode->has_dledger && settings->in_sync_replicas > count, "inSyncReplicas",
+         "two modes at once. A real broker starts like this, but rmqsim has been checked against "
+         "each alone"},
+        {release->counts_replicas && !mode->has_dledger && settings->in_sync_replicas > count,
+         "inSyncReplicas",
          "it is above the number of replicas, so no send that waits for them can succeed"},
         {(mode->has_controller || acts) && mode->min_in_sync_replicas > count, "minInSyncReplicas",
          "it is above the number of replicas, so the master refuses the sends that it applies to"},
-        {release->counts_replicas && !mode->has_controller && !(acts && mode->lowers_in_sync_replicas) && mode->min_in_sync_replicas > 1,
-         "minInSyncReplicas", "it has no effect without enableControllerMode, or enableSlaveActingMaster with enableAutoInSyncReplicas"},
-        {release->has_controller && !mode->has_controller && mode->waits_for_whole_set, "allAckInSyncStateSet",
-         "it has no effect without enableControllerMode"},
-        {count > 1 && !elects && settings->role == SYNC_MASTER && !broker_waits_for_slave(settings), "brokerRole",
+        {release->counts_replicas && !mode->has_controller &&
+             !(acts && mode->lowers_in_sync_replicas) && mode->min_in_sync_replicas > 1,
+         "minInSyncReplicas",
+         "it has no effect without enableControllerMode, or enableSlaveActingMaster with "
+         "enableAutoInSyncReplicas"},
+        {release->has_controller && !mode->has_controller && mode->waits_for_whole_set,
+         "allAckInSyncStateSet", "it has no effect without enableControllerMode"},
+        {count > 1 && !elects && settings->role == SYNC_MASTER && !broker_waits_for_slave(settings),
+         "brokerRole",
          "from 5.0.0 the master does not wait for a slave unless inSyncReplicas is above 1"},
         {mode->has_dledger && settings->flush == SYNC_FLUSH, "flushDiskType",
          "DLedger ignores it: no send waits for the disk"},
@@ -101,13 +109,15 @@ static void warn_of_mode(reader *in, const cJSON *item, const broker_spec *broke
 static bool check_mode(reader *in, const cJSON *item, const broker_spec *broker) {
     const broker_settings *settings = &broker->settings;
     if (settings->replication.has_controller && settings->replication.has_dledger) {
-        return reader_fail(in, member(item, "enableDLegerCommitLog"),
-                           "a broker does not start with both enableControllerMode and enableDLegerCommitLog");
+        return reader_fail(
+            in, member(item, "enableDLegerCommitLog"),
+            "a broker does not start with both enableControllerMode and enableDLegerCommitLog");
     }
     warn_of_mode(in, item, broker);
     return settings->role != SLAVE || broker_elects_masters(settings) ||
            reader_fail(in, member(item, "brokerRole"),
-                       "a broker's role is its master's, ASYNC_MASTER or SYNC_MASTER; list its slaves in `replicas`");
+                       "a broker's role is its master's, ASYNC_MASTER or SYNC_MASTER; list its "
+                       "slaves in `replicas`");
 }
 
 static bool read_group(reader *in, size_t index) {
@@ -129,7 +139,8 @@ static bool read_group(reader *in, size_t index) {
     }
     for (int rank = 0; broker->lists_replicas && rank < count; rank++) {
         broker->replicas[rank] = like_broker;
-        if (!read_replica(in, index, (size_t)rank, cJSON_IsArray(list) ? cJSON_GetArrayItem(list, rank) : NULL)) {
+        if (!read_replica(in, index, (size_t)rank,
+                          cJSON_IsArray(list) ? cJSON_GetArrayItem(list, rank) : NULL)) {
             return false;
         }
     }

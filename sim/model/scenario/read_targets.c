@@ -106,7 +106,8 @@ static void add_target(reader *in, fault_spec *fault, fault_target target) {
     const scenario *plan = in->plan;
     const fault_traits *traits = &FAULT_TRAITS[fault->kind];
     const node_spec *node = &plan->nodes.items[target.node];
-    if (node->kind == NODE_REPLICA && (traits->is_for_group || (traits->needs_slave && target.place && node->rank == 0))) {
+    if (node->kind == NODE_REPLICA &&
+        (traits->is_for_group || (traits->needs_slave && target.place && node->rank == 0))) {
         target = (fault_target){plan->brokers.items[node->index].node, target.peers, NO_INDEX};
     }
     VECTOR_EACH (const fault_target, known, &fault->targets) {
@@ -132,8 +133,9 @@ static void add_targets(reader *in, fault_spec *fault, const spot_choice *target
         for (size_t turn = 0; turn < plan->nodes.items[node].spot_count; turn++) {
             size_t spot = node_spot(plan, node, turn);
             if (targets->is_chosen[spot]) {
-                add_target(in, fault,
-                           (fault_target){node, peers, is_whole ? NO_INDEX : spot, targets->places[spot]});
+                add_target(
+                    in, fault,
+                    (fault_target){node, peers, is_whole ? NO_INDEX : spot, targets->places[spot]});
             }
         }
     }

@@ -169,7 +169,8 @@ bool read_workload(reader *in, const cJSON *item, void *producer) {
     }
     workload->to_us = earlier_us(workload->to_us, in->plan->duration_us);
     workload->topic_number =
-        rmq_name_add(&in->plan->sent_topic_names, rmq_span_of(workload->topic), &MUST_ALLOCATOR)->key;
+        rmq_name_add(&in->plan->sent_topic_names, rmq_span_of(workload->topic), &MUST_ALLOCATOR)
+            ->key;
     VECTOR_EXTEND(&in->plan->sent_topics, workload->topic_number + 1);
     in->plan->sent_topics.items[workload->topic_number] = workload->topic;
     warn_of_futility(in, item, workload, producer);

@@ -46,7 +46,8 @@ static bool add_spot_in_zone(reader *in, const cJSON *item, void *context) {
 static const cJSON *zone_item_of(const scenario *plan, const node_spec *node) {
     const cJSON *own = member(node->source, "zone");
     if (own || node->kind != NODE_REPLICA) {
-        return node->kind == NODE_BROKER && plan->brokers.items[node->index].lists_replicas ? NULL : own;
+        return node->kind == NODE_BROKER && plan->brokers.items[node->index].lists_replicas ? NULL
+                                                                                            : own;
     }
     return member(plan->nodes.items[plan->brokers.items[node->index].node].source, "zone");
 }
@@ -57,7 +58,9 @@ static bool place_node(reader *in, size_t index) {
     const cJSON *zones = zone_item_of(plan, node);
     spot_spec spot = {index, node->host};
     if (cJSON_IsArray(zones) && (node->kind != NODE_PRODUCER || !zones->child)) {
-        return reader_fail(in, zones, zones->child ? "a server is in one zone; only a producer takes a list" : "the list is empty");
+        return reader_fail(in, zones,
+                           zones->child ? "a server is in one zone; only a producer takes a list"
+                                        : "the list is empty");
     }
     if (!zones) {
         add_spot(plan, spot);
@@ -83,13 +86,15 @@ static void warn_of_stray_spots(reader *in, const node_spec *node, size_t index)
     const scenario *plan = in->plan;
     bool is_process = node->kind != NODE_BROKER || !plan->brokers.items[node->index].lists_replicas;
     if (is_process && !plan->spots.items[index].zone) {
-        reader_warn(in, node->source, "`%s` has no `zone`, so it is near to every zone and is lost with none", node->name);
+        reader_warn(in, node->source,
+                    "`%s` has no `zone`, so it is near to every zone and is lost with none",
+                    node->name);
     }
     for (size_t turn = 0; node->kind == NODE_PRODUCER && turn < node->spot_count; turn++) {
         size_t zone = plan->spots.items[node_spot(plan, index, turn)].zone;
         if (zone && !has_server_in(plan, zone)) {
-            reader_warn(in, member(node->source, "zone"), "no server is in zone `%s`; is it misspelt?",
-                        plan->zones.items[zone - 1]);
+            reader_warn(in, member(node->source, "zone"),
+                        "no server is in zone `%s`; is it misspelt?", plan->zones.items[zone - 1]);
         }
     }
 }

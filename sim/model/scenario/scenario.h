@@ -97,7 +97,7 @@ typedef struct workload_spec {
     size_t number; /* among those of all producers */
     const char *topic;
     size_t topic_number; /* in the scenario's `sent_topics` */
-    int mode; /* rmq_send_mode */
+    int mode;            /* rmq_send_mode */
     int64_t threads;
     int64_t pause_us;
     double rate; /* 0: paced by the pause */

@@ -26,7 +26,7 @@ typedef struct server_release {
     int64_t send_threads;
     int64_t register_timeout_ms;
     int64_t store_shutdown_ms; /* the sleeps of the store and, in 5.x, of PopBufferMergeService */
-    bool closes_on_timeout; /* its connection to a NameServer */
+    bool closes_on_timeout;    /* its connection to a NameServer */
     bool registers_new_topic_alone;
     bool holds_thread_while_waiting; /* for the flush or the slave */
     bool has_flush_timeout;
@@ -38,8 +38,8 @@ typedef struct server_release {
     bool slave_rejects_on_arrival;
     bool slave_watches_master; /* it reports as it connects, and hangs up on a silent master */
     bool unregisters_first;
-    bool search_finds_nearest; /* else the first message that is not older */
-    bool can_drain;            /* enableShutdownGracefully */
+    bool search_finds_nearest;     /* else the first message that is not older */
+    bool can_drain;                /* enableShutdownGracefully */
     bool retries_at_max_reconsume; /* else such a message is a dead letter already */
     int32_t go_away_above_version;
     int32_t store_busy_code;
@@ -48,7 +48,7 @@ typedef struct server_release {
     bool has_dledger;
     bool has_older_dledger;
     bool votes_miss_failed_connects; /* NettyRemotingClient.invokeAsync tells DLedger of none */
-    bool has_controller; /* and acting masters */
+    bool has_controller;             /* and acting masters */
     bool has_older_controller;
     bool scans_for_dead_masters;
 } server_release;

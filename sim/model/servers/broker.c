@@ -30,7 +30,8 @@ static const struct {
 
 static void on_request(remoting_server *service, const requester *asker, const rmq_frame *request) {
     broker *node = RMQ_OWNER(service, broker, service);
-    if (node->state == BROKER_DRAINING && request->version > node->settings->release.go_away_above_version) {
+    if (node->state == BROKER_DRAINING &&
+        request->version > node->settings->release.go_away_above_version) {
         verdict go_away = {RMQ_REPLY_GO_AWAY, "please go away"};
         if (is_send_request(request)) {
             send_pool_refuse(node, asker, request, go_away);
@@ -64,7 +65,8 @@ void broker_init(broker *node, process *self, server_scratch *scratch,
 }
 
 void broker_add_name_server(broker *node, const char *address) {
-    *VECTOR_ADD(&node->uplinks) = (uplink){node->service.self, address, node->settings->release.closes_on_timeout, .owner = node};
+    *VECTOR_ADD(&node->uplinks) = (uplink){
+        node->service.self, address, node->settings->release.closes_on_timeout, .owner = node};
 }
 
 static void boot(broker *node, int64_t second_registration_us, bool is_warm) {
@@ -78,8 +80,8 @@ static void boot(broker *node, int64_t second_registration_us, bool is_warm) {
     server_listen(&node->service, node->port);
     server_listen(&node->service, node->port - RMQ_VIP_PORT_OFFSET);
     if (node->copy) {
- replica_start(node->copy, is_warm);
- }
+        replica_start(node->copy, is_warm);
+    }
     registration_start(node, second_registration_us);
     broker_reconsider(node);
 }
@@ -126,7 +128,8 @@ static void shut_store(task *shutdown_step) {
     broker *node = RMQ_OWNER(shutdown_step, broker, shutdown_step);
     const server_release *release = &node->settings->release;
     stop_serving(node);
-    task_start(node->service.self, shutdown_step, broker_now_us(node) + release->store_shutdown_ms * US_PER_MS,
+    task_start(node->service.self, shutdown_step,
+               broker_now_us(node) + release->store_shutdown_ms * US_PER_MS,
                release->unregisters_first ? exit_process : unregister_and_exit);
 }
 
@@ -181,8 +184,8 @@ void broker_reconsider(broker *node) {
                       node->booted_us + (checks_done + 1) * DISK_CHECK_US, check_disk);
     }
     if (node->copy) {
- replica_reconsider(node->copy);
- }
+        replica_reconsider(node->copy);
+    }
     send_pool_resume(node);
 }
 

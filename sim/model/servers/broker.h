@@ -55,8 +55,8 @@ typedef enum broker_state {
 typedef struct broker {
     remoting_server service;
     const broker_settings *settings;
-    topic_table *store; /* shared with its slaves and successors */
-    message_log *log;   /* likewise; NULL unless real clients can reach it */
+    topic_table *store;   /* shared with its slaves and successors */
+    message_log *log;     /* likewise; NULL unless real clients can reach it */
     struct replica *copy; /* NULL for a lone master that can lose nothing */
     address_text replication_address;
     int64_t id; /* NO_BROKER_ID until it has a role */

@@ -1,8 +1,8 @@
 /* How a broker tells the NameServers of itself. */
 #include "model/servers/broker_parts.h"
 #include "model/servers/replication/replica.h"
-#include "support/vectors.h"
 #include "support/duration.h"
+#include "support/vectors.h"
 #include "wire/codes.h"
 
 static const int64_t UNREGISTER_TIMEOUT_US = 3 * US_PER_SECOND;
@@ -23,22 +23,27 @@ static void encode_request(const broker *node, int32_t code, int32_t flag, rmq_s
     rmq_frame_put(&request, RMQ_SPAN("brokerAddr"), rmq_span_of(address.text));
     rmq_frame_put(&request, RMQ_SPAN("brokerName"), rmq_span_of(node->settings->name));
     rmq_frame_put(&request, RMQ_SPAN("haServerAddr"), rmq_span_of(node->replication_address.text));
-    rmq_frame_put(&request, RMQ_SPAN("dataVersion"), rmq_span_from_int(&digits[1], node->store->version));
+    rmq_frame_put(&request, RMQ_SPAN("dataVersion"),
+                  rmq_span_from_int(&digits[1], node->store->version));
     if (settings->release.minds_replicas) {
-        rmq_frame_put(&request, RMQ_SPAN("stateVersion"), rmq_span_from_int(&digits[2], node->epoch));
+        rmq_frame_put(&request, RMQ_SPAN("stateVersion"),
+                      rmq_span_from_int(&digits[2], node->epoch));
     }
     if (settings->replication.has_acting_master) {
         rmq_frame_put(&request, RMQ_SPAN("heartbeatTimeoutMillis"),
-                      rmq_span_from_int(&digits[3], settings->replication.name_server_timeout_us / US_PER_MS));
+                      rmq_span_from_int(&digits[3],
+                                        settings->replication.name_server_timeout_us / US_PER_MS));
     }
     rmq_buffer_clear(out);
     rmq_frame_encode(&request, out);
 }
 
-static void encode_registration(const broker *node, const stored_topic *only, int32_t flag, rmq_buffer *out) {
+static void encode_registration(const broker *node, const stored_topic *only, int32_t flag,
+                                rmq_buffer *out) {
     rmq_buffer body = EMPTY_BUFFER;
     topic_table_encode(node->store, only, (int32_t)node->settings->permission, &body);
-    encode_request(node, only ? REQUEST_REGISTER_ONE_TOPIC : RMQ_REQUEST_REGISTER_BROKER, flag, rmq_buffer_span(&body), out);
+    encode_request(node, only ? REQUEST_REGISTER_ONE_TOPIC : RMQ_REQUEST_REGISTER_BROKER, flag,
+                   rmq_buffer_span(&body), out);
     rmq_buffer_free(&body);
 }
 
@@ -51,7 +56,8 @@ static void send_to_all(broker *node, const rmq_buffer *frame, int64_t timeout_u
 
 void registration_announce(broker *node, bool is_oneway) {
     const int64_t keys[] = {is_oneway ? -1 : node->store->version, node->id, node->epoch};
-    if (is_oneway || node->register_frame.size == 0 || memcmp(keys, node->register_frame_keys, sizeof keys) != 0) {
+    if (is_oneway || node->register_frame.size == 0 ||
+        memcmp(keys, node->register_frame_keys, sizeof keys) != 0) {
         encode_registration(node, NULL, is_oneway ? RMQ_FLAG_ONEWAY : 0, &node->register_frame);
         memcpy(node->register_frame_keys, keys, sizeof keys);
     }
@@ -71,7 +77,8 @@ static void beat(task *heartbeat) {
     broker *node = RMQ_OWNER(heartbeat, broker, heartbeat);
     encode_request(node, REQUEST_BROKER_HEARTBEAT, 0, (rmq_span){0}, &node->service.scratch->text);
     send_to_all(node, &node->service.scratch->text, 0);
-    task_start(node->service.self, heartbeat, broker_now_us(node) + node->settings->replication.heartbeat_us, beat);
+    task_start(node->service.self, heartbeat,
+               broker_now_us(node) + node->settings->replication.heartbeat_us, beat);
 }
 
 static void learn_of_group(uplink *link, rmq_span bytes) {
@@ -79,8 +86,10 @@ static void learn_of_group(uplink *link, rmq_span bytes) {
     rmq_frame reply;
     if (rmq_frame_decode(bytes, &reply, &node->service.scratch->text)) {
         rmq_span master = rmq_frame_get(&reply, RMQ_SPAN("haServerAddr"));
-        node->copy->listed_count = number_or(rmq_frame_get(&reply, RMQ_SPAN("members")), node->copy->listed_count);
-        if (master.size > 0 && !rmq_span_equals(master, rmq_span_of(node->replication_address.text))) {
+        node->copy->listed_count =
+            number_or(rmq_frame_get(&reply, RMQ_SPAN("members")), node->copy->listed_count);
+        if (master.size > 0 &&
+            !rmq_span_equals(master, rmq_span_of(node->replication_address.text))) {
             replica_learn_master(node->copy, master);
         }
     }

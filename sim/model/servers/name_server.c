@@ -51,16 +51,20 @@ static int64_t number_field(const rmq_frame *request, const char *name, int64_t 
 }
 
 /* A slave learns its master's address from this, and a master how many of its group are listed. */
-static void describe_group(const name_server *names, const requester *asker, const rmq_frame *request) {
-    const broker_group *group = route_table_group(&names->routes, rmq_frame_get(request, RMQ_SPAN("brokerName")));
+static void describe_group(const name_server *names, const requester *asker,
+                           const rmq_frame *request) {
+    const broker_group *group =
+        route_table_group(&names->routes, rmq_frame_get(request, RMQ_SPAN("brokerName")));
     rmq_digits digits;
     rmq_frame reply;
     rmq_frame_init(&reply, RMQ_REPLY_SUCCESS);
     if (group && group->members.count > 1 && group->members.items[0].id == RMQ_MASTER_ID) {
-        rmq_frame_put(&reply, RMQ_SPAN("haServerAddr"), rmq_span_of(group->members.items[0].replication_address.text));
+        rmq_frame_put(&reply, RMQ_SPAN("haServerAddr"),
+                      rmq_span_of(group->members.items[0].replication_address.text));
     }
     if (group && group->has_acting_master) {
-        int64_t count = (int64_t)group->members.count + (group->members.items[0].id != RMQ_MASTER_ID);
+        int64_t count =
+            (int64_t)group->members.count + (group->members.items[0].id != RMQ_MASTER_ID);
         rmq_frame_put(&reply, RMQ_SPAN("members"), rmq_span_from_int(&digits, count));
     }
     server_reply(asker, &reply);
@@ -77,7 +81,8 @@ static void register_broker(name_server *names, const requester *asker, const rm
                          .replication_address = rmq_frame_get(request, RMQ_SPAN("haServerAddr")),
                          .data_version = number_field(request, "dataVersion", 0),
                          .epoch = number_field(request, "stateVersion", -1),
-                         .timeout_us = number_field(request, "heartbeatTimeoutMillis", 0) * US_PER_MS,
+                         .timeout_us =
+                             number_field(request, "heartbeatTimeoutMillis", 0) * US_PER_MS,
                          .is_one_topic = request->code == REQUEST_REGISTER_ONE_TOPIC};
     if (news.name.data && news.cluster.data && news.address.data && news.id >= 0) {
         route_table_register(&names->routes, &news);
@@ -89,7 +94,8 @@ static void register_broker(name_server *names, const requester *asker, const rm
 
 /* It keeps a broker listed, and does not list one again that has been dropped. */
 static void take_heartbeat(name_server *names, const requester *asker, const rmq_frame *request) {
-    broker_group *group = route_table_group(&names->routes, rmq_frame_get(request, RMQ_SPAN("brokerName")));
+    broker_group *group =
+        route_table_group(&names->routes, rmq_frame_get(request, RMQ_SPAN("brokerName")));
     rmq_span address = rmq_frame_get(request, RMQ_SPAN("brokerAddr"));
     for (size_t i = 0; group && i < group->members.count; i++) {
         if (has_address(&group->members.items[i], &address)) {
@@ -160,7 +166,7 @@ void name_server_init(name_server *names, process *self, server_scratch *scratch
         .service = {self, scratch, release->wire_version, on_request, on_session_closed},
         .release = release,
         .port = NAME_SERVER_PORT,
-.routes = {.minds_replicas = release->minds_replicas}};
+        .routes = {.minds_replicas = release->minds_replicas}};
 }
 
 void name_server_boot(name_server *names) {

@@ -4,8 +4,8 @@
 #include <inttypes.h>
 
 #include "support/duration.h"
-#include "support/vectors.h"
 #include "support/text.h"
+#include "support/vectors.h"
 #include "wire/codes.h"
 
 static const int64_t EXPIRY_US = 120 * US_PER_SECOND;
@@ -69,7 +69,8 @@ static bool has_master(const broker_group *group) {
     return group->members.count > 0 && group->members.items[0].id == RMQ_MASTER_ID;
 }
 
-static bool remove_members(route_table *routes, broker_group *group, member_test *is_gone, const void *criterion) {
+static bool remove_members(route_table *routes, broker_group *group, member_test *is_gone,
+                           const void *criterion) {
     size_t count = group->members.count;
     group->members.count = 0;
     for (size_t i = 0; i < count; i++) {
@@ -91,7 +92,8 @@ static bool is_its_old_self(const live_broker *member, const void *criterion) {
 }
 
 /* From 5.0.0 no id goes to a lower epoch, or to a broker that names one topic only. */
-static bool is_refused(const route_table *routes, const broker_group *group, const registration *news) {
+static bool is_refused(const route_table *routes, const broker_group *group,
+                       const registration *news) {
     for (size_t i = 0; group && i < group->members.count; i++) {
         const live_broker *member = &group->members.items[i];
         if (member->id == news->id) {
@@ -102,7 +104,8 @@ static bool is_refused(const route_table *routes, const broker_group *group, con
     return routes->minds_replicas && news->is_one_topic;
 }
 
-/* Queues are taken only from a broker that is new or has changed: RouteInfoManager.registerBroker */
+/* Queues are taken only from a broker that is new or has changed: RouteInfoManager.registerBroker
+ */
 void route_table_register(route_table *routes, const registration *news) {
     forget_answers(routes);
     broker_group *group = route_table_group(routes, news->name);
@@ -122,17 +125,25 @@ void route_table_register(route_table *routes, const registration *news) {
     bool is_new = !member->address;
     bool has_changed = is_new || !rmq_span_equals(news->address, rmq_span_of(member->address)) ||
                        news->data_version != member->data_version || news->epoch != member->epoch;
-    if (has_changed && (news->id == RMQ_MASTER_ID || (is_modern && member == group->members.items))) {
+    if (has_changed &&
+        (news->id == RMQ_MASTER_ID || (is_modern && member == group->members.items))) {
         update_topics(group, news->body);
         if (group->has_acting_master && !has_master(group)) {
             set_writable(group, false);
         }
     }
     free(member->address);
-    *member = (live_broker){news->id, must_copy_span(news->address), news->channel, .heard_us = news->now_us,
-                            group->has_acting_master ? news->timeout_us : EXPIRY_US, news->data_version, news->epoch};
-    if (news->replication_address.size > 0 && news->replication_address.size < sizeof member->replication_address.text) {
-        memcpy(member->replication_address.text, news->replication_address.data, news->replication_address.size);
+    *member = (live_broker){news->id,
+                            must_copy_span(news->address),
+                            news->channel,
+                            .heard_us = news->now_us,
+                            group->has_acting_master ? news->timeout_us : EXPIRY_US,
+                            news->data_version,
+                            news->epoch};
+    if (news->replication_address.size > 0 &&
+        news->replication_address.size < sizeof member->replication_address.text) {
+        memcpy(member->replication_address.text, news->replication_address.data,
+               news->replication_address.size);
     }
     if (is_new) {
         announce(routes, group, news->id, true);
@@ -153,7 +164,8 @@ void route_table_remove(route_table *routes, member_test *is_gone, const void *c
     size_t kept_groups = 0;
     for (size_t g = 0; g < routes->groups.count; g++) {
         broker_group *group = &routes->groups.items[g];
-        if (remove_members(routes, group, is_gone, criterion) && group->has_acting_master && !has_master(group)) {
+        if (remove_members(routes, group, is_gone, criterion) && group->has_acting_master &&
+            !has_master(group)) {
             set_writable(group, false);
         }
         if (group->members.count > 0) {
@@ -171,8 +183,8 @@ void route_table_set_writable(route_table *routes, const char *broker, bool is_w
     forget_answers(routes);
     const broker_group *group = route_table_group(routes, rmq_span_of(broker));
     if (group) {
- set_writable(group, is_writable);
- }
+        set_writable(group, is_writable);
+    }
 }
 
 static void put_string(rmq_buffer *out, const char *key, const char *value) {
@@ -184,13 +196,14 @@ static void put_string(rmq_buffer *out, const char *key, const char *value) {
 }
 
 /* Written by hand, because cJSON cannot write the bare integer keys that old clients get. */
-static void put_broker_data(rmq_buffer *out, const broker_group *group, bool quotes_ids, bool promotes_first) {
+static void put_broker_data(rmq_buffer *out, const broker_group *group, bool quotes_ids,
+                            bool promotes_first) {
     const char *quote = quotes_ids ? "\"" : "";
     text_put(out, "{\"brokerAddrs\":{");
     for (size_t i = 0; i < group->members.count; i++) {
         const live_broker *member = &group->members.items[i];
-        text_put(out, "%s%s%" PRId64 "%s:\"%s\"", i ? "," : "", quote, i == 0 && promotes_first ? RMQ_MASTER_ID : member->id, quote,
-                 member->address);
+        text_put(out, "%s%s%" PRId64 "%s:\"%s\"", i ? "," : "", quote,
+                 i == 0 && promotes_first ? RMQ_MASTER_ID : member->id, quote, member->address);
     }
     text_put(out, "},");
     put_string(out, "brokerName", group->name);
@@ -217,7 +230,9 @@ static bool encode(const route_table *routes, rmq_span topic, const char *order_
             rmq_span separator = rmq_span_of(queues.size ? "," : "");
             rmq_buffer_put(out, separator);
             rmq_buffer_put(&queues, separator);
-            put_broker_data(out, group, quotes_ids, routes->supports_acting_master && group->has_acting_master && !(known->config.perm & RMQ_PERM_WRITE));
+            put_broker_data(out, group, quotes_ids,
+                            routes->supports_acting_master && group->has_acting_master &&
+                                !(known->config.perm & RMQ_PERM_WRITE));
             put_queue_data(&queues, group, &known->config);
         }
     }

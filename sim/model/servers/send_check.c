@@ -58,7 +58,8 @@ static verdict find_new_topic(send_request *request) {
 static void divert_to_dead_letters(send_request *request) {
     const rmq_span *header = request->header.values;
     if (number_or(header[RMQ_SEND_RECONSUME_TIMES], 0) <
-        number_or(header[RMQ_SEND_MAX_RECONSUME_TIMES], DEFAULT_MAX_RECONSUME_TIMES) + request->at->settings->release.retries_at_max_reconsume) {
+        number_or(header[RMQ_SEND_MAX_RECONSUME_TIMES], DEFAULT_MAX_RECONSUME_TIMES) +
+            request->at->settings->release.retries_at_max_reconsume) {
         return;
     }
     rmq_buffer name = EMPTY_BUFFER;

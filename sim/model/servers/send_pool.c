@@ -131,7 +131,8 @@ static verdict apply_forced_reply(send_request *request) {
             break;
         }
     }
-    return (verdict){code_means_stored(request->code) ? 0 : request->code, "injected by the scenario"};
+    return (verdict){code_means_stored(request->code) ? 0 : request->code,
+                     "injected by the scenario"};
 }
 
 static void write_to_store(send_request *request) {

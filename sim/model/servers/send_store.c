@@ -12,8 +12,9 @@ bool store_is_page_cache_busy(const broker *node) {
            broker_now_us(node) - node->locked_us > node->settings->page_cache_busy_us;
 }
 
-static const verdict UNAVAILABLE = {RMQ_REPLY_SERVICE_NOT_AVAILABLE,
-                                    "service not available now: the disk is full, or this is a slave"};
+static const verdict UNAVAILABLE = {
+    RMQ_REPLY_SERVICE_NOT_AVAILABLE,
+    "service not available now: the disk is full, or this is a slave"};
 
 verdict store_busy(const broker *node) {
     return (verdict){node->settings->release.store_busy_code,
@@ -141,7 +142,8 @@ static int64_t await_flush(send_request *request) {
     int64_t deadline_us = node->settings->release.has_flush_timeout
                               ? request->stored_us + node->settings->flush_timeout_us
                               : NEVER_US;
-    bool is_held = node->conditions.flush_stalls > 0 || (node->copy && !replica_has_committed(request));
+    bool is_held =
+        node->conditions.flush_stalls > 0 || (node->copy && !replica_has_committed(request));
     request->awaits_flush = is_held && broker_now_us(node) < deadline_us;
     if (is_held && !request->awaits_flush && request->code == RMQ_REPLY_SUCCESS) {
         request->code = RMQ_REPLY_FLUSH_DISK_TIMEOUT;

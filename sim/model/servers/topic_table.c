@@ -37,7 +37,8 @@ void topic_table_free(topic_table *topics) {
     *topics = (topic_table){0};
 }
 
-void topic_table_encode(const topic_table *topics, const stored_topic *only, int32_t broker_perm, rmq_buffer *out) {
+void topic_table_encode(const topic_table *topics, const stored_topic *only, int32_t broker_perm,
+                        rmq_buffer *out) {
     const int32_t read_write = RMQ_PERM_READ | RMQ_PERM_WRITE;
     cJSON *body = cJSON_CreateObject();
     cJSON_AddArrayToObject(body, "filterServerList");
@@ -48,8 +49,8 @@ void topic_table_encode(const topic_table *topics, const stored_topic *only, int
     for (size_t i = 0; i < topics->topics.count; i++) {
         const stored_topic *topic = topics->topics.items[i];
         if (only && topic != only) {
-continue;
-}
+            continue;
+        }
         cJSON *config = cJSON_AddObjectToObject(configs, topic->name);
         cJSON_AddBoolToObject(config, "order", topic->config.is_ordered);
         cJSON_AddNumberToObject(config, "perm",

@@ -29,7 +29,8 @@ void topic_table_free(topic_table *topics);
  * Appends a RegisterBrokerBody, of all topics where `only` is NULL. A restricted `broker_perm`
  * replaces each topic's own.
  */
-void topic_table_encode(const topic_table *topics, const stored_topic *only, int32_t broker_perm, rmq_buffer *out);
+void topic_table_encode(const topic_table *topics, const stored_topic *only, int32_t broker_perm,
+                        rmq_buffer *out);
 
 /* Fills an empty table from such a body. False when it is malformed. */
 bool topic_table_decode(rmq_span body, topic_table *topics);

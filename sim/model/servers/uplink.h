@@ -7,7 +7,7 @@
 /* Set the first three fields and zero the rest. */
 typedef struct uplink {
     process *self;
-    const char *address; /* borrowed */
+    const char *address;    /* borrowed */
     bool closes_on_timeout; /* of a reply */
     connection *socket;
     bool is_connected;

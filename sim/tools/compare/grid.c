@@ -9,7 +9,8 @@ static const char *const USUAL_METRICS[] = {
     "sends.total",   "sends.failed",      "sends.notStoreOk",       "sends.retried",
     "latencyMs.p50", "latencyMs.p99",     "latencyMs.p999",         "latencyMs.max",
     "stored.lost",   "stored.duplicates", "stored.failedButStored", NEEDLESS_ISOLATION};
-static const char *const REPLICA_METRICS[] = {"stored.lostAfterSendOk", "stored.stranded", "downtimeMs"};
+static const char *const REPLICA_METRICS[] = {"stored.lostAfterSendOk", "stored.stranded",
+                                              "downtimeMs"};
 
 /* Up to the first comma that is in no list, object or string. */
 static size_t value_size(const char *text) {

@@ -61,7 +61,8 @@ static void add_expectations(cJSON *checks, cJSON *notes, const scenario *plan) 
         const expectation_spec *wanted = &plan->expectations.items[i];
         const time_window *window = &plan->windows.items[wanted->window];
         rmq_span path = rmq_span_of(wanted->path);
-        if (rmq_span_starts_with(path, RMQ_SPAN("faults")) || rmq_span_starts_with(path, RMQ_SPAN("elections")) ||
+        if (rmq_span_starts_with(path, RMQ_SPAN("faults")) ||
+            rmq_span_starts_with(path, RMQ_SPAN("elections")) ||
             rmq_span_starts_with(path, RMQ_SPAN("losses"))) {
             json_add_line(notes, "`%s` is not checked: it is about the scenario's own faults.",
                           wanted->text);
@@ -85,7 +86,8 @@ static void add_loss_check(cJSON *checks, cJSON *notes, const scenario *plan) {
         cJSON *check = add_check(checks, json_format("stored.lostAfterSendOk == 0"));
         cJSON_AddNumberToObject(check, "fromUs", 0);
         cJSON_AddNumberToObject(check, "toUs", (double)plan->duration_us);
-        json_add_line(notes, "With replicas, `stored.lostAfterSendOk == 0` is checked too, unless you expect something else of it.");
+        json_add_line(notes, "With replicas, `stored.lostAfterSendOk == 0` is checked too, unless "
+                             "you expect something else of it.");
     }
 }
 

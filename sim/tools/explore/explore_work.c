@@ -34,7 +34,8 @@ static bool choose_names(cJSON *work, const char *option, const char *wanted, cJ
 static bool choose_kinds(cJSON *work, const scenario *plan, const char *wanted, problem *trouble) {
     cJSON *known = cJSON_CreateArray();
     for (size_t i = 0; i < FAULT_KIND_COUNT; i++) {
-        if (wanted || !(plan->has_replicas ? FAULT_TRAITS[i].picks_master : FAULT_TRAITS[i].can_lose_writes)) {
+        if (wanted || !(plan->has_replicas ? FAULT_TRAITS[i].picks_master
+                                           : FAULT_TRAITS[i].can_lose_writes)) {
             json_add_line(known, "%s", FAULT_TRAITS[i].name);
         }
     }

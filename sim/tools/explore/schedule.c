@@ -28,7 +28,8 @@ static int64_t draw_scale(random_stream *chance, int64_t least, int64_t most) {
 }
 
 static bool suits(const fault_traits *traits, const node_spec *node, const broker_spec *broker) {
-    return (!traits->needs_slave || broker->replica_count > 1) && !(traits->is_for_group && node->kind == NODE_REPLICA) &&
+    return (!traits->needs_slave || broker->replica_count > 1) &&
+           !(traits->is_for_group && node->kind == NODE_REPLICA) &&
            !(traits->picks_master && broker_elects_masters(&broker->settings));
 }
 
@@ -45,7 +46,8 @@ static bool can_hit(const fault_menu *menu, fault_kind kind, size_t index) {
     const node_spec *node = &menu->plan->nodes.items[index];
     return menu->has_kind[kind] && menu->has_node[index] &&
            (FAULT_TRAITS[kind].targets & (1 << node->kind)) &&
-           (!node_is_of_broker(node) || suits(&FAULT_TRAITS[kind], node, &menu->plan->brokers.items[node->index]));
+           (!node_is_of_broker(node) ||
+            suits(&FAULT_TRAITS[kind], node, &menu->plan->brokers.items[node->index]));
 }
 
 bool menu_has_target_for(const fault_menu *menu, fault_kind kind) {
@@ -70,7 +72,8 @@ static const char *draw_peer(const fault_menu *menu, const drawn_fault *fault,
     const node_spec *peer = &menu->plan->nodes.items[draw_index(menu, chance)];
     bool is_fit = FAULT_TRAITS[fault->kind].peers_are_name_servers
                       ? peer->kind == NODE_NAME_SERVER
-                      : peer->kind != fault->node->kind || (peer->kind > NODE_PRODUCER && peer != fault->node);
+                      : peer->kind != fault->node->kind ||
+                            (peer->kind > NODE_PRODUCER && peer != fault->node);
     return is_fit ? peer->name : NULL;
 }
 
@@ -92,7 +95,8 @@ static fault_limits draw_limits(const fault_menu *menu, const drawn_fault *fault
         limits.direction = PICK(chance, DIRECTIONS);
     }
     if (has_two_ports && is_narrowed_by(fault, "port", chance)) {
-        bool replicates = fault->node->kind == NODE_REPLICA && menu->plan->brokers.items[fault->node->index].replica_count > 1;
+        bool replicates = fault->node->kind == NODE_REPLICA &&
+                          menu->plan->brokers.items[fault->node->index].replica_count > 1;
         limits.port = replicates && !one_in(chance, 4) ? "replication" : PICK(chance, PORTS);
     }
     if (is_narrowed_by(fault, "stage", chance)) {
@@ -119,7 +123,9 @@ static const char *draw_place(const scenario *plan, const node_spec *node, rando
 static void draw_details(const fault_menu *menu, drawn_fault *fault, random_stream *chance) {
     fault_kind kind = fault->kind;
     fault->node = draw_node(menu, kind, chance);
-    fault->place = FAULT_TRAITS[kind].targets & ON_NAME_SERVERS ? draw_place(menu->plan, fault->node, chance) : NULL;
+    fault->place = FAULT_TRAITS[kind].targets & ON_NAME_SERVERS
+                       ? draw_place(menu->plan, fault->node, chance)
+                       : NULL;
     fault->limits = draw_limits(menu, fault, chance);
     fault->add_ms = fault_takes_key(kind, "add") ? draw_scale(chance, 20, 20000) : 0;
     fault->required_percent =

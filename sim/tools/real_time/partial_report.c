@@ -18,11 +18,13 @@ static void filter_keys(cJSON *object, key_filter filter, const char *const *key
 #define KEYS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 void keep_callers_side(cJSON *report) {
-    filter_keys(report, DELETE_THESE, KEYS("fingerprint", "stored", "refusals", "elections", "losses", "limits"));
+    filter_keys(report, DELETE_THESE,
+                KEYS("fingerprint", "stored", "refusals", "elections", "losses", "limits"));
     filter_keys(cJSON_GetObjectItem(report, "keys"), DELETE_THESE, KEYS("outOfOrder"));
     cJSON *each;
     cJSON_ArrayForEach (each, figure_at(report, "brokers")) {
-        filter_keys(each, DELETE_THESE, KEYS("stored", "queues", "isolatedWhileHealthyMs", "master"));
+        filter_keys(each, DELETE_THESE,
+                    KEYS("stored", "queues", "isolatedWhileHealthyMs", "master"));
     }
     cJSON_ArrayForEach (each, figure_at(report, "producers")) {
         keep_callers_side(each);

@@ -6,7 +6,10 @@
 
 #define BIT(value) (1 << (value))
 
-enum { ON_MASTER_ONLY = BIT(LOSS_NOT_REPLICATED) | BIT(LOSS_SPLIT_BRAIN) | BIT(LOSS_TRUNCATED), ANY_CAUSE = ~0 };
+enum {
+    ON_MASTER_ONLY = BIT(LOSS_NOT_REPLICATED) | BIT(LOSS_SPLIT_BRAIN) | BIT(LOSS_TRUNCATED),
+    ANY_CAUSE = ~0
+};
 
 /* What the broker is like. A rule needs all that it names. */
 enum {
@@ -30,31 +33,39 @@ static const struct {
     int needs;
     const char *assignments;
     const char *text;
-} RULES[] = {
-    {ANY_CAUSE, CONTROLLED | ANSWERS_EARLY | HAS_SLAVES, "$allAckInSyncStateSet=true",
-     "Wait for every replica in the SyncStateSet (allAckInSyncStateSet). Its latency here is the network's round trip only"},
-    {ANY_CAUSE, CONTROLLED | LETS_SET_SHRINK | HAS_SLAVES, "$allAckInSyncStateSet=true $minInSyncReplicas=2",
-     "Wait for the SyncStateSet, and refuse sends while it holds only the master (minInSyncReplicas)"},
-    {ON_MASTER_ONLY, CONTROLLED | ELECTS_UNCLEAN, "cluster.controller.enableElectUncleanMaster=false",
-     "Elect only from the SyncStateSet, even if that leaves no master"},
-    {ANY_CAUSE, ASYNC_BEFORE_5 | HAS_SLAVES, "$brokerRole=SYNC_MASTER",
-     "Wait for a slave (SYNC_MASTER), and treat any status but SEND_OK as a failure"},
-    {ANY_CAUSE, ASYNC_FROM_5 | HAS_SLAVES, "$brokerRole=SYNC_MASTER $inSyncReplicas=2",
-     "Wait for a slave (SYNC_MASTER with inSyncReplicas), and treat any status but SEND_OK as a failure"},
-    {BIT(LOSS_NOT_FLUSHED), FLUSHES_LATE, "$flushDiskType=SYNC_FLUSH",
-     "Flush before answering (SYNC_FLUSH). The disk's own time is not modelled, so measure what it adds"},
-    {BIT(LOSS_NOT_COMMITTED) | BIT(LOSS_NOT_FLUSHED), POOLS, "$transientStorePoolEnable=false",
-     "Write straight to the page cache"},
-    {ANY_CAUSE, POLLED_SLOWLY | HAS_SLAVES, "pollNameServerInterval=1000", "Poll for routes every second"}};
+} RULES[] = {{ANY_CAUSE, CONTROLLED | ANSWERS_EARLY | HAS_SLAVES, "$allAckInSyncStateSet=true",
+              "Wait for every replica in the SyncStateSet (allAckInSyncStateSet). Its latency here "
+              "is the network's round trip only"},
+             {ANY_CAUSE, CONTROLLED | LETS_SET_SHRINK | HAS_SLAVES,
+              "$allAckInSyncStateSet=true $minInSyncReplicas=2",
+              "Wait for the SyncStateSet, and refuse sends while it holds only the master "
+              "(minInSyncReplicas)"},
+             {ON_MASTER_ONLY, CONTROLLED | ELECTS_UNCLEAN,
+              "cluster.controller.enableElectUncleanMaster=false",
+              "Elect only from the SyncStateSet, even if that leaves no master"},
+             {ANY_CAUSE, ASYNC_BEFORE_5 | HAS_SLAVES, "$brokerRole=SYNC_MASTER",
+              "Wait for a slave (SYNC_MASTER), and treat any status but SEND_OK as a failure"},
+             {ANY_CAUSE, ASYNC_FROM_5 | HAS_SLAVES, "$brokerRole=SYNC_MASTER $inSyncReplicas=2",
+              "Wait for a slave (SYNC_MASTER with inSyncReplicas), and treat any status but "
+              "SEND_OK as a failure"},
+             {BIT(LOSS_NOT_FLUSHED), FLUSHES_LATE, "$flushDiskType=SYNC_FLUSH",
+              "Flush before answering (SYNC_FLUSH). The disk's own time is not modelled, so "
+              "measure what it adds"},
+             {BIT(LOSS_NOT_COMMITTED) | BIT(LOSS_NOT_FLUSHED), POOLS,
+              "$transientStorePoolEnable=false", "Write straight to the page cache"},
+             {ANY_CAUSE, POLLED_SLOWLY | HAS_SLAVES, "pollNameServerInterval=1000",
+              "Poll for routes every second"}};
 
 static int traits_of(const scenario *plan, const broker_spec *broker) {
     const broker_settings *settings = &broker->settings;
     const replication_settings *mode = &settings->replication;
     bool is_async = !broker_elects_masters(settings) && !broker_waits_for_slave(settings);
-    int traits = (mode->has_controller ? CONTROLLED : 0) | (mode->waits_for_whole_set ? 0 : ANSWERS_EARLY) |
-                 (mode->min_in_sync_replicas < 2 ? LETS_SET_SHRINK : 0) | (plan->controller.elects_unclean ? ELECTS_UNCLEAN : 0) |
-                 (settings->flush == ASYNC_FLUSH && !mode->has_dledger ? FLUSHES_LATE : 0) |
-                 (settings->has_transient_pool ? POOLS : 0) | (broker->replica_count > 1 ? HAS_SLAVES : 0);
+    int traits =
+        (mode->has_controller ? CONTROLLED : 0) | (mode->waits_for_whole_set ? 0 : ANSWERS_EARLY) |
+        (mode->min_in_sync_replicas < 2 ? LETS_SET_SHRINK : 0) |
+        (plan->controller.elects_unclean ? ELECTS_UNCLEAN : 0) |
+        (settings->flush == ASYNC_FLUSH && !mode->has_dledger ? FLUSHES_LATE : 0) |
+        (settings->has_transient_pool ? POOLS : 0) | (broker->replica_count > 1 ? HAS_SLAVES : 0);
     if (is_async) {
         traits |= settings->release.counts_replicas ? ASYNC_FROM_5 : ASYNC_BEFORE_5;
     }
@@ -64,7 +75,8 @@ static int traits_of(const scenario *plan, const broker_spec *broker) {
     return traits;
 }
 
-/* A copy of the broker, with its replicas in the same zones. Topics that name brokers stay as they are. */
+/* A copy of the broker, with its replicas in the same zones. Topics that name brokers stay as they
+ * are. */
 static char *second_group(const scenario *plan, const broker_spec *broker) {
     cJSON *copy = cJSON_Duplicate(plan->nodes.items[broker->node].source, true);
     copy = cJSON_IsObject(copy) ? copy : (cJSON_Delete(copy), cJSON_CreateObject());
@@ -103,12 +115,14 @@ void loss_candidates_for(const scenario *plan, const cJSON *finding, candidate_l
             for (const char *at = RULES[i].assignments; *at; at++) {
                 rmq_buffer_put(&assignments, *at == '$' ? rmq_span_of(path) : (rmq_span){at, 1});
             }
-            *VECTOR_ADD(found) = (candidate){text_take(&assignments), RULES[i].text, .ends_loss = !(RULES[i].needs & POLLED_SLOWLY)};
+            *VECTOR_ADD(found) = (candidate){text_take(&assignments), RULES[i].text,
+                                             .ends_loss = !(RULES[i].needs & POLLED_SLOWLY)};
         }
     }
     free(path);
     if (plan->brokers.count == 1) {
-        *VECTOR_ADD(found) = (candidate){second_group(plan, &plan->brokers.items[index]),
-                                         "Add a second group, to share the load and take the retries"};
+        *VECTOR_ADD(found) =
+            (candidate){second_group(plan, &plan->brokers.items[index]),
+                        "Add a second group, to share the load and take the retries"};
     }
 }

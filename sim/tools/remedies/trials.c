@@ -196,20 +196,27 @@ static void judge_for_loss(const trials *all, const candidate_list *candidates, 
     cJSON *remedies = cJSON_AddArrayToObject(entry, "remedies");
     cJSON *failures = cJSON_AddArrayToObject(entry, "didNotHelp");
     cJSON *untried = cJSON_AddArrayToObject(entry, "notTried");
-    const char *path = figure_value(all->before, "stored.lostAfterSendOk") > 0 ? "stored.lostAfterSendOk" : "stored.lost";
+    const char *path = figure_value(all->before, "stored.lostAfterSendOk") > 0
+                           ? "stored.lostAfterSendOk"
+                           : "stored.lost";
     double lost = figure_value(all->before, path);
     VECTOR_EACH (const candidate, guess, candidates) {
         const cJSON *after = result_of(all, guess);
         double left = figure_value(after, path);
-        bool loses_less = left == 0 || (2 * left <= lost && (lost - left) * (lost - left) >= 4 * lost);
-        bool is_back_sooner = 2 * figure_value(after, "downtimeMs") < figure_value(all->before, "downtimeMs");
+        bool loses_less =
+            left == 0 || (2 * left <= lost && (lost - left) * (lost - left) >= 4 * lost);
+        bool is_back_sooner =
+            2 * figure_value(after, "downtimeMs") < figure_value(all->before, "downtimeMs");
         cJSON *remedy = describe_candidate(guess);
-        if (!after || !(loses_less || is_back_sooner) || cJSON_GetArraySize(remedies) == MAX_LOSS_REMEDIES) {
+        if (!after || !(loses_less || is_back_sooner) ||
+            cJSON_GetArraySize(remedies) == MAX_LOSS_REMEDIES) {
             cJSON_AddItemToArray(after ? failures : untried, remedy);
             continue;
         }
         if (!guess->ends_loss) {
-            json_set(remedy, "text", json_format("%s. This limits the harm, and does not rule out the loss", guess->text));
+            json_set(remedy, "text",
+                     json_format("%s. This limits the harm, and does not rule out the loss",
+                                 guess->text));
         }
         cJSON *figures = cJSON_Duplicate(after, true);
         json_set(figures, "left", NULL);
@@ -224,9 +231,11 @@ static void gather_candidates(trials *all) {
     for (size_t turn = 0; turn < count; turn++) {
         size_t c = (turn + all->cause_count) % count;
         if (turn < all->loss_count) {
-            loss_candidates_for(all->finder->plan, cJSON_GetArrayItem(all->entries, (int)turn), &all->candidates[c]);
+            loss_candidates_for(all->finder->plan, cJSON_GetArrayItem(all->entries, (int)turn),
+                                &all->candidates[c]);
         } else {
-            candidates_for(all->finder->plan, &all->finder->causes.items[c].key, &all->candidates[c]);
+            candidates_for(all->finder->plan, &all->finder->causes.items[c].key,
+                           &all->candidates[c]);
         }
         for (size_t i = 0; i < all->candidates[c].count && all->changes.count < MAX_TRIALS; i++) {
             const char *assignments = all->candidates[c].items[i].assignments;
@@ -274,7 +283,8 @@ bool trials_add_remedies(cJSON *findings, const cause_finder *finder, size_t wor
     if (workers == 0 || count == 0) {
         return true;
     }
-    trials all = {finder, figure_at(findings, "figures"), entries, (size_t)losses, (size_t)(shown - losses)};
+    trials all = {finder, figure_at(findings, "figures"), entries, (size_t)losses,
+                  (size_t)(shown - losses)};
     gather_candidates(&all);
     bool has_run = run_trials(&all, workers, trouble);
     for (size_t i = 0; has_run && i < (size_t)shown; i++) {

@@ -88,8 +88,7 @@ static void count_held_bytes(bridge *span) {
 /* The cluster is the scenario's alone: no outside broker may join it. */
 static bool is_from_a_client(gateway *gate, rmq_span bytes) {
     rmq_frame request;
-    return rmq_frame_decode(bytes, &request, &gate->decoded) &&
-           !is_brokers_request(request.code);
+    return rmq_frame_decode(bytes, &request, &gate->decoded) && !is_brokers_request(request.code);
 }
 
 static void catch_up(const gateway *gate) {

@@ -77,7 +77,7 @@ static bool place_broker(served_cluster *cluster, machine *server) {
 bool serve_place(served_cluster *cluster, machine *server) {
     cluster->faults_changed = true;
     return node_is_of_broker(server->node) ? place_broker(cluster, server)
-                                             : place_name_server(cluster, server);
+                                           : place_name_server(cluster, server);
 }
 
 bool serve_update_ports(served_cluster *cluster) {

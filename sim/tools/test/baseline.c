@@ -112,8 +112,9 @@ static void compare_lists(comparison_state *state, const cJSON *before, const cJ
 }
 
 static void compare_members(comparison_state *state, const cJSON *before, const cJSON *after) {
-    static const char *const NOT_FIGURES[] = {"format",      "scenario",     "seed",     "passed",
-                                              "fingerprint", "expectations", "warnings", "limits", NULL};
+    static const char *const NOT_FIGURES[] = {"format",   "scenario",    "seed",
+                                              "passed",   "fingerprint", "expectations",
+                                              "warnings", "limits",      NULL};
     static const char *const BY_NAME[] = {"brokers", "producers", "topics", NULL};
     if (cJSON_IsArray(before)) {
         compare_lists(state, before->child, after->child);

@@ -209,7 +209,8 @@ cJSON *findings_build(const cause_finder *finder, const outcome *result) {
         lost_later += loss->lost_sends;
     }
     for (size_t i = 0; i < HARM_COUNT; i++) {
-        cJSON_AddNumberToObject(harmed, HARMS[i].name, (double)(finder->harmed[i] + (i == HARM_LOST ? lost_later : 0)));
+        cJSON_AddNumberToObject(harmed, HARMS[i].name,
+                                (double)(finder->harmed[i] + (i == HARM_LOST ? lost_later : 0)));
     }
     cJSON_AddNumberToObject(findings, "slowestSend", (double)finder->slowest_send);
     cJSON_AddNumberToObject(findings, "firstRetriedSend", (double)finder->first_retried_send);

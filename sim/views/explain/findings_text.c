@@ -19,7 +19,9 @@ char *findings_summary(const cJSON *findings) {
     }
     text_put(&text, ".");
     if (figure_value(findings, "figures.stored.stranded") > 0) {
-        text_put(&text, " %.0f acknowledged messages are stranded on replicas that are down at the end.", figure_value(findings, "figures.stored.stranded"));
+        text_put(&text,
+                 " %.0f acknowledged messages are stranded on replicas that are down at the end.",
+                 figure_value(findings, "figures.stored.stranded"));
     }
     if (figure_value(findings, "figures.sends.notStarted") > 0) {
         text_put(&text, " Another %.0f arrivals never got a free thread.",
@@ -46,7 +48,8 @@ static void put_settings(rmq_buffer *out, const cJSON *settings) {
 static void put_who(rmq_buffer *out, const cJSON *entry) {
     bool is_one = strcmp(time_at(entry, "firstMs").text, time_at(entry, "lastMs").text) == 0;
     if (!figure_at(entry, "broker")) {
-        text_put(out, "%s, of %s (client %s), ", json_text_at(entry, "mode"), json_text_at(entry, "producer"), json_text_at(entry, "client"));
+        text_put(out, "%s, of %s (client %s), ", json_text_at(entry, "mode"),
+                 json_text_at(entry, "producer"), json_text_at(entry, "client"));
     }
     text_put(out, "started %s %s", is_one ? "at" : "between", time_at(entry, "firstMs").text);
     if (!is_one) {
@@ -105,9 +108,11 @@ table remedy_table(const cJSON *findings, const cJSON *entry) {
         const char *headings;
         const char *paths[8];
     } LAYOUTS[] = {{"whole run|sends|failed|duplicates|lost|not store-ok|p99|max",
-                    {"sends.total", "sends.failed", "stored.duplicates", "stored.lost", "sends.notStoreOk", "latencyMs.p99", "latencyMs.max"}},
+                    {"sends.total", "sends.failed", "stored.duplicates", "stored.lost",
+                     "sends.notStoreOk", "latencyMs.p99", "latencyMs.max"}},
                    {"whole run|sends|failed|lost|after SEND_OK|downtime|p50|p99",
-                    {"sends.total", "sends.failed", "stored.lost", "stored.lostAfterSendOk", "downtimeMs", "latencyMs.p50", "latencyMs.p99"}}};
+                    {"sends.total", "sends.failed", "stored.lost", "stored.lostAfterSendOk",
+                     "downtimeMs", "latencyMs.p50", "latencyMs.p99"}}};
     bool is_loss = figure_at(entry, "broker") != NULL;
     table rows = {.alignment = "lrrrrrrr"};
     char letter = 'A';
@@ -176,7 +181,8 @@ void findings_put(rmq_buffer *out, const cJSON *findings, const char *command) {
     }
     JSON_EACH (limit, figure_at(findings, "limits")) {
         text_put(out, "%s", limit == figure_at(findings, "limits")->child ? "\nLimits\n" : "");
-        char *line = text_format("%s: %s", json_text_at(limit, "figure"), json_text_at(limit, "text"));
+        char *line =
+            text_format("%s: %s", json_text_at(limit, "figure"), json_text_at(limit, "text"));
         text_put_wrapped(out, "  ", line);
         free(line);
     }

@@ -15,14 +15,16 @@ void loss_put(rmq_buffer *out, const outcome *result, const loss_outcome *loss, 
     loss_cause_put(out, loss->cause, replica_name(plan, loss->broker, (size_t)loss->rank), them);
     if (loss->election != NO_INDEX) {
         const election_outcome *election = &result->elections.items[loss->election];
-        text_put(out, "; %s became master at %s", replica_name(plan, loss->broker, (size_t)election->to),
+        text_put(out, "; %s became master at %s",
+                 replica_name(plan, loss->broker, (size_t)election->to),
                  duration_text(election->at_us).text);
     }
 }
 
 static const char *why_not_copied(const broker_settings *settings, const scenario *plan) {
     if (!broker_waits_for_slave(settings)) {
-        return "the master answers without waiting for a slave, and copies its log only every 100 ms "
+        return "the master answers without waiting for a slave, and copies its log only every 100 "
+               "ms "
                "even when all is well";
     }
     if (settings->replication.has_controller && plan->controller.elects_unclean) {
@@ -33,21 +35,29 @@ static const char *why_not_copied(const broker_settings *settings, const scenari
 }
 
 static void put_because(rmq_buffer *out, const scenario *plan, const loss_outcome *loss) {
-    const broker_settings *settings = &plan->brokers.items[loss->broker].replicas[loss->rank].settings;
+    const broker_settings *settings =
+        &plan->brokers.items[loss->broker].replicas[loss->rank].settings;
     if (loss->flaws) {
-        text_put(out, "these settings should rule it out, but RocketMQ has flaws that came into play: ");
+        text_put(out,
+                 "these settings should rule it out, but RocketMQ has flaws that came into play: ");
         flaws_put(out, loss->flaws);
-    } else if (loss->cause == LOSS_NOT_FLUSHED && settings->flush == ASYNC_FLUSH && !settings->replication.has_dledger) {
-        text_put(out, "under ASYNC_FLUSH the log is flushed once %" PRId64 " pages are new, or else after %s",
-                 settings->flushing.least_pages, duration_text(settings->flushing.thorough_interval_us).text);
+    } else if (loss->cause == LOSS_NOT_FLUSHED && settings->flush == ASYNC_FLUSH &&
+               !settings->replication.has_dledger) {
+        text_put(out,
+                 "under ASYNC_FLUSH the log is flushed once %" PRId64
+                 " pages are new, or else after %s",
+                 settings->flushing.least_pages,
+                 duration_text(settings->flushing.thorough_interval_us).text);
     } else {
         const char *const reasons[] = {
             [LOSS_NOT_REPLICATED] = why_not_copied(settings, plan),
-            [LOSS_SPLIT_BRAIN] = "a master learns only from the controller that it has been deposed, and until then "
-                                 "answers producers that have its old route",
+            [LOSS_SPLIT_BRAIN] =
+                "a master learns only from the controller that it has been deposed, and until then "
+                "answers producers that have its old route",
             [LOSS_NOT_FLUSHED] = "these sends did not wait for the flush, or gave up on it",
-            [LOSS_NOT_COMMITTED] = "with transientStorePoolEnable a write stays in the process's own memory for up to "
-                                   "commitIntervalCommitLog",
+            [LOSS_NOT_COMMITTED] =
+                "with transientStorePoolEnable a write stays in the process's own memory for up to "
+                "commitIntervalCommitLog",
             [LOSS_STORE_WIPED] = "no other replica had a copy",
             [LOSS_TRUNCATED] = "a slave drops whatever its master's log lacks"};
         text_put(out, "%s", reasons[loss->cause]);
@@ -58,15 +68,16 @@ static void put_because(rmq_buffer *out, const scenario *plan, const loss_outcom
 static void put_fault(rmq_buffer *out, const scenario *plan, const loss_outcome *loss) {
     const fault_spec *last = NULL;
     VECTOR_EACH (const fault_spec, fault, &plan->faults) {
-        if (fault->at_us <= loss->at_us && (!last || fault->at_us >= last->at_us) && !FAULT_TRAITS[fault->kind].is_harmless &&
+        if (fault->at_us <= loss->at_us && (!last || fault->at_us >= last->at_us) &&
+            !FAULT_TRAITS[fault->kind].is_harmless &&
             fault_affects_broker(plan, fault, loss->broker)) {
             last = fault;
         }
     }
     if (last) {
         fault_put(out, last);
-        text_put(out, ", %s %s (faults.%zu)", last->every_us ? "first at" : "at", duration_text(last->at_us).text,
-                 (size_t)(last - plan->faults.items));
+        text_put(out, ", %s %s (faults.%zu)", last->every_us ? "first at" : "at",
+                 duration_text(last->at_us).text, (size_t)(last - plan->faults.items));
     }
 }
 
@@ -78,8 +89,9 @@ static void take_text(cJSON *words, const char *key, rmq_buffer *text) {
 static void add_texts(cJSON *words, const outcome *result, const loss_outcome *loss) {
     const scenario *plan = result->plan;
     rmq_buffer text = EMPTY_BUFFER;
-    text_put(&text, "%" PRId64 " %s stored on %s and then lost, %" PRId64 " after SEND_OK", loss->lost,
-             loss->lost == 1 ? "message was" : "messages were", broker_name(plan, loss->broker), loss->lost_after_send_ok);
+    text_put(&text, "%" PRId64 " %s stored on %s and then lost, %" PRId64 " after SEND_OK",
+             loss->lost, loss->lost == 1 ? "message was" : "messages were",
+             broker_name(plan, loss->broker), loss->lost_after_send_ok);
     take_text(words, "title", &text);
     loss_put(&text, result, loss, loss->lost == 1 ? "it" : "them");
     take_text(words, "cause", &text);
@@ -116,7 +128,8 @@ cJSON *loss_finding_of(const outcome *result, const loss_outcome *loss) {
 static int larger_first(const void *left, const void *right) {
     const loss_outcome *a = left;
     const loss_outcome *b = right;
-    return a->lost != b->lost ? ORDER_OF(b->lost, a->lost) : ORDER_OF(a->example.number, b->example.number);
+    return a->lost != b->lost ? ORDER_OF(b->lost, a->lost)
+                              : ORDER_OF(a->example.number, b->example.number);
 }
 
 /* Losses that are alike are told by the first of them. */
@@ -124,7 +137,8 @@ void loss_findings_add(cJSON *causes, const outcome *result) {
     VECTOR(loss_outcome) sums = {0};
     VECTOR_EACH (const loss_outcome, loss, &result->losses) {
         size_t i = 0;
-        while (i < sums.count && (sums.items[i].broker != loss->broker || sums.items[i].cause != loss->cause)) {
+        while (i < sums.count &&
+               (sums.items[i].broker != loss->broker || sums.items[i].cause != loss->cause)) {
             i++;
         }
         if (loss->lost > 0 && i == sums.count) {
@@ -133,7 +147,8 @@ void loss_findings_add(cJSON *causes, const outcome *result) {
             sums.items[i].lost += loss->lost;
             sums.items[i].lost_sends += loss->lost_sends;
             sums.items[i].lost_after_send_ok += loss->lost_after_send_ok;
-            sums.items[i].last_start_us = later_us(sums.items[i].last_start_us, loss->last_start_us);
+            sums.items[i].last_start_us =
+                later_us(sums.items[i].last_start_us, loss->last_start_us);
         }
     }
     VECTOR_SORT(&sums, larger_first);

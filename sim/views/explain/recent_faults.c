@@ -29,9 +29,10 @@ bool fault_concerns(const scenario *plan, const fault_spec *fault, size_t produc
     size_t own_node = plan->producers.items[producer].node;
     VECTOR_EACH (const fault_target, target, &fault->targets) {
         const node_spec *node = &plan->nodes.items[target->node];
-        bool is_hit = target->node == own_node ? !target->peers || broker == NO_INDEX || fault_affects_broker(plan, fault, broker)
-                      : broker == NO_INDEX     ? node->kind != NODE_PRODUCER
-                                               : node_is_of_broker(node) && node->index == broker;
+        bool is_hit = target->node == own_node ? !target->peers || broker == NO_INDEX ||
+                                                     fault_affects_broker(plan, fault, broker)
+                      : broker == NO_INDEX ? node->kind != NODE_PRODUCER
+                                           : node_is_of_broker(node) && node->index == broker;
         if (is_hit) {
             return true;
         }

@@ -81,8 +81,10 @@ static void tell_result(send_story *told, const run_event *event) {
 }
 
 static void tell_of_broker(send_story *told, const run_event *event) {
-    bool is_replica = event->kind == EVENT_STORED && told->plan->brokers.items[event->broker].lists_replicas;
-    const char *broker = is_replica ? replica_name(told->plan, event->broker, (size_t)event->rank) : broker_name(told->plan, event->broker);
+    bool is_replica =
+        event->kind == EVENT_STORED && told->plan->brokers.items[event->broker].lists_replicas;
+    const char *broker = is_replica ? replica_name(told->plan, event->broker, (size_t)event->rank)
+                                    : broker_name(told->plan, event->broker);
     rmq_buffer *out = send_story_add(told, event, "broker");
     if (event->kind == EVENT_STORED) {
         *VECTOR_ADD(&told->places) = event->copy->place;

@@ -19,14 +19,17 @@ static const struct {
      "emptied its send queue (BrokerFastFailure)",
      SETTING(page_cache_busy_us)},
     {"REJECTREQUEST",
-     "the broker takes no send as a slave, or while a write has held the commit log for longer than "
+     "the broker takes no send as a slave, or while a write has held the commit log for longer "
+     "than "
      "osPageCacheBusyTimeOutMills = $ (SendMessageProcessor.rejectRequest)",
      SETTING(page_cache_busy_us)},
     {"PC_SYNCHRONIZED",
      "a write had held the commit log for longer than osPageCacheBusyTimeOutMills = $ when this "
      "one reached the store",
      SETTING(page_cache_busy_us)},
-    {"replicas not enough", "the master had fewer replicas in sync than minInSyncReplicas or inSyncReplicas asks for, or DLedger's majority did not answer in time"},
+    {"replicas not enough",
+     "the master had fewer replicas in sync than minInSyncReplicas or inSyncReplicas asks for, or "
+     "DLedger's majority did not answer in time"},
     {"OVERLOAD",
      "the broker's send queue was full (sendThreadPoolQueueCapacity, sendMessageThreadPoolNums)"},
     {"queueId is illegal", "the broker has no such queue: the route was stale, or an async retry "

@@ -21,7 +21,8 @@ static const illustration TIMELINE = {
                    "some of the instances, or for part of the time."};
 
 static const illustration REPLICAS = {
-    replicas_plot, "Two masters at once are a split brain. A gap in a lane is a replica that is down."};
+    replicas_plot,
+    "Two masters at once are a split brain. A gap in a lane is a replica that is down."};
 
 static const illustration DETAILS[] = {
     {queues_plot, "When a 4.x client skips an isolated broker, the next queue in the list takes "
@@ -98,8 +99,8 @@ static void put_timeline(rmq_buffer *out, const report_sources *run, plot_folder
         rmq_buffer_free(&chart);
     }
     if (run->result->plan->has_replicas) {
-put_plot(out, &REPLICAS, run, folder);
-}
+        put_plot(out, &REPLICAS, run, folder);
+    }
     html_put_table(out, story_table(run->told, MAX_STORY_ROWS), false);
 }
 

@@ -34,7 +34,8 @@ static void add_strips(layout *shape, int (*value_of)(const timeline *, size_t n
                 to++;
             }
             if (value) {
-                PLOT_ROW(&shape->figure, (double)row + 1, on_axis(shape, (int64_t)from * course->roles.cell_us),
+                PLOT_ROW(&shape->figure, (double)row + 1,
+                         on_axis(shape, (int64_t)from * course->roles.cell_us),
                          on_axis(shape, (int64_t)to * course->roles.cell_us), value);
             }
         }
@@ -45,9 +46,11 @@ static void add_elections(layout *shape, const outcome *result) {
     plot_begin_table(&shape->figure, "elections", "lane at lost");
     VECTOR_EACH (const election_outcome, election, &result->elections) {
         size_t node = result->plan->brokers.items[election->broker].replicas[election->to].node;
-        for (size_t row = 0; row < shape->lane_count && election->at_us < result->plan->duration_us; row++) {
+        for (size_t row = 0; row < shape->lane_count && election->at_us < result->plan->duration_us;
+             row++) {
             if (shape->nodes[row] == node) {
-                PLOT_ROW(&shape->figure, (double)row + 1, on_axis(shape, election->at_us), (double)election->lost);
+                PLOT_ROW(&shape->figure, (double)row + 1, on_axis(shape, election->at_us),
+                         (double)election->lost);
             }
         }
     }
@@ -66,8 +69,10 @@ static void add_lags(layout *shape) {
             }
             if (bytes > 0) {
                 peak_kib = fmax(peak_kib, (double)bytes / BYTES_PER_KIB);
-                PLOT_ROW(&shape->figure, (double)row + 1, on_axis(shape, (int64_t)first * course->roles.cell_us + course->slice_us / 2),
-                         (double)bytes / BYTES_PER_KIB);
+                PLOT_ROW(
+                    &shape->figure, (double)row + 1,
+                    on_axis(shape, (int64_t)first * course->roles.cell_us + course->slice_us / 2),
+                    (double)bytes / BYTES_PER_KIB);
             }
         }
     }
@@ -85,16 +90,20 @@ plot replicas_plot(const timeline *course, const outcome *result) {
         left_out += course->roles.lanes[i].cells && shape.lane_count == MAX_PLOT_LANES;
         if (course->roles.lanes[i].cells && shape.lane_count < MAX_PLOT_LANES) {
             names[shape.lane_count] = plan->nodes.items[i].name;
-            widest = text_width(plan->nodes.items[i].name) > widest ? text_width(plan->nodes.items[i].name) : widest;
+            widest = text_width(plan->nodes.items[i].name) > widest
+                         ? text_width(plan->nodes.items[i].name)
+                         : widest;
             shape.nodes[shape.lane_count++] = i;
         }
     }
-    shape.figure = plot_begin("replicas", PLOT_WIDTH, FRAME_HEIGHT + LANE_HEIGHT * (int)shape.lane_count);
+    shape.figure =
+        plot_begin("replicas", PLOT_WIDTH, FRAME_HEIGHT + LANE_HEIGHT * (int)shape.lane_count);
     plot_set_texts(&shape.figure, "lane", names, shape.lane_count, MAX_LANE_NAME);
     plot_set_number(&shape.figure, "name_width", fmin((double)widest, MAX_LANE_NAME));
     plot_set_number(&shape.figure, "lanes_left_out", (double)left_out);
     plot_set_number(&shape.figure, "lane_height", LANE_HEIGHT);
-    plot_set_text(&shape.figure, "heading", MAX_HEADING, "%s, seed %.0f", plan->name, (double)result->seed);
+    plot_set_text(&shape.figure, "heading", MAX_HEADING, "%s, seed %.0f", plan->name,
+                  (double)result->seed);
     plot_set_text(&shape.figure, "unit", MAX_LANE_NAME, "%s", shape.unit.name);
     plot_set_number(&shape.figure, "tick", (double)tick_us / (double)shape.unit.us);
     plot_set_number(&shape.figure, "duration", on_axis(&shape, NEVER_US));

@@ -37,9 +37,9 @@ static bool check_absent(const measurement *of, const cJSON *parent, const char 
 
 static bool measure(measurement *of, const cJSON *figures) {
     if (figure_of_events(figures, of->wanted->path, &of->value)) {
-of->has_value = !isnan(of->value);
-return true;
-}
+        of->has_value = !isnan(of->value);
+        return true;
+    }
     const char *rest;
     const cJSON *item = figure_walk(figures, of->wanted->path, &rest);
     of->has_value = !cJSON_IsNull(item);

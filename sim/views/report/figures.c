@@ -26,9 +26,9 @@ static const count_key COUNT_KEYS[] = {{"sends", "total", AT(total)},
                                        {"stored", "failedButStored", AT(failed_but_stored)},
                                        {"stored", "lost", AT(lost)},
                                        {"stored", "lostAfterSendOk", AT(lost_after_send_ok)},
-{"stored", "stranded", AT(stranded)},
-{"keys", "moved", AT(moved_keys)},
-{"keys", "outOfOrder", AT(out_of_order)}};
+                                       {"stored", "stranded", AT(stranded)},
+                                       {"keys", "moved", AT(moved_keys)},
+                                       {"keys", "outOfOrder", AT(out_of_order)}};
 
 static const struct {
     const char *key;
@@ -146,14 +146,18 @@ static void add_fault(cJSON *faults, const fault_spec *spec, const fault_outcome
     add_time(figures, "recoveredMs", facts->recovered_us);
 }
 
-static void add_replica(cJSON *figures, const char *key, const scenario *plan, size_t broker, int rank) {
-    json_set(figures, key, rank == NO_REPLICA ? cJSON_CreateNull() : cJSON_CreateString(replica_name(plan, broker, (size_t)rank)));
+static void add_replica(cJSON *figures, const char *key, const scenario *plan, size_t broker,
+                        int rank) {
+    json_set(figures, key,
+             rank == NO_REPLICA ? cJSON_CreateNull()
+                                : cJSON_CreateString(replica_name(plan, broker, (size_t)rank)));
 }
 
 static void add_masters(cJSON *report, const outcome *result) {
     const scenario *plan = result->plan;
     size_t index = 0;
-    for (cJSON *each = cJSON_GetObjectItemCaseSensitive(report, "brokers")->child; each; each = each->next, index++) {
+    for (cJSON *each = cJSON_GetObjectItemCaseSensitive(report, "brokers")->child; each;
+         each = each->next, index++) {
         add_replica(each, "master", plan, index, result->brokers[index].master);
     }
     cJSON *elections = cJSON_AddArrayToObject(report, "elections");
@@ -178,17 +182,22 @@ static void add_losses(cJSON *report, const outcome *result) {
         add_time(figures, "atMs", loss->at_us);
         add_replica(figures, "replica", result->plan, loss->broker, loss->rank);
         cJSON_AddStringToObject(figures, "cause", loss_cause_name(loss->cause));
-        json_set(figures, "election", loss->election == NO_INDEX ? cJSON_CreateNull() : cJSON_CreateNumber((double)loss->election));
+        json_set(figures, "election",
+                 loss->election == NO_INDEX ? cJSON_CreateNull()
+                                            : cJSON_CreateNumber((double)loss->election));
         add_count(figures, "lost", loss->lost);
         add_count(figures, "lostAfterSendOk", loss->lost_after_send_ok);
     }
 }
 
 bool figure_of_events(const cJSON *report, const char *path, double *value) {
-    static const char *const KEYS[] = {"elections.atMs", "elections.lost", "losses.atMs", "losses.lost", "losses.lostAfterSendOk", NULL};
+    static const char *const KEYS[] = {"elections.atMs", "elections.lost",         "losses.atMs",
+                                       "losses.lost",    "losses.lostAfterSendOk", NULL};
     rmq_span key = rmq_span_of(path);
     rmq_span list = rmq_span_split(&key, '.');
-    const char *name = rmq_span_equals(list, RMQ_SPAN("elections")) ? "elections" : rmq_span_equals(list, RMQ_SPAN("losses")) ? "losses" : NULL;
+    const char *name = rmq_span_equals(list, RMQ_SPAN("elections")) ? "elections"
+                       : rmq_span_equals(list, RMQ_SPAN("losses"))  ? "losses"
+                                                                    : NULL;
     if (!name || !key.data || !figure_at(report, name)) {
         return false;
     }
@@ -197,7 +206,9 @@ bool figure_of_events(const cJSON *report, const char *path, double *value) {
         return true;
     }
     int64_t index;
-    char *general = rmq_span_to_int(rmq_span_split(&key, '.'), &index) && index >= 0 && key.data ? text_format("%s.%s", name, key.data) : NULL;
+    char *general = rmq_span_to_int(rmq_span_split(&key, '.'), &index) && index >= 0 && key.data
+                        ? text_format("%s.%s", name, key.data)
+                        : NULL;
     bool is_known = general && text_is_among(general, KEYS);
     free(general);
     *value = json_figure_at(report, path);
@@ -214,7 +225,8 @@ void figures_add(cJSON *report, const outcome *result, size_t window) {
     }
     cJSON *topics = cJSON_AddObjectToObject(report, "topics");
     for (size_t i = 0; i < plan->sent_topics.count; i++) {
-        add_tally(cJSON_AddObjectToObject(topics, plan->sent_topics.items[i]), plan, outcome_scope(result, window, scope_of_topic(plan, i)));
+        add_tally(cJSON_AddObjectToObject(topics, plan->sent_topics.items[i]), plan,
+                  outcome_scope(result, window, scope_of_topic(plan, i)));
     }
     if (window == 0) {
         add_masters(report, result);

@@ -25,7 +25,8 @@ static const struct {
      "replication has no bandwidth here, so a slave catches up at once; a real one can be further "
      "behind"},
     {HAS_POWER_LOSS, "stored.lost",
-     "a flush takes no time here, and the loss at a power cut follows RocketMQ's source, not a real "
+     "a flush takes no time here, and the loss at a power cut follows RocketMQ's source, not a "
+     "real "
      "run"},
     {HAS_POOL | HAS_FAULT, "stored.lost", "the transient pool never runs out of buffers here"},
     {HAS_POWER_LOSS | HAS_SYNC_FLUSH, "latencyMs",
@@ -37,7 +38,8 @@ static const struct {
      "an ok send of any instance ends it, so one zone can be down for longer; to see that, give "
      "each zone a producer of its own"},
     {HAS_SLAVES | HAS_RESTART, "downtimeMs",
-     "a process serves as soon as its fault ends; put the time to boot and recover the store in `for`"},
+     "a process serves as soon as its fault ends; put the time to boot and recover the store in "
+     "`for`"},
     {HAS_SLAVES | HAS_RESTART | HAS_ACTING_MASTER, "downtimeMs",
      "a returning master does not wait for its slaves' handshake here (BrokerPreOnlineService)"}};
 
@@ -57,7 +59,8 @@ static int traits_of_brokers(const scenario *plan) {
     VECTOR_EACH (const broker_spec, broker, &plan->brokers) {
         for (size_t rank = 0; rank < broker->replica_count; rank++) {
             const broker_settings *settings = &broker->replicas[rank].settings;
-            found |= broker->replica_count > 1 && broker_waits_for_slave(settings) ? HAS_SLAVE_WAIT : 0;
+            found |=
+                broker->replica_count > 1 && broker_waits_for_slave(settings) ? HAS_SLAVE_WAIT : 0;
             found |= settings->replication.has_acting_master ? HAS_ACTING_MASTER : 0;
             found |= settings->has_transient_pool ? HAS_POOL : 0;
             found |= settings->flush == SYNC_FLUSH ? HAS_SYNC_FLUSH : 0;
@@ -75,7 +78,8 @@ static int traits_of_producers(const scenario *plan) {
 }
 
 void limits_add(cJSON *report, const outcome *result) {
-    int found = traits_of_faults(result->plan) | traits_of_brokers(result->plan) | traits_of_producers(result->plan);
+    int found = traits_of_faults(result->plan) | traits_of_brokers(result->plan) |
+                traits_of_producers(result->plan);
     cJSON *limits = cJSON_AddArrayToObject(report, "limits");
     for (size_t i = 0; i < RMQ_COUNT(LIMITS); i++) {
         if ((found & LIMITS[i].needs) == LIMITS[i].needs) {

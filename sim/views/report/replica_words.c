@@ -6,13 +6,12 @@ static const struct {
     const char *name;
     const char *before;
     const char *after;
-} CAUSES[] = {
-    [LOSS_NOT_REPLICATED] = {"notReplicated", "had not copied", " to the next master"},
-    [LOSS_SPLIT_BRAIN] = {"splitBrain", "took", " after it had been deposed"},
-    [LOSS_NOT_FLUSHED] = {"notFlushed", "lost power before it had flushed", ""},
-    [LOSS_NOT_COMMITTED] = {"notCommitted", "died with", " in its transient pool"},
-    [LOSS_STORE_WIPED] = {"storeWiped", "lost", " with its store"},
-    [LOSS_TRUNCATED] = {"truncated", "cut", " off to match another log"}};
+} CAUSES[] = {[LOSS_NOT_REPLICATED] = {"notReplicated", "had not copied", " to the next master"},
+              [LOSS_SPLIT_BRAIN] = {"splitBrain", "took", " after it had been deposed"},
+              [LOSS_NOT_FLUSHED] = {"notFlushed", "lost power before it had flushed", ""},
+              [LOSS_NOT_COMMITTED] = {"notCommitted", "died with", " in its transient pool"},
+              [LOSS_STORE_WIPED] = {"storeWiped", "lost", " with its store"},
+              [LOSS_TRUNCATED] = {"truncated", "cut", " off to match another log"}};
 
 static const char *const FLAWS[] = {
     "a master wrote under an epoch that had been used before (EpochFileCache.appendEntry)",

@@ -56,16 +56,23 @@ static void warn_of_logs(cJSON *warnings, const outcome *result, size_t broker) 
         flaws |= loss->broker == broker && loss->lost_after_send_ok > 0 ? loss->flaws : 0;
     }
     if (facts->only_on_slave > 0) {
-        add_warning(warnings, json_format("%s: its master has lost %" PRId64 " acknowledged messages that a slave still has. "
-                                          "They do not count as lost, but consumers read from the master", name, facts->only_on_slave));
+        add_warning(warnings,
+                    json_format("%s: its master has lost %" PRId64
+                                " acknowledged messages that a slave still has. "
+                                "They do not count as lost, but consumers read from the master",
+                                name, facts->only_on_slave));
     }
     if (facts->has_diverged) {
-        add_warning(warnings, json_format("%s: its replicas hold different messages under one epoch, which RocketMQ does not notice", name));
+        add_warning(warnings, json_format("%s: its replicas hold different messages under one "
+                                          "epoch, which RocketMQ does not notice",
+                                          name));
     }
     if (flaws) {
         rmq_buffer text = EMPTY_BUFFER;
         flaws_put(&text, flaws);
-        add_warning(warnings, json_format("%s lost messages in spite of allAckInSyncStateSet. By RocketMQ's source, and not by a real run: %s", name, rmq_buffer_text(&text)));
+        add_warning(warnings, json_format("%s lost messages in spite of allAckInSyncStateSet. By "
+                                          "RocketMQ's source, and not by a real run: %s",
+                                          name, rmq_buffer_text(&text)));
         rmq_buffer_free(&text);
     }
 }
@@ -80,14 +87,17 @@ static void add_warnings(cJSON *report, const outcome *result) {
         const fault_spec *fault = &plan->faults.items[i];
         const char *why = why_idle(result, i);
         if (why) {
-            add_warning(warnings,
-                        json_format("faults.%zu: %s of %s %s: %s", i,
-                                    FAULT_TRAITS[fault->kind].name, fault->target_text, result->faults[i].failed_promotions ? "failed" : "never took effect", why));
+            add_warning(
+                warnings,
+                json_format("faults.%zu: %s of %s %s: %s", i, FAULT_TRAITS[fault->kind].name,
+                            fault->target_text,
+                            result->faults[i].failed_promotions ? "failed" : "never took effect",
+                            why));
         }
     }
     for (size_t i = 0; i < plan->brokers.count; i++) {
-warn_of_logs(warnings, result, i);
-}
+        warn_of_logs(warnings, result, i);
+    }
     warn_of_empty_windows(warnings, result);
 }
 

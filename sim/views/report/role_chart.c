@@ -11,13 +11,15 @@ static role_lane *lane_of(const role_chart *chart, size_t broker, int rank) {
 }
 
 void role_chart_init(role_chart *chart, const scenario *plan, int64_t cell_us, size_t cell_count) {
-    *chart = (role_chart){plan, cell_us, cell_count, must_allocate(plan->nodes.count, sizeof(role_lane)),
-                          must_allocate(plan->brokers.count, sizeof(int))};
+    *chart =
+        (role_chart){plan, cell_us, cell_count, must_allocate(plan->nodes.count, sizeof(role_lane)),
+                     must_allocate(plan->brokers.count, sizeof(int))};
     for (size_t i = 0; i < plan->nodes.count; i++) {
         const node_spec *node = &plan->nodes.items[i];
         if (node->kind == NODE_REPLICA && plan->brokers.items[node->index].replica_count > 1) {
-            chart->lanes[i] = (role_lane){must_allocate(cell_count, sizeof(role_cell)), node->rank ? ROLE_SLAVE : ROLE_MASTER,
-                                          .written = -1, .behind_since_us = NEVER_US};
+            chart->lanes[i] = (role_lane){must_allocate(cell_count, sizeof(role_cell)),
+                                          node->rank ? ROLE_SLAVE : ROLE_MASTER, .written = -1,
+                                          .behind_since_us = NEVER_US};
         }
     }
 }
@@ -36,10 +38,12 @@ static void end_role(const role_chart *chart, role_lane *lane, int64_t until_us)
 /* Until its first transfer in the run, a slave has all that came before the first message. */
 static void see_write(const role_chart *chart, const run_event *event) {
     int64_t end = event->copy->place.offset;
-    for (int rank = 0; rank < (int)chart->plan->brokers.items[event->broker].replica_count; rank++) {
+    for (int rank = 0; rank < (int)chart->plan->brokers.items[event->broker].replica_count;
+         rank++) {
         role_lane *lane = lane_of(chart, event->broker, rank);
         lane->written = rank == event->rank || lane->written < 0 ? end : lane->written;
-        if (lane->role != ROLE_SLAVE || event->rank != chart->masters[event->broker] || event->at_us >= chart->plan->duration_us) {
+        if (lane->role != ROLE_SLAVE || event->rank != chart->masters[event->broker] ||
+            event->at_us >= chart->plan->duration_us) {
             continue;
         }
         role_cell *cell = cell_of(chart, lane, event->at_us);
@@ -50,7 +54,8 @@ static void see_write(const role_chart *chart, const run_event *event) {
 }
 
 void role_chart_see(role_chart *chart, const run_event *event) {
-    bool is_wanted = event->kind == EVENT_STORED || (event->kind >= EVENT_ROLE_CHANGED && event->kind <= EVENT_LOG_CUT);
+    bool is_wanted = event->kind == EVENT_STORED ||
+                     (event->kind >= EVENT_ROLE_CHANGED && event->kind <= EVENT_LOG_CUT);
     role_lane *lane = is_wanted ? lane_of(chart, event->broker, event->rank) : NULL;
     if (!lane || !lane->cells) {
         return;

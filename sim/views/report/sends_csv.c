@@ -6,9 +6,9 @@
 #include "support/text.h"
 
 typedef struct early_row {
- char *text; /* up to its last cell; NULL until its send has ended */
- int32_t copies;
- bool has_settled;
+    char *text; /* up to its last cell; NULL until its send has ended */
+    int32_t copies;
+    bool has_settled;
 } early_row;
 
 /* Appends a user's text as one cell, quoted if need be, that a spreadsheet will not run. */
@@ -59,7 +59,9 @@ static void format_row(sends_csv *writer, const send_record *send) {
     text_put(row, ",%" PRId64 ",", request->from.instance);
     csv_put_text(row, request->workload->topic);
     rmq_buffer_put_char(row, ',');
-    csv_put_text(row, request->workload->keys.count ? request->workload->keys.items[request->key_index] : "");
+    csv_put_text(row, request->workload->keys.count
+                          ? request->workload->keys.items[request->key_index]
+                          : "");
     rmq_buffer_put_char(row, ',');
 }
 
@@ -85,7 +87,8 @@ static void make_room_for(sends_csv *writer, int64_t number) {
 static void write_row(const sends_csv *writer, const early_row *row) {
     rmq_digits digits;
     output_file_write(writer->file, rmq_span_of(row->text));
-    output_file_write(writer->file, writer->is_blind ? RMQ_SPAN("") : rmq_span_from_int(&digits, row->copies));
+    output_file_write(writer->file,
+                      writer->is_blind ? RMQ_SPAN("") : rmq_span_from_int(&digits, row->copies));
     output_file_write(writer->file, RMQ_SPAN("\n"));
 }
 
@@ -98,7 +101,8 @@ static void on_event(run_listener *self, const run_event *event) {
         slot_of(writer, send->number)->text = must_copy(rmq_buffer_text(&writer->row));
     } else if (event->kind == EVENT_SEND_SETTLED && send->result_count > 0) {
         early_row *row = slot_of(writer, send->number);
-        row->copies = writer->foresight ? outcome_copies_left(writer->foresight, send) : send->copies_stored;
+        row->copies =
+            writer->foresight ? outcome_copies_left(writer->foresight, send) : send->copies_stored;
         row->has_settled = true;
         for (; (row = slot_of(writer, writer->next_number))->has_settled; writer->next_number++) {
             write_row(writer, row);
@@ -113,7 +117,7 @@ void sends_csv_init(sends_csv *writer, const scenario *plan, output_file *file,
     *writer =
         (sends_csv){{on_event, next}, plan, file, 1, .row = EMPTY_BUFFER, .cell = EMPTY_BUFFER};
     output_file_write(file, RMQ_SPAN("start_ms,elapsed_ms,outcome,code,attempts,broker,queue,"
-"producer,instance,topic,key,copies\n"));
+                                     "producer,instance,topic,key,copies\n"));
 }
 
 void sends_csv_free(sends_csv *writer) {

@@ -46,7 +46,8 @@ static char *replica_text(const scenario *plan, const run_event *event) {
     if (event->kind == EVENT_ELECTED && event->code == event->rank) {
         text_put(&text, "%s has a new master, with the old one's store", broker);
     } else if (event->kind == EVENT_ELECTED) {
-        text_put(&text, "%s becomes master of %s, after %s", replica, broker, replica_name(plan, event->broker, (size_t)event->code));
+        text_put(&text, "%s becomes master of %s, after %s", replica, broker,
+                 replica_name(plan, event->broker, (size_t)event->code));
     } else if (event->kind == EVENT_MEMBERS_CHANGED) {
         text_put(&text, "%s's SyncStateSet is now ", broker);
         replica_set_put(&text, plan, event->broker, (replica_set)event->code);
@@ -79,7 +80,7 @@ static char *text_of(const scenario *plan, const run_event *event) {
     case EVENT_ELECTED:
     case EVENT_MEMBERS_CHANGED:
     case EVENT_LOG_CUT:
- return replica_text(plan, event);
+        return replica_text(plan, event);
     case EVENT_STORED:
         return text_format("%s stores a message again", broker);
     default:

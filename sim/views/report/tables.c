@@ -47,7 +47,8 @@ enum { RANK_COUNT = 3, MANY_TIMES = 20 };
 
 /* When the story must be cut, the lines of the highest rank go first. */
 static size_t rank_of(const story_line *line) {
-    if (line->kind == EVENT_FAULT_BEGAN || line->kind == EVENT_SEND_ENDED || line->kind == EVENT_ELECTED) {
+    if (line->kind == EVENT_FAULT_BEGAN || line->kind == EVENT_SEND_ENDED ||
+        line->kind == EVENT_ELECTED) {
         return 0;
     }
     return line->kind == EVENT_STORED || line->times > MANY_TIMES ? 2 : 1;
@@ -117,7 +118,8 @@ void add_limit_rows(table *rows, const cJSON *report, const char *figure) {
         rmq_buffer lines = EMPTY_BUFFER;
         text_put_wrapped(&lines, "                    ", json_text_at(limit, "text"));
         const char *mark = "limit:";
-        for (rmq_span rest = {rmq_buffer_text(&lines), lines.size - 1}; rest.data; mark = "      ") {
+        for (rmq_span rest = {rmq_buffer_text(&lines), lines.size - 1}; rest.data;
+             mark = "      ") {
             rmq_span line = rmq_span_split(&rest, '\n');
             size_t indent = strspn(line.data, " ");
             table_add_row(rows, "", "%s %.*s", mark, (int)(line.size - indent), line.data + indent);
@@ -130,11 +132,13 @@ void add_limit_rows(table *rows, const cJSON *report, const char *figure) {
 static void add_downtime_rows(table *rows, const cJSON *report) {
     const cJSON *worst = json_first(figure_at(report, "producers"));
     JSON_EACH (producer, figure_at(report, "producers")) {
-        worst = figure_value(producer, "downtimeMs") > figure_value(worst, "downtimeMs") ? producer : worst;
+        worst = figure_value(producer, "downtimeMs") > figure_value(worst, "downtimeMs") ? producer
+                                                                                         : worst;
     }
     if (figure_value(worst, "downtimeMs") > figure_value(report, "downtimeMs")) {
-        table_add_row(rows, "downtime", "%s for %s; %s for all producers at once", time_at(worst, "downtimeMs").text,
-                      worst->string, time_at(report, "downtimeMs").text);
+        table_add_row(rows, "downtime", "%s for %s; %s for all producers at once",
+                      time_at(worst, "downtimeMs").text, worst->string,
+                      time_at(report, "downtimeMs").text);
     } else if (figure_value(report, "downtimeMs") > 0) {
         table_add_row(rows, "downtime", "%s", time_at(report, "downtimeMs").text);
     }
@@ -143,16 +147,20 @@ static void add_downtime_rows(table *rows, const cJSON *report) {
 
 static void add_stored_rows(table *rows, const cJSON *report) {
     rmq_buffer line = EMPTY_BUFFER;
-    text_put(&line, "%.0f: %.0f duplicates, %.0f failed but stored; %.0f lost", figure_value(report, "stored.total"),
-             figure_value(report, "stored.duplicates"), figure_value(report, "stored.failedButStored"), figure_value(report, "stored.lost"));
+    text_put(&line, "%.0f: %.0f duplicates, %.0f failed but stored; %.0f lost",
+             figure_value(report, "stored.total"), figure_value(report, "stored.duplicates"),
+             figure_value(report, "stored.failedButStored"), figure_value(report, "stored.lost"));
     if (figure_value(report, "stored.lostAfterSendOk") > 0) {
-        text_put(&line, ", %.0f of them after SEND_OK", figure_value(report, "stored.lostAfterSendOk"));
+        text_put(&line, ", %.0f of them after SEND_OK",
+                 figure_value(report, "stored.lostAfterSendOk"));
     }
     table_add_row(rows, "stored", "%s", rmq_buffer_text(&line));
     rmq_buffer_free(&line);
     add_limit_rows(rows, report, "stored.lost");
     if (figure_value(report, "stored.stranded") > 0) {
-        table_add_row(rows, "stranded", "%.0f acknowledged, and only on replicas that are down at the end", figure_value(report, "stored.stranded"));
+        table_add_row(rows, "stranded",
+                      "%.0f acknowledged, and only on replicas that are down at the end",
+                      figure_value(report, "stored.stranded"));
     }
     const char *first = NULL;
     int count = 0;
@@ -161,7 +169,9 @@ static void add_stored_rows(table *rows, const cJSON *report) {
         first = first || !count ? first : broker->string;
     }
     if (first) {
-        table_add_row(rows, "no master", count > 1 ? "%s and %d more, at the end" : "%s, at the end", first, count - 1);
+        table_add_row(rows, "no master",
+                      count > 1 ? "%s and %d more, at the end" : "%s, at the end", first,
+                      count - 1);
     }
 }
 
@@ -266,7 +276,7 @@ table listing_table(const cJSON *report, listing_kind kind, int max_rows, int *l
     table rows = {.alignment = layout->alignment};
     *left_out = count - room;
     if (count < layout->fewest_rows || (kind == LIST_TOPICS && !figure_at(report, "stored"))) {
-*left_out = 0;
+        *left_out = 0;
         return rows;
     }
     table_add_headings(&rows, layout->headings);

@@ -6,7 +6,15 @@
 #include "support/table.h"
 #include "views/report/story.h"
 
-typedef enum listing_kind { LIST_BROKERS, LIST_PRODUCERS, LIST_TOPICS, LIST_FAULTS, LIST_ELECTIONS, LIST_LOSSES, LISTING_COUNT } listing_kind;
+typedef enum listing_kind {
+    LIST_BROKERS,
+    LIST_PRODUCERS,
+    LIST_TOPICS,
+    LIST_FAULTS,
+    LIST_ELECTIONS,
+    LIST_LOSSES,
+    LISTING_COUNT
+} listing_kind;
 
 /* "FAILED, 1 of 2 expectations hold" */
 char *report_verdict(const cJSON *report);

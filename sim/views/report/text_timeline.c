@@ -33,13 +33,13 @@ static const struct {
                        {'i', "isolated"},
                        {'_', "not in the route"},
                        {'-', "slave"},
-{'M', "master"},
-{'x', "fault"},
+                       {'M', "master"},
+                       {'x', "fault"},
                        {'X', "fault, and tried"},
-{'b', "slave behind"},
-{'m', "master under a fault"},
-{'E', "elected"},
-{'r', "retried"},
+                       {'b', "slave behind"},
+                       {'m', "master under a fault"},
+                       {'E', "elected"},
+                       {'r', "retried"},
                        {'s', "not store-ok"},
                        {'F', "failed"}};
 
@@ -99,9 +99,7 @@ static void add_row(chart *drawn, size_t node) {
     for (size_t i = 0; i < course->cell_count; i++) {
         size_t slice = i / CELLS_PER_SLICE;
         size_t column = slice / drawn->slices_per_column;
-        mark here =
-            spec ? mark_of_node(course, node, i)
-                 : mark_of_sends(&course->slices[slice]);
+        mark here = spec ? mark_of_node(course, node, i) : mark_of_sends(&course->slices[slice]);
         columns[column] = here > columns[column] ? here : columns[column];
         signs[column] = MARKS[columns[column]].sign;
     }
@@ -124,11 +122,13 @@ static void add_rows(chart *drawn, size_t node, bool has_room) {
         return;
     }
     add_row(drawn, node);
-    const broker_spec *broker = spec->kind == NODE_BROKER ? &course->plan->brokers.items[spec->index] : NULL;
+    const broker_spec *broker =
+        spec->kind == NODE_BROKER ? &course->plan->brokers.items[spec->index] : NULL;
     for (size_t rank = 0; broker && rank < broker->replica_count; rank++) {
         has_room |= course->lanes[broker->replicas[rank].node].has_trouble;
     }
-    for (size_t rank = 0; broker && has_room && broker->replica_count > 1 && rank < broker->replica_count; rank++) {
+    for (size_t rank = 0;
+         broker && has_room && broker->replica_count > 1 && rank < broker->replica_count; rank++) {
         add_row(drawn, broker->replicas[rank].node);
     }
 }
@@ -162,7 +162,8 @@ void text_timeline_put(rmq_buffer *out, const timeline *course, size_t max_lanes
     table_finish(&drawn.rows, out);
     for (int each = MARK_IDLE, shown = 0; each < MARK_COUNT; each++) {
         if (drawn.is_used[each]) {
-            text_put(out, "%s  %c %s", shown++ == MARKS_IN_A_LINE ? "\n" : "", MARKS[each].sign, MARKS[each].meaning);
+            text_put(out, "%s  %c %s", shown++ == MARKS_IN_A_LINE ? "\n" : "", MARKS[each].sign,
+                     MARKS[each].meaning);
         }
     }
     text_put(out, "\n");

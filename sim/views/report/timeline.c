@@ -70,7 +70,8 @@ static void end_fault(const timeline *course, size_t index, size_t node, int64_t
     }
 }
 
-/* A fault on a master shows on its broker's lane too, and one on a broker on the replicas that it hits. */
+/* A fault on a master shows on its broker's lane too, and one on a broker on the replicas that it
+ * hits. */
 static void begin_fault(const timeline *course, size_t index, int64_t at_us) {
     const scenario *plan = course->plan;
     const fault_spec *fault = &plan->faults.items[index];
@@ -79,13 +80,16 @@ static void begin_fault(const timeline *course, size_t index, int64_t at_us) {
     open->since_us = at_us;
     VECTOR_EACH (const fault_target, target, &fault->targets) {
         const node_spec *node = &plan->nodes.items[target->node];
-        const broker_spec *broker = node_is_of_broker(node) ? &plan->brokers.items[node->index] : NULL;
+        const broker_spec *broker =
+            node_is_of_broker(node) ? &plan->brokers.items[node->index] : NULL;
         size_t master = broker ? (size_t)course->roles.masters[node->index] : 0;
         *VECTOR_ADD(&open->nodes) = target->node;
         if (broker && node->kind == NODE_REPLICA && node->rank == master) {
             *VECTOR_ADD(&open->nodes) = broker->node;
         }
-        for (size_t rank = 0; broker && node->kind == NODE_BROKER && broker->replica_count > 1 && rank < broker->replica_count; rank++) {
+        for (size_t rank = 0; broker && node->kind == NODE_BROKER && broker->replica_count > 1 &&
+                              rank < broker->replica_count;
+             rank++) {
             if ((rank == master) != traits->needs_slave && !traits->is_harmless) {
                 *VECTOR_ADD(&open->nodes) = broker->replicas[rank].node;
             }
@@ -196,7 +200,8 @@ static void on_event(run_listener *self, const run_event *event) {
         begin_fault(course, event->fault, event->at_us);
         break;
     case EVENT_FAULT_LEFT:
-        end_fault(course, event->fault, course->plan->brokers.items[event->broker].node, event->at_us);
+        end_fault(course, event->fault, course->plan->brokers.items[event->broker].node,
+                  event->at_us);
         break;
     case EVENT_FAULT_ENDED:
         end_fault(course, event->fault, NO_INDEX, event->at_us);
@@ -272,10 +277,10 @@ void timeline_free(timeline *course) {
     free(course->slices);
     free(course->lanes);
     for (size_t i = 0; i < course->plan->faults.count; i++) {
-free(course->faults[i].nodes.items);
-}
-free(course->faults);
-role_chart_free(&course->roles);
+        free(course->faults[i].nodes.items);
+    }
+    free(course->faults);
+    role_chart_free(&course->roles);
     free(course->attempt_latency.buckets.items);
 }
 

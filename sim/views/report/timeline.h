@@ -56,9 +56,9 @@ typedef struct timeline {
     size_t slice_count;
     size_t cell_count;
     time_slice *slices;
-    lane *lanes;              /* by node */
+    lane *lanes; /* by node */
     role_chart roles;
-    open_fault *faults; /* by fault */
+    open_fault *faults;       /* by fault */
     route_holding **holdings; /* by producer, then instance and broker */
     int64_t isolating_instances;
     size_t studied_producer;   /* the first with the latency strategy on, else the first */

@@ -24,13 +24,13 @@ static const struct {
              [EVENT_ROUTE_LOST] = {"routeLost", "topic", true},
              [EVENT_ISOLATION_BEGAN] = {"isolationBegan", NULL, true},
              [EVENT_ISOLATION_ENDED] = {"isolationEnded", NULL, true},
-[EVENT_ROLE_CHANGED] = {"roleChanged"},
-[EVENT_MEMBERS_CHANGED] = {"syncStateSetChanged"},
-[EVENT_REPLICATED] = {"replicated"},
-[EVENT_ELECTED] = {"elected"},
-[EVENT_LOG_CUT] = {"logCut"},
-[EVENT_LOST] = {"lost"},
-[EVENT_FAULT_LEFT] = {"faultLeft"}};
+             [EVENT_ROLE_CHANGED] = {"roleChanged"},
+             [EVENT_MEMBERS_CHANGED] = {"syncStateSetChanged"},
+             [EVENT_REPLICATED] = {"replicated"},
+             [EVENT_ELECTED] = {"elected"},
+             [EVENT_LOG_CUT] = {"logCut"},
+             [EVENT_LOST] = {"lost"},
+             [EVENT_FAULT_LEFT] = {"faultLeft"}};
 
 static void add_text(cJSON *line, const char *key, const char *text) {
     if (text) {
@@ -102,7 +102,8 @@ static void add_of_replica(cJSON *line, const scenario *plan, const run_event *e
         cJSON *members = cJSON_AddArrayToObject(line, "members");
         for (size_t rank = 0; rank < MAX_REPLICAS; rank++) {
             if ((replica_set)event->code & replica_bit((int)rank)) {
-                cJSON_AddItemToArray(members, cJSON_CreateStringReference(replica_name(plan, event->broker, rank)));
+                cJSON_AddItemToArray(
+                    members, cJSON_CreateStringReference(replica_name(plan, event->broker, rank)));
             }
         }
     } else if (event->kind == EVENT_REPLICATED) {

@@ -17,7 +17,8 @@ static size_t state_bytes(const controller *own) {
 
 static void tell(peer_link *link, peer_kind kind, uint32_t round, const group_state *state) {
     if (link) {
-        peer_send(link, &(peer_message){kind, .answer = state != NULL, .master = state ? state->master : NO_REPLICA,
+        peer_send(link, &(peer_message){kind, .answer = state != NULL,
+                                        .master = state ? state->master : NO_REPLICA,
                                         .members = state ? state->members : 0, .round = round,
                                         .members_epoch = state ? state->members_epoch : 0,
                                         .epoch = state ? state->epoch : 0});
@@ -27,7 +28,8 @@ static void tell(peer_link *link, peer_kind kind, uint32_t round, const group_st
 static void share_state(controller *own, int rank) {
     if (rank != own->member.rank && own->taken[rank] < own->end.index) {
         peer_send_with_tail(elector_link(&own->member, rank),
-                            &(peer_message){PEER_STATE, own->member.rank, .epoch = own->end.term, .offset = own->end.index},
+                            &(peer_message){PEER_STATE, own->member.rank, .epoch = own->end.term,
+                                            .offset = own->end.index},
                             (rmq_span){(const char *)own->latest, state_bytes(own)});
     }
 }
@@ -51,7 +53,8 @@ static bool decide(const controller *own, const peer_message *request, group_sta
         group_forget(state, request->sender);
     }
     if (request->kind != PEER_POLL) {
-        group_elect(state, sight, now_us(own), own->plan->controller.elects_unclean, request->sender == NO_REPLICA);
+        group_elect(state, sight, now_us(own), own->plan->controller.elects_unclean,
+                    request->sender == NO_REPLICA);
     }
     return true;
 }
@@ -59,14 +62,16 @@ static bool decide(const controller *own, const peer_message *request, group_sta
 static void finish_order(controller *own, bool is_granted) {
     controller_order done = own->orders.items[0];
     memmove(own->orders.items, own->orders.items + 1, --own->orders.count * sizeof done);
-    tell(done.asker, PEER_ANSWER, done.request.round, is_granted ? &own->committed[done.request.group] : NULL);
+    tell(done.asker, PEER_ANSWER, done.request.round,
+         is_granted ? &own->committed[done.request.group] : NULL);
 }
 
 static void notify_replicas(const controller *own, uint32_t group) {
     const group_sight *sight = &own->sights[group];
     replica_set living = group_living(sight, now_us(own));
     for (int rank = 0; own->plan->controller.notifies_brokers && rank < MAX_REPLICAS; rank++) {
-        tell(living & replica_bit(rank) ? sight->replicas[rank].link : NULL, PEER_NOTICE, 0, &own->committed[group]);
+        tell(living & replica_bit(rank) ? sight->replicas[rank].link : NULL, PEER_NOTICE, 0,
+             &own->committed[group]);
     }
 }
 
@@ -74,7 +79,8 @@ static void scan_masters(task *master_scan);
 
 static void await_master_scan(controller *own) {
     if (own->plan->controllers.items[own->member.rank].release.scans_for_dead_masters) {
-        task_start(own->member.self, &own->master_scan, now_us(own) + own->plan->controller.master_scan_us, scan_masters);
+        task_start(own->member.self, &own->master_scan,
+                   now_us(own) + own->plan->controller.master_scan_us, scan_masters);
     }
 }
 
@@ -148,12 +154,15 @@ static void scan_masters(task *master_scan) {
 
 static void scan_for_expiry(task *expiry_scan) {
     controller *own = RMQ_OWNER(expiry_scan, controller, expiry_scan);
-    task_start(own->member.self, expiry_scan, now_us(own) + own->plan->controller.expiry_scan_us, scan_for_expiry);
-    for (group_sight *sight = own->sights; sight < own->sights + own->plan->brokers.count; sight++) {
+    task_start(own->member.self, expiry_scan, now_us(own) + own->plan->controller.expiry_scan_us,
+               scan_for_expiry);
+    for (group_sight *sight = own->sights; sight < own->sights + own->plan->brokers.count;
+         sight++) {
         replica_set living = group_living(sight, now_us(own));
         for (int rank = 0; rank < (int)sight->spec->replica_count; rank++) {
             peer_link *link = sight->replicas[rank].link;
-            if (link && (!(living & replica_bit(rank)) || link->heard_us < now_us(own) - MAX_IDLE_US)) {
+            if (link &&
+                (!(living & replica_bit(rank)) || link->heard_us < now_us(own) - MAX_IDLE_US)) {
                 peer_drop(link);
             }
         }
@@ -163,7 +172,8 @@ static void scan_for_expiry(task *expiry_scan) {
 /* A replica stays tied to its first connection, whose close counts even if it has made another. */
 static void hear(controller *own, peer_link *link, const peer_message *beat) {
     replica_sight *seen = &own->sights[beat->group].replicas[beat->sender];
-    if (!seen->link || beat->log_epoch > seen->epoch || (beat->log_epoch == seen->epoch && beat->offset > seen->offset)) {
+    if (!seen->link || beat->log_epoch > seen->epoch ||
+        (beat->log_epoch == seen->epoch && beat->offset > seen->offset)) {
         *seen = (replica_sight){seen->link ? seen->link : link, 0, beat->log_epoch, beat->offset};
     }
     seen->heard_us = now_us(own);
@@ -195,7 +205,8 @@ static void take_state(controller *own, peer_link *link, const peer_message *pus
         memcpy(own->latest, tail.data, state_bytes(own));
         own->end = (ledger_end){push->epoch, push->offset};
     }
-    peer_send(link, &(peer_message){PEER_STATE_TAKEN, own->member.rank, .epoch = push->epoch, .offset = push->offset});
+    peer_send(link, &(peer_message){PEER_STATE_TAKEN, own->member.rank, .epoch = push->epoch,
+                                    .offset = push->offset});
 }
 
 /* A replica with a new store waits until its old self has been taken for dead. */
@@ -209,14 +220,16 @@ static void take_join(controller *own, peer_link *link, const peer_message *join
     }
 }
 
-static void on_message(elector *member, peer_link *link, const peer_message *message, rmq_span tail) {
+static void on_message(elector *member, peer_link *link, const peer_message *message,
+                       rmq_span tail) {
     controller *own = controller_of(member);
     switch (message->kind) {
     case PEER_ALIVE:
         hear(own, link, message);
         break;
     case PEER_WHO_LEADS:
-        tell(link, PEER_ANSWER, message->round, member->leader == NO_REPLICA ? NULL : &(group_state){member->leader});
+        tell(link, PEER_ANSWER, message->round,
+             member->leader == NO_REPLICA ? NULL : &(group_state){member->leader});
         break;
     case PEER_JOIN:
         take_join(own, link, message);
@@ -261,10 +274,12 @@ static ledger_end ledger_end_of(const elector *member) {
 
 controller *controller_create(process *self, const scenario *plan, const address_text *addresses,
                               int index, random_stream chance) {
-    static const elector_hooks HOOKS = {ledger_end_of, on_standing, on_follower, on_message, on_closed};
+    static const elector_hooks HOOKS = {ledger_end_of, on_standing, on_follower, on_message,
+                                        on_closed};
     size_t count = plan->brokers.count;
     controller *own = must_allocate(1, sizeof *own);
-    *own = (controller){{self, &HOOKS, addresses, CONTROLLER_PORT, (int)plan->controllers.count, index, &own->vote, chance},
+    *own = (controller){{self, &HOOKS, addresses, CONTROLLER_PORT, (int)plan->controllers.count,
+                         index, &own->vote, chance},
                         plan,
                         .latest = must_allocate(count, sizeof(group_state)),
                         .committed = must_allocate(count, sizeof(group_state)),
@@ -273,7 +288,8 @@ controller *controller_create(process *self, const scenario *plan, const address
         own->latest[i] = (group_state){NO_REPLICA, replica_bit(0)};
         own->sights[i].spec = &plan->brokers.items[i];
     }
-    own->member.misses_failed_connects = plan->controllers.items[index].release.votes_miss_failed_connects;
+    own->member.misses_failed_connects =
+        plan->controllers.items[index].release.votes_miss_failed_connects;
     return own;
 }
 

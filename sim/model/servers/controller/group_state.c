@@ -8,7 +8,8 @@ replica_set group_living(const group_sight *sight, int64_t now_us) {
     replica_set living = 0;
     for (int rank = 0; rank < (int)sight->spec->replica_count; rank++) {
         const replica_sight *seen = &sight->replicas[rank];
-        bool lives = seen->link && seen->heard_us + rules_of(sight, rank)->controller_timeout_us >= now_us;
+        bool lives =
+            seen->link && seen->heard_us + rules_of(sight, rank)->controller_timeout_us >= now_us;
         living |= lives ? replica_bit(rank) : 0;
     }
     return living;
@@ -19,7 +20,8 @@ static bool is_better(const group_sight *sight, int rank, int other) {
     const replica_sight *own = &sight->replicas[rank];
     const replica_sight *theirs = &sight->replicas[other];
     if (own->epoch != theirs->epoch || own->offset != theirs->offset) {
-        return own->epoch != theirs->epoch ? own->epoch > theirs->epoch : own->offset > theirs->offset;
+        return own->epoch != theirs->epoch ? own->epoch > theirs->epoch
+                                           : own->offset > theirs->offset;
     }
     return rules_of(sight, rank)->election_priority < rules_of(sight, other)->election_priority;
 }
@@ -27,7 +29,8 @@ static bool is_better(const group_sight *sight, int rank, int other) {
 static int best_of(const group_sight *sight, replica_set candidates) {
     int best = NO_REPLICA;
     for (int rank = 0; rank < MAX_REPLICAS; rank++) {
-        if (candidates & replica_bit(rank) && (best == NO_REPLICA || is_better(sight, rank, best))) {
+        if (candidates & replica_bit(rank) &&
+            (best == NO_REPLICA || is_better(sight, rank, best))) {
             best = rank;
         }
     }
@@ -44,7 +47,8 @@ void group_elect(group_state *state, const group_sight *sight, int64_t now_us, b
     bool looks_further = may_be_unclean && state->epoch > 0 && !(living & state->members);
     int chosen = best_of(sight, looks_further ? living : living & state->members);
     if (chosen != NO_REPLICA) {
-        *state = (group_state){chosen, replica_bit(chosen), state->epoch + 1, state->members_epoch + 1};
+        *state =
+            (group_state){chosen, replica_bit(chosen), state->epoch + 1, state->members_epoch + 1};
     } else if (is_own_idea) {
         state->master = NO_REPLICA;
         state->epoch++;

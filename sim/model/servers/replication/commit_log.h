@@ -1,4 +1,5 @@
-/* One replica's commit log, as ranges of offsets. It outlives the process. A zeroed log is empty. */
+/* One replica's commit log, as ranges of offsets. It outlives the process. A zeroed log is empty.
+ */
 #ifndef SIM_MODEL_SERVERS_REPLICATION_COMMIT_LOG_H
 #define SIM_MODEL_SERVERS_REPLICATION_COMMIT_LOG_H
 

@@ -44,8 +44,12 @@ struct controller_client {
 };
 
 static peer_message message_of(const replica *own, peer_kind kind) {
-    return (peer_message){kind, own->rank, own->group->disks[own->rank].is_new, .group = own->group->number,
-                          .log_epoch = log_last_epoch(own->log).epoch, .offset = own->log->written};
+    return (peer_message){kind,
+                          own->rank,
+                          own->group->disks[own->rank].is_new,
+                          .group = own->group->number,
+                          .log_epoch = log_last_epoch(own->log).epoch,
+                          .offset = own->log->written};
 }
 
 static peer_link *link_to(controller_client *client, int index) {
@@ -68,9 +72,11 @@ static void time_out(task *timeout) {
 static void ask(controller_client *client, int slot, int controller, peer_message request,
                 void (*on_end)(controller_client *, const peer_message *)) {
     call *made = &client->calls[slot];
-    *made = (call){client, link_to(client, controller), request.round = ++client->last_round, on_end};
+    *made =
+        (call){client, link_to(client, controller), request.round = ++client->last_round, on_end};
     peer_send(made->link, &request);
-    replica_at(client->own, &made->timeout, replica_now_us(client->own) + CALL_TIMEOUT_US, time_out);
+    replica_at(client->own, &made->timeout, replica_now_us(client->own) + CALL_TIMEOUT_US,
+               time_out);
 }
 
 /* An epoch in which nothing was written keeps its line, and the next master writes under it. */
@@ -112,7 +118,8 @@ static void change_role(task *role_change) {
 static void take_news(controller_client *client, const peer_message *news) {
     replica *own = client->own;
     if (news->master != NO_REPLICA && news->epoch > client->epoch) {
-        int64_t from_us = news->master == client->master ? replica_now_us(own) : ha_slave_stop_time_us(own);
+        int64_t from_us =
+            news->master == client->master ? replica_now_us(own) : ha_slave_stop_time_us(own);
         client->epoch = news->epoch;
         client->assignment = *news;
         replica_at(own, &own->role_change, from_us + replica_role_change_us(own), change_role);
@@ -139,8 +146,9 @@ static void poll_role(task *role_poll);
 static void await_next_poll(controller_client *client) {
     replica *own = client->own;
     int64_t period_us = replica_rules(own)->role_poll_us;
-    client->role_poll_us = next_tick_us(client->role_poll_us, period_us,
-                                        later_us(client->role_poll_us, replica_now_us(own) - period_us));
+    client->role_poll_us =
+        next_tick_us(client->role_poll_us, period_us,
+                     later_us(client->role_poll_us, replica_now_us(own) - period_us));
     replica_at(own, &client->role_poll, client->role_poll_us, poll_role);
 }
 
@@ -178,7 +186,8 @@ static void on_joined(controller_client *client, const peer_message *answer) {
         replica_at(own, &client->role_poll, client->role_poll_us, poll_role);
     }
     if (!client->has_joined || own->group->controller_count > 1) {
-        replica_at(own, &client->leader_poll, now_us + (client->has_joined ? FIRST_POLL_US : JOIN_RETRY_US), poll_leader);
+        replica_at(own, &client->leader_poll,
+                   now_us + (client->has_joined ? FIRST_POLL_US : JOIN_RETRY_US), poll_leader);
     }
 }
 
@@ -188,13 +197,16 @@ static void on_leader_named(controller_client *client, const peer_message *answe
     client->leader = answer ? answer->master : client->leader;
     while (!answer && ++client->asked < own->group->controller_count) {
         if (!client->has_joined || client->lines[client->asked].link.is_connected) {
-            ask(client, LEADER_CALL, client->asked, message_of(own, PEER_WHO_LEADS), on_leader_named);
+            ask(client, LEADER_CALL, client->asked, message_of(own, PEER_WHO_LEADS),
+                on_leader_named);
             return;
         }
     }
     if (client->has_joined) {
         int64_t period_us = replica_rules(own)->leader_poll_us;
-        replica_at(own, &client->leader_poll, next_tick_us(client->leader_poll.alarm.due_us, period_us, replica_now_us(own)), poll_leader);
+        replica_at(own, &client->leader_poll,
+                   next_tick_us(client->leader_poll.alarm.due_us, period_us, replica_now_us(own)),
+                   poll_leader);
     } else if (answer) {
         ask(client, ROLE_CALL, client->leader, message_of(own, PEER_JOIN), on_joined);
     } else {
@@ -257,7 +269,8 @@ static void on_closed(peer_link *link) {
     controller_line *line = (controller_line *)link;
     uint32_t last_round = client->last_round;
     if (!line->was_connected) {
-        line->retry_us = next_tick_us(client->own->host->booted_us, REACHABILITY_SCAN_US, replica_now_us(client->own));
+        line->retry_us = next_tick_us(client->own->host->booted_us, REACHABILITY_SCAN_US,
+                                      replica_now_us(client->own));
     }
     line->was_connected = false;
     for (call *each = client->calls; each < client->calls + CALL_COUNT; each++) {

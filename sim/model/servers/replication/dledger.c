@@ -1,4 +1,5 @@
-/* A replica under DLedger: the leader pushes its log, and is master once a majority has all of it. */
+/* A replica under DLedger: the leader pushes its log, and is master once a majority has all of it.
+ */
 #include "model/servers/replication/replica_parts.h"
 
 static const int64_t READINESS_POLL_US = 100 * US_PER_MS; /* DLedgerRoleChangeHandler.handle */
@@ -52,7 +53,8 @@ static void change_role(task *role_change) {
 
 static void begin_role_change(replica *own, replica_role role) {
     own->next_role = role;
-    replica_at(own, &own->role_change, replica_now_us(own) + replica_role_change_us(own), change_role);
+    replica_at(own, &own->role_change, replica_now_us(own) + replica_role_change_us(own),
+               change_role);
 }
 
 static void await_commit(task *role_change) {
@@ -101,7 +103,8 @@ static void answer(const replica *own, peer_link *link, const peer_message *push
 }
 
 static void apply(replica *own, peer_link *link, const peer_message *transfer) {
-    answer(own, link, transfer, elector_follows(&own->ledger->member, transfer) && replica_apply(own, transfer));
+    answer(own, link, transfer,
+           elector_follows(&own->ledger->member, transfer) && replica_apply(own, transfer));
 }
 
 /* Entries of the leader's own term are a part of its log, however old its message is. */
@@ -129,7 +132,8 @@ static void take_answer(dledger *ledger, const peer_message *reply) {
     }
 }
 
-static void on_message(elector *member, peer_link *link, const peer_message *message, rmq_span tail) {
+static void on_message(elector *member, peer_link *link, const peer_message *message,
+                       rmq_span tail) {
     dledger *ledger = ledger_of(member);
     if (message->kind == PEER_TRANSFER) {
         intake_take(ledger->own, link, message, apply);
@@ -151,12 +155,20 @@ static void on_closed(elector *member, peer_link *link) {
 }
 
 void dledger_start(replica *own, bool is_warm) {
-    static const elector_hooks HOOKS = {ledger_end_of, on_standing, on_follower, on_message, on_closed};
+    static const elector_hooks HOOKS = {ledger_end_of, on_standing, on_follower, on_message,
+                                        on_closed};
     replica_group *group = own->group;
     own->ledger = must_allocate(1, sizeof *own->ledger);
     own->ledger->own = own;
-    own->ledger->member = (elector){replica_process(own), &HOOKS, group->addresses, REPLICATION_PORT, group->count,
-                                    own->rank, &group->disks[own->rank].vote, {random_bits(&own->chance)}, own->host->settings->release.votes_miss_failed_connects};
+    own->ledger->member = (elector){replica_process(own),
+                                    &HOOKS,
+                                    group->addresses,
+                                    REPLICATION_PORT,
+                                    group->count,
+                                    own->rank,
+                                    &group->disks[own->rank].vote,
+                                    {random_bits(&own->chance)},
+                                    own->host->settings->release.votes_miss_failed_connects};
     elector_start(&own->ledger->member, is_warm ? 0 : NO_REPLICA);
 }
 

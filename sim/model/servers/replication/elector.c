@@ -66,7 +66,8 @@ static verdict catch_up_with(elector *member, int64_t term) {
 static verdict judge_vote(elector *member, const peer_message *request) {
     ledger_end own = member->hooks->ledger_end_of(member);
     ballot *vote = member->vote;
-    if (request->log_epoch < own.term || (request->log_epoch == own.term && request->offset < own.index)) {
+    if (request->log_epoch < own.term ||
+        (request->log_epoch == own.term && request->offset < own.index)) {
         return SHORT_LEDGER;
     }
     if (request->epoch != vote->term) {
@@ -114,7 +115,8 @@ static void conclude_beat(elector *member) {
 /* How long a candidate that has lost waits, beyond the usual pause; -1 for not even that. */
 static int64_t wait_after_defeat_us(elector *member) {
     const int *verdicts = member->round.verdicts;
-    int answered = member->count - __builtin_popcountll(member->round.awaited) - verdicts[NO_ANSWER];
+    int answered =
+        member->count - __builtin_popcountll(member->round.awaited) - verdicts[NO_ANSWER];
     if (verdicts[HAS_LEADER]) {
         return PATIENCE_US;
     }
@@ -164,15 +166,20 @@ static void begin_round(elector *member, peer_kind kind, int64_t wait_us) {
     ledger_end end = member->hooks->ledger_end_of(member);
     election_round *round = &member->round;
     *round = (election_round){round->number + 1, true, (UINT64_C(1) << member->count) - 1};
-    peer_message request = {kind, member->rank, .round = round->number, .epoch = member->vote->term,
-                            .log_epoch = end.term, .offset = end.index};
+    peer_message request = {kind,
+                            member->rank,
+                            .round = round->number,
+                            .epoch = member->vote->term,
+                            .log_epoch = end.term,
+                            .offset = end.index};
     for (int rank = 0; rank < member->count; rank++) {
         if (rank != member->rank) {
             peer_send(elector_link(member, rank), &request);
         }
     }
     step_after(member, now_us(member) + wait_us);
-    count_verdict(member, member->rank, kind == PEER_VOTE ? judge_vote(member, &request) : GRANTED, 0);
+    count_verdict(member, member->rank, kind == PEER_VOTE ? judge_vote(member, &request) : GRANTED,
+                  0);
 }
 
 static void campaign(elector *member) {
@@ -228,7 +235,8 @@ static void on_message(peer_link *link, const peer_message *message, rmq_span ta
     }
 }
 
-/* A closed connection only fails the request on it. No election starts before heartbeats are missed. */
+/* A closed connection only fails the request on it. No election starts before heartbeats are
+ * missed. */
 static void on_closed(peer_link *link) {
     elector *member = link->owner;
     member->hooks->on_closed(member, link);
@@ -269,7 +277,11 @@ void elector_start(elector *member, int leader) {
     if (leader != NO_REPLICA) {
         *member->vote = (ballot){1, true, leader};
     }
-    stand_as(member, leader == NO_REPLICA ? CANDIDATE : leader == member->rank ? LEADER : FOLLOWER, leader);
+    stand_as(member,
+             leader == NO_REPLICA     ? CANDIDATE
+             : leader == member->rank ? LEADER
+                                      : FOLLOWER,
+             leader);
 }
 
 void elector_stop(elector *member) {

@@ -56,7 +56,7 @@ struct elector {
 
     standing state; /* STANDING_NONE while it is stopped */
     int leader;
-    peer_link *links; /* outgoing, by rank */
+    peer_link *links;   /* outgoing, by rank */
     uint64_t connected; /* a bit for each of them */
     peer_port port;
     task step;

@@ -6,15 +6,19 @@ static void keep_up(task *upkeep);
 static void schedule_upkeep(ha_connection *slave, int64_t earliest_us) {
     replica *own = slave->feed.own;
     const replication_settings *rules = replica_rules(own);
-    int64_t beat_us = next_tick_us(slave->feed.wrote_us, rules->ha_heartbeat_us, replica_now_us(own));
-    slave->upkeep_us = later_us(earlier_us(slave->link.heard_us + rules->ha_silence_us, beat_us), earliest_us);
+    int64_t beat_us =
+        next_tick_us(slave->feed.wrote_us, rules->ha_heartbeat_us, replica_now_us(own));
+    slave->upkeep_us =
+        later_us(earlier_us(slave->link.heard_us + rules->ha_silence_us, beat_us), earliest_us);
     replica_at(own, &slave->upkeep, slave->upkeep_us, keep_up);
 }
 
 static void send_heartbeat(const log_feed *feed) {
     epoch_start epoch = log_last_epoch(feed->own->log);
-    peer_send(feed->link, &(peer_message){PEER_TRANSFER, feed->own->rank, .log_epoch = epoch.offset <= feed->sent ? epoch.epoch : 0,
-                                          .log_epoch_from = epoch.offset, .from = feed->sent, .offset = feed->sent});
+    peer_send(feed->link, &(peer_message){PEER_TRANSFER, feed->own->rank,
+                                          .log_epoch = epoch.offset <= feed->sent ? epoch.epoch : 0,
+                                          .log_epoch_from = epoch.offset, .from = feed->sent,
+                                          .offset = feed->sent});
 }
 
 /* A process that has just thawed reads its socket before it judges the silence. */
@@ -28,7 +32,8 @@ static void keep_up(task *upkeep) {
     } else if (now_us >= slave->link.heard_us + rules->ha_silence_us) {
         peer_drop(&slave->link);
     } else {
-        if (feed->is_open && feed->blocked_us == NEVER_US && now_us >= feed->wrote_us + rules->ha_heartbeat_us) {
+        if (feed->is_open && feed->blocked_us == NEVER_US &&
+            now_us >= feed->wrote_us + rules->ha_heartbeat_us) {
             send_heartbeat(feed);
         }
         schedule_upkeep(slave, now_us);
@@ -37,7 +42,8 @@ static void keep_up(task *upkeep) {
 
 static void on_connected(peer_link *link) {
     ha_connection *slave = (ha_connection *)link;
-    slave->feed = (log_feed){link->owner, link, NO_REPLICA, .acknowledged = -1, .wrote_us = link->heard_us};
+    slave->feed =
+        (log_feed){link->owner, link, NO_REPLICA, .acknowledged = -1, .wrote_us = link->heard_us};
     schedule_upkeep(slave, link->heard_us);
 }
 
@@ -79,16 +85,17 @@ void ha_master_start(replica *own) {
 }
 
 void ha_master_notice_bytes(replica *own) {
-    PEER_PORT_EACH (ha_connection, slave, &own->feeds) {
+    PEER_PORT_EACH(ha_connection, slave, &own->feeds) {
         (own->host->transfers.first ? feed_write : feed_write_soon)(&slave->feed);
     }
 }
 
 const log_feed *ha_master_feed_to(const replica *own, int rank) {
     const log_feed *furthest = NULL;
-    PEER_PORT_EACH (const ha_connection, slave, &own->feeds) {
+    PEER_PORT_EACH(const ha_connection, slave, &own->feeds) {
         const log_feed *feed = &slave->feed;
-        if (feed->is_open && feed->rank == rank && (!furthest || feed->acknowledged >= furthest->acknowledged)) {
+        if (feed->is_open && feed->rank == rank &&
+            (!furthest || feed->acknowledged >= furthest->acknowledged)) {
             furthest = feed;
         }
     }

@@ -19,21 +19,26 @@ static void keep_up_at(replica *own, int64_t due_us) {
 /* A report that cannot be written ends the connection, and what is still unread with it. */
 static void report(replica *own) {
     own->reported_us = replica_now_us(own);
-    if (!peer_send(&own->upstream, &(peer_message){PEER_OFFSET, own->rank, .offset = own->log->written})) {
+    if (!peer_send(&own->upstream,
+                   &(peer_message){PEER_OFFSET, own->rank, .offset = own->log->written})) {
         peer_drop(&own->upstream);
     }
 }
 
 static void schedule_upkeep(replica *own) {
     const replication_settings *rules = replica_rules(own);
-    int64_t silent_us = watches_master(own) ? own->upstream.heard_us + rules->ha_silence_us : NEVER_US;
-    keep_up_at(own, earlier_us(own->is_in_transfer ? own->reported_us + rules->ha_heartbeat_us : NEVER_US, silent_us));
+    int64_t silent_us =
+        watches_master(own) ? own->upstream.heard_us + rules->ha_silence_us : NEVER_US;
+    keep_up_at(
+        own, earlier_us(own->is_in_transfer ? own->reported_us + rules->ha_heartbeat_us : NEVER_US,
+                        silent_us));
 }
 
 /* Not before its next look at the socket, which a process that has just thawed takes first. */
 static bool has_master_gone_silent(replica *own) {
-    bool is_silent = watches_master(own) &&
-                     replica_now_us(own) >= own->upstream.heard_us + replica_rules(own)->ha_silence_us;
+    bool is_silent =
+        watches_master(own) &&
+        replica_now_us(own) >= own->upstream.heard_us + replica_rules(own)->ha_silence_us;
     bool was_silent = own->suspects_master;
     own->suspects_master = is_silent;
     return is_silent && was_silent;
@@ -54,7 +59,8 @@ static void keep_up(task *upkeep) {
         }
     } else if (own->suspects_master) {
         keep_up_at(own, replica_now_us(own) + TRANSFER_SELECT_US);
-    } else if (own->is_in_transfer && replica_now_us(own) >= own->reported_us + replica_rules(own)->ha_heartbeat_us) {
+    } else if (own->is_in_transfer &&
+               replica_now_us(own) >= own->reported_us + replica_rules(own)->ha_heartbeat_us) {
         keep_up_at(own, replica_now_us(own));
         report(own);
     } else {
@@ -88,7 +94,8 @@ static void on_closed(peer_link *link) {
 
 /* AutoSwitchHAClient.doTruncate */
 static void match_master(replica *own, const peer_message *epochs, rmq_span tail) {
-    int64_t end = own->log->epochs.count ? replica_shared_end(own, epochs, tail) : own->log->written;
+    int64_t end =
+        own->log->epochs.count ? replica_shared_end(own, epochs, tail) : own->log->written;
     if (end < 0) {
         peer_drop(&own->upstream);
         return;
@@ -96,7 +103,7 @@ static void match_master(replica *own, const peer_message *epochs, rmq_span tail
     if (epochs->log_epoch < log_last_epoch(own->log).epoch || epochs->epoch < own->epoch) {
         own->group->flaws |= end < own->log->written ? FLAW_STALE_MASTER_FOLLOWED : 0;
     }
-    PEER_PORT_EACH (const ha_connection, slave, &own->feeds) {
+    PEER_PORT_EACH(const ha_connection, slave, &own->feeds) {
         bool has_old_epochs = slave->feed.rank != NO_REPLICA && end < own->log->written;
         own->group->flaws |= has_old_epochs ? FLAW_CUT_UNDER_A_SLAVE : 0;
     }
@@ -144,7 +151,8 @@ void ha_slave_resume(replica *own) {
 /* A connection that is open stays, wherever it leads. */
 void replica_learn_master(replica *own, rmq_span address) {
     address_text *known = &own->master_address;
-    if (!own->is_following || address.size >= sizeof known->text || rmq_span_equals(address, rmq_span_of(known->text))) {
+    if (!own->is_following || address.size >= sizeof known->text ||
+        rmq_span_equals(address, rmq_span_of(known->text))) {
         return;
     }
     *known = (address_text){0};
@@ -159,7 +167,9 @@ int64_t ha_slave_stop_time_us(const replica *own) {
     const peer_link *link = &own->upstream;
     int64_t now_us = replica_now_us(own);
     if (!link->is_connected) {
-        return link->socket ? earlier_us(timer_due_us(&link->connecting.alarm), now_us + CONNECT_US) : now_us;
+        return link->socket ? earlier_us(timer_due_us(&link->connecting.alarm), now_us + CONNECT_US)
+                            : now_us;
     }
-    return next_tick_us(link->heard_us, own->is_in_transfer ? TRANSFER_SELECT_US : HANDSHAKE_SELECT_US, now_us);
+    return next_tick_us(link->heard_us,
+                        own->is_in_transfer ? TRANSFER_SELECT_US : HANDSHAKE_SELECT_US, now_us);
 }

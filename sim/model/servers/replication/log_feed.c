@@ -20,9 +20,10 @@ static void send_piece(log_feed *feed) {
     feed->sent = earlier_us(piece.to, own->log->committed);
     feed->in_flight++;
     receiver->offered = later_us(receiver->offered, feed->sent);
-    peer_send(feed->link, &(peer_message){PEER_TRANSFER, own->rank, .branch = piece.branch, .epoch = own->epoch,
-                                          .log_epoch = epoch.epoch, .log_epoch_from = epoch.offset,
-                                          .from = piece.from, .offset = feed->sent});
+    peer_send(feed->link,
+              &(peer_message){PEER_TRANSFER, own->rank, .branch = piece.branch, .epoch = own->epoch,
+                              .log_epoch = epoch.epoch, .log_epoch_from = epoch.offset,
+                              .from = piece.from, .offset = feed->sent});
 }
 
 void feed_write(log_feed *feed) {

@@ -26,12 +26,14 @@ void flush_schedule(replica *own) {
         return;
     }
     bool is_enough = has_enough_pages(rule, own->log->flushed, own->log->committed);
-    bool is_woken = rule == &EVERY_10_MS ? is_sync && own->role == ROLE_MASTER : !settings->flushes_on_timer;
+    bool is_woken =
+        rule == &EVERY_10_MS ? is_sync && own->role == ROLE_MASTER : !settings->flushes_on_timer;
     if (is_enough && is_woken) {
         flush(&own->flush);
     } else if (is_enough || timer_due_us(&own->flush.alarm) == NEVER_US) {
         int64_t period_us =
-            is_enough ? rule->interval_us : next_tick_us(0, rule->interval_us, rule->thorough_interval_us - 1);
+            is_enough ? rule->interval_us
+                      : next_tick_us(0, rule->interval_us, rule->thorough_interval_us - 1);
         task_start_by(replica_process(own), &own->flush,
                       next_tick_us(own->host->booted_us, period_us, replica_now_us(own)), flush);
     }
@@ -69,7 +71,8 @@ static void schedule_commit(replica *own) {
     if (now_us >= thorough_us || has_enough_pages(rule, own->log->committed, own->log->written)) {
         commit(&own->commit);
     } else {
-        replica_at(own, &own->commit, next_tick_us(now_us, rule->interval_us, thorough_us - 1), commit);
+        replica_at(own, &own->commit, next_tick_us(now_us, rule->interval_us, thorough_us - 1),
+                   commit);
     }
 }
 

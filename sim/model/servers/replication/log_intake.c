@@ -44,7 +44,8 @@ static void apply_what_is_due(task *applying) {
     }
 }
 
-void intake_take(replica *own, peer_link *link, const peer_message *transfer, transfer_handler *apply) {
+void intake_take(replica *own, peer_link *link, const peer_message *transfer,
+                 transfer_handler *apply) {
     const store_conditions *conditions = &own->host->conditions;
     if (!own->intake.first && !conditions->slave_lags.first && conditions->write_stalls == 0) {
         apply(own, link, transfer);
@@ -71,6 +72,7 @@ void intake_forget(replica *own, const peer_link *link) {
 
 void intake_resume(replica *own) {
     if (own->intake.first) {
-        task_start_by(replica_process(own), &own->applying, replica_now_us(own) + RESUMING_US, apply_what_is_due);
+        task_start_by(replica_process(own), &own->applying, replica_now_us(own) + RESUMING_US,
+                      apply_what_is_due);
     }
 }

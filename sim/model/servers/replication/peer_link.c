@@ -63,8 +63,8 @@ static void on_received(connection *socket, rmq_span bytes) {
     peer_message message;
     memcpy(&message, bytes.data, sizeof message);
     link->heard_us = process_now_us(link->self);
-    link->handlers->on_message(link, &message,
-                               (rmq_span){bytes.data + sizeof message, bytes.size - sizeof message});
+    link->handlers->on_message(
+        link, &message, (rmq_span){bytes.data + sizeof message, bytes.size - sizeof message});
 }
 
 static void on_drained(connection *socket) {

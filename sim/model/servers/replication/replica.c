@@ -5,7 +5,8 @@
 /* Linux's dirty_expire_centisecs: by then the kernel has written a page, whoever asks or not. */
 static const int64_t WRITEBACK_US = 30 * US_PER_SECOND;
 
-/* What a group has stored before a run. With empty logs, its first epoch would be a special case. */
+/* What a group has stored before a run. With empty logs, its first epoch would be a special case.
+ */
 enum { HISTORY_BYTES = 4096 };
 
 static const uint32_t NO_BRANCH = UINT32_MAX;
@@ -64,7 +65,10 @@ void replica_cut(replica *own, int64_t offset, loss_cause cause) {
 
 void replica_send_epochs(const replica *own, peer_link *link, int64_t term) {
     const commit_log *log = own->log;
-    peer_send_with_tail(link, &(peer_message){PEER_EPOCHS, own->rank, .epoch = term, .log_epoch = log_last_epoch(log).epoch, .offset = log->committed},
+    peer_send_with_tail(
+        link,
+        &(peer_message){PEER_EPOCHS, own->rank, .epoch = term,
+                        .log_epoch = log_last_epoch(log).epoch, .offset = log->committed},
         (rmq_span){(const char *)log->epochs.items, log->epochs.count * sizeof(epoch_start)});
 }
 
@@ -149,7 +153,8 @@ void replica_stop(replica *own, bool is_orderly) {
     dledger_stop(own);
     ha_slave_stop(own);
     peer_port_close(&own->feeds);
-    task *tasks[] = {&own->flush, &own->commit, &own->set.check, &own->wait_timeout, &own->applying, &own->role_change};
+    task *tasks[] = {&own->flush,        &own->commit,   &own->set.check,
+                     &own->wait_timeout, &own->applying, &own->role_change};
     for (size_t i = 0; i < RMQ_COUNT(tasks); i++) {
         task_stop(tasks[i]);
     }

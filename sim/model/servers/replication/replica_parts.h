@@ -48,7 +48,8 @@ void feed_acknowledge(log_feed *feed, int64_t offset);
 
 /* log_intake.c: `apply` gets each transfer once the store is ready for it. */
 typedef void transfer_handler(replica *own, peer_link *link, const peer_message *transfer);
-void intake_take(replica *own, peer_link *link, const peer_message *transfer, transfer_handler *apply);
+void intake_take(replica *own, peer_link *link, const peer_message *transfer,
+                 transfer_handler *apply);
 void intake_forget(replica *own, const peer_link *link);
 void intake_resume(replica *own);
 bool intake_is_stalled(const replica *own);

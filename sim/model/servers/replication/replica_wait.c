@@ -14,7 +14,7 @@ static const verdict TOO_FEW = {RMQ_REPLY_SYSTEM_ERROR, "in-sync replicas not en
 
 static int64_t count_reaching(const replica *own, int64_t offset) {
     int64_t count = 1;
-    PEER_PORT_EACH (const ha_connection, slave, &own->feeds) {
+    PEER_PORT_EACH(const ha_connection, slave, &own->feeds) {
         count += slave->feed.acknowledged >= offset;
     }
     return count;
@@ -27,11 +27,13 @@ static verdict check_counts(const replica *own, send_request *request) {
     int64_t present = wanted;
     int64_t least = 0;
     if (rules->has_controller) {
-        present = later_us(__builtin_popcount(own->set.members), __builtin_popcount(own->set.proposed));
+        present =
+            later_us(__builtin_popcount(own->set.members), __builtin_popcount(own->set.proposed));
         least = rules->min_in_sync_replicas;
         wanted = rules->waits_for_whole_set ? WHOLE_SET : wanted;
     } else if (rules->has_acting_master) {
-        present = earlier_us(own->listed_count, count_reaching(own, own->log->written - rules->max_gap_bytes + 1));
+        present = earlier_us(own->listed_count,
+                             count_reaching(own, own->log->written - rules->max_gap_bytes + 1));
         least = wanted = rules->lowers_in_sync_replicas
                              ? later_us(earlier_us(wanted, present), rules->min_in_sync_replicas)
                              : wanted;
@@ -85,9 +87,9 @@ static int64_t give_up_us(const replica *own, const send_request *request) {
     if (own->ledger) {
         return request->stored_us + QUORUM_WAIT_US;
     }
-    int64_t deadline_us =
-        (rule == WAIT_IN_TURN ? own->wait_began_us : request->stored_us) +
-        (settings->release.has_slave_timeout ? settings->slave_timeout_us : settings->flush_timeout_us);
+    int64_t deadline_us = (rule == WAIT_IN_TURN ? own->wait_began_us : request->stored_us) +
+                          (settings->release.has_slave_timeout ? settings->slave_timeout_us
+                                                               : settings->flush_timeout_us);
     bool looks_each_second = rule == WAIT_IN_TURN || rule == WAIT_BY_SECONDS;
     return looks_each_second && deadline_us > own->wait_woken_us
                ? next_tick_us(own->wait_woken_us, LOOK_US, deadline_us - 1)
@@ -127,7 +129,8 @@ void waits_settle(replica *own) {
         } else if (give_up_us(own, oldest) <= replica_now_us(own)) {
             end_wait(own, oldest, timeout_verdict(own));
         } else {
-            task_start_by(replica_process(own), &own->wait_timeout, give_up_us(own, oldest), time_out);
+            task_start_by(replica_process(own), &own->wait_timeout, give_up_us(own, oldest),
+                          time_out);
             return;
         }
     }
@@ -160,7 +163,8 @@ void replica_store(send_request *request, int64_t bytes) {
         }
         request->awaits_slave = true;
         rmq_list_append(&own->host->transfers, &request->transfer_link);
-        task_start_by(replica_process(own), &own->wait_timeout, give_up_us(own, oldest_waiting(own)), time_out);
+        task_start_by(replica_process(own), &own->wait_timeout,
+                      give_up_us(own, oldest_waiting(own)), time_out);
         (own->ledger ? dledger_push : ha_master_notice_bytes)(own);
     }
 }

@@ -77,8 +77,10 @@ void sync_set_see_offset(replica *own, const ha_connection *slave) {
         update_confirmed(own);
         return;
     }
-    bool waits_for_some = replica_rules(own)->waits_for_whole_set && set->members != replica_bit(own->rank);
-    int64_t needed = later_us(waits_for_some ? set->confirmed : own->log->written, log_last_epoch(own->log).offset);
+    bool waits_for_some =
+        replica_rules(own)->waits_for_whole_set && set->members != replica_bit(own->rank);
+    int64_t needed = later_us(waits_for_some ? set->confirmed : own->log->written,
+                              log_last_epoch(own->log).offset);
     if (!slave->is_learner && feed->acknowledged >= later_us(needed, feed->sent)) {
         propose(own, set->members | replica_bit(feed->rank));
     }
@@ -111,7 +113,8 @@ bool sync_set_has(replica *own, log_place place) {
     if (!all_have(own, awaited, place.offset)) {
         return false;
     }
-    own->group->flaws |= all_have(own, own->set.unsure & ~awaited, place.offset) ? 0 : FLAW_SET_OVERWRITTEN;
+    own->group->flaws |=
+        all_have(own, own->set.unsure & ~awaited, place.offset) ? 0 : FLAW_SET_OVERWRITTEN;
     own->group->flaws |= log_holds(own->log, place) ? 0 : FLAW_ACK_AFTER_TRUNCATION;
     return true;
 }

@@ -23,7 +23,8 @@ static bool parse_route(evidence *found, const char *text, route *entries) {
     for (const char *at = text; (at = scan_after(at, "QueueData [brokerName=")) && at < end;) {
         route_entry *entry = route_entry_named(found, entries, at);
         if (entry) {
-            entry->queues = (uint16_t)scan_count(scan_after(at, "writeQueueNums="), MAX_ROUTE_QUEUES);
+            entry->queues =
+                (uint16_t)scan_count(scan_after(at, "writeQueueNums="), MAX_ROUTE_QUEUES);
             entry->is_writable = scan_count(scan_after(at, "perm="), UINT8_MAX) & RMQ_PERM_WRITE;
         }
     }
