@@ -27,7 +27,10 @@ class Losses(Case):
         self.assertTrue(least <= report["stored"]["lostAfterSendOk"] <= most, report["stored"])
 
     def test_a_promotion_loses_what_a_stalled_slave_lacks(self):
-        stall, switch = fault("10s", "slaveLag", length="20s"), fault("30s", "switchMaster", gap="5s")
+        stall, switch = (
+            fault("10s", "slaveLag", length="20s"),
+            fault("30s", "switchMaster", gap="5s"),
+        )
         report = self.report(group({"version": "5.3.3"}, stall, switch, duration="60s"))
         self.check_loss(report, "notReplicated", 2000, 2011)
         lost = report["stored"]["lost"]
@@ -129,7 +132,9 @@ class Masters(Case):
     def test_a_new_master_is_on_one_side_of_a_cut(self):
         replicas = [{"name": "a0", "zone": "az1"}, {"name": "a1", "zone": "az2"}]
         name_servers = [{"name": f"ns-{i}", "zone": f"az{i}"} for i in (1, 2)]
-        producers = [{"name": z + "-app", "zone": z, "workload": {"topic": "t"}} for z in ("az1", "az2")]
+        producers = [
+            {"name": z + "-app", "zone": z, "workload": {"topic": "t"}} for z in ("az1", "az2")
+        ]
         faults = fault("10s", "blackhole", "az1"), fault("10s", "switchMaster", gap="5s")
         plan = group({"replicas": replicas}, *faults, cluster={"nameServers": name_servers})
         _, sends = self.report_and_sends({**plan, "duration": "120s", "producers": producers})
@@ -169,7 +174,10 @@ class Settings(Case):
             (group({"brokerRole": "SLAVE"}), "list its slaves in `replicas`"),
             (group({"replicas": [{"name": "a0", **CONTROLLER}]}), "the whole group's"),
             (group({"zone": "az1"}, fault(0, "crash", "az2")), "zone is called `az2`"),
-            (group(CONTROLLER, cluster={"nameServers": [{"name": "n", "version": "4.9.7"}]}), "5.0.0 or later"),
+            (
+                group(CONTROLLER, cluster={"nameServers": [{"name": "n", "version": "4.9.7"}]}),
+                "5.0.0 or later",
+            ),
         ]:
             done = self.call(plan, command="check")
             self.assertEqual(done.returncode, 2, json.dumps(plan))

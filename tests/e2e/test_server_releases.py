@@ -30,7 +30,12 @@ class ServerReleases(Case):
         self.assertEqual(self.slave_timeouts_s("4.9.3", slaveTimeout=1000), [1, 1, 1, 1])
 
     def test_4_7_0_to_4_9_2_have_no_flush_timer(self):
-        for version, has_timer in ("4.6.1", True), ("4.7.0", False), ("4.9.2", False), ("4.9.3", True):
+        for version, has_timer in (
+            ("4.6.1", True),
+            ("4.7.0", False),
+            ("4.9.2", False),
+            ("4.9.3", True),
+        ):
             cluster = lone(version, flushDiskType="SYNC_FLUSH", syncFlushTimeout=1000)
             report = self.report(scenario(fault("5s", "storeStall", length="8s"), cluster=cluster))
             self.assertEqual("FLUSH_DISK_TIMEOUT" in report["statuses"], has_timer, version)
@@ -54,7 +59,10 @@ class ServerReleases(Case):
 
     def test_a_5_x_name_server_takes_the_topics_from_a_slave(self):
         for version, has_route in ("4.9.7", False), ("5.3.3", True):
-            cluster = {**lone(version, slaves=1), "nameServers": [{"name": "ns-1", "version": version}]}
+            cluster = {
+                **lone(version, slaves=1),
+                "nameServers": [{"name": "ns-1", "version": version}],
+            }
             faults = fault("5s", "crash", "ns-1", "2s"), fault("5s", "crash")
             plan = scenario(*faults, duration="120s", cluster=cluster)
             late = [each for each in self.events(plan, "routeChanged") if each["atUs"] > 30e6]

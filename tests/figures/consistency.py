@@ -36,9 +36,10 @@ def parts_and_totals(history: History, outputs: Outputs) -> Pairs:
     topics = report["topics"]
     yield "topics' counts", sum(map(counts_in, topics.values()), Counter()), counts_in(report)
     gone = [s for s in history.sends if s.copies and not s.copies_left and not s.has_failed]
-    for key, sends in ("lost", gone), ("lostAfterSendOk", [s for s in gone if s.outcome == "SEND_OK"]):
+    told_ok = [send for send in gone if send.outcome == "SEND_OK"]
+    for key, lost in ("lost", gone), ("lostAfterSendOk", told_ok):
         in_losses = sum(loss[key] for loss in report["losses"])
-        yield f"`{key}` of the losses", in_losses, sum(send.messages for send in sends)
+        yield f"`{key}` of the losses", in_losses, sum(send.messages for send in lost)
     for name, figures in {"the run": report, **producers}.items():
         sends, brokers = figures["sends"], figures["brokers"].values()
         returned = sends["ok"] + sends["notStoreOk"]

@@ -212,7 +212,9 @@ def draw_schedule(dice: Dice, kind: keys.FaultKind) -> Json:
     repeats = dice.chance(0.2)
     length_ms = dice.span_ms()
     if kind.length_key and (repeats or dice.chance(0.8)):
-        schedule[dice.pick([kind.length_key, kind.length_key, kind.other_length_key])] = dice.spell(length_ms)
+        schedule[dice.pick([kind.length_key, kind.length_key, kind.other_length_key])] = dice.spell(
+            length_ms
+        )
     if repeats:
         rest_ms = dice.pick([0, dice.span_ms()])
         schedule["every"] = dice.spell(max(length_ms + rest_ms, dice.duration_ms // 10))

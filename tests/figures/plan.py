@@ -45,7 +45,9 @@ def replicas_of(name: str, broker: Json) -> dict[str, Json]:
     listed = broker.get("replicas", broker.get("slaves", 0) and broker["slaves"] + 1)
     replicas = {}
     for rank, each in enumerate(listed if isinstance(listed, list) else [{}] * listed):
-        inherited = {key: broker[key] for key in ("zone", "host")[: 2 - bool(rank)] if key in broker}
+        inherited = {
+            key: broker[key] for key in ("zone", "host")[: 2 - bool(rank)] if key in broker
+        }
         own = {"name": each} if isinstance(each, str) else each
         replicas[own.get("name", f"{name}-{rank}")] = {**inherited, **own}
     return replicas

@@ -6,7 +6,9 @@ from harness import fault
 from tiny_case import TinyCase, broker, producer, sends, tiny
 
 A_AND_B = [broker("a"), broker("b")]
-NONE_STORED = dict.fromkeys(["total", "duplicates", "failedButStored", "lost", "lostAfterSendOk", "stranded"], 0)
+NONE_STORED = dict.fromkeys(
+    ["total", "duplicates", "failedButStored", "lost", "lostAfterSendOk", "stranded"], 0
+)
 NO_RETRY = {"retryTimesWhenSendFailed": 0}
 
 
@@ -67,7 +69,8 @@ class Counts(TinyCase):
         self.assertEqual(shares, [[0.6, 0.4], [0.75, 0.25], [0, 1]])
         self.assertEqual(
             report["sends"],
-            {"total": 14, "ok": 10, "notStoreOk": 1, "failed": 3, "retried": 0, "notStarted": 0} | {"failureRate": 3 / 14},
+            {"total": 14, "ok": 10, "notStoreOk": 1, "failed": 3, "retried": 0, "notStarted": 0}
+            | {"failureRate": 3 / 14},
         )
         self.assertEqual(report["errors"], {"MQBrokerException": 3})
         self.assertEqual(report["statuses"], {"SEND_OK": 10, "FLUSH_DISK_TIMEOUT": 1})
@@ -134,9 +137,7 @@ class Stored(TinyCase):
     def test_a_refused_oneway_send_is_lost_and_a_refused_sync_send_is_not(self):
         for mode, lost in ("oneway", 2), ("sync", 0):
             stored = self.stored(sends(5, mode=mode), fault(0, "respond", code=13, count=2))
-            self.assertEqual(
-                stored, NONE_STORED | {"total": 3, "lost": lost}
-            )
+            self.assertEqual(stored, NONE_STORED | {"total": 3, "lost": lost})
 
     def test_an_async_batch_in_a_namespace_is_its_producers(self):
         workload = {"topic": "orders", "mode": "async", "batch": 2}
@@ -144,9 +145,7 @@ class Stored(TinyCase):
         report = self.audited(source).report
         for figures in report, report["producers"]["producer-1"]:
             self.assertEqual(figures["statuses"], {"SEND_OK": 20})
-            self.assertEqual(
-                figures["stored"], NONE_STORED | {"total": 40}
-            )
+            self.assertEqual(figures["stored"], NONE_STORED | {"total": 40})
 
 
 class Isolation(TinyCase):

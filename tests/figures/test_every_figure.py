@@ -95,7 +95,7 @@ class EveryFigure(TinyCase):
     def test_a_wrong_value_of_any_is_noticed(self):
         for path, value in self.figures.items():
             if not isinstance(value, str):
-                # Of a group, the outputs only bound what is stranded: test_replicas.py has its value.
+                # The outputs only bound what a group strands; test_replicas.py has its value.
                 factor = 100 if path.endswith("stranded") else 1
                 wrong = {**self.figures, path: ((value or 0) * 1.03 + 1) * factor}
                 self.assertEqual(len(list(differences(wrong, self.expected))), 1, path)
@@ -115,7 +115,9 @@ class EveryFigure(TinyCase):
         first, *rest = self.outputs.rows
         wrong_cells = {"start_ms": "9", "elapsed_ms": "9", "outcome": "NO_CALLBACK", "code": "9"}
         wrong_cells.update(attempts="a|b|a", broker="", queue="")
-        wrong_cells.update(producer="x", instance="9", topic="x", key="" if first["key"] else "x", copies="9")
+        wrong_cells.update(
+            producer="x", instance="9", topic="x", key="" if first["key"] else "x", copies="9"
+        )
         self.assertEqual(wrong_cells.keys(), first.keys())
         for column, cell in wrong_cells.items():
             outputs = dataclasses.replace(self.outputs, rows=[{**first, column: cell}, *rest])

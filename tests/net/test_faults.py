@@ -46,7 +46,9 @@ class Faults(Case):
         )
         server = self.serve(plan)
         sends = self.live({**plan, "faults": []}, server)["sends"]
-        (data,) = [each for each in route(server)["brokerDatas"] if each["brokerName"] == "broker-a"]
+        (data,) = [
+            each for each in route(server)["brokerDatas"] if each["brokerName"] == "broker-a"
+        ]
         new_master = port_of(data["brokerAddrs"]["0"])
         self.assertNotEqual(new_master, server.broker_a)
         self.assertEqual(self.send(new_master)["code"], 0)

@@ -33,7 +33,10 @@ class Live(Case):
         plan = scenario()
         simulated = json.loads(self.call("run", plan, "--json")[0])
         real = self.live(plan, self.serve(plan))
-        self.assertEqual(set(simulated) - set(real), {"fingerprint", "stored", "refusals", "elections", "losses", "limits"})
+        self.assertEqual(
+            set(simulated) - set(real),
+            {"fingerprint", "stored", "refusals", "elections", "losses", "limits"},
+        )
         self.assertEqual(real["sends"], simulated["sends"])
         self.assertNotIn("queues", real["producers"]["app"]["brokers"]["broker-a"])
 

@@ -78,7 +78,10 @@ class Serve(Case):
         self.send(server.broker_b, key="second", e=3)
         report = server.report(status=1)
         self.assertEqual([each["measured"] for each in report["expectations"]], [3, 1])
-        self.assertEqual(report["brokers"]["broker-b"], {"stored": 2, "queues": [1, 0, 0, 1], "master": "broker-b-0"})
+        self.assertEqual(
+            report["brokers"]["broker-b"],
+            {"stored": 2, "queues": [1, 0, 0, 1], "master": "broker-b-0"},
+        )
         self.assertIn("`sends.failed == 0` is not checked", report["warnings"][0]["text"])
         self.assertNotIn("sends", report)
 

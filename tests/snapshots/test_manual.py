@@ -46,7 +46,9 @@ class Samples(Case):
 
     def test_the_table_of_modes_is_what_their_runs_give(self):
         outages = ("crash", "a0"), ("pause", "a0"), ("powerLoss", "a0"), ("blackhole", "az1")
-        rows = re.findall(r"^\| `([\w-]+)` \| (\d.*) \|$", (ROOT / "docs/modes.md").read_text(), re.M)
+        rows = re.findall(
+            r"^\| `([\w-]+)` \| (\d.*) \|$", (ROOT / "docs/modes.md").read_text(), re.M
+        )
         self.assertEqual(len(rows), 6)
         for mode, cells in rows:
             self.assertEqual(cells, " | ".join(mode_cell(mode, *each) for each in outages))

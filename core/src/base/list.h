@@ -55,7 +55,9 @@ static inline void rmq_list_replace(rmq_list *list, const rmq_link *old, rmq_lin
 static inline rmq_link *rmq_list_take(rmq_list *list) {
     rmq_link *link = list->first;
     if (link) {
-        rmq_list_remove(list, link);
+        list->first = link->next;
+        (link->next ? link->next : &list->ends)->previous = NULL;
+        list->count--;
     }
     return link;
 }

@@ -12,6 +12,7 @@ rmq_name *rmq_name_find(const rmq_name_table *table, rmq_span text) {
 }
 
 static void insert(const rmq_name_table *table, rmq_name *name) {
+    /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): an empty table has grown by now */
     rmq_name **bucket = &table->buckets[name->hash % table->bucket_count];
     name->next_in_bucket = *bucket;
     *bucket = name;

@@ -67,7 +67,7 @@ static void see_master(broker_site *site, const replica *own) {
 static void tell_role(const broker_site *site, const replica *own) {
     if (is_told(site)) {
         recorder_publish(record_of(site),
-                         &(run_event){EVENT_ROLE_CHANGED, own->role, .broker = site->index,
+                         &(run_event){EVENT_ROLE_CHANGED, (int32_t)own->role, .broker = site->index,
                                       .rank = own->rank, .count = own->epoch});
     }
 }
@@ -119,8 +119,9 @@ static void on_cut(void *context, const replica *own, int64_t bytes, loss_cause 
     }
     site->checks.has_lost_writes |= cause != LOSS_TRUNCATED;
     history_see_cut(&site->history, own->rank, now_us(site), cause);
-    recorder_announce(record_of(site), &(run_event){EVENT_LOG_CUT, cause, .broker = site->index,
-                                                    .rank = own->rank, .count = bytes});
+    recorder_announce(record_of(site),
+                      &(run_event){EVENT_LOG_CUT, (int32_t)cause, .broker = site->index,
+                                   .rank = own->rank, .count = bytes});
 }
 
 static void on_stored(void *context, const send_request *request) {

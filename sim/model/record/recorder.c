@@ -348,9 +348,9 @@ void recorder_frame_discarded(recorder *record, rmq_span unique_key) {
 static void announce_losses(recorder *record) {
     VECTOR_EACH (const loss_outcome, loss, &record->result->losses) {
         if (loss->lost > 0) {
-            recorder_announce(record, &(run_event){EVENT_LOST, loss->cause, .broker = loss->broker,
-                                                   .rank = loss->rank, .count = loss->lost,
-                                                   .since_us = loss->at_us});
+            recorder_announce(record, &(run_event){EVENT_LOST, (int32_t)loss->cause,
+                                                   .broker = loss->broker, .rank = loss->rank,
+                                                   .count = loss->lost, .since_us = loss->at_us});
         }
     }
 }

@@ -10,8 +10,8 @@ enum { SHOWN_FRONT_POINTS = 8 };
 static const char *const HEADLINES[VERDICT_COUNT] = {
     [VERDICT_BETTER] = "Better settings were found.",
     [VERDICT_NO_GAIN] = "Nothing better was found: keep the present settings.",
-    [VERDICT_BREAKS_A_CONSTRAINT] = "Nothing better was found: the best candidate broke a "
-                                    "constraint on unseen seeds. Keep the present settings.",
+    [VERDICT_BREAKS_A_CONSTRAINT] = ("Nothing better was found: the best candidate broke a "
+                                     "constraint on unseen seeds. Keep the present settings."),
     [VERDICT_UNJUDGED] =
         "Interrupted. This is the best so far, and it has not been judged on unseen seeds."};
 
@@ -63,7 +63,11 @@ static short_text millis_text(const cJSON *row, const char *key) {
 static void add_change(table *rows, const cJSON *row, const char *key, const char *present_key) {
     bool is_changed = figure_value(row, key) != figure_value(row, present_key);
     table_add(rows, "%s", millis_text(row, key).text);
-    table_add(rows, is_changed ? "(was %s)" : "", millis_text(row, present_key).text);
+    if (is_changed) {
+        table_add(rows, "(was %s)", millis_text(row, present_key).text);
+    } else {
+        table_add(rows, "%s", "");
+    }
 }
 
 static void put_tables(rmq_buffer *out, const cJSON *report) {

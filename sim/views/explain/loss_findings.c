@@ -113,7 +113,7 @@ cJSON *loss_finding_of(const outcome *result, const loss_outcome *loss) {
     cJSON_AddNumberToObject(entry, "storedSends", (double)loss->lost_sends);
     cJSON_AddStringToObject(entry, "producer", producer_name(plan, example->producer));
     cJSON_AddStringToObject(entry, "client", plan->producers.items[example->producer].client);
-    cJSON_AddStringToObject(entry, "mode", mode_name(example->mode));
+    cJSON_AddStringToObject(entry, "mode", mode_name((rmq_send_mode)example->mode));
     cJSON_AddStringToObject(entry, "broker", broker_name(plan, loss->broker));
     cJSON_AddStringToObject(entry, "symptom", loss_cause_name(loss->cause));
     cJSON_AddStringToObject(entry, "rule", rmq_reason_name(0));

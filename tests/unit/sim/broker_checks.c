@@ -41,14 +41,14 @@ static void wait_us(bench *rig, int64_t length_us) {
     clock_advance(&rig->clock, rig->clock.now_us + length_us);
 }
 
-static bench *start(const char *version, int64_t id) {
+static bench *start_with(const char *version, int64_t id, int64_t socket_buffer_bytes) {
     static const connection_handlers HANDLERS = {on_connected, on_received, NULL, on_closed};
     bench *rig = must_allocate(1, sizeof *rig);
     server_release release;
     server_release_find(version, &release);
     rig->settings = broker_default_settings(&release);
     rig->settings.name = "broker-a";
-    rig->lan = (network_settings){distribution_fixed(100), 200000, 1 << 20};
+    rig->lan = (network_settings){distribution_fixed(100), 200000, socket_buffer_bytes};
     rig->net = (network){&rig->clock, &rig->lan};
     network_attach(&rig->net, &rig->client, "client", 0);
     network_attach(&rig->net, &rig->host, "broker", 0);
@@ -61,6 +61,10 @@ static bench *start(const char *version, int64_t id) {
     *rig->link = (connection){&HANDLERS, rig};
     wait_us(rig, 1000);
     return rig;
+}
+
+static bench *start(const char *version, int64_t id) {
+    return start_with(version, id, 1 << 20);
 }
 
 static void stop(bench *rig) {
@@ -188,7 +192,6 @@ TEST(a_host_counts_what_it_has_not_read) {
 
 /* The first reply fills the socket's buffer. Returns the size of each. */
 static size_t leave_replies_unread(bench *rig, int count) {
-    rig->lan.socket_buffer_bytes = 1;
     process_freeze(&rig->client.self);
     for (int i = 0; i < count; i++) {
         send_to(rig, "orders", "0", "0");
@@ -197,7 +200,7 @@ static size_t leave_replies_unread(bench *rig, int count) {
 }
 
 TEST(a_server_counts_the_replies_that_wait_for_room) {
-    bench *rig = start("4.9.8", 0);
+    bench *rig = start_with("4.9.8", 0, 1);
     size_t each = leave_replies_unread(rig, 3);
     CHECK_INT(rig->node.service.unsent_bytes, 2 * each);
     process_thaw(&rig->client.self);
@@ -212,7 +215,7 @@ TEST(a_server_counts_the_replies_that_wait_for_room) {
 }
 
 TEST(a_connection_is_closed_once_its_unsent_replies_pass_the_limit) {
-    bench *rig = start("4.9.8", 0);
+    bench *rig = start_with("4.9.8", 0, 1);
     remoting_server *service = &rig->node.service;
     service->max_unsent_bytes = 2 * leave_replies_unread(rig, 2);
     send_to(rig, "orders", "0", "0");

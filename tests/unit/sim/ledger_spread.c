@@ -20,8 +20,11 @@ static size_t longest_chain(const ledger *book) {
 
 /* Each differs from the others in only one of its four words. */
 static rmq_span key_of(int number, char *text) {
-    (void)snprintf(text, KEY_BYTES + 1, "%0*d%*s", 8 * (1 + number % 4), number,
-                   8 * (3 - number % 4), "");
+    memset(text, '0', KEY_BYTES);
+    text[KEY_BYTES] = '\0';
+    for (int at = 8 * (1 + number % 4), rest = number; rest > 0; rest /= 10) {
+        text[--at] = (char)('0' + rest % 10);
+    }
     return rmq_span_of(text);
 }
 

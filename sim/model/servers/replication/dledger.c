@@ -98,8 +98,9 @@ static void on_follower(elector *leader, int rank) {
 }
 
 static void answer(const replica *own, peer_link *link, const peer_message *push, bool is_taken) {
-    peer_send(link, &(peer_message){is_taken ? PEER_OFFSET : PEER_REJECTED, own->rank, push->kind,
-                                    .epoch = push->epoch, .offset = own->log->written});
+    peer_send(link,
+              &(peer_message){is_taken ? PEER_OFFSET : PEER_REJECTED, own->rank, (int)push->kind,
+                              .epoch = push->epoch, .offset = own->log->written});
 }
 
 static void apply(replica *own, peer_link *link, const peer_message *transfer) {

@@ -226,8 +226,9 @@ static void on_message(peer_link *link, const peer_message *message, rmq_span ta
     elector *member = link->owner;
     if (message->kind == PEER_VOTE || message->kind == PEER_BEAT) {
         verdict answer = (message->kind == PEER_VOTE ? judge_vote : judge_beat)(member, message);
-        peer_send(link, &(peer_message){PEER_VERDICT, member->rank, answer, .round = message->round,
-                                        .epoch = member->vote->term, .from = message->kind});
+        peer_send(link,
+                  &(peer_message){PEER_VERDICT, member->rank, (int)answer, .round = message->round,
+                                  .epoch = member->vote->term, .from = message->kind});
     } else if (message->kind == PEER_VERDICT) {
         take_verdict(member, message);
     } else {

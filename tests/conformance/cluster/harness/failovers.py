@@ -1,4 +1,4 @@
-"""The failovers of the blind trial, as scenarios. None had shaped the model before its first take."""
+"""The failovers of the blind trial. None had shaped the model before its first take."""
 
 CONTROLLER = {"version": "5.3.3", "enableControllerMode": True}
 ALL_ACK = {**CONTROLLER, "allAckInSyncStateSet": True}

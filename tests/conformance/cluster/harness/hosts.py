@@ -1,4 +1,4 @@
-"""A network namespace for each server, on a bridge of this one, so that any two can be cut apart."""
+"""A network namespace for each server, on one bridge, so that any two can be cut apart."""
 
 import contextlib
 import os
