@@ -5,12 +5,16 @@ import sys
 import unittest
 from pathlib import Path
 
-from harness import experiments, prediction
+from harness import blind_trial, experiments, failovers, prediction
 
 RMQSIM = sys.argv.pop()
-CASES = list(
-    map(json.loads, Path(__file__).with_name("recorded_runs.jsonl").read_text().splitlines())
-)
+
+
+def lines_of(name):
+    return list(map(json.loads, Path(__file__).with_name(name).read_text().splitlines()))
+
+
+CASES, FIRST_TAKES = lines_of("recorded_runs.jsonl"), lines_of("first_takes.jsonl")
 
 
 class RecordedRuns(unittest.TestCase):
@@ -29,6 +33,31 @@ class RecordedRuns(unittest.TestCase):
         case = next(each for each in CASES if each["scenario"]["name"] == "wipe-v498-sync-lf0")
         healthy = {**case, "scenario": {**case["scenario"], "faults": []}}
         self.assertEqual(len(prediction.disagreements(RMQSIM, healthy)), 2)
+
+
+class FirstTakes(unittest.TestCase):
+    # docs/fidelity.md says by how much.
+    KNOWN_MISSES = {
+        "all-ack-two-kills",
+        "controller-stop",
+        "controller-three-kill",
+        "controller-unclean",
+        "slave-waits-497",
+    }
+
+    def test_every_failover_has_its_take(self):
+        self.assertEqual([take["scenario"] for take in FIRST_TAKES], failovers.SCENARIOS)
+
+    def test_every_outcome_is_right_and_no_further_amount_is_off(self):
+        misses = set()
+        for take in FIRST_TAKES:
+            name, predicted = (
+                take["scenario"]["name"],
+                blind_trial.predict(RMQSIM, take["scenario"]),
+            )
+            self.assertEqual(blind_trial.wrong_outcomes(predicted, take["measured"]), [], name)
+            misses |= {name} if blind_trial.wrong_amounts(predicted, take["measured"]) else set()
+        self.assertEqual(misses, self.KNOWN_MISSES)
 
 
 if __name__ == "__main__":
