@@ -74,6 +74,34 @@ class Losses(Case):
             report = self.report(group(safe, cut, duration="40s"))
             self.assertEqual((report["stored"]["lost"], len(report["elections"])), (0, 1))
 
+    def test_a_master_that_is_back_before_an_election_loses_what_it_had_not_flushed(self):
+        for length, causes in ("5s", ["notFlushed"]), ("25s", []):
+            plan = group(ALL_ACK, fault("10.3s", "powerLoss", length=length), duration="60s")
+            self.assertEqual([loss["cause"] for loss in self.report(plan)["losses"]], causes)
+
+    def test_a_copy_that_was_cut_off_is_no_duplicate(self):
+        cut = fault("5s", "blackhole", "a0", peers=["ns-1", "a1"])
+        config = {"sendMsgTimeout": 20000, "retryAnotherBrokerWhenNotStoreOK": True}
+        plan = group(ALL_ACK, cut, producer={"config": config}, duration="40s")
+        report, sends = self.report_and_sends(plan)
+        self.assertGreater(report["stored"]["total"], len(sends))
+        extra = sum(max(int(row["copies"]) - 1, 0) for row in sends)
+        self.assertEqual(report["stored"]["duplicates"], extra)
+
+    def test_a_remedy_goes_to_every_group_that_it_suits(self):
+        plan = group(CONTROLLER, fault("5s", "slaveLag"), fault("8s", "crash"))
+        plan["cluster"]["brokers"] += ["lone", {"name": "b", "replicas": 2, **CONTROLLER}]
+        causes = json.loads(self.call(plan, "--json", command="explain").stdout)["causes"]
+        wanted = [f"cluster.brokers.{index}.allAckInSyncStateSet=true" for index in (0, 2)]
+        self.assertEqual(causes[0]["remedies"][0]["set"], wanted)
+
+    def test_no_ok_result_lies_within_a_downtime(self):
+        plan = scenario(fault("5s", "pause"), workload={"rate": 100, "mode": "async"})
+        checks = [
+            {"that": that, "to": "20s"} for that in ("downtimeMs < 100", "sends.failed > 100")
+        ]
+        self.assertTrue(self.report({**plan, "expect": checks})["passed"])
+
     def test_the_csv_of_a_long_run_has_the_reports_losses(self):
         outage = fault("20s", "crash", length="15s", every="40s")
         lag = fault("18s", "slaveLag", length="3s", every="40s")
@@ -125,6 +153,11 @@ class Masters(Case):
             plan = group(CONTROLLER, *faults, cluster=cluster, duration="40s")
             self.assertEqual(self.master(plan), master)
 
+    def test_a_slave_that_can_never_rejoin_is_named(self):
+        for gap, is_stuck in ("3s", True), ("30s", False):
+            report = self.report(group(ALL_ACK, fault("5s", "replace", gap=gap), duration="90s"))
+            self.assertEqual("shares no epoch" in warnings_of(report), is_stuck, gap)
+
     def test_a_frozen_master_counts_until_the_name_server_drops_it(self):
         for duration, master in ("30s", "a0"), ("200s", None):
             self.assertEqual(self.master(group({}, fault(0, "pause"), duration=duration)), master)
@@ -170,6 +203,7 @@ class Settings(Case):
     def test_what_no_broker_starts_with_is_an_error(self):
         for plan, words in [
             (group({**CONTROLLER, "enableDLegerCommitLog": True}), "does not start with both"),
+            (group({"enableElectUncleanMaster": True}), "set it in `cluster.controller`"),
             (group({"slaves": 1}), "leave `slaves` out"),
             (group({"brokerRole": "SLAVE"}), "list its slaves in `replicas`"),
             (group({"replicas": [{"name": "a0", **CONTROLLER}]}), "the whole group's"),
@@ -187,6 +221,9 @@ class Settings(Case):
         for keys, words in [
             ({"version": "5.3.3", "inSyncReplicas": 3}, "above the number of replicas"),
             ({**CONTROLLER, "minInSyncReplicas": 3}, "above the number of replicas"),
+            ({**CONTROLLER, "minInSyncReplicas": 2}, "no send waits for a slave"),
+            ({**CONTROLLER, "brokerRole": "SYNC_MASTER"}, "inSyncReplicas is above 1"),
+            ({"zone": "eu-a", "replicas": ["a0", {"zone": "eu_a"}]}, "is another zone than"),
             ({**CONTROLLER, "enableSlaveActingMaster": True}, "two modes at once"),
             ({**CONTROLLER, "version": "4.9.7"}, "lacks the mode"),
             ({**DLEDGER, "version": "4.4.0"}, "lacks the mode"),

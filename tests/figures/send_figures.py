@@ -86,7 +86,7 @@ def stored_counts(scope: Scope) -> Json:
     gone = [send for send in sends if not send.has_failed and not send.copies_left]
     return {
         "total": sum(copy["messages"] for copy in scope.copies),
-        "duplicates": sum(copy["messages"] for send in sends for copy in send.copies[1:]),
+        "duplicates": sum(send.messages * max(send.copies_left - 1, 0) for send in sends),
         "failedButStored": sum(s.messages for s in sends if s.has_failed and s.copies_left),
         "lost": sum(send.messages for send in gone),
         "lostAfterSendOk": sum(send.messages for send in gone if send.outcome == "SEND_OK"),
@@ -96,13 +96,16 @@ def stored_counts(scope: Scope) -> Json:
 
 def downtime_ms(scope: Scope) -> float:
     last_failure_us = max((s.ended["atUs"] for s in scope.history.sends if s.has_failed), default=0)
-    ok_us = max(scope.history.plan.duration_us, last_failure_us)
-    longest_us = 0
-    for send in sorted(scope.all_sends, key=lambda send: -send.ended["order"]):
-        ok_us = send.ended["atUs"] if send.outcome in OK_OUTCOMES else ok_us
-        if send.has_failed and scope.window.holds(send.start_us):
-            longest_us = max(longest_us, ok_us - send.start_us)
-    return longest_us / 1000
+    longest_us, last_ok_us, starts_us = 0, 0, []
+    for send in sorted(scope.all_sends, key=lambda send: send.ended["order"]):
+        if send.outcome in OK_OUTCOMES:
+            last_ok_us = send.ended["atUs"]
+            longest_us = max([longest_us, *(last_ok_us - start_us for start_us in starts_us)])
+            starts_us = []
+        elif send.has_failed and scope.window.holds(send.start_us):
+            starts_us.append(max(send.start_us, last_ok_us))
+    end_us = max(scope.history.plan.duration_us, last_failure_us)
+    return max([longest_us, *(end_us - start_us for start_us in starts_us)]) / 1000
 
 
 def out_of_order(scope: Scope) -> Between:

@@ -118,7 +118,7 @@ static void on_cut(void *context, const replica *own, int64_t bytes, loss_cause 
         return;
     }
     site->checks.has_lost_writes |= cause != LOSS_TRUNCATED;
-    history_see_cut(&site->history, own->rank, now_us(site), cause);
+    history_see_cut(&site->history, own->rank, bytes, now_us(site), cause);
     recorder_announce(record_of(site),
                       &(run_event){EVENT_LOG_CUT, (int32_t)cause, .broker = site->index,
                                    .rank = own->rank, .count = bytes});
@@ -248,6 +248,8 @@ void site_conclude(broker_site *site) {
         const machine *host = site_replica(site, (size_t)rank);
         const broker *server = &host->server;
         int64_t own_epoch = server->copy ? server->copy->epoch : 0;
+        result->brokers[site->index].has_stuck_slave |=
+            server->copy && server->copy->role == ROLE_SLAVE && server->copy->shares_no_epoch;
         living |= server->state != BROKER_DOWN ? replica_bit(rank) : 0;
         if (is_in_office(site, host) && own_epoch >= later_us(epoch, site->history.epoch)) {
             *master = rank;

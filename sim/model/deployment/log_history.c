@@ -50,8 +50,13 @@ void history_see_takeover(log_history *history, const replica *master, int64_t n
                           size_t election) {
     notice_new_branches(history);
     history->epoch = master->epoch;
-    history->last_takeover =
-        (branch_cut){0, 0, now_us, master->rank, LOSS_NOT_REPLICATED, election};
+    history->last_takeover = (branch_cut){0,
+                                          0,
+                                          now_us,
+                                          master->rank,
+                                          LOSS_NOT_REPLICATED,
+                                          election,
+                                          history->last_lost[master->rank]};
     int64_t *ends = held_ends(history, replica_bit(master->rank));
     for (size_t i = 0; i < history->branches.count; i++) {
         branch_cut cut = history->last_takeover;
@@ -62,7 +67,12 @@ void history_see_takeover(log_history *history, const replica *master, int64_t n
     free(ends);
 }
 
-void history_see_cut(log_history *history, int rank, int64_t now_us, loss_cause cause) {
+void history_see_cut(log_history *history, int rank, int64_t bytes, int64_t now_us,
+                     loss_cause cause) {
+    if (cause != LOSS_TRUNCATED) {
+        history->last_lost[rank] =
+            (lost_writes){log_of(history, rank)->written + bytes, now_us, cause};
+    }
     notice_new_branches(history);
     int64_t *ends = held_ends(history, ~(replica_set)0);
     for (size_t i = 0; i < history->branches.count; i++) {
@@ -83,6 +93,7 @@ static void add_stops_of(log_history *history, const branch_cuts *cuts) {
     VECTOR_EACH (const branch_cut, cut, cuts) {
         add_stop(history, cut->from);
         add_stop(history, cut->branch_end);
+        add_stop(history, cut->masters_own.end);
     }
 }
 
@@ -179,6 +190,11 @@ static loss_outcome loss_at(const log_history *history, log_place place, loss_ou
         loss.cause = destruction->cause;
         loss.at_us = destruction->at_us;
         loss.rank = destruction->rank;
+    } else if (takeover &&
+               place.offset <= earlier_us(takeover->masters_own.end, takeover->branch_end)) {
+        loss.cause = takeover->masters_own.cause;
+        loss.at_us = takeover->masters_own.at_us;
+        loss.rank = takeover->rank;
     } else if (takeover) {
         loss.cause = place.offset > takeover->branch_end ? LOSS_SPLIT_BRAIN : LOSS_NOT_REPLICATED;
         loss.at_us = takeover->at_us;

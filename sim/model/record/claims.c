@@ -77,7 +77,8 @@ void claims_add(claim_book *book, claim made, const log_place *places, size_t co
     }
 }
 
-static void count_in_tallies(const outcome *result, const claim *own, copy_fate fate) {
+static void count_in_tallies(const outcome *result, const claim *own, copy_fate fate,
+                             int64_t lost_copies) {
     const scenario *plan = result->plan;
     size_t scope = own->workload ? scope_of_workload(plan, own->workload->number)
                                  : scope_of_producer(ALL_PRODUCERS);
@@ -85,6 +86,7 @@ static void count_in_tallies(const outcome *result, const claim *own, copy_fate 
     for (size_t window = 0; window < plan->windows.count; window++) {
         if (window == 0 || own->windows >> (window - 1) & 1) {
             send_counts *counts = &outcome_scope(result, window, scope)->counts;
+            counts->duplicates -= (lost_copies - is_lost) * own->messages;
             counts->failed_but_stored += own->told == TOLD_FAILURE && !is_lost ? own->messages : 0;
             counts->lost += own->told != TOLD_FAILURE && is_lost ? own->messages : 0;
             counts->lost_after_send_ok += own->told == TOLD_SEND_OK && is_lost ? own->messages : 0;
@@ -118,6 +120,7 @@ static void settle(const invariants *checks, claim *own) {
     copy_fate best = FATE_LOST;
     loss_outcome *last = NULL;
     bool breaks_promise = true;
+    int64_t lost_copies = 0;
     for (size_t i = 0; i < own->place_count; i++) {
         const fated_range *range = outcome_fate_of(result, *place_of(own, i));
         copy_fate fate = range ? range->fate : FATE_KEPT;
@@ -126,9 +129,10 @@ static void settle(const invariants *checks, claim *own) {
             loss_outcome *loss = &result->losses.items[range->loss];
             last = last && last->at_us > loss->at_us ? last : loss;
             breaks_promise &= loss->breaks_promise;
+            lost_copies++;
         }
     }
-    count_in_tallies(result, own, best);
+    count_in_tallies(result, own, best, lost_copies);
     if (last && best == FATE_LOST && own->told != TOLD_FAILURE) {
         charge(checks, own, last, breaks_promise);
     } else if (best == FATE_ONLY_ON_SLAVE && own->told <= TOLD_STORED) {

@@ -9,33 +9,36 @@ static size_t nth_scope(const scenario *plan, const send_record *send, size_t tu
     return scopes[turn];
 }
 
-static open_span *span_of(downtime_watcher *watcher, open_spans *spans, size_t window) {
-    VECTOR_EACH (open_span, span, spans) {
+void downtime_init(downtime_watcher *watcher, outcome *result) {
+    *watcher = (downtime_watcher){result};
+    VECTOR_EXTEND(&watcher->scopes, scope_of_workload(result->plan, 0));
+}
+
+static open_span *span_of(scope_watch *scope, size_t window) {
+    VECTOR_EACH (open_span, span, &scope->spans) {
         if (span->window == window) {
             return span;
         }
     }
-    watcher->open_count++;
-    *VECTOR_ADD(spans) = (open_span){window, NEVER_US};
-    return &spans->items[spans->count - 1];
+    *VECTOR_ADD(&scope->spans) = (open_span){window, NEVER_US};
+    return &scope->spans.items[scope->spans.count - 1];
 }
 
 void downtime_see_failure(downtime_watcher *watcher, const send_record *send, size_t window) {
-    const scenario *plan = watcher->result->plan;
-    VECTOR_EXTEND(&watcher->scopes, scope_of_workload(plan, 0));
     watcher->last_failure_us = send->end_us;
     for (size_t turn = 0; turn < SCOPES_OF_A_SEND; turn++) {
-        open_span *span =
-            span_of(watcher, &watcher->scopes.items[nth_scope(plan, send, turn)], window);
-        span->since_us = earlier_us(span->since_us, send->start_us);
+        scope_watch *scope = &watcher->scopes.items[nth_scope(watcher->result->plan, send, turn)];
+        open_span *span = span_of(scope, window);
+        span->since_us = earlier_us(span->since_us, later_us(send->start_us, scope->last_ok_us));
     }
 }
 
-static void close_spans(downtime_watcher *watcher, size_t scope, int64_t end_us) {
-    open_spans *spans = &watcher->scopes.items[scope];
-    for (; spans->count > 0; watcher->open_count--) {
-        const open_span *span = &spans->items[--spans->count];
-        tally *sums = outcome_scope(watcher->result, span->window, scope);
+static void close_spans(downtime_watcher *watcher, size_t index, int64_t end_us) {
+    scope_watch *scope = &watcher->scopes.items[index];
+    scope->last_ok_us = end_us;
+    while (scope->spans.count > 0) {
+        const open_span *span = &scope->spans.items[--scope->spans.count];
+        tally *sums = outcome_scope(watcher->result, span->window, index);
         sums->downtime_us = later_us(sums->downtime_us, end_us - span->since_us);
     }
 }
@@ -49,7 +52,7 @@ void downtime_see_success(downtime_watcher *watcher, const send_record *send) {
 void downtime_finish(downtime_watcher *watcher, int64_t end_us) {
     for (size_t scope = 0; scope < watcher->scopes.count; scope++) {
         close_spans(watcher, scope, later_us(end_us, watcher->last_failure_us));
-        free(watcher->scopes.items[scope].items);
+        free(watcher->scopes.items[scope].spans.items);
     }
     free(watcher->scopes.items);
 }

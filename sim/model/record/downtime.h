@@ -1,4 +1,7 @@
-/* The longest span from the start of a failed send to the next ok result, in each tally. */
+/*
+ * The longest span from the start of a failed send to the next ok result, in each tally. A span has
+ * no ok result in it, so one that came while the send was under way moves its start.
+ */
 #ifndef SIM_MODEL_RECORD_DOWNTIME_H
 #define SIM_MODEL_RECORD_DOWNTIME_H
 
@@ -9,19 +12,19 @@ typedef struct open_span {
     int64_t since_us;
 } open_span;
 
-typedef VECTOR(open_span) open_spans;
+typedef struct scope_watch {
+    VECTOR(open_span) spans;
+    int64_t last_ok_us;
+} scope_watch;
 
-/* Set `result` and zero the rest. */
 typedef struct downtime_watcher {
     outcome *result;
-    VECTOR(open_spans) scopes;
-    size_t open_count;
+    VECTOR(scope_watch) scopes;
     int64_t last_failure_us;
 } downtime_watcher;
 
+void downtime_init(downtime_watcher *watcher, outcome *result);
 void downtime_see_failure(downtime_watcher *watcher, const send_record *send, size_t window);
-
-/* Needed only while `open_count` is above 0. */
 void downtime_see_success(downtime_watcher *watcher, const send_record *send);
 
 /* What is still down counts until `end_us`, or until the last failure if that is later. */

@@ -62,8 +62,9 @@ typedef struct fated_range {
 } fated_range;
 
 typedef struct broker_outcome {
-    int master;            /* at the end, or NO_REPLICA */
-    bool has_diverged;     /* its logs differ where their epochs say that they agree */
+    int master;        /* at the end, or NO_REPLICA */
+    bool has_diverged; /* its logs differ where their epochs say that they agree */
+    bool has_stuck_slave;
     int64_t only_on_slave; /* acknowledged messages that its master has lost, and a slave has not */
 } broker_outcome;
 

@@ -8,8 +8,8 @@ void recorder_init(recorder *record, const scenario *plan, int64_t seed, const s
                          result,
                          listeners,
                          .watcher = {result},
-                         .checks = {result, .sees_brokers = true},
-                         .downtime = {result}};
+                         .checks = {result, .sees_brokers = true}};
+    downtime_init(&record->downtime, result);
 }
 
 /* `what` packs an event's small numbers, and `detail` its large one. */
@@ -277,7 +277,7 @@ void recorder_send_ended(recorder *record, send_record *send, const char *error_
             downtime_see_failure(&record->downtime, send, walk.window - 1);
         }
     }
-    if (record->downtime.open_count > 0 && send_is_ok(send)) {
+    if (send_is_ok(send)) {
         downtime_see_success(&record->downtime, send);
     }
     if (has_audience(record)) {

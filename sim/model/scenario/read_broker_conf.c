@@ -145,6 +145,10 @@ static bool read_keys(reader *in, const cJSON *item, replica_spec *spec) {
     if (!cJSON_IsObject(item)) {
         return true;
     }
+    if (member(item, "enableElectUncleanMaster")) {
+        return reader_fail(in, member(item, "enableElectUncleanMaster"),
+                           "this key is the controller's; set it in `cluster.controller`");
+    }
     if (!read_fields(in, item, FIELDS, spec) ||
         (permission && !read_permission(in, permission, &settings->permission))) {
         return false;

@@ -88,9 +88,15 @@ static void warn_of_mode(reader *in, const cJSON *item, const broker_spec *broke
          "enableAutoInSyncReplicas"},
         {release->has_controller && !mode->has_controller && mode->waits_for_whole_set,
          "allAckInSyncStateSet", "it has no effect without enableControllerMode"},
-        {count > 1 && !elects && settings->role == SYNC_MASTER && !broker_waits_for_slave(settings),
+        {count > 1 && !mode->has_dledger && settings->role == SYNC_MASTER &&
+             !broker_waits_for_slave(settings),
          "brokerRole",
          "from 5.0.0 the master does not wait for a slave unless inSyncReplicas is above 1"},
+        {mode->has_controller && mode->min_in_sync_replicas > 1 &&
+             !broker_waits_for_slave(settings),
+         "minInSyncReplicas",
+         "it only counts the SyncStateSet; no send waits for a slave without allAckInSyncStateSet "
+         "or inSyncReplicas"},
         {mode->has_dledger && settings->flush == SYNC_FLUSH, "flushDiskType",
          "DLedger ignores it: no send waits for the disk"},
         {mode->has_dledger && count == 2, "enableDLegerCommitLog",

@@ -21,6 +21,11 @@ static bool read_zone(reader *in, const cJSON *item, size_t *zone) {
             return true;
         }
     }
+    VECTOR_EACH (const char *, other, &plan->zones) {
+        if (text_matches_loosely(*other, name)) {
+            reader_warn(in, item, "`%s` is another zone than `%s`; is it misspelt?", name, *other);
+        }
+    }
     *VECTOR_ADD(&plan->zones) = name;
     return *zone <= MAX_ZONES || reader_fail(in, item, "there are more than %d zones", MAX_ZONES);
 }
@@ -82,6 +87,19 @@ static bool has_server_in(const scenario *plan, size_t zone) {
     return false;
 }
 
+/* A node alone in its zone, where each of several other zones has a NameServer. */
+static bool is_stray(const scenario *plan, size_t zone, size_t node) {
+    uint64_t served = 0;
+    VECTOR_EACH (const spot_spec, spot, &plan->spots) {
+        if (spot->zone == zone && spot->node != node) {
+            return false;
+        }
+        bool serves = spot->zone && plan->nodes.items[spot->node].kind == NODE_NAME_SERVER;
+        served |= serves ? UINT64_C(1) << (spot->zone - 1) : 0;
+    }
+    return plan->zones.count > 2 && (size_t)__builtin_popcountll(served) == plan->zones.count - 1;
+}
+
 static void warn_of_stray_spots(reader *in, const node_spec *node, size_t index) {
     const scenario *plan = in->plan;
     bool is_process = node->kind != NODE_BROKER || !plan->brokers.items[node->index].lists_replicas;
@@ -89,6 +107,13 @@ static void warn_of_stray_spots(reader *in, const node_spec *node, size_t index)
         reader_warn(in, node->source,
                     "`%s` has no `zone`, so it is near to every zone and is lost with none",
                     node->name);
+    }
+    size_t own_zone = plan->spots.items[index].zone;
+    if (node->kind == NODE_REPLICA && own_zone && is_stray(plan, own_zone, index)) {
+        reader_warn(in, node->source,
+                    "nothing else is in zone `%s`, while every other zone has a NameServer; is it "
+                    "misspelt?",
+                    plan->zones.items[own_zone - 1]);
     }
     for (size_t turn = 0; node->kind == NODE_PRODUCER && turn < node->spot_count; turn++) {
         size_t zone = plan->spots.items[node_spot(plan, index, turn)].zone;

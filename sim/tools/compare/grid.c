@@ -29,18 +29,24 @@ static size_t value_size(const char *text) {
     return (size_t)(at - text);
 }
 
-static cJSON *variant_with(const cJSON *earlier, const char *path, const char *value) {
+/* A long value, such as a whole cluster, is shown by its place in the list. */
+static cJSON *variant_with(const cJSON *earlier, const char *path, const char *value, int place) {
+    enum { MOST_BYTES_SHOWN = 100 };
+    char *shown =
+        strlen(value) > MOST_BYTES_SHOWN ? text_format("#%d", place) : text_format("%s", value);
     cJSON *variant = cJSON_Duplicate(earlier, true);
     const char *label = json_text_at(earlier, "label");
     const char *values = json_text_at(earlier, "values");
-    json_set(variant, "label", json_format("%s%s%s=%s", label, *label ? " " : "", path, value));
-    json_set(variant, "values", json_format("%s%s%s", values, *values ? ", " : "", value));
+    json_set(variant, "label", json_format("%s%s%s=%s", label, *label ? " " : "", path, shown));
+    json_set(variant, "values", json_format("%s%s%s", values, *values ? ", " : "", shown));
+    free(shown);
     json_set(cJSON_GetObjectItemCaseSensitive(variant, "set"), path, override_parse_value(value));
     return variant;
 }
 
 static void multiply(cJSON *product, const cJSON *variant, const char *path, const char *values,
                      problem *trouble) {
+    int place = 0;
     for (const char *at = values; trouble->status == STATUS_OK; at++) {
         char *value = must_copy_span((rmq_span){at, value_size(at)});
         if (!*value) {
@@ -49,7 +55,7 @@ static void multiply(cJSON *product, const cJSON *variant, const char *path, con
             problem_set(trouble, STATUS_BAD_INPUT, "that makes more than %d variants, the limit",
                         MAX_VARIANTS);
         } else {
-            cJSON_AddItemToArray(product, variant_with(variant, path, value));
+            cJSON_AddItemToArray(product, variant_with(variant, path, value, ++place));
         }
         at += strlen(value);
         free(value);

@@ -99,6 +99,15 @@ static void set_cluster(cJSON *source, cJSON *brokers) {
     cJSON_AddItemToObject(cJSON_AddObjectToObject(source, "cluster"), "brokers", brokers);
 }
 
+/* Every producer runs here. One may stand for a list of one. */
+static void drop_zones(cJSON *producers) {
+    cJSON_DeleteItemFromObjectCaseSensitive(producers, "zone");
+    for (cJSON *each = cJSON_IsArray(producers) ? producers->child : NULL; each;
+         each = each->next) {
+        cJSON_DeleteItemFromObjectCaseSensitive(each, "zone");
+    }
+}
+
 static void fit_to_real_time(scenario *plan, const scenario *written) {
     for (size_t i = 0; i < plan->producers.count; i++) {
         plan->producers.items[i].timer_overshoot = distribution_fixed(0);
@@ -124,6 +133,7 @@ scenario *live_plan(cJSON *source, const char *file, const char *name_servers, p
     add_absent_brokers(of.brokers, written);
     set_cluster(source, of.brokers);
     cJSON_DeleteItemFromObjectCaseSensitive(source, "faults");
+    drop_zones(cJSON_GetObjectItemCaseSensitive(source, "producers"));
     scenario *plan = trouble->status == STATUS_OK ? scenario_load(source, file, trouble) : NULL;
     if (plan) {
         fit_to_real_time(plan, written);

@@ -27,7 +27,7 @@ enum {
 
 enum { FAST_POLL_MS = 1000 };
 
-/* "$" stands for the path of the broker's keys. */
+/* A key after "$" is a broker's; any other stands alone. */
 static const struct {
     int causes;
     int needs;
@@ -101,6 +101,25 @@ static char *second_group(const scenario *plan, const broker_spec *broker) {
     return assignment;
 }
 
+/* A broker's keys go to every group that the rule suits: the next outage may hit another. */
+static char *assignments_of(const scenario *plan, size_t rule) {
+    rmq_buffer words = EMPTY_BUFFER;
+    for (rmq_span rest = rmq_span_of(RULES[rule].assignments); rest.data;) {
+        rmq_span word = rmq_span_split(&rest, ' ');
+        for (size_t i = 0; word.data[0] == '$' && i < plan->brokers.count; i++) {
+            if ((traits_of(plan, &plan->brokers.items[i]) & RULES[rule].needs) ==
+                RULES[rule].needs) {
+                text_put(&words, "%scluster.brokers.%zu.%.*s", words.size ? " " : "", i,
+                         (int)word.size - 1, word.data + 1);
+            }
+        }
+        if (word.data[0] != '$') {
+            rmq_buffer_put(&words, word);
+        }
+    }
+    return text_take(&words);
+}
+
 void loss_candidates_for(const scenario *plan, const cJSON *finding, candidate_list *found) {
     size_t index = scenario_find(plan, NODE_BROKER, json_text_at(finding, "broker"));
     int traits = traits_of(plan, &plan->brokers.items[index]);
@@ -108,18 +127,12 @@ void loss_candidates_for(const scenario *plan, const cJSON *finding, candidate_l
     while (strcmp(loss_cause_name(kind), json_text_at(finding, "symptom")) != 0) {
         kind++;
     }
-    char *path = text_format("cluster.brokers.%zu.", index);
     for (size_t i = 0; i < RMQ_COUNT(RULES); i++) {
         if ((RULES[i].causes & BIT(kind)) && (traits & RULES[i].needs) == RULES[i].needs) {
-            rmq_buffer assignments = EMPTY_BUFFER;
-            for (const char *at = RULES[i].assignments; *at; at++) {
-                rmq_buffer_put(&assignments, *at == '$' ? rmq_span_of(path) : (rmq_span){at, 1});
-            }
-            *VECTOR_ADD(found) = (candidate){text_take(&assignments), RULES[i].text,
+            *VECTOR_ADD(found) = (candidate){assignments_of(plan, i), RULES[i].text,
                                              .ends_loss = !(RULES[i].needs & POLLED_SLOWLY)};
         }
     }
-    free(path);
     if (plan->brokers.count == 1) {
         *VECTOR_ADD(found) =
             (candidate){second_group(plan, &plan->brokers.items[index]),

@@ -24,8 +24,7 @@ void loss_put(rmq_buffer *out, const outcome *result, const loss_outcome *loss, 
 static const char *why_not_copied(const broker_settings *settings, const scenario *plan) {
     if (!broker_waits_for_slave(settings)) {
         return "the master answers without waiting for a slave, and copies its log only every 100 "
-               "ms "
-               "even when all is well";
+               "ms even when all is well";
     }
     if (settings->replication.has_controller && plan->controller.elects_unclean) {
         return "enableElectUncleanMaster lets a replica outside the SyncStateSet become master";
@@ -58,9 +57,13 @@ static void put_because(rmq_buffer *out, const scenario *plan, const loss_outcom
             [LOSS_NOT_COMMITTED] =
                 "with transientStorePoolEnable a write stays in the process's own memory for up to "
                 "commitIntervalCommitLog",
-            [LOSS_STORE_WIPED] = "no other replica had a copy",
+            [LOSS_STORE_WIPED] = "no other replica had a copy, or those that had must match it",
             [LOSS_TRUNCATED] = "a slave drops whatever its master's log lacks"};
         text_put(out, "%s", reasons[loss->cause]);
+    }
+    if (loss->cause == LOSS_NOT_FLUSHED && broker_elects_masters(settings) &&
+        plan->brokers.items[loss->broker].replica_count > 1) {
+        text_put(out, ". If it is back soon enough to lead, copies on its slaves do not help");
     }
 }
 

@@ -54,12 +54,14 @@ static int likelihood(const recent_fault *each, const fault_spec *fault, int64_t
 const recent_fault *recent_faults_pick(const recent_faults *known, const fault_query *asked) {
     const recent_fault *best = NULL;
     int best_likelihood = 1;
+    bool may_miss_slaves = asked->felt & FELT_SLOW_STORE && asked->broker != NO_INDEX &&
+                           known->plan->brokers.items[asked->broker].replica_count > 1;
+    int suspected = asked->felt | (may_miss_slaves ? FELT_SILENCE | FELT_CLOSED_SOCKET : 0);
     VECTOR_EACH (const recent_fault, each, &known->recent) {
         const fault_spec *fault = &known->plan->faults.items[each->fault];
         int felt = FAULT_TRAITS[fault->kind].felt;
-        bool can_do_it =
-            (asked->felt & felt) &&
-            (!(felt & FELT_FORCED_REPLY) || !asked->reply_code || fault->code == asked->reply_code);
+        bool can_do_it = (suspected & felt) && (!(felt & FELT_FORCED_REPLY) || !asked->reply_code ||
+                                                fault->code == asked->reply_code);
         if (can_do_it && likelihood(each, fault, asked->since_us) >= best_likelihood &&
             fault_concerns(known->plan, fault, asked->producer, asked->broker)) {
             best = each;

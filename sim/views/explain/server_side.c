@@ -43,6 +43,11 @@ static const struct {
                      "once been given an empty route does not ask for that of TBW102 again"},
     {"lookup failed", "the producer had no route yet, and got no answer from a NameServer"}};
 
+/* So the producer has found the broker. */
+static bool symptom_is_reply(const mishap *trigger) {
+    return trigger->seen == SYMPTOM_STATUS || trigger->seen == SYMPTOM_ERROR_REPLY;
+}
+
 void server_side_put(rmq_buffer *out, const scenario *plan, const cause *group) {
     const mishap *trigger = &group->key.trigger;
     static const fault_traits NO_FAULT;
@@ -52,7 +57,7 @@ void server_side_put(rmq_buffer *out, const scenario *plan, const cause *group) 
     if (fault->felt & FELT_FORCED_REPLY) {
         return;
     }
-    if (fault->aftermath && trigger->fault_had_ended) {
+    if (fault->aftermath && trigger->fault_had_ended && !symptom_is_reply(trigger)) {
         text_put(out, "%s", fault->aftermath);
         return;
     }

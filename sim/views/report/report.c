@@ -62,6 +62,15 @@ static void warn_of_logs(cJSON *warnings, const outcome *result, size_t broker) 
                                 "They do not count as lost, but consumers read from the master",
                                 name, facts->only_on_slave));
     }
+    if (facts->has_stuck_slave) {
+        add_warning(
+            warnings,
+            json_format(
+                "%s: a slave shares no epoch with its master, and will never copy from it "
+                "(\"Failed to find a consistent point\"). A master that restarts before any "
+                "election begins its epoch anew; a group with earlier epochs would recover",
+                name));
+    }
     if (facts->has_diverged) {
         add_warning(warnings, json_format("%s: its replicas hold different messages under one "
                                           "epoch, which RocketMQ does not notice",

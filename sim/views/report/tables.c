@@ -43,15 +43,17 @@ char *setup_description(const scenario *plan, const cJSON *report) {
     return text_take(&line);
 }
 
-enum { RANK_COUNT = 3, MANY_TIMES = 20 };
+enum { RANK_COUNT = 4, MANY_TIMES = 20 };
 
 /* When the story must be cut, the lines of the highest rank go first. */
 static size_t rank_of(const story_line *line) {
-    if (line->kind == EVENT_FAULT_BEGAN || line->kind == EVENT_SEND_ENDED ||
-        line->kind == EVENT_ELECTED) {
+    if (line->kind == EVENT_ELECTED && line->times <= MANY_TIMES) {
         return 0;
     }
-    return line->kind == EVENT_STORED || line->times > MANY_TIMES ? 2 : 1;
+    if (line->kind == EVENT_FAULT_BEGAN || line->kind == EVENT_SEND_ENDED) {
+        return 1;
+    }
+    return line->kind == EVENT_STORED || line->times > MANY_TIMES ? 3 : 2;
 }
 
 table story_table(const story *told, size_t max_rows) {
@@ -104,7 +106,10 @@ static void add_unusual_rows(table *rows, const cJSON *report) {
         table_add_row(rows, "backlog", "arrivals waited up to %s for a thread; %.0f never got one",
                       time_at(report, "waitMs.max").text, figure_value(report, "sends.notStarted"));
     }
-    if (figure_value(report, "keys.moved") + figure_value(report, "keys.outOfOrder") > 0) {
+    if (!figure_at(report, "keys.outOfOrder") && figure_value(report, "keys.moved") > 0) {
+        table_add_row(rows, "keys", "%.0f moved to another broker",
+                      figure_value(report, "keys.moved"));
+    } else if (figure_value(report, "keys.moved") + figure_value(report, "keys.outOfOrder") > 0) {
         table_add_row(rows, "keys", "%.0f moved to another broker; %.0f messages out of order",
                       figure_value(report, "keys.moved"), figure_value(report, "keys.outOfOrder"));
     }

@@ -96,7 +96,8 @@ static void on_closed(peer_link *link) {
 static void match_master(replica *own, const peer_message *epochs, rmq_span tail) {
     int64_t end =
         own->log->epochs.count ? replica_shared_end(own, epochs, tail) : own->log->written;
-    if (end < 0) {
+    own->shares_no_epoch = end < 0;
+    if (own->shares_no_epoch) {
         peer_drop(&own->upstream);
         return;
     }

@@ -109,6 +109,7 @@ struct replica {
     bool is_following;
     bool was_connected;
     bool is_in_transfer;
+    bool shares_no_epoch; /* with the master, at its last handshake */
     bool suspects_master;
     int64_t reported_us;
     task upkeep;
