@@ -96,7 +96,8 @@ def stored_counts(scope: Scope) -> Json:
 
 def downtime_ms(scope: Scope) -> float:
     last_failure_us = max((s.ended["atUs"] for s in scope.history.sends if s.has_failed), default=0)
-    longest_us, last_ok_us, starts_us = 0, 0, []
+    longest_us = last_ok_us = 0
+    starts_us: list[int] = []
     for send in sorted(scope.all_sends, key=lambda send: send.ended["order"]):
         if send.outcome in OK_OUTCOMES:
             last_ok_us = send.ended["atUs"]

@@ -161,7 +161,9 @@ class Explore(Case):
         kinds = "crash,stop,pause,blackhole,loss,latency,refuse,reset,respond,storeStall,diskFull"
         options += ("--kinds", kinds + ",slaveDown,slaveLag,wipeWritePerm,updateTopic,interrupt")
         report = self.explore(text, *options, "--max-faults", 16, "--runs", 500, status=0)
-        self.assertEqual((report["runs"], report["notes"]), (500, []))
+        (note,) = report["notes"]  # so no check was left out
+        self.assertEqual(report["runs"], 500)
+        self.assertIn("`stored.lostAfterSendOk == 0` is checked too", note)
 
     def test_bad_input_names_its_cause(self):
         cases = {
