@@ -62,6 +62,12 @@ class Losses(Case):
         self.assertEqual(kept["stored"]["lost"], 0)
         self.check_loss(wiped, "storeWiped", 999, 1000)
 
+    def test_a_dledger_group_with_all_stores_wiped_keeps_what_comes_after(self):
+        wipe = fault("10s", "replace", DLEDGER["replicas"], gap="1s", keepStore=False)
+        report = self.report(group(DLEDGER, wipe, duration="60s"))
+        self.check_loss(report, "storeWiped", 999, 1000)
+        self.assertIsNotNone(report["brokers"]["broker-a"]["master"])
+
     def test_a_deposed_master_goes_on_acknowledging(self):
         cut = fault("5s", "blackhole", "a0", peers=["ns-1", "a1"])
         report = self.report(group(CONTROLLER, cut, duration="40s"))

@@ -47,12 +47,21 @@ void site_note_serving(broker_site *site) {
     }
 }
 
+/* DLedger's terms are on its disks, and begin anew once all of those are wiped. */
+static bool is_epoch_forgotten(const broker_site *site, const replica *own) {
+    bool is_forgotten = own->ledger != NULL;
+    for (int rank = 0; rank < site->group->count; rank++) {
+        is_forgotten &= site->group->disks[rank].vote.term < site->history.epoch;
+    }
+    return is_forgotten;
+}
+
 /* One that comes to office after a later epoch has begun is deposed from the start. */
 static void see_master(broker_site *site, const replica *own) {
     bool is_new = own->rank != site->master;
     group_check_master(&site->checks, (reign){own->epoch, own->rank}, now_us(site));
     group_check_logs(&site->checks, now_us(site));
-    if (own->epoch < site->history.epoch) {
+    if (own->epoch < site->history.epoch && !is_epoch_forgotten(site, own)) {
         return;
     }
     size_t election =
