@@ -159,7 +159,7 @@ machine *site_add_process(broker_site *site, size_t rank, size_t turn) {
     broker_init(server, &host->place.self, &fleet->scratch, &spec->settings, &site->store);
     host->place.read_us = spec->read_us;
     host->place.own_buffer_bytes =
-        fleet->record->plan->sets_socket_buffer ? 0 : spec->settings.release.socket_buffer_bytes;
+        own_socket_buffer_bytes(fleet->record->plan, spec->settings.release.socket_buffer_bytes);
     server->observer = (broker_observer){on_stored, on_refused, host};
     server->service_times.stream = machine_stream(host, rank, "service");
     server->chance = machine_stream(host, rank, "broker");
@@ -188,7 +188,7 @@ static void add_group(broker_site *site) {
     const deployment *fleet = site->fleet;
     const scenario *plan = fleet->record->plan;
     int64_t own_bytes =
-        plan->sets_socket_buffer ? 0 : spec_of(site)->settings.release.socket_buffer_bytes;
+        own_socket_buffer_bytes(plan, spec_of(site)->settings.release.socket_buffer_bytes);
     site->group = must_allocate(1, sizeof *site->group);
     *site->group = (replica_group){(uint32_t)site->index,
                                    (int)spec_of(site)->replica_count,
@@ -206,11 +206,10 @@ static void add_group(broker_site *site) {
 
 static bool is_listed_as_master(const broker_site *site) {
     rmq_span name = rmq_span_of(broker_name(record_of(site)->plan, site->index));
-    VECTOR_EACH (machine *, host, &site->fleet->machines) {
-        const broker_group *group = (*host)->node->kind == NODE_NAME_SERVER
-                                        ? route_table_group(&(*host)->names.routes, name)
-                                        : NULL;
-        if (group && group->members.count > 0 && group->members.items[0].id == RMQ_MASTER_ID) {
+    VECTOR_EACH (const name_server_spec, spec, &record_of(site)->plan->name_servers) {
+        machine *host = site->fleet->by_node[spec->node].items[0];
+        const broker_group *group = route_table_group(&host->names.routes, name);
+        if (group && group_has_master(group)) {
             return true;
         }
     }

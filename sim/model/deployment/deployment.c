@@ -204,7 +204,7 @@ void deployment_add_producers(deployment *fleet) {
     for (size_t p = 0; p < plan->producers.count; p++) {
         const producer_spec *spec = &plan->producers.items[p];
         int64_t buffer_bytes =
-            plan->sets_socket_buffer ? 0 : client_socket_buffer_bytes(spec->client);
+            own_socket_buffer_bytes(plan, client_socket_buffer_bytes(spec->client));
         for (int64_t i = 0; i < spec->instances; i++) {
             machine *host = deployment_add_machine(fleet, spec->node, (size_t)i, (uint64_t)i);
             host->place.own_buffer_bytes = buffer_bytes;

@@ -4,6 +4,11 @@
 
 #include "model/deployment/deployment.h"
 
+/* A scenario's `socketBuffer` overrides what a release sets. 0: the network's. */
+static inline int64_t own_socket_buffer_bytes(const scenario *plan, int64_t of_release_bytes) {
+    return plan->sets_socket_buffer ? 0 : of_release_bytes;
+}
+
 /* machine.c. `turn` picks the node's spot, and `index` its random streams. */
 machine *deployment_add_machine(deployment *fleet, size_t node, size_t turn, uint64_t index);
 random_stream machine_stream(const machine *host, uint64_t index, const char *purpose);

@@ -58,7 +58,7 @@ static void describe_group(const name_server *names, const requester *asker,
     rmq_digits digits;
     rmq_frame reply;
     rmq_frame_init(&reply, RMQ_REPLY_SUCCESS);
-    if (group && group->members.count > 1 && group->members.items[0].id == RMQ_MASTER_ID) {
+    if (group && group->members.count > 1 && group_has_master(group)) {
         rmq_frame_put(&reply, RMQ_SPAN("haServerAddr"),
                       rmq_span_of(group->members.items[0].replication_address.text));
     }

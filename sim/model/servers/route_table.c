@@ -65,7 +65,7 @@ static void set_writable(const broker_group *group, bool is_writable) {
     }
 }
 
-static bool has_master(const broker_group *group) {
+bool group_has_master(const broker_group *group) {
     return group->members.count > 0 && group->members.items[0].id == RMQ_MASTER_ID;
 }
 
@@ -128,7 +128,7 @@ void route_table_register(route_table *routes, const registration *news) {
     if (has_changed &&
         (news->id == RMQ_MASTER_ID || (is_modern && member == group->members.items))) {
         update_topics(group, news->body);
-        if (group->has_acting_master && !has_master(group)) {
+        if (group->has_acting_master && !group_has_master(group)) {
             set_writable(group, false);
         }
     }
@@ -165,7 +165,7 @@ void route_table_remove(route_table *routes, member_test *is_gone, const void *c
     for (size_t g = 0; g < routes->groups.count; g++) {
         broker_group *group = &routes->groups.items[g];
         if (remove_members(routes, group, is_gone, criterion) && group->has_acting_master &&
-            !has_master(group)) {
+            !group_has_master(group)) {
             set_writable(group, false);
         }
         if (group->members.count > 0) {

@@ -59,6 +59,8 @@ typedef struct registration {
 /* NULL when there is none. It lasts until the table changes. */
 broker_group *route_table_group(const route_table *routes, rmq_span name);
 
+bool group_has_master(const broker_group *group);
+
 void route_table_register(route_table *routes, const registration *news);
 
 /* Removes each broker that `is_gone` picks. */

@@ -161,7 +161,8 @@ cJSON *compare_work(const compare_request *request, problem *trouble) {
     for (size_t i = 0; i < (has_own ? request->metrics.count : RMQ_COUNT(USUAL_METRICS)); i++) {
         json_add_line(metrics, "%s", has_own ? request->metrics.items[i] : USUAL_METRICS[i]);
     }
-    for (size_t i = 0; !has_own && has_replicas(request) && i < RMQ_COUNT(REPLICA_METRICS); i++) {
+    bool adds_replica_metrics = !has_own && has_replicas(request);
+    for (size_t i = 0; adds_replica_metrics && i < RMQ_COUNT(REPLICA_METRICS); i++) {
         json_add_line(metrics, "%s", REPLICA_METRICS[i]);
     }
     if (request->metrics.count > MAX_METRICS) {
