@@ -6,7 +6,7 @@ jobs=$(getconf _NPROCESSORS_ONLN)
 
 # COMMAND:PACKAGE is satisfied by any COMMAND on the PATH.
 BUILD_PACKAGES=(cc:gcc libc6-dev cmake:cmake ninja:ninja-build pkg-config:pkg-config
-    libcjson-dev zlib1g-dev libuv1-dev libyaml-dev libnlopt-dev)
+    libcjson-dev zlib1g-dev liblz4-dev libzstd-dev libuv1-dev libyaml-dev libnlopt-dev)
 TEST_PACKAGES=(libcunit1-dev gnuplot:gnuplot-nox parallel python3 python3-jsonschema
     c++:g++ python3-junitparser)
 

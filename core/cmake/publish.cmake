@@ -3,7 +3,8 @@ include(CMakePackageConfigHelpers)
 
 # The calling folder's include/ holds the public headers.
 function(rmq_publish library)
-  cmake_parse_arguments(PC "" "DESCRIPTION;REQUIRES" "" ${ARGN})
+  cmake_parse_arguments(PC "" "DESCRIPTION;REQUIRES" "LIBS" ${ARGN})
+  list(JOIN PC_LIBS " " PC_LIBS)
   target_include_directories(${library} PUBLIC
     "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>"
     "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")

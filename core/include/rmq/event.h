@@ -25,7 +25,20 @@ typedef enum rmq_event_kind {
     RMQ_EVENT_ROUTE_CHANGED,     /* topic, queues */
     RMQ_EVENT_ROUTE_KEPT,        /* topic, reason, error */
     RMQ_EVENT_CHANNEL_OPENED,    /* address */
-    RMQ_EVENT_CHANNEL_CLOSED     /* address, reason */
+    RMQ_EVENT_CHANNEL_CLOSED,    /* address, reason */
+    /* broker, error or status: a half message's send is over, before any local transaction */
+    RMQ_EVENT_HALF_ENDED,
+    /*
+     * message_id, transaction_state, broker and address where known, and error if the
+     * END_TRANSACTION was not written. An answer to a check is of no send.
+     */
+    RMQ_EVENT_TRANSACTION_ENDED,
+    RMQ_EVENT_CHECK_RECEIVED, /* message_id, address; it will be dropped, or its transaction ended
+                               */
+    RMQ_EVENT_CHECK_DROPPED,  /* message_id, address, reason */
+    RMQ_EVENT_SEND_HELD,      /* it has joined an automatic batch */
+    RMQ_EVENT_BATCH_BYPASSED, /* reason: autoBatch is on, but this send goes by itself */
+    RMQ_EVENT_BATCH_LEFT      /* reason, carrier: for each member in turn */
 } rmq_event_kind;
 
 typedef enum rmq_reason {
@@ -70,7 +83,22 @@ typedef enum rmq_reason {
     RMQ_REASON_PEER_CLOSED,
     RMQ_REASON_SOCKET_ERROR,
     RMQ_REASON_IDLE,
-    RMQ_REASON_SHUTDOWN
+    RMQ_REASON_SHUTDOWN,
+    /* Checks */
+    RMQ_REASON_UNREADABLE,
+    RMQ_REASON_UNKNOWN_GROUP,
+    RMQ_REASON_NO_LISTENER,
+    RMQ_REASON_EXECUTOR_FULL,
+    RMQ_REASON_NULL_ANSWER,
+    RMQ_REASON_OUT_OF_MEMORY,
+    /* Automatic batches */
+    RMQ_REASON_BATCH_FULL,
+    RMQ_REASON_HOLD_OVER,
+    RMQ_REASON_HAS_TIMEOUT, /* only Java's overloads without one batch */
+    RMQ_REASON_TOTAL_FULL,  /* totalBatchMaxBytes */
+    RMQ_REASON_DELAYED,
+    RMQ_REASON_RETRY_TOPIC,
+    RMQ_REASON_HAS_GROUP /* the property PGROUP, as in a half message */
 } rmq_reason;
 
 typedef struct rmq_event {
@@ -94,6 +122,8 @@ typedef struct rmq_event {
     const rmq_error *error;
     rmq_send_status status;
     bool reachable;
+    rmq_transaction_state transaction_state;
+    void *carrier; /* the context of the batch's first send, whose events are the batch's */
 } rmq_event;
 
 /* camelCase names for logs; NULL past the last value. */

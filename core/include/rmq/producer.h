@@ -30,6 +30,12 @@ typedef enum rmq_send_status {
     RMQ_SENT /* a oneway call returned */
 } rmq_send_status;
 
+typedef enum rmq_transaction_state {
+    RMQ_UNKNOW,
+    RMQ_COMMIT_MESSAGE,
+    RMQ_ROLLBACK_MESSAGE
+} rmq_transaction_state;
+
 typedef struct rmq_queue {
     const char *topic;
     const char *broker;
@@ -41,9 +47,10 @@ typedef struct rmq_result {
     rmq_send_status status;
     rmq_queue queue;
     int64_t queue_offset;
-    const char *message_id; /* the UNIQ_KEY; comma-separated for a batch */
-    const char *offset_message_id;
-    const char *transaction_id; /* empty when the broker gave none */
+    const char *message_id;                  /* the UNIQ_KEY; comma-separated for a batch */
+    const char *offset_message_id;           /* empty for a transaction, as in Java */
+    const char *transaction_id;              /* empty when the broker gave none */
+    rmq_transaction_state transaction_state; /* of a transaction: rmq/transaction.h */
 } rmq_result;
 
 /* Returns an index into `queues`. Any other value fails the send, as a selector that throws does.
@@ -101,6 +108,7 @@ const void *rmq_producer_prefetch(const rmq_producer *producer, const rmq_thread
                                   unsigned step);
 
 const char *rmq_send_status_name(rmq_send_status status);
+const char *rmq_transaction_state_name(rmq_transaction_state state);
 
 RMQ_END_DECLS
 #endif

@@ -90,7 +90,7 @@ static void greet_next(rmq_instance *instance) {
     rmq_heartbeat *heartbeat = &instance->heartbeat;
     while (heartbeat->greeting_count > 0) {
         rmq_endpoint *endpoint = take_greeting(heartbeat);
-        if (rmq_route_cache_knows(&instance->routes, endpoint) &&
+        if (rmq_route_cache_broker_at(&instance->routes, endpoint) &&
             start_round(instance, heartbeat->thread, endpoint, greet_next)) {
             return;
         }

@@ -1,5 +1,6 @@
 #include "client/instance.h"
 
+#include "client/broker_requests.h"
 #include "wire/codes.h"
 
 static void put_client_id(rmq_buffer *id, rmq_runtime *runtime, const rmq_config *config) {
@@ -55,6 +56,7 @@ static rmq_instance *create(rmq_runtime *runtime, const rmq_config *config, rmq_
 
 static void start(rmq_instance *instance, const rmq_hooks *hooks) {
     instance->remoting.hooks = *hooks;
+    instance->remoting.on_request = rmq_serve_broker_request;
     if (instance->runtime->release->heartbeat_on_connect) {
         instance->remoting.on_channel_active = rmq_heartbeat_greet;
     }
@@ -88,12 +90,19 @@ rmq_instance *rmq_instance_for(rmq_runtime *runtime, const rmq_config *config,
     return instance;
 }
 
+rmq_member *rmq_instance_member(const rmq_instance *instance, rmq_span group) {
+    for (rmq_link *link = instance->routes.members.first; link; link = link->next) {
+        if (rmq_span_equals(RMQ_OWNER(link, rmq_member, link)->group, group)) {
+            return RMQ_OWNER(link, rmq_member, link);
+        }
+    }
+    return NULL;
+}
+
 rmq_error rmq_instance_join(rmq_instance *instance, rmq_member *member) {
     rmq_route_cache *routes = &instance->routes;
-    for (rmq_link *link = routes->members.first; link; link = link->next) {
-        if (rmq_span_equals(RMQ_OWNER(link, rmq_member, link)->group, member->group)) {
-            return rmq_refusal("this client id already has a producer of that group");
-        }
+    if (rmq_instance_member(instance, member->group)) {
+        return rmq_refusal("this client id already has a producer of that group");
     }
     if (instance->runtime->release->polls_default_topic) {
         rmq_topic *topic =

@@ -56,6 +56,9 @@ typedef struct rmq_instance {
 rmq_instance *rmq_instance_for(rmq_runtime *runtime, const rmq_config *config,
                                const rmq_hooks *hooks);
 
+/* NULL when it has no producer of that group. */
+rmq_member *rmq_instance_member(const rmq_instance *instance, rmq_span group);
+
 /* Returns what Java throws when the member's group is taken. */
 rmq_error rmq_instance_join(rmq_instance *instance, rmq_member *member);
 

@@ -195,14 +195,16 @@ void rmq_route_cache_clean(rmq_route_cache *cache) {
     rmq_java_table_presize(&cache->names);
 }
 
-bool rmq_route_cache_knows(const rmq_route_cache *cache, const rmq_endpoint *endpoint) {
-    for (size_t key = 0; key < cache->broker_capacity; key++) {
-        const rmq_broker_addresses *known = &cache->brokers[key];
-        for (size_t i = 0; !known->is_gone && i < known->count; i++) {
+const rmq_broker *rmq_route_cache_broker_at(const rmq_route_cache *cache,
+                                            const rmq_endpoint *endpoint) {
+    for (size_t at = 0; at < cache->names.count; at++) {
+        const rmq_broker *broker = cache->names.entries[at].item;
+        const rmq_broker_addresses *known = &cache->brokers[broker->key];
+        for (size_t i = 0; i < known->count; i++) {
             if (known->all[i] == endpoint) {
-                return true;
+                return broker;
             }
         }
     }
-    return false;
+    return NULL;
 }

@@ -24,12 +24,16 @@ typedef struct rmq_broker_addresses {
     size_t capacity;
 } rmq_broker_addresses;
 
+struct rmq_check;
+
 /* A producer's place in its instance. */
 typedef struct rmq_member {
     rmq_link link;
     rmq_span group;
     uint32_t joined;       /* how many had joined before it */
     rmq_java_table topics; /* those it has asked for or been told of; its owner frees them */
+    /* Optional. Takes a broker's check, or says why it is dropped. */
+    rmq_reason (*on_check)(struct rmq_member *member, const struct rmq_check *check);
 } rmq_member;
 
 typedef struct rmq_route_cache {
@@ -73,6 +77,8 @@ static inline rmq_endpoint *rmq_route_cache_master(const rmq_route_cache *cache,
 /* cleanOfflineBroker: forgets the addresses that no cached route has. */
 void rmq_route_cache_clean(rmq_route_cache *cache);
 
-bool rmq_route_cache_knows(const rmq_route_cache *cache, const rmq_endpoint *endpoint);
+/* NULL when no known broker has that address. */
+const rmq_broker *rmq_route_cache_broker_at(const rmq_route_cache *cache,
+                                            const rmq_endpoint *endpoint);
 
 #endif

@@ -1,9 +1,7 @@
 #include "message/message.h"
 
-#define ZLIB_CONST
-#include <zlib.h>
-
 #include "release/validate.h"
+#include "wire/compression.h"
 
 static rmq_message *create_around(const char *topic, rmq_body *body,
                                   const rmq_allocator *allocator) {
@@ -64,7 +62,7 @@ void rmq_message_destroy(rmq_message *message) {
     rmq_allocator allocator = message->allocator;
     if (--message->body->references == 0) {
         rmq_stencil_free(message->body->header);
-        rmq_free(&allocator, message->body->compressed);
+        rmq_buffer_free(&message->body->compressed);
         rmq_free(&allocator, message->body);
     }
     for (size_t i = 0; i < message->property_count; i++) {
@@ -96,45 +94,20 @@ rmq_span rmq_message_bytes(const rmq_message *message) {
     return (rmq_span){message->body->bytes, message->body->size};
 }
 
-static void *allocate_for_zlib(void *allocator, uInt count, uInt item_size) {
-    return rmq_resize(allocator, NULL, (size_t)count * item_size);
-}
-
-static void free_for_zlib(void *allocator, void *block) {
-    rmq_free(allocator, block);
-}
-
-/* compress2(), through the message's allocator. Returns the size written, or 0 without memory. */
-static size_t deflate_body(rmq_message *message, int level, char *out, size_t room) {
-    z_stream stream = {.next_in = (const Bytef *)message->body->bytes,
-                       .avail_in = (uInt)message->body->size,
-                       .next_out = (Bytef *)out,
-                       .avail_out = (uInt)room,
-                       .zalloc = allocate_for_zlib,
-                       .zfree = free_for_zlib,
-                       .opaque = &message->allocator};
-    if (deflateInit(&stream, level) != Z_OK) {
-        return 0;
-    }
-    size_t size = deflate(&stream, Z_FINISH) == Z_STREAM_END ? stream.total_out : 0;
-    deflateEnd(&stream);
-    return size;
-}
-
-rmq_span rmq_message_compressed(rmq_message *message, int level) {
+rmq_span rmq_message_compressed(rmq_message *message, int32_t sys_flag, int level) {
     rmq_body *body = message->body;
-    if (!body->compressed || body->compressed_level != level) {
-        size_t room = compressBound(body->size);
-        char *compressed = rmq_resize(&message->allocator, NULL, room);
-        size_t size = compressed ? deflate_body(message, level, compressed, room) : 0;
-        if (size == 0) {
-            rmq_free(&message->allocator, compressed);
+    int32_t type = sys_flag & RMQ_SYS_COMPRESSION_TYPE;
+    if (!body->compressed.data || body->compressed_type != type ||
+        body->compressed_level != level) {
+        rmq_buffer fresh = {.allocator = &body->allocator};
+        if (!rmq_compress(rmq_message_bytes(message), type, level, &fresh)) {
+            rmq_buffer_free(&fresh);
             return (rmq_span){0};
         }
-        rmq_free(&message->allocator, body->compressed);
-        body->compressed = compressed;
-        body->compressed_size = size;
+        rmq_buffer_free(&body->compressed);
+        body->compressed = fresh;
+        body->compressed_type = type;
         body->compressed_level = level;
     }
-    return (rmq_span){body->compressed, body->compressed_size};
+    return rmq_buffer_span(&body->compressed);
 }

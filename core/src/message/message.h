@@ -17,8 +17,8 @@ typedef struct rmq_property {
 typedef struct rmq_body {
     rmq_allocator allocator;
     size_t references;
-    char *compressed; /* NULL until a send needs it */
-    size_t compressed_size;
+    rmq_buffer compressed; /* empty until a send needs it */
+    int32_t compressed_type;
     int compressed_level;
     /* The header of whichever of them is sent again and again, while `header_shape` is the same. */
     rmq_stencil *header;
@@ -54,14 +54,16 @@ rmq_span rmq_message_bytes(const rmq_message *message);
 /* Null when absent. */
 rmq_span rmq_message_find(const rmq_message *message, rmq_span name);
 
-/* The zlib form, kept for later sends; valid until the next call. Null when memory runs out. */
-rmq_span rmq_message_compressed(rmq_message *message, int level);
+/* The packed form, kept for later sends; valid until the next call. Null when memory runs out. */
+rmq_span rmq_message_compressed(rmq_message *message, int32_t sys_flag, int level);
 
 /* What a send lays over the message's own properties. */
 typedef struct rmq_property_overlay {
-    rmq_span unique_key; /* these three replace the message's own, unless they are null */
+    rmq_span unique_key; /* these replace the message's own, unless they are null */
     rmq_span keys;
     rmq_span instance_id;
+    rmq_span half_group; /* PGROUP, which comes with TRAN_MSG */
+    bool hides_delay_level;
     bool hides_reconsume_counts;
     bool drops_last_separator;
 } rmq_property_overlay;

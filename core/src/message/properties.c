@@ -6,6 +6,8 @@
 /* String.hashCode of the names that a send lays over a message. */
 #define KEYS_HASH_CODE 0x002325F4U
 #define UNIQ_KEY_HASH_CODE 0x1D1D7A81U
+#define TRAN_MSG_HASH_CODE 0x7B04384DU
+#define PGROUP_HASH_CODE 0x8C92B00FU
 #define INSTANCE_ID_HASH_CODE 0x030A2505U
 
 /* MessageConst.STRING_HASH_SET */
@@ -150,9 +152,19 @@ static bool is_reconsume_count(rmq_span name) {
            rmq_span_equals(name, RMQ_SPAN("MAX_RECONSUME_TIMES"));
 }
 
+/* NULL for a level of 0 too, which Java leaves in place. */
+static const rmq_property *delay_level_of(const rmq_message *message) {
+    const rmq_property *delay = property_named(message, RMQ_SPAN("DELAY"));
+    int64_t level;
+    return delay && rmq_span_to_int(delay->value, &level) && level != 0 ? delay : NULL;
+}
+
 void rmq_message_encode_properties(const rmq_message *message, const rmq_property_overlay *overlay,
                                    rmq_buffer *out) {
     rmq_property added[] = {
+        {RMQ_SPAN("TRAN_MSG"), overlay->half_group.data ? RMQ_SPAN("true") : (rmq_span){0},
+         rmq_java_spread(TRAN_MSG_HASH_CODE)},
+        {RMQ_SPAN("PGROUP"), overlay->half_group, rmq_java_spread(PGROUP_HASH_CODE)},
         {RMQ_SPAN("UNIQ_KEY"), overlay->unique_key, rmq_java_spread(UNIQ_KEY_HASH_CODE)},
         {RMQ_SPAN("KEYS"), overlay->keys, rmq_java_spread(KEYS_HASH_CODE)},
         {RMQ_SPAN("INSTANCE_ID"), overlay->instance_id, rmq_java_spread(INSTANCE_ID_HASH_CODE)},
@@ -169,11 +181,14 @@ void rmq_message_encode_properties(const rmq_message *message, const rmq_propert
                 (rmq_hashed){added[i].hash, &added[i]};
         }
     }
-    rmq_java_hash_order(order, count, rmq_java_map_buckets(count));
+    const rmq_property *delay = overlay->hides_delay_level ? delay_level_of(message) : NULL;
+    size_t held = delay && count > message->property_count ? count - 1 : count;
+    rmq_java_hash_order(order, count, rmq_java_map_buckets(held));
     size_t start = out->size;
     for (size_t i = 0; i < count; i++) {
         const rmq_property *property = order[i].item;
-        if (!overlay->hides_reconsume_counts || !is_reconsume_count(property->name)) {
+        if (property != delay &&
+            !(overlay->hides_reconsume_counts && is_reconsume_count(property->name))) {
             rmq_properties_put(out, property->name, property->value);
         }
     }

@@ -53,9 +53,9 @@ static rmq_error prepare(rmq_send *send, rmq_message *const *messages, size_t co
     return state->options.queue ? copy_queue(send, state->options.queue) : RMQ_NO_ERROR;
 }
 
-static rmq_status accept(rmq_producer *producer, rmq_thread *thread, int64_t now_us,
-                         rmq_message *const *messages, size_t batch_size,
-                         const rmq_send_options *options) {
+rmq_status rmq_send_accept(rmq_producer *producer, rmq_thread *thread, int64_t now_us,
+                           rmq_message *const *messages, size_t batch_size,
+                           const rmq_send_options *options, void (*begin)(rmq_send *)) {
     rmq_status status = check_call(producer, thread, options);
     rmq_send *send = status == RMQ_OK ? rmq_send_create(producer, options) : NULL;
     if (!send) {
@@ -72,7 +72,7 @@ static rmq_status accept(rmq_producer *producer, rmq_thread *thread, int64_t now
     if (error.exception) {
         rmq_send_end_call(send, error);
     } else {
-        rmq_send_dispatch(send);
+        begin(send);
     }
     rmq_runtime_leave(producer->runtime, is_outermost);
     return RMQ_OK;
@@ -80,7 +80,9 @@ static rmq_status accept(rmq_producer *producer, rmq_thread *thread, int64_t now
 
 rmq_status rmq_producer_send(rmq_producer *producer, rmq_thread *thread, int64_t now_us,
                              rmq_message *message, const rmq_send_options *options) {
-    return message ? accept(producer, thread, now_us, &message, 0, options) : RMQ_ERR_ARGUMENT;
+    return message
+               ? rmq_send_accept(producer, thread, now_us, &message, 0, options, rmq_send_dispatch)
+               : RMQ_ERR_ARGUMENT;
 }
 
 rmq_status rmq_producer_send_batch(rmq_producer *producer, rmq_thread *thread, int64_t now_us,
@@ -95,6 +97,7 @@ rmq_status rmq_producer_send_batch(rmq_producer *producer, rmq_thread *thread, i
             return RMQ_ERR_ARGUMENT;
         }
     }
-    return count > 0 ? accept(producer, thread, now_us, messages, count, options)
+    return count > 0 ? rmq_send_accept(producer, thread, now_us, messages, count, options,
+                                       rmq_send_dispatch)
                      : RMQ_ERR_ARGUMENT;
 }

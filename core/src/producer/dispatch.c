@@ -21,6 +21,10 @@ static rmq_error check_message(const rmq_send *send, rmq_span topic) {
                : rmq_check_message(rmq_send_config(send), topic, body_size);
 }
 
+rmq_error rmq_send_check_message(const rmq_send *send) {
+    return check_message(send, rmq_buffer_span(&send->topic));
+}
+
 /* DefaultMQProducer.send(Message) checks the bare message once before anything else. */
 static rmq_error check_early(const rmq_send *send) {
     const rmq_send_state *state = &send->state;
@@ -37,7 +41,7 @@ static rmq_error check(const rmq_send *send) {
     if (state->producer->state != RMQ_RUNNING) {
         return rmq_refusal("the producer is not running");
     }
-    rmq_error error = check_message(send, rmq_buffer_span(&send->topic));
+    rmq_error error = rmq_send_check_message(send);
     if (!error.exception && state->queue && !state->queue->topic &&
         state->options.mode != RMQ_ONEWAY) {
         return rmq_refusal("the message's topic is not the queue's");

@@ -1,6 +1,7 @@
 /* sendKernelImpl: finds the address, finishes the request, runs the hooks and makes the attempt. */
 #include "producer/attempt.h"
 #include "wire/codes.h"
+#include "wire/compression.h"
 
 static rmq_send_context hook_context(rmq_send *send) {
     const rmq_send_state *state = &send->state;
@@ -73,11 +74,14 @@ static bool is_true(rmq_span text) {
 static int32_t sys_flag_of(const rmq_send *send) {
     const rmq_config *config = rmq_send_config(send);
     const rmq_message *message = send->state.message;
-    int32_t flag =
-        is_true(rmq_message_find(message, RMQ_SPAN("TRAN_MSG"))) ? RMQ_SYS_TRANSACTION_PREPARED : 0;
+    bool is_prepared =
+        send->state.is_half || is_true(rmq_message_find(message, RMQ_SPAN("TRAN_MSG")));
+    int32_t flag = is_prepared ? RMQ_SYS_TRANSACTION_PREPARED : 0;
     if (!send->state.is_batch &&
         (int64_t)rmq_message_bytes(message).size >= config->compress_from_bytes) {
-        flag |= RMQ_SYS_COMPRESSED | (config->release->flags_zlib ? RMQ_SYS_ZLIB : 0);
+        flag |=
+            RMQ_SYS_COMPRESSED |
+            (config->release->has_compress_type ? rmq_compression_named(config->compress_type) : 0);
     }
     return flag;
 }

@@ -57,6 +57,9 @@ static rmq_error start(rmq_producer *producer) {
     if (producer->state != RMQ_CREATE_JUST) {
         return rmq_refusal("the producer was started before");
     }
+    if (producer->check_executor.min_threads > producer->check_executor.max_threads) {
+        return rmq_refusal("checkThreadPoolMinSize is over checkThreadPoolMaxSize");
+    }
     producer->state = RMQ_START_FAILED;
     rmq_error error = rmq_check_group(producer->runtime->release, producer->member.group);
     if (error.exception) {
@@ -110,6 +113,7 @@ static void on_unregistered(rmq_farewell *farewell) {
         return;
     }
     producer->state = RMQ_SHUTDOWN_ALREADY;
+    producer->check_executor.pool.is_shut_down = true;
     rmq_defer(producer->runtime, &producer->stopped_job, report_stopped);
 }
 

@@ -4,6 +4,7 @@
 
 #include "client/instance.h"
 #include "producer/fault_table.h"
+#include "rmq/transaction.h"
 
 typedef struct rmq_detector {
     rmq_thread *thread;
@@ -34,6 +35,8 @@ struct rmq_producer {
     rmq_executor sender_executor;
     rmq_semaphore send_permits; /* back-pressure */
     rmq_semaphore byte_permits;
+    rmq_transaction_listener listener;
+    rmq_growing_executor check_executor;
 
     rmq_farewell farewell;
     bool is_stopping;

@@ -14,7 +14,8 @@ static rmq_span boolean(bool value) {
 rmq_span rmq_request_body(const rmq_send *send) {
     rmq_message *message = send->state.message;
     return send->request.sys_flag & RMQ_SYS_COMPRESSED
-               ? rmq_message_compressed(message, (int)rmq_send_config(send)->compress_level)
+               ? rmq_message_compressed(message, send->request.sys_flag,
+                                        (int)rmq_send_config(send)->compress_level)
                : rmq_message_bytes(message);
 }
 
@@ -25,12 +26,18 @@ static int32_t request_code(const rmq_send *send) {
     return rmq_send_config(send)->short_send_header ? RMQ_REQUEST_SEND_V2 : RMQ_REQUEST_SEND_V1;
 }
 
+static bool hides_delay_level(const rmq_send *send) {
+    return send->state.is_half && rmq_send_runtime(send)->release->half_drops_delay_level;
+}
+
 static rmq_span put_properties(const rmq_send *send, const rmq_span *varying, rmq_buffer *text) {
     const char *name_space = send->state.producer->instance->config->name_space;
     rmq_property_overlay overlay = {
         .unique_key = varying[UNIQUE_KEY],
         .keys = varying[KEYS],
         .instance_id = rmq_span_of(name_space[0] ? name_space : NULL),
+        .half_group = send->state.is_half ? send->state.producer->member.group : (rmq_span){0},
+        .hides_delay_level = hides_delay_level(send),
         .hides_reconsume_counts = send->request.hides_reconsume_counts,
         .drops_last_separator = rmq_send_runtime(send)->release->drops_last_separator,
     };
@@ -90,9 +97,13 @@ static uint64_t header_shape(const rmq_send *send, const rmq_frame *request) {
         const rmq_config *config = producer->config;
         const char *texts[] = {producer->member.group.data, config->name_space,
                                producer->instance->config->name_space};
-        const int64_t numbers[] = {config->default_topic_queues, config->unit_mode,
-                                   request->version, config->release->sends_broker_name,
-                                   config->release->drops_last_separator};
+        const int64_t numbers[] = {config->default_topic_queues,
+                                   config->unit_mode,
+                                   request->version,
+                                   config->release->sends_broker_name,
+                                   config->release->drops_last_separator,
+                                   config->release->half_drops_delay_level,
+                                   config->release->half_lacks_namespace};
         uint64_t hash = 0xCBF29CE484222325U;
         for (size_t i = 0; i < RMQ_COUNT(numbers); i++) {
             rmq_digits digits;
@@ -105,7 +116,8 @@ static uint64_t header_shape(const rmq_send *send, const rmq_frame *request) {
     }
     return producer->header_shape ^
            ((uint64_t)request->code << 32 | (uint64_t)request->flag << 24 |
-            (uint64_t)send->request.sys_flag << 1 | send->request.hides_reconsume_counts);
+            (uint64_t)send->state.is_half << 16 | (uint64_t)send->request.sys_flag << 1 |
+            send->request.hides_reconsume_counts);
 }
 
 static rmq_stencil *cut_stencil(const rmq_send *send, const rmq_frame *request, rmq_buffer *text) {

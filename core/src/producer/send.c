@@ -124,6 +124,12 @@ void rmq_send_return(rmq_send *send) {
 
 void rmq_send_end_call(rmq_send *send, rmq_error error) {
     rmq_send_state *state = &send->state;
+    if (state->after_call) {
+        rmq_step *then = state->after_call;
+        state->after_call = NULL;
+        then(send, error);
+        return;
+    }
     if (error.exception || state->options.mode != RMQ_ASYNC) {
         rmq_send_finish(send, error);
     }

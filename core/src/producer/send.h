@@ -26,6 +26,7 @@ typedef struct rmq_send_state {
     rmq_send_options options;
     rmq_message *message; /* for a batch, its envelope */
     bool is_batch;
+    bool is_half;
     size_t references; /* the running thread, each attempt, and the delivery */
 
     rmq_thread *caller; /* NULL once Java's call has returned */
@@ -34,6 +35,9 @@ typedef struct rmq_send_state {
     int64_t begin_ms;
     int64_t send_permits;
     int64_t byte_permits;
+
+    rmq_step
+        *after_call; /* optional: the Java method around the send, which ends the call itself */
 
     rmq_step *after_route;
     rmq_publish_info *found_info;
@@ -137,8 +141,19 @@ void rmq_send_decide_retry(const rmq_send *send, bool is_allowed, rmq_reason rea
 void rmq_send_report_fault(const rmq_send *send, const rmq_broker *broker, int64_t latency_ms,
                            rmq_reason reason, bool is_reachable);
 
+/*
+ * The public send calls. `batch_size` is 0 for a single message. `begin` runs inside the runtime,
+ * unless the call is refused or its message cannot be prepared.
+ */
+rmq_status rmq_send_accept(rmq_producer *producer, rmq_thread *thread, int64_t now_us,
+                           rmq_message *const *messages, size_t batch_size,
+                           const rmq_send_options *options, void (*begin)(rmq_send *));
+
 /* Builds the envelope and the members' ids, or returns what Java's batch() throws. */
 rmq_error rmq_send_pack_batch(rmq_send *send, rmq_message *const *messages, size_t count);
+
+/* Validators.checkMessage */
+rmq_error rmq_send_check_message(const rmq_send *send);
 
 void rmq_send_dispatch(rmq_send *send);
 

@@ -1,11 +1,7 @@
 #include "query/answer.h"
 
-#define ZLIB_CONST
-#include <zlib.h>
-
 #include "base/list.h"
-
-enum { COMPRESSION_TYPE = 0x700, INFLATE_STEP_BYTES = 1 << 16, MAX_INFLATED_BYTES = 256 << 20 };
+#include "wire/compression.h"
 
 typedef struct rmq_draft_block {
     struct rmq_draft_block *next;
@@ -50,48 +46,18 @@ char *rmq_draft_text(rmq_draft *draft, rmq_span text) {
     return copy && text.size ? memcpy(copy, text.data, text.size) : copy;
 }
 
-static voidpf allocate_for_zlib(voidpf context, uInt count, uInt size) {
-    rmq_draft *draft = context;
-    void *memory = rmq_new(&draft->allocator, (size_t)count * size);
-    draft->failed |= !memory;
-    return memory;
-}
-
-static void free_for_zlib(voidpf context, voidpf memory) {
-    rmq_free(&((rmq_draft *)context)->allocator, memory);
-}
-
-static bool inflate_body(rmq_draft *draft, rmq_span body, rmq_buffer *out) {
-    z_stream stream = {.next_in = (const Bytef *)body.data,
-                       .avail_in = (uInt)body.size,
-                       .zalloc = allocate_for_zlib,
-                       .zfree = free_for_zlib,
-                       .opaque = draft};
-    int status = inflateInit(&stream);
-    while (status == Z_OK && out->size < MAX_INFLATED_BYTES &&
-           rmq_buffer_reserve(out, INFLATE_STEP_BYTES)) {
-        stream.next_out = (Bytef *)out->data + out->size;
-        stream.avail_out = INFLATE_STEP_BYTES;
-        status = inflate(&stream, Z_NO_FLUSH);
-        out->size = stream.total_out;
-    }
-    inflateEnd(&stream);
-    return status == Z_STREAM_END;
-}
-
 static bool copy_body(rmq_draft *draft, const rmq_record *record, rmq_stored_message *message) {
-    int32_t type = record->sys_flag & COMPRESSION_TYPE;
-    bool is_zlib = (record->sys_flag & RMQ_SYS_COMPRESSED) && (type == 0 || type == RMQ_SYS_ZLIB);
-    rmq_buffer inflated = {.allocator = &draft->allocator};
-    bool is_readable = !is_zlib || inflate_body(draft, record->body, &inflated);
-    if (is_readable) {
-        rmq_span body = is_zlib ? rmq_buffer_span(&inflated) : record->body;
+    rmq_buffer plain = {.allocator = &draft->allocator};
+    rmq_span body = rmq_can_compress(record->sys_flag)
+                        ? rmq_decompress(record->body, record->sys_flag, &plain)
+                        : record->body;
+    if (body.data) {
         message->body = rmq_draft_text(draft, body);
         message->body_size = body.size;
     }
-    draft->failed |= inflated.failed;
-    rmq_buffer_free(&inflated);
-    return is_readable;
+    draft->failed |= plain.failed;
+    rmq_buffer_free(&plain);
+    return body.data != NULL;
 }
 
 /* The count of properties when there is none of that name. */

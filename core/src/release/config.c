@@ -3,6 +3,7 @@
 
 #include "base/buffer.h"
 #include "base/list.h"
+#include "wire/compression.h"
 
 typedef enum handling {
     REPLACES,
@@ -17,7 +18,8 @@ typedef struct setting_row {
     size_t offset;
     size_t switch_offset; /* into rmq_release; 0 when every release has the setting */
     handling handling;
-    const char *choices[2];
+    const char *choices[3];
+    bool takes_default_anywhere; /* even in a release that lacks the setting */
 } setting_row;
 
 #define AT(field) .offset = offsetof(rmq_config, field)
@@ -55,7 +57,8 @@ static const setting_row ROWS[] = {
     {NUMBER("maxMessageSize", 1, INT32_MAX), AT(max_message_bytes)},
     {NUMBER("compressMsgBodyOverHowmuch", 0, INT32_MAX), AT(compress_from_bytes)},
     {NUMBER("compressLevel", 0, 9), AT(compress_level)},
-    {TEXT("compressType"), AT(compress_type), .handling = FIXED},
+    {TEXT("compressType"), AT(compress_type), IF(has_compress_type), .handling = CHOICE,
+     .choices = {"ZLIB", "LZ4", "ZSTD"}, .takes_default_anywhere = true},
     {FLAG("autoBatch"), AT(auto_batch), .handling = FIXED},
     {NUMBER("defaultTopicQueueNums", 1, INT16_MAX), AT(default_topic_queues)},
     {FLAG("vipChannelEnabled"), AT(vip_channel)},
@@ -85,6 +88,12 @@ static const setting_row ROWS[] = {
     {TEXT("unitName"), AT(unit_name)},
     {TEXT("namespace"), AT(name_space), IF(has_namespace)},
     {{"namesrvAddr", RMQ_SETTING_TEXT, 1, RMQ_MAX_ADDRESS_LIST_BYTES}, AT(name_servers)},
+    {NUMBER("checkThreadPoolMinSize", 0, MAX_THREADS), AT(check_min_threads),
+     IF(has_check_pool_settings)},
+    {NUMBER("checkThreadPoolMaxSize", 1, MAX_THREADS), AT(check_max_threads),
+     IF(has_check_pool_settings)},
+    {NUMBER("checkRequestHoldMax", 1, INT32_MAX), AT(check_queue_capacity),
+     IF(has_check_pool_settings)},
 };
 
 static const setting_row *row_named(const char *name) {
@@ -126,8 +135,11 @@ static bool parse_text(const setting_row *row, rmq_span text, char *field) {
         return false;
     }
     memcpy(field, text.data, text.size + 1);
-    return row->handling != CHOICE || strcmp(field, row->choices[0]) == 0 ||
-           strcmp(field, row->choices[1]) == 0;
+    bool is_valid = row->handling != CHOICE;
+    for (size_t i = 0; i < RMQ_COUNT(row->choices) && row->choices[i]; i++) {
+        is_valid |= strcmp(field, row->choices[i]) == 0;
+    }
+    return is_valid;
 }
 
 static bool parse_value(const setting_row *row, const char *value, void *field) {
@@ -192,7 +204,8 @@ rmq_status rmq_config_set(rmq_config *config, const char *name, const char *valu
     if (!row) {
         return RMQ_ERR_UNKNOWN;
     }
-    rmq_config changed = *config;
+    rmq_config changed;
+    memcpy(&changed, config, sizeof changed); /* with its padding, to be compared */
     if (!parse_value(row, value, (char *)&changed + row->offset)) {
         return RMQ_ERR_ARGUMENT;
     }
@@ -203,7 +216,11 @@ rmq_status rmq_config_set(rmq_config *config, const char *name, const char *valu
     }
     const uint8_t *switches = (const uint8_t *)config->release;
     if (row->handling == NO_EFFECT || (row->switch_offset && !switches[row->switch_offset])) {
-        return RMQ_ERR_IGNORED;
+        bool is_same = memcmp(&changed, config, sizeof changed) == 0;
+        return row->takes_default_anywhere && is_same ? RMQ_OK : RMQ_ERR_IGNORED;
+    }
+    if (!rmq_can_compress(rmq_compression_named(changed.compress_type))) {
+        return RMQ_ERR_UNSUPPORTED;
     }
     *config = changed;
     return RMQ_OK;

@@ -46,6 +46,10 @@ struct rmq_config {
     int64_t back_pressure_sends;
     int64_t back_pressure_bytes;
 
+    int64_t check_min_threads;
+    int64_t check_max_threads;
+    int64_t check_queue_capacity;
+
     int64_t poll_interval_ms;
     int64_t heartbeat_interval_ms;
     int64_t api_timeout_ms;
@@ -55,6 +59,7 @@ struct rmq_config {
     int64_t async_permits;
     int64_t oneway_permits;
 
+    char compress_type[RMQ_MAX_NAME_BYTES + 1];
     char serialize_type[RMQ_MAX_NAME_BYTES + 1];
     char instance_name[RMQ_MAX_NAME_BYTES + 1];
     char unit_name[RMQ_MAX_NAME_BYTES + 1];
@@ -63,7 +68,6 @@ struct rmq_config {
 
     /* Held only so that they can be read back: nothing else is accepted, or has an effect. */
     bool auto_batch;
-    char compress_type[RMQ_MAX_NAME_BYTES + 1];
     bool send_latency_enable;
 };
 

@@ -8,11 +8,16 @@
 #define V4_3_0 .vip_by_default = 1, .fallback_shuffles = 1, .fallback_overwrites_queue = 1, \
                .client_error_isolates = 1, .async_retry_skips_an_id = 1, \
                .polls_default_topic = 1, .unregister_awaits_heartbeat = 1, \
-               .renames_default_topic = 1
-#define V4_3_1 V4_3_0, .renames_default_topic = 0
-#define V4_4_0 V4_3_1, .has_sender_executor = 1
-#define V4_5_1 V4_4_0, .vip_by_default = 0, .has_namespace = 1, .validates_before_state = 1
-#define V4_6_0 V4_5_1, .lookup_error_escapes = 1, .key_takes_high_pid = 1
+               .renames_default_topic = 1, .refuses_oneway_aloud = 1
+#define V4_3_1 V4_3_0, .renames_default_topic = 0, .has_check_pool_settings = 1, \
+               .ignores_local_answer = 1
+#define V4_3_2 V4_3_1, .ignores_local_answer = 0
+#define V4_4_0 V4_3_2, .has_sender_executor = 1
+#define V4_5_1 V4_4_0, .vip_by_default = 0, .has_namespace = 1, .validates_before_state = 1, \
+               .half_lacks_namespace = 1
+#define V4_5_2 V4_5_1, .half_lacks_namespace = 0
+#define V4_6_0 V4_5_2, .lookup_error_escapes = 1, .key_takes_high_pid = 1, \
+               .half_drops_delay_level = 1
 #define V4_6_1 V4_6_0, .short_topics = 1
 #define V4_7_0 V4_6_1, .async_retry_gets_remainder = 1, .async_retry_skips_an_id = 0, \
                .key_takes_high_pid = 0
@@ -25,7 +30,7 @@
 #define V4_9_2 V4_9_1, .has_retry_codes = 1
 #define V4_9_3 V4_9_2, .async_retries_any_throw = 1, .validates_before_state = 0, \
                .has_api_timeout = 1
-#define V4_9_4 V4_9_3, .fallback_shuffles = 0, .counter = RMQ_COUNTER_MASKED, .flags_zlib = 1, \
+#define V4_9_4 V4_9_3, .fallback_shuffles = 0, .counter = RMQ_COUNTER_MASKED, .has_compress_type = 1, \
                .reserved_topics = RMQ_RESERVES_TRANSACTION
 #define V4_9_5 V4_9_4, .sends_broker_name = 1
 #define V4_9_8 V4_9_5, .fallback_overwrites_queue = 0, .fallback_needs_write_perm = 1
@@ -35,7 +40,7 @@
                .counter = RMQ_COUNTER_MASKED_SIGNED_SEED, .keeps_name_servers_connected = 1, \
                .reflects_in_hash_order = 1, .name_server_dial_hides_interrupt = 1
 #define V5_1_0 V5_0_0, .sends_broker_name = 1, .scan_breaks_on_overflow = 1, \
-               .reflects_in_hash_order = 0
+               .reflects_in_hash_order = 0, .refuses_oneway_aloud = 0
 #define V5_1_1 V5_1_0, .strategy = RMQ_SCAN_AVOIDS_LAST, .polls_default_topic = 0, \
                .scans_on_wheel_timer = 1
 #define V5_1_3 V5_1_1, .peer_close_fails_fast = 1, .heartbeat_has_fingerprint = 1
@@ -47,7 +52,8 @@
                .go_away = RMQ_GO_AWAY_BLOCKS, .has_detector = 1, .unreachable_stays_isolated = 0
 #define V5_3_0 V5_2_0, .retries_system_busy = 1, .connects_without_blocking = 1, \
                .late_connect_fails_twice = 1, .one_name_server_per_request = 1, \
-               .keeps_name_servers_connected = 0, .go_away = RMQ_GO_AWAY_RATIONED
+               .keeps_name_servers_connected = 0, .go_away = RMQ_GO_AWAY_RATIONED, \
+               .end_names_topic = 1
 #define V5_3_1 V5_3_0, .retries_go_away = 1, .go_away = RMQ_GO_AWAY_RESENDS, \
                .stale_close = RMQ_STALE_CLOSE_EVICTS_ONCE, .guards_back_pressure = 1
 #define V5_3_2 V5_3_1, .async_retry_needs_time = 1, .go_away = RMQ_GO_AWAY_RESENDS_ONCE, \
@@ -66,9 +72,9 @@
 
 static const rmq_release RELEASES[] = {
     VERIFIED("4.3.0", 273, V4_3_0), VERIFIED("4.3.1", 275, V4_3_1),
-    VERIFIED("4.3.2", 277, V4_3_1), VERIFIED("4.4.0", 293, V4_4_0),
+    VERIFIED("4.3.2", 277, V4_3_2), VERIFIED("4.4.0", 293, V4_4_0),
     VERIFIED("4.5.0", 313, V4_4_0), VERIFIED("4.5.1", 315, V4_5_1),
-    VERIFIED("4.5.2", 317, V4_5_1), VERIFIED("4.6.0", 333, V4_6_0),
+    VERIFIED("4.5.2", 317, V4_5_2), VERIFIED("4.6.0", 333, V4_6_0),
     VERIFIED("4.6.1", 335, V4_6_1), VERIFIED("4.7.0", 353, V4_7_0),
     VERIFIED("4.7.1", 355, V4_7_1), VERIFIED("4.8.0", 373, V4_8_0),
     VERIFIED("4.9.0", 393, V4_9_0), VERIFIED("4.9.1", 395, V4_9_1),

@@ -84,7 +84,7 @@ enum rmq_reserved_topics {
     SWITCH(renames_default_topic) /* to a name that no other release's broker has */               \
     SWITCH(key_takes_high_pid)                                                                     \
     SWITCH(reflects_in_hash_order) /* which shows in the long send header */                       \
-    SWITCH(flags_zlib)                                                                             \
+    SWITCH(has_compress_type)                                                                      \
     SWITCH(batch_has_unique_key)                                                                   \
     SWITCH(heartbeat_has_fingerprint)                                                              \
     SWITCH(heartbeat_has_header)                                                                   \
@@ -111,6 +111,12 @@ enum rmq_reserved_topics {
     SWITCH(async_retries_any_throw)                                                                \
     SWITCH(async_retry_skips_an_id) /* so the next request takes the same one */                   \
     SWITCH(late_connect_fails_twice)                                                               \
+    /* Transactions */                                                                             \
+    SWITCH(has_check_pool_settings) /* and a shutdown leaves the waiting checks to run */          \
+    SWITCH(ignores_local_answer)                                                                   \
+    SWITCH(half_lacks_namespace)                                                                   \
+    SWITCH(half_drops_delay_level)                                                                 \
+    SWITCH(end_names_topic)                                                                        \
     /* Routes */                                                                                   \
     SWITCH(unregister_awaits_heartbeat)                                                            \
     SWITCH(instance_per_producer)                                                                  \
@@ -126,6 +132,7 @@ enum rmq_reserved_topics {
     SWITCH(sync_uses_async_path)                                                                   \
     SWITCH(connects_without_blocking)                                                              \
     SWITCH(heartbeat_on_connect)                                                                   \
+    SWITCH(refuses_oneway_aloud) /* a broker's request of an unknown code */                       \
     SWITCH(stale_close)                                                                            \
     SWITCH(go_away)
 

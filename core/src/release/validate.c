@@ -114,6 +114,22 @@ static size_t kind_prefix_size(rmq_span name) {
     return rmq_span_starts_with(name, RMQ_SPAN(RMQ_DLQ_PREFIX)) ? strlen(RMQ_DLQ_PREFIX) : 0;
 }
 
+static bool begins_with_namespace(rmq_span name, rmq_span space) {
+    return name.size > space.size && rmq_span_starts_with(name, space) &&
+           name.data[space.size] == '%';
+}
+
+void rmq_put_without_namespace(rmq_buffer *out, const rmq_config *config, rmq_span name) {
+    rmq_span space = rmq_span_of(config->name_space);
+    size_t prefix_size = space.size ? kind_prefix_size(name) : 0;
+    rmq_span bare = {name.data + prefix_size, name.size - prefix_size};
+    if (space.size && begins_with_namespace(bare, space)) {
+        rmq_span_split(&bare, '%');
+    }
+    rmq_buffer_put(out, (rmq_span){name.data, prefix_size});
+    rmq_buffer_put(out, bare);
+}
+
 void rmq_put_with_namespace(rmq_buffer *out, const rmq_config *config, rmq_span name) {
     if (!config || !config->name_space[0] || name.size == 0 ||
         is_system_name(name, config->release->reserved_topics)) {
@@ -124,8 +140,7 @@ void rmq_put_with_namespace(rmq_buffer *out, const rmq_config *config, rmq_span 
     size_t prefix_size = kind_prefix_size(name);
     rmq_span bare = {name.data + prefix_size, name.size - prefix_size};
     rmq_buffer_put(out, (rmq_span){name.data, prefix_size});
-    if (!(bare.size > space.size && rmq_span_starts_with(bare, space) &&
-          bare.data[space.size] == '%')) {
+    if (!begins_with_namespace(bare, space)) {
         rmq_buffer_put(out, space);
         rmq_buffer_put_char(out, '%');
     }

@@ -22,4 +22,7 @@ rmq_error rmq_check_body(const rmq_config *config, size_t body_size);
 /* Appends a topic or group with the namespace worked in, if `config` is given and has one. */
 void rmq_put_with_namespace(rmq_buffer *out, const rmq_config *config, rmq_span name);
 
+/* NamespaceUtil.withoutNamespace */
+void rmq_put_without_namespace(rmq_buffer *out, const rmq_config *config, rmq_span name);
+
 #endif

@@ -186,6 +186,24 @@ void rmq_channel_connected(rmq_channel *channel, int64_t now_us) {
     rmq_runtime_leave(remoting->runtime, is_outermost);
 }
 
+/* False if it is malformed. */
+static bool take_frame(rmq_channel *channel, rmq_span bytes) {
+    rmq_remoting *remoting = channel->remoting;
+    rmq_workspace *workspace = remoting->runtime->workspace;
+    rmq_frame frame;
+    if (!rmq_frame_decoder_read(&workspace->replies, bytes, &frame, &workspace->unescaped)) {
+        return false;
+    }
+    /* RemotingCommand's constructor takes an id, even for a frame that brings its own. */
+    rmq_next_opaque(remoting->runtime);
+    if (frame.flag & RMQ_FLAG_REPLY) {
+        rmq_responses_receive(&remoting->responses, &frame, bytes);
+    } else {
+        remoting->on_request(channel, &frame, bytes);
+    }
+    return true;
+}
+
 void rmq_channel_received(rmq_channel *channel, int64_t now_us, const void *bytes, size_t size) {
     rmq_remoting *remoting = channel->remoting;
     bool is_outermost = rmq_runtime_enter(remoting->runtime, now_us);
@@ -197,7 +215,7 @@ void rmq_channel_received(rmq_channel *channel, int64_t now_us, const void *byte
         if (result == RMQ_READ_MORE) {
             break;
         }
-        if (result == RMQ_READ_FAILED || !rmq_responses_receive(&remoting->responses, frame)) {
+        if (result == RMQ_READ_FAILED || !take_frame(channel, frame)) {
             rmq_channel_close(channel, RMQ_REASON_SOCKET_ERROR);
         }
     }

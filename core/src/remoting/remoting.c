@@ -106,6 +106,9 @@ void rmq_remoting_free(rmq_remoting *remoting) {
     for (rmq_link *link; (link = rmq_list_take(&remoting->orphans));) {
         rmq_free(allocator, link);
     }
+    for (rmq_link *link; (link = rmq_list_take(&remoting->requests));) {
+        rmq_free(allocator, link);
+    }
     rmq_responses_free(&remoting->responses);
     rmq_free(allocator, remoting->name_servers);
 }

@@ -24,7 +24,8 @@ typedef struct rmq_remoting {
     rmq_hooks hooks;
     rmq_response_table responses;
     rmq_list channels;
-    rmq_list orphans; /* each one block, which begins with its link */
+    rmq_list orphans;  /* each one block, which begins with its link */
+    rmq_list requests; /* likewise: the brokers' own, while they wait for a thread */
     rmq_semaphore async_permits;
     rmq_semaphore oneway_permits;
     rmq_executor callback_executor;
@@ -39,6 +40,8 @@ typedef struct rmq_remoting {
     rmq_lock name_server_lock;
 
     void (*on_channel_active)(struct rmq_remoting *remoting, rmq_endpoint *endpoint); /* optional */
+    /* A broker's own request, which was read from `bytes`. */
+    void (*on_request)(rmq_channel *channel, const rmq_frame *request, rmq_span bytes);
 } rmq_remoting;
 
 /* `remoting` is zeroed, and `config` outlives it. Whatever the result, free it at the end. */

@@ -282,25 +282,17 @@ void rmq_responses_abandon(rmq_pending *pending) {
     }
 }
 
-bool rmq_responses_receive(rmq_response_table *table, rmq_span bytes) {
-    rmq_frame frame;
-    if (!rmq_frame_decoder_read(&runtime_of(table)->workspace->replies, bytes, &frame,
-                                &runtime_of(table)->workspace->unescaped)) {
-        return false;
-    }
-    /* RemotingCommand's constructor takes an id, even for a frame that brings its own. */
-    rmq_next_opaque(runtime_of(table));
-    rmq_pending **place = place_of(table, frame.opaque);
-    if (!(frame.flag & RMQ_FLAG_REPLY) || !*place) {
-        return true; /* a broker's own request, or a reply that came too late */
+void rmq_responses_receive(rmq_response_table *table, const rmq_frame *reply, rmq_span bytes) {
+    rmq_pending **place = place_of(table, reply->opaque);
+    if (!*place) {
+        return;
     }
     rmq_pending *pending = unlist(table, place);
     if (pending->has_callback && rmq_executor_is_busy(&table->remoting->callback_executor)) {
         rmq_buffer_clear(&pending->saved_reply);
         rmq_buffer_put(&pending->saved_reply, bytes);
     } else {
-        pending->reply = &frame;
+        pending->reply = reply;
     }
     dispatch(pending);
-    return true;
 }

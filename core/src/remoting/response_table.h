@@ -64,8 +64,8 @@ void rmq_responses_forget(rmq_response_table *table, int32_t opaque);
 /* The listener has stopped waiting. */
 void rmq_responses_abandon(rmq_pending *pending);
 
-/* Takes one whole frame. False if it is malformed. */
-bool rmq_responses_receive(rmq_response_table *table, rmq_span bytes);
+/* `reply` was read from `bytes`. One that came too late is ignored. */
+void rmq_responses_receive(rmq_response_table *table, const rmq_frame *reply, rmq_span bytes);
 
 /* NettyRemotingAbstract.failFast */
 void rmq_responses_fail_channel(rmq_response_table *table, const rmq_channel *channel);

@@ -18,6 +18,13 @@ static const char *const KINDS[] = {
     [RMQ_EVENT_ROUTE_KEPT] = "routeKept",
     [RMQ_EVENT_CHANNEL_OPENED] = "channelOpened",
     [RMQ_EVENT_CHANNEL_CLOSED] = "channelClosed",
+    [RMQ_EVENT_HALF_ENDED] = "halfEnded",
+    [RMQ_EVENT_TRANSACTION_ENDED] = "transactionEnded",
+    [RMQ_EVENT_CHECK_RECEIVED] = "checkReceived",
+    [RMQ_EVENT_CHECK_DROPPED] = "checkDropped",
+    [RMQ_EVENT_SEND_HELD] = "sendHeld",
+    [RMQ_EVENT_BATCH_BYPASSED] = "batchBypassed",
+    [RMQ_EVENT_BATCH_LEFT] = "batchLeft",
 };
 
 static const char *const REASONS[] = {
@@ -58,6 +65,19 @@ static const char *const REASONS[] = {
     [RMQ_REASON_SOCKET_ERROR] = "socketError",
     [RMQ_REASON_IDLE] = "idle",
     [RMQ_REASON_SHUTDOWN] = "shutdown",
+    [RMQ_REASON_UNREADABLE] = "unreadable",
+    [RMQ_REASON_UNKNOWN_GROUP] = "unknownGroup",
+    [RMQ_REASON_NO_LISTENER] = "noListener",
+    [RMQ_REASON_EXECUTOR_FULL] = "executorFull",
+    [RMQ_REASON_NULL_ANSWER] = "nullAnswer",
+    [RMQ_REASON_OUT_OF_MEMORY] = "outOfMemory",
+    [RMQ_REASON_BATCH_FULL] = "batchFull",
+    [RMQ_REASON_HOLD_OVER] = "holdOver",
+    [RMQ_REASON_HAS_TIMEOUT] = "hasTimeout",
+    [RMQ_REASON_TOTAL_FULL] = "totalFull",
+    [RMQ_REASON_DELAYED] = "delayed",
+    [RMQ_REASON_RETRY_TOPIC] = "retryTopic",
+    [RMQ_REASON_HAS_GROUP] = "hasGroup",
 };
 
 static const char *const STATUSES[] = {
@@ -66,6 +86,12 @@ static const char *const STATUSES[] = {
     [RMQ_FLUSH_SLAVE_TIMEOUT] = "FLUSH_SLAVE_TIMEOUT",
     [RMQ_SLAVE_NOT_AVAILABLE] = "SLAVE_NOT_AVAILABLE",
     [RMQ_SENT] = "SENT",
+};
+
+static const char *const STATES[] = {
+    [RMQ_UNKNOW] = "UNKNOW",
+    [RMQ_COMMIT_MESSAGE] = "COMMIT_MESSAGE",
+    [RMQ_ROLLBACK_MESSAGE] = "ROLLBACK_MESSAGE",
 };
 
 const char *rmq_event_kind_name(rmq_event_kind kind) {
@@ -78,4 +104,8 @@ const char *rmq_reason_name(rmq_reason reason) {
 
 const char *rmq_send_status_name(rmq_send_status status) {
     return (size_t)status < RMQ_COUNT(STATUSES) ? STATUSES[status] : NULL;
+}
+
+const char *rmq_transaction_state_name(rmq_transaction_state state) {
+    return (size_t)state < RMQ_COUNT(STATES) ? STATES[state] : NULL;
 }

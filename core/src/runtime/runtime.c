@@ -51,6 +51,7 @@ void rmq_runtime_destroy(rmq_runtime *runtime) {
     }
     rmq_resources_free(&runtime->sends, &runtime->workspace->allocator);
     rmq_resources_free(&runtime->attempts, &runtime->workspace->allocator);
+    rmq_resources_free(&runtime->listener_calls, &runtime->workspace->allocator);
     rmq_resources_free(&runtime->resources, &allocator);
     rmq_workspace_destroy(runtime->workspace);
     rmq_free(&allocator, runtime);

@@ -51,6 +51,7 @@ struct rmq_thread {
     struct rmq_executor *executor;
     struct rmq_task *next_task;
     rmq_link idle_link;
+    int64_t idle_since_us;
     rmq_job job;
 };
 

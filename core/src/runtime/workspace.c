@@ -42,6 +42,7 @@ void rmq_workspace_destroy(rmq_workspace *workspace) {
     free_chain(workspace->sends.top, &allocator);
     free_chain(workspace->attempts.top, &allocator);
     free_chain(workspace->pendings.top, &allocator);
+    free_chain(workspace->listener_calls.top, &allocator);
     rmq_resources_free(&workspace->configs, &allocator);
     rmq_name_table_free(&workspace->brokers, &allocator);
     rmq_name_table_free(&workspace->addresses, &allocator);

@@ -31,9 +31,10 @@ struct rmq_workspace {
     rmq_list configs;
 
     /* Kept here for the layers above. */
-    rmq_stack sends; /* these three are pools of spare resources */
+    rmq_stack sends; /* these four are pools of spare resources */
     rmq_stack attempts;
     rmq_stack pendings;
+    rmq_stack listener_calls;
     rmq_buffer frame_out;
     rmq_buffer frame_text;
     rmq_buffer unescaped; /* of the reply that is being read */

@@ -88,9 +88,11 @@ bool rmq_record_has_key(const rmq_record *record, rmq_span key) {
 }
 
 static void put_hex(rmq_buffer *out, uint64_t value, size_t digit_count) {
-    char digits[2 * OFFSET_BYTES];
-    rmq_write_hex(digits, value, digit_count);
-    rmq_buffer_put(out, (rmq_span){digits, digit_count});
+    char *digits = rmq_buffer_reserve(out, digit_count);
+    if (digits) {
+        rmq_write_hex(digits, value, digit_count);
+        out->size += digit_count;
+    }
 }
 
 void rmq_offset_id_put(rmq_buffer *out, const rmq_record *record) {
@@ -113,6 +115,19 @@ static bool read_hex(rmq_span text, char *bytes) {
     return true;
 }
 
+static void put_address(rmq_buffer *address, rmq_cursor host, uint32_t port) {
+    bool is_ipv6 = host.rest.size == IPV6_BYTES;
+    while (host.rest.size > 0) {
+        if (is_ipv6) {
+            put_hex(address, rmq_cursor_number(&host, 2), 4);
+        } else {
+            rmq_buffer_put_int(address, rmq_cursor_number(&host, 1));
+        }
+        rmq_buffer_put_char(address, is_ipv6 || host.rest.size == 0 ? ':' : '.');
+    }
+    rmq_buffer_put_int(address, port);
+}
+
 bool rmq_offset_id_read(rmq_span id, rmq_buffer *address, int64_t *log_offset) {
     char bytes[IPV6_BYTES + PORT_BYTES + OFFSET_BYTES];
     bool is_ipv6 = id.size == 2 * sizeof bytes;
@@ -121,16 +136,11 @@ bool rmq_offset_id_read(rmq_span id, rmq_buffer *address, int64_t *log_offset) {
         return false;
     }
     rmq_cursor fields = {.rest = {bytes, id.size / 2}};
-    for (size_t i = 0; is_ipv4 && i < IPV4_BYTES; i++) {
-        rmq_buffer_put_int(address, rmq_cursor_number(&fields, 1));
-        rmq_buffer_put_char(address, i + 1 < IPV4_BYTES ? '.' : ':');
-    }
-    for (size_t i = 0; is_ipv6 && i < IPV6_BYTES; i += 2) {
-        put_hex(address, rmq_cursor_number(&fields, 2), 4);
-        rmq_buffer_put_char(address, ':');
-    }
+    rmq_cursor host = {.rest = rmq_cursor_take(&fields, is_ipv6 ? IPV6_BYTES : IPV4_BYTES)};
     uint32_t port = rmq_cursor_number(&fields, PORT_BYTES);
-    rmq_buffer_put_int(address, port);
+    if (address) {
+        put_address(address, host, port);
+    }
     *log_offset = take_long(&fields);
     return port <= UINT16_MAX;
 }

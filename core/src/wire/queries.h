@@ -47,7 +47,7 @@ bool rmq_record_has_key(const rmq_record *record, rmq_span key);
 
 void rmq_offset_id_put(rmq_buffer *out, const rmq_record *record);
 
-/* Appends the broker's "host:port". False when `id` is no offset id. */
+/* Appends the broker's "host:port", unless `address` is NULL. False when `id` is no offset id. */
 bool rmq_offset_id_read(rmq_span id, rmq_buffer *address, int64_t *log_offset);
 
 #endif

@@ -12,14 +12,16 @@ TEST(exceptions_carry_their_java_names) {
 }
 
 TEST(every_event_reason_and_status_has_a_name) {
-    for (rmq_event_kind kind = 0; kind <= RMQ_EVENT_CHANNEL_CLOSED; kind++) {
+    for (rmq_event_kind kind = 0; kind <= RMQ_EVENT_BATCH_LEFT; kind++) {
         CHECK(rmq_event_kind_name(kind) != NULL);
     }
-    for (rmq_reason reason = 0; reason <= RMQ_REASON_SHUTDOWN; reason++) {
+    for (rmq_reason reason = 0; reason <= RMQ_REASON_HAS_GROUP; reason++) {
         CHECK(rmq_reason_name(reason) != NULL);
     }
     for (rmq_send_status status = 0; status <= RMQ_SENT; status++) {
         CHECK(rmq_send_status_name(status) != NULL);
     }
     CHECK_STR(rmq_send_status_name(RMQ_SENT + 1), NULL);
+    CHECK_STR(rmq_transaction_state_name(RMQ_ROLLBACK_MESSAGE), "ROLLBACK_MESSAGE");
+    CHECK_STR(rmq_transaction_state_name(RMQ_ROLLBACK_MESSAGE + 1), NULL);
 }

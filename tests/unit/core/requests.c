@@ -15,7 +15,7 @@ TEST(a_result_carries_the_key_and_what_the_broker_said) {
     const sent *send = send_order(RMQ_SYNC);
     run_until(200);
     CHECK_STR(send->message_id, "0A0000071092CAFEF00D000000640002");
-    CHECK_STR(send->offset_message_id, "OFFSET-ID");
+    CHECK_STR(send->offset_message_id, STORED_AT);
     CHECK_INT(send->queue_offset, 5000000000);
     stage_close();
 }

@@ -53,7 +53,7 @@ TEST(a_value_that_is_refused_changes_nothing) {
         {"latencyMax", "1,2,", RMQ_ERR_ARGUMENT, "50,100,550,1000,2000,3000,15000"},
         {"serializeType", "XML", RMQ_ERR_ARGUMENT, "JSON"},
         {"sendMsgMaxTimeoutPerRequest", "500", RMQ_ERR_IGNORED, "-1"},
-        {"compressType", "LZ4", RMQ_ERR_UNSUPPORTED, "ZLIB"},
+        {"compressType", "SNAPPY", RMQ_ERR_ARGUMENT, "ZLIB"},
     };
     rmq_config *config = rmq_config_create(rmq_release_find("4.9.8"), NULL);
     for (size_t i = 0; i < COUNT_OF(ROWS); i++) {

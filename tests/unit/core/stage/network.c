@@ -157,6 +157,19 @@ void close_connections(const char *address, rmq_close_kind kind) {
     }
 }
 
+void push_frame(const char *address, const rmq_frame *frame) {
+    rmq_buffer bytes = {0};
+    rmq_frame_encode(frame, &bytes);
+    rmq_link *link = sockets.last;
+    while (link && !channel_to(link, address)) {
+        link = link->previous;
+    }
+    if (link) {
+        deliver_bytes(RMQ_OWNER(link, socket_state, link), rmq_buffer_span(&bytes));
+    }
+    rmq_buffer_free(&bytes);
+}
+
 void drain(const char *address) {
     server_at(address)->is_full = false;
     for (rmq_link *link = sockets.first; link; link = link->next) {

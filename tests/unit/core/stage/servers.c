@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "backstage.h"
+#include "wire/queries.h"
 #include "wire/send_header.h"
 
 enum { MAX_SERVERS = 16, MAX_ROUTES = 8, MAX_BODY_BYTES = 2048 };
@@ -77,7 +78,7 @@ void server_answer(server *peer, const rmq_frame *request, rmq_buffer *out) {
         peer->raw_reply = (rmq_span){0};
         return;
     }
-    if (peer->mood != SERVES || request->flag & RMQ_FLAG_ONEWAY) {
+    if (peer->mood != SERVES || request->flag & (RMQ_FLAG_ONEWAY | RMQ_FLAG_REPLY)) {
         return;
     }
     rmq_frame reply = {
@@ -91,10 +92,29 @@ void server_answer(server *peer, const rmq_frame *request, rmq_buffer *out) {
         rmq_send_header_read(request, &header);
         reply.code = peer->code;
         reply.remark = rmq_span_of(peer->code ? "the broker's remark" : NULL);
-        rmq_frame_put(&reply, RMQ_SPAN("msgId"), RMQ_SPAN("OFFSET-ID"));
+        rmq_frame_put(&reply, RMQ_SPAN("msgId"), RMQ_SPAN(STORED_AT));
         rmq_frame_put(&reply, RMQ_SPAN("queueId"), header.values[RMQ_SEND_QUEUE_ID]);
         rmq_frame_put(&reply, RMQ_SPAN("queueOffset"),
                       rmq_span_from_int(&offset, peer->queue_offset++));
     }
     rmq_frame_encode(&reply, out);
+}
+
+void push_check(const char *address, const char *properties) {
+    const rmq_span host = RMQ_SPAN("\x0A\0\0\1\0\0\x2A\x9F");
+    rmq_buffer body = {0};
+    rmq_record_put(&body, &(rmq_record){.log_offset = 4096,
+                                        .born_host = host,
+                                        .store_host = host,
+                                        .body = RMQ_SPAN("hello"),
+                                        .topic = RMQ_SPAN("orders"),
+                                        .properties = rmq_span_of(properties)});
+    rmq_frame request = {.code = RMQ_REQUEST_CHECK_TRANSACTION,
+                         .flag = RMQ_FLAG_ONEWAY,
+                         .body = rmq_buffer_span(&body)};
+    rmq_frame_put(&request, RMQ_SPAN("commitLogOffset"), RMQ_SPAN("4096"));
+    rmq_frame_put(&request, RMQ_SPAN("tranStateTableOffset"), RMQ_SPAN("7"));
+    rmq_frame_put(&request, RMQ_SPAN("transactionId"), RMQ_SPAN("from-the-broker"));
+    push_frame(address, &request);
+    rmq_buffer_free(&body);
 }

@@ -39,6 +39,7 @@ void stage_close(void) {
     for (int i = 0; i < stage.send_count; i++) {
         CHECK_INT(stage.sends[i].result_count, 1);
         CHECK_INT(stage.sends[i].return_count, 1);
+        CHECK(stage.sends[i].is_released || stage.options.observer != trace_event);
     }
     CHECK_INT(network_open_sockets(), 0);
     CHECK_INT(heap.live_blocks, 0);
@@ -53,7 +54,12 @@ rmq_producer *create_producer(const char *group) {
         stage.runtime = rmq_runtime_create(&stage.options);
         stage.thread = stage.runtime ? rmq_thread_create(stage.runtime) : NULL;
     }
-    return stage.thread ? rmq_producer_create(stage.runtime, group, stage.config) : NULL;
+    rmq_producer *producer =
+        stage.thread ? rmq_producer_create(stage.runtime, group, stage.config) : NULL;
+    if (producer && stage.listener) {
+        rmq_producer_set_transaction_listener(producer, stage.listener);
+    }
+    return producer;
 }
 
 void start(void) {
@@ -106,6 +112,7 @@ static void on_result(void *context, const rmq_result *result) {
         snprintf(send->error_text, sizeof send->error_text, "%s", result->error.text);
     } else {
         send->status = result->status;
+        send->transaction_state = result->transaction_state;
         send->queue_offset = result->queue_offset;
         snprintf(send->message_id, sizeof send->message_id, "%s", result->message_id);
         snprintf(send->offset_message_id, sizeof send->offset_message_id, "%s",
@@ -160,6 +167,15 @@ sent *send_batch(rmq_message **messages, size_t count, rmq_send_options options)
     for (size_t i = 0; i < count; i++) {
         rmq_message_destroy(messages[i]);
     }
+    return if_accepted(send, status);
+}
+
+sent *send_in_transaction(rmq_message *message) {
+    rmq_send_options options = {0};
+    sent *send = track(&options);
+    rmq_status status = rmq_producer_send_in_transaction(stage.producer, stage.thread, clock_us(),
+                                                         message, &options);
+    rmq_message_destroy(message);
     return if_accepted(send, status);
 }
 

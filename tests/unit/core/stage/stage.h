@@ -10,9 +10,13 @@
 
 #include "rmq/event.h"
 #include "rmq/hooks.h"
+#include "rmq/transaction.h"
 #include "unit.h"
 #include "wire/codes.h"
 #include "wire/frame.h"
+
+/* 10.0.0.1:10911, and the log offset 4096. */
+#define STORED_AT "0A00000100002A9F0000000000001000"
 
 #define NS_1 "ns-1:9876"
 #define NS_2 "ns-2:9876"
@@ -30,7 +34,9 @@ enum {
     SHOW_SENDS_ON_WIRE = 1 << 5,
     SHOW_LOOKUPS = 1 << 6,
     SHOW_HOUSEKEEPING = 1 << 7, /* heartbeats, unregistering and probes */
-    SHOW_RETURNS = 1 << 8
+    SHOW_RETURNS = 1 << 8,
+    SHOW_TRANSACTIONS = 1 << 9,
+    SHOW_BATCHING = 1 << 10
 };
 
 typedef enum server_mood {
@@ -62,6 +68,8 @@ typedef struct sent {
     char message_id[128];
     char offset_message_id[128];
     int64_t queue_offset;
+    rmq_transaction_state transaction_state;
+    bool is_released;
 } sent;
 
 enum { MAX_SENDS = 2048 };
@@ -75,6 +83,7 @@ typedef struct stage_state {
     int64_t overshoot_us;
     size_t read_size; /* replies arrive in pieces of this size; 0 for whole */
     unsigned shown;
+    const rmq_transaction_listener *listener; /* of each producer that is created */
     rmq_runtime *runtime;
     rmq_producer *producer;
     rmq_thread *thread;
@@ -103,17 +112,23 @@ void run_until(int64_t time_ms);
 rmq_message *message_to(const char *topic);
 sent *send_with(rmq_message *message, rmq_send_options options); /* destroys the message */
 sent *send_batch(rmq_message **messages, size_t count, rmq_send_options options); /* likewise */
+sent *send_in_transaction(rmq_message *message);                                  /* likewise */
 sent *send_order(rmq_send_mode mode);
 sent *send_order_at(int64_t time_ms, rmq_send_mode mode);
 
 /* The cluster. */
 server *server_at(const char *address);
 void close_connections(const char *address, rmq_close_kind kind);
+void push_frame(const char *address, const rmq_frame *frame); /* the server writes it now */
 void drain(const char *address);
 void set_route_body(const char *topic, const char *body); /* NULL for no route */
 
 /* "broker-a:2 broker-b:4:r broker-c:2:s" gives queue counts; "r" is read-only, "s" slave only. */
 void set_route(const char *topic, const char *brokers);
+
+/* A broker's check of a half message to "orders", with these properties. */
+void push_check(const char *address, const char *properties);
+#define HALF_OF(group, id) "PGROUP\1" group "\2UNIQ_KEY\1" id "\2"
 
 /* What the core wrote. Frames and texts last until the next call. */
 size_t count_requests(int32_t code);

@@ -116,20 +116,75 @@ static void trace_state(const rmq_event *event, const char *reason) {
     }
 }
 
+static void trace_transaction(const rmq_event *event, int number, const char *reason) {
+    const char *state = rmq_transaction_state_name(event->transaction_state);
+    phrase outcome = event->error ? error_phrase(event->error) : (phrase){"written"};
+    switch (event->kind) {
+    case RMQ_EVENT_HALF_ENDED:
+        trace_line("#%d half: %s", number,
+                   event->error ? outcome.text : rmq_send_status_name(event->status));
+        break;
+    case RMQ_EVENT_TRANSACTION_ENDED:
+        if (event->send) {
+            trace_line("#%d %s to %s: %s", number, state, event->address, outcome.text);
+        } else {
+            trace_line("%s %s to %s: %s", event->message_id, state, event->address, outcome.text);
+        }
+        break;
+    case RMQ_EVENT_CHECK_RECEIVED:
+        trace_line("%s checks %s", event->address, event->message_id);
+        break;
+    default:
+        trace_line("%s is dropped: %s", event->message_id, reason);
+    }
+}
+
+static void trace_batching(const rmq_event *event, int number, const char *reason) {
+    if (event->kind == RMQ_EVENT_SEND_HELD) {
+        trace_line("#%d is held", number);
+    } else if (event->kind == RMQ_EVENT_BATCH_BYPASSED) {
+        trace_line("#%d goes alone: %s", number, reason);
+    } else {
+        trace_line("#%d leaves with #%d: %s", number, ((const sent *)event->carrier)->number,
+                   reason);
+    }
+}
+
 void trace_event(void *context, const rmq_event *event) {
-    static const unsigned GROUPS[] = {
-        [RMQ_EVENT_QUEUE_SKIPPED] = SHOW_CHOICES,     [RMQ_EVENT_QUEUE_CHOSEN] = SHOW_CHOICES,
-        [RMQ_EVENT_ATTEMPT_STARTED] = SHOW_ATTEMPTS,  [RMQ_EVENT_ATTEMPT_ENDED] = SHOW_ATTEMPTS,
-        [RMQ_EVENT_RETRY_ALLOWED] = SHOW_ATTEMPTS,    [RMQ_EVENT_RETRY_DENIED] = SHOW_ATTEMPTS,
-        [RMQ_EVENT_FAULT_UPDATED] = SHOW_FAULTS,      [RMQ_EVENT_FAULT_REMOVED] = SHOW_FAULTS,
-        [RMQ_EVENT_ROUTE_CHANGED] = SHOW_ROUTES,      [RMQ_EVENT_ROUTE_KEPT] = SHOW_ROUTES,
-        [RMQ_EVENT_CHANNEL_OPENED] = SHOW_CHANNELS,   [RMQ_EVENT_CHANNEL_CLOSED] = SHOW_CHANNELS,
-        [RMQ_EVENT_CALLBACK_REPEATED] = SHOW_ATTEMPTS};
+    static const unsigned GROUPS[] = {[RMQ_EVENT_QUEUE_SKIPPED] = SHOW_CHOICES,
+                                      [RMQ_EVENT_QUEUE_CHOSEN] = SHOW_CHOICES,
+                                      [RMQ_EVENT_ATTEMPT_STARTED] = SHOW_ATTEMPTS,
+                                      [RMQ_EVENT_ATTEMPT_ENDED] = SHOW_ATTEMPTS,
+                                      [RMQ_EVENT_RETRY_ALLOWED] = SHOW_ATTEMPTS,
+                                      [RMQ_EVENT_RETRY_DENIED] = SHOW_ATTEMPTS,
+                                      [RMQ_EVENT_FAULT_UPDATED] = SHOW_FAULTS,
+                                      [RMQ_EVENT_FAULT_REMOVED] = SHOW_FAULTS,
+                                      [RMQ_EVENT_ROUTE_CHANGED] = SHOW_ROUTES,
+                                      [RMQ_EVENT_ROUTE_KEPT] = SHOW_ROUTES,
+                                      [RMQ_EVENT_CHANNEL_OPENED] = SHOW_CHANNELS,
+                                      [RMQ_EVENT_CHANNEL_CLOSED] = SHOW_CHANNELS,
+                                      [RMQ_EVENT_CALLBACK_REPEATED] = SHOW_ATTEMPTS,
+                                      [RMQ_EVENT_HALF_ENDED] = SHOW_TRANSACTIONS,
+                                      [RMQ_EVENT_TRANSACTION_ENDED] = SHOW_TRANSACTIONS,
+                                      [RMQ_EVENT_CHECK_RECEIVED] = SHOW_TRANSACTIONS,
+                                      [RMQ_EVENT_CHECK_DROPPED] = SHOW_TRANSACTIONS,
+                                      [RMQ_EVENT_SEND_HELD] = SHOW_BATCHING,
+                                      [RMQ_EVENT_BATCH_BYPASSED] = SHOW_BATCHING,
+                                      [RMQ_EVENT_BATCH_LEFT] = SHOW_BATCHING};
     (void)context;
     unsigned group = (size_t)event->kind < COUNT_OF(GROUPS) ? GROUPS[event->kind] & stage.shown : 0;
-    const sent *send = event->send;
+    sent *send = event->send;
+    int number = send ? send->number : 0;
+    if (send >= stage.sends && send < stage.sends + MAX_SENDS) {
+        CHECK(!send->is_released);
+        send->is_released = event->kind == RMQ_EVENT_SEND_RELEASED;
+    }
     if (group & (SHOW_CHOICES | SHOW_ATTEMPTS)) {
-        trace_decision(event, send->number, rmq_reason_name(event->reason));
+        trace_decision(event, number, rmq_reason_name(event->reason));
+    } else if (group & SHOW_TRANSACTIONS) {
+        trace_transaction(event, number, rmq_reason_name(event->reason));
+    } else if (group & SHOW_BATCHING) {
+        trace_batching(event, number, rmq_reason_name(event->reason));
     } else if (group) {
         trace_state(event, rmq_reason_name(event->reason));
     }
