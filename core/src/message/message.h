@@ -54,6 +54,11 @@ rmq_span rmq_message_bytes(const rmq_message *message);
 /* Null when absent. */
 rmq_span rmq_message_find(const rmq_message *message, rmq_span name);
 
+bool rmq_message_waits_for_store(const rmq_message *message);
+
+/* By a delay level or, if they count, by one of the timers. */
+bool rmq_message_is_delayed(const rmq_message *message, bool counts_timers);
+
 /* The packed form, kept for later sends; valid until the next call. Null when memory runs out. */
 rmq_span rmq_message_compressed(rmq_message *message, int32_t sys_flag, int level);
 

@@ -63,6 +63,22 @@ const char *rmq_message_property(const rmq_message *message, const char *name) {
     return rmq_message_find(message, rmq_span_of(name)).data;
 }
 
+bool rmq_message_waits_for_store(const rmq_message *message) {
+    return !rmq_span_equals(rmq_message_find(message, RMQ_SPAN("WAIT")), RMQ_SPAN("false"));
+}
+
+static bool is_positive(const rmq_message *message, const char *property) {
+    int64_t value;
+    return rmq_span_to_int(rmq_message_find(message, rmq_span_of(property)), &value) && value > 0;
+}
+
+bool rmq_message_is_delayed(const rmq_message *message, bool counts_timers) {
+    return is_positive(message, "DELAY") ||
+           (counts_timers &&
+            (is_positive(message, "TIMER_DELAY_MS") || is_positive(message, "TIMER_DELAY_SEC") ||
+             is_positive(message, "TIMER_DELIVER_MS")));
+}
+
 static rmq_property *append_property(rmq_message *message) {
     rmq_property *grown =
         rmq_grow(&message->allocator, message->properties, &message->property_capacity,

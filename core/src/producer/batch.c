@@ -4,22 +4,10 @@
 #include "wire/codes.h"
 #include "wire/payload.h"
 
-static bool is_positive(const rmq_message *message, const char *property) {
-    int64_t value;
-    return rmq_span_to_int(rmq_message_find(message, rmq_span_of(property)), &value) && value > 0;
-}
-
-static bool waits_for_store(const rmq_message *message) {
-    return !rmq_span_equals(rmq_message_find(message, RMQ_SPAN("WAIT")), RMQ_SPAN("false"));
-}
-
 /* MessageBatch.generateFromList; NULL when the message may join. */
 static const char *objection_to(const rmq_release *release, const rmq_message *message,
                                 const rmq_message *first) {
-    bool has_timer = release->batch_refuses_timers && (is_positive(message, "TIMER_DELAY_MS") ||
-                                                       is_positive(message, "TIMER_DELAY_SEC") ||
-                                                       is_positive(message, "TIMER_DELIVER_MS"));
-    if (has_timer || is_positive(message, "DELAY")) {
+    if (rmq_message_is_delayed(message, release->batch_refuses_timers)) {
         return "a batch cannot hold a delayed message";
     }
     if (rmq_span_starts_with(message->topic, RMQ_SPAN(RMQ_RETRY_PREFIX))) {
@@ -28,24 +16,19 @@ static const char *objection_to(const rmq_release *release, const rmq_message *m
     if (!rmq_span_equals(message->topic, first->topic)) {
         return "the messages of a batch must have one topic";
     }
-    return waits_for_store(message) == waits_for_store(first)
+    return rmq_message_waits_for_store(message) == rmq_message_waits_for_store(first)
                ? NULL
                : "the messages of a batch must agree on waitStoreMsgOK";
 }
 
-static rmq_error add_member(rmq_send *send, const rmq_message *message, rmq_buffer *body) {
+rmq_error rmq_send_add_to_batch(rmq_send *send, const rmq_message *message, rmq_span id,
+                                rmq_buffer *body) {
     rmq_runtime *runtime = rmq_send_runtime(send);
-    rmq_error error =
-        rmq_check_message(rmq_send_config(send), message->topic, rmq_message_bytes(message).size);
-    if (error.exception) {
-        return rmq_client_error(RMQ_CODE_NONE, error.exception, error.text);
-    }
     rmq_buffer *ids = &send->member_ids;
     rmq_buffer_put(ids, rmq_span_of(ids->size ? "," : ""));
     size_t id_start = ids->size;
-    rmq_span own_key = rmq_message_find(message, RMQ_SPAN("UNIQ_KEY"));
-    if (own_key.data) {
-        rmq_buffer_put(ids, own_key);
+    if (id.data) {
+        rmq_buffer_put(ids, id);
     } else {
         rmq_key_source_put_next(&runtime->keys, runtime->now_ms, ids);
     }
@@ -63,7 +46,17 @@ static rmq_error add_member(rmq_send *send, const rmq_message *message, rmq_buff
     return ids->failed || properties->failed || body->failed ? rmq_out_of_memory() : RMQ_NO_ERROR;
 }
 
-static rmq_error seal(rmq_send *send, const rmq_message *first, rmq_span body) {
+static rmq_error add_member(rmq_send *send, const rmq_message *message, rmq_buffer *body) {
+    rmq_error error =
+        rmq_check_message(rmq_send_config(send), message->topic, rmq_message_bytes(message).size);
+    if (error.exception) {
+        return rmq_client_error(RMQ_CODE_NONE, error.exception, error.text);
+    }
+    return rmq_send_add_to_batch(send, message, rmq_message_find(message, RMQ_SPAN("UNIQ_KEY")),
+                                 body);
+}
+
+rmq_error rmq_send_seal_batch(rmq_send *send, const rmq_message *first, rmq_span body) {
     rmq_runtime *runtime = rmq_send_runtime(send);
     if (runtime->release->batch_has_unique_key) {
         rmq_key_source_put_next(&runtime->keys, runtime->now_ms, &send->unique_key);
@@ -71,8 +64,9 @@ static rmq_error seal(rmq_send *send, const rmq_message *first, rmq_span body) {
     rmq_message *envelope =
         rmq_message_create(first->topic.data, body.data, body.size, &runtime->allocator);
     send->state.message = envelope;
-    bool is_whole = envelope && !send->unique_key.failed &&
-                    rmq_message_set_wait_store(envelope, waits_for_store(first)) == RMQ_OK;
+    bool is_whole =
+        envelope && !send->unique_key.failed &&
+        rmq_message_set_wait_store(envelope, rmq_message_waits_for_store(first)) == RMQ_OK;
     return is_whole ? RMQ_NO_ERROR : rmq_out_of_memory();
 }
 
@@ -92,5 +86,5 @@ rmq_error rmq_send_pack_batch(rmq_send *send, rmq_message *const *messages, size
             return error;
         }
     }
-    return seal(send, messages[0], rmq_buffer_span(body));
+    return rmq_send_seal_batch(send, messages[0], rmq_buffer_span(body));
 }

@@ -1,8 +1,16 @@
 /* Which thread runs a send, and which of Java's overloads it goes through. */
-#include "producer/send.h"
+#include "producer/auto_batch.h"
 #include "release/validate.h"
 
-static void begin(rmq_send *send);
+static void begin(rmq_send *send) {
+    const rmq_producer *producer = send->state.producer;
+    if (producer->config->auto_batch && producer->accumulator && !send->state.is_batch &&
+        !send->state.is_half) {
+        rmq_auto_batch_offer(send);
+    } else {
+        rmq_send_directly(send);
+    }
+}
 
 static rmq_error too_late(const char *text) {
     return rmq_throw(RMQ_TOO_MUCH_REQUEST_EXCEPTION, text);
@@ -159,6 +167,7 @@ static void submit(rmq_send *send) {
     } else if (producer->config->back_pressure) {
         run(send); /* the caller runs what the executor rejects */
     } else {
+        send->state.has_thrown = true;
         rmq_send_end_call(send, rmq_refusal("the async executor rejected the send"));
     }
     rmq_send_release(send);
@@ -166,6 +175,7 @@ static void submit(rmq_send *send) {
 
 static bool fail_without_permit(rmq_send *send, rmq_wake how) {
     if (how != RMQ_WOKEN) {
+        send->state.has_thrown = how == RMQ_WAIT_INTERRUPTED;
         rmq_send_end_call(send,
                           how == RMQ_WAIT_INTERRUPTED
                               ? rmq_interruption()
@@ -206,7 +216,7 @@ static void on_send_permit(rmq_waiter *waiter, rmq_wake how) {
     }
 }
 
-static void begin(rmq_send *send) {
+void rmq_send_directly(rmq_send *send) {
     rmq_producer *producer = send->state.producer;
     send->state.begin_ms = rmq_send_now_ms(send);
     if (send->state.options.mode != RMQ_ASYNC) {

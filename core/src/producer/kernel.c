@@ -90,12 +90,7 @@ static int32_t sys_flag_of(const rmq_send *send) {
 static bool finish_request(rmq_send *send) {
     rmq_runtime *runtime = rmq_send_runtime(send);
     if (!send->state.is_batch && send->unique_key.size == 0) {
-        rmq_span own_key = rmq_message_find(send->state.message, RMQ_SPAN("UNIQ_KEY"));
-        if (own_key.data) {
-            rmq_buffer_put(&send->unique_key, own_key);
-        } else {
-            rmq_key_source_put_next(&runtime->keys, runtime->now_ms, &send->unique_key);
-        }
+        rmq_send_take_unique_key(send);
     }
     send->request.sys_flag = sys_flag_of(send);
     send->request.born_ms = runtime->now_ms;

@@ -1,6 +1,7 @@
 /* A producer's life cycle. */
 #include "producer/producer.h"
 
+#include "producer/accumulator.h"
 #include "release/validate.h"
 
 enum { MIN_SEND_PERMITS = 10, MIN_BYTE_PERMITS = 1 << 20 };
@@ -46,6 +47,9 @@ rmq_producer *rmq_producer_create(rmq_runtime *runtime, const char *group,
                     producer->farewell.round.thread &&
                     rmq_executor_init(&producer->sender_executor, runtime, senders,
                                       (size_t)config->sender_queue_capacity);
+    if (is_whole && runtime->release->auto_batch_scope == RMQ_BATCHES_PER_PROCESS) {
+        is_whole = rmq_accumulator_attach(producer, "");
+    }
     return is_whole ? producer : NULL;
 }
 
@@ -67,7 +71,8 @@ static rmq_error start(rmq_producer *producer) {
     }
     rmq_instance *instance =
         rmq_instance_for(producer->runtime, producer->config, &producer->hooks);
-    if (!instance) {
+    if (!instance || (producer->runtime->release->auto_batch_scope == RMQ_BATCHES_PER_CLIENT_ID &&
+                      !rmq_accumulator_attach(producer, instance->client_id))) {
         return rmq_out_of_memory();
     }
     error = rmq_instance_join(instance, &producer->member);
@@ -81,6 +86,7 @@ static rmq_error start(rmq_producer *producer) {
         rmq_detector_start(producer);
     }
     rmq_heartbeat_all(instance, instance->heartbeat.thread, NULL);
+    rmq_accumulator_start(producer->accumulator);
     return RMQ_NO_ERROR;
 }
 
@@ -95,6 +101,7 @@ rmq_error rmq_producer_start(rmq_producer *producer, int64_t now_us) {
 static void report_stopped(rmq_job *job) {
     rmq_producer *producer = RMQ_OWNER(job, rmq_producer, stopped_job);
     producer->is_stopping = false;
+    rmq_accumulator_stop(producer->accumulator);
     if (producer->on_stopped) {
         producer->on_stopped(producer->stopped_context);
     }

@@ -35,6 +35,7 @@ struct rmq_producer {
     rmq_executor sender_executor;
     rmq_semaphore send_permits; /* back-pressure */
     rmq_semaphore byte_permits;
+    struct rmq_accumulator *accumulator; /* NULL while Java's producer has none */
     rmq_transaction_listener listener;
     rmq_growing_executor check_executor;
 

@@ -1,5 +1,7 @@
 #include "producer/send.h"
 
+#include "producer/auto_batch.h"
+
 static void call_back(rmq_send *send) {
     rmq_send_state *state = &send->state;
     if (state->owes_result) {
@@ -17,7 +19,11 @@ static void call_back(rmq_send *send) {
 }
 
 static void let_go(rmq_send *send) {
-    rmq_send_emit(send, NULL, &(rmq_event){.kind = RMQ_EVENT_SEND_RELEASED});
+    if (!send->state.load) {
+        rmq_send_emit(send, NULL, &(rmq_event){.kind = RMQ_EVENT_SEND_RELEASED});
+    } else if (!rmq_send_runtime(send)->is_dying) {
+        rmq_auto_batch_on_release(send->state.load);
+    }
     rmq_message_destroy(send->state.message);
     rmq_publish_info_release(send->state.found_info);
     rmq_publish_info_release(send->state.loop_info);
@@ -103,6 +109,12 @@ static void release_permits(const rmq_send *send, int back_pressure) {
 void rmq_send_finish(rmq_send *send, rmq_error error) {
     rmq_send_state *state = &send->state;
     release_permits(send, RMQ_PERMITS_UNTIL_CALLBACK); /* a repeated callback does so again */
+    if (state->load) {
+        state->result.error = state->is_finished ? state->result.error : error;
+        state->is_finished = true;
+        rmq_auto_batch_on_result(send, error);
+        return;
+    }
     if (state->is_finished) {
         rmq_send_emit(send, NULL,
                       &(rmq_event){.kind = RMQ_EVENT_CALLBACK_REPEATED, .error = &error});
@@ -116,6 +128,11 @@ void rmq_send_finish(rmq_send *send, rmq_error error) {
 
 void rmq_send_return(rmq_send *send) {
     release_permits(send, RMQ_PERMITS_UNTIL_QUEUED);
+    if (send->state.load) {
+        send->state.caller = NULL;
+        rmq_auto_batch_on_return(send->state.load);
+        return;
+    }
     send->state.caller->is_in_call = false;
     send->state.caller = NULL;
     send->state.owes_return = true;

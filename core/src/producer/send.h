@@ -3,6 +3,7 @@
  *
  *   accept.c         checks the call and copies what it needs (with batch.c)
  *   dispatch.c       picks the thread and Java's overload
+ *   auto_batch.c     may hold it, for a send that carries several (with accumulator.c)
  *   find_route.c     tryToFindTopicPublishInfo
  *   retry_loop.c     sendDefaultImpl
  *   kernel.c         sendKernelImpl, which makes one attempt (attempt.c, request.c)
@@ -27,7 +28,9 @@ typedef struct rmq_send_state {
     rmq_message *message; /* for a batch, its envelope */
     bool is_batch;
     bool is_half;
-    size_t references; /* the running thread, each attempt, and the delivery */
+    bool has_thrown;             /* an async call did, where it would mostly call back */
+    struct rmq_auto_batch *load; /* what it carries, if it is no call of the application */
+    size_t references;           /* the running thread, each attempt, and the delivery */
 
     rmq_thread *caller; /* NULL once Java's call has returned */
     rmq_thread *thread; /* the one that runs the send, up to the hand-off if it is async */
@@ -87,6 +90,8 @@ struct rmq_send {
     rmq_job delivery;
     rmq_waiter waiter;
     rmq_lookup lookup;
+    struct rmq_auto_batch *batch; /* these two only while it is a member */
+    rmq_link batch_link;
 };
 
 static inline rmq_runtime *rmq_send_runtime(const rmq_send *send) {
@@ -152,10 +157,29 @@ rmq_status rmq_send_accept(rmq_producer *producer, rmq_thread *thread, int64_t n
 /* Builds the envelope and the members' ids, or returns what Java's batch() throws. */
 rmq_error rmq_send_pack_batch(rmq_send *send, rmq_message *const *messages, size_t count);
 
+/* Its two steps for a send that has its members already. `id` is the member's UNIQ_KEY, or null. */
+rmq_error rmq_send_add_to_batch(rmq_send *send, const rmq_message *message, rmq_span id,
+                                rmq_buffer *body);
+rmq_error rmq_send_seal_batch(rmq_send *send, const rmq_message *first, rmq_span body);
+
+/* MessageClientIDSetter.setUniqID, into `unique_key`. */
+static inline void rmq_send_take_unique_key(rmq_send *send) {
+    rmq_runtime *runtime = rmq_send_runtime(send);
+    rmq_span own_key = rmq_message_find(send->state.message, RMQ_SPAN("UNIQ_KEY"));
+    if (own_key.data) {
+        rmq_buffer_put(&send->unique_key, own_key);
+    } else {
+        rmq_key_source_put_next(&runtime->keys, runtime->now_ms, &send->unique_key);
+    }
+}
+
 /* Validators.checkMessage */
 rmq_error rmq_send_check_message(const rmq_send *send);
 
 void rmq_send_dispatch(rmq_send *send);
+
+/* DefaultMQProducer.sendDirect */
+void rmq_send_directly(rmq_send *send);
 
 /* Sets `found_info`, which may be NULL or hold no queues. */
 void rmq_send_find_route(rmq_send *send, rmq_step *then);

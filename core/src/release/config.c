@@ -10,7 +10,7 @@ typedef enum handling {
     ADDS,      /* Java offers addRetryResponseCode and no setter */
     NO_EFFECT, /* Java copies these before any setter can run */
     CHOICE,    /* only `choices` are valid */
-    FIXED      /* anything but the default is not modelled */
+    SHARED     /* an rmq_shared_number */
 } handling;
 
 typedef struct setting_row {
@@ -59,7 +59,7 @@ static const setting_row ROWS[] = {
     {NUMBER("compressLevel", 0, 9), AT(compress_level)},
     {TEXT("compressType"), AT(compress_type), IF(has_compress_type), .handling = CHOICE,
      .choices = {"ZLIB", "LZ4", "ZSTD"}, .takes_default_anywhere = true},
-    {FLAG("autoBatch"), AT(auto_batch), .handling = FIXED},
+    {FLAG("autoBatch"), AT(auto_batch), IF(auto_batch_scope), .takes_default_anywhere = true},
     {NUMBER("defaultTopicQueueNums", 1, INT16_MAX), AT(default_topic_queues)},
     {FLAG("vipChannelEnabled"), AT(vip_channel)},
     {FLAG("unitMode"), AT(unit_mode)},
@@ -94,6 +94,14 @@ static const setting_row ROWS[] = {
      IF(has_check_pool_settings)},
     {NUMBER("checkRequestHoldMax", 1, INT32_MAX), AT(check_queue_capacity),
      IF(has_check_pool_settings)},
+    {{"batchMaxDelayMs", RMQ_SETTING_MILLIS, 1, 30000},
+     AT(batch_hold_ms),
+     IF(auto_batch_scope),
+     .handling = SHARED},
+    {NUMBER("batchMaxBytes", 1, 2 << 20), AT(batch_bytes), IF(auto_batch_scope),
+     .handling = SHARED},
+    {NUMBER("totalBatchMaxBytes", 1, INT32_MAX), AT(total_batch_bytes), IF(auto_batch_scope),
+     .handling = SHARED},
 };
 
 static const setting_row *row_named(const char *name) {
@@ -209,10 +217,8 @@ rmq_status rmq_config_set(rmq_config *config, const char *name, const char *valu
     if (!parse_value(row, value, (char *)&changed + row->offset)) {
         return RMQ_ERR_ARGUMENT;
     }
-    if (row->handling == FIXED) {
-        char fixed[RMQ_MAX_NAME_BYTES + 1];
-        rmq_status status = rmq_config_get(config, name, fixed, sizeof fixed);
-        return status == RMQ_OK && strcmp(fixed, value) != 0 ? RMQ_ERR_UNSUPPORTED : status;
+    if (row->handling == SHARED) {
+        RMQ_OWNER((char *)&changed + row->offset, rmq_shared_number, value)->is_given = true;
     }
     const uint8_t *switches = (const uint8_t *)config->release;
     if (row->handling == NO_EFFECT || (row->switch_offset && !switches[row->switch_offset])) {

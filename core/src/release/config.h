@@ -12,6 +12,12 @@ typedef struct rmq_number_list {
     int64_t items[RMQ_MAX_LIST_ITEMS];
 } rmq_number_list;
 
+/* For a setter that changes what several producers share, and so matters only if it is called. */
+typedef struct rmq_shared_number {
+    int64_t value;
+    bool is_given;
+} rmq_shared_number;
+
 struct rmq_config {
     const rmq_release *release;
     rmq_allocator allocator;
@@ -46,6 +52,11 @@ struct rmq_config {
     int64_t back_pressure_sends;
     int64_t back_pressure_bytes;
 
+    bool auto_batch;
+    rmq_shared_number batch_hold_ms;
+    rmq_shared_number batch_bytes;
+    rmq_shared_number total_batch_bytes;
+
     int64_t check_min_threads;
     int64_t check_max_threads;
     int64_t check_queue_capacity;
@@ -66,9 +77,7 @@ struct rmq_config {
     char name_space[RMQ_MAX_NAME_BYTES + 1];
     char name_servers[RMQ_MAX_ADDRESS_LIST_BYTES + 1]; /* separated by ";" */
 
-    /* Held only so that they can be read back: nothing else is accepted, or has an effect. */
-    bool auto_batch;
-    bool send_latency_enable;
+    bool send_latency_enable; /* held only so that it can be read back */
 };
 
 /* Fills in everything but the allocator. */

@@ -46,10 +46,12 @@
 #define V5_1_3 V5_1_1, .peer_close_fails_fast = 1, .heartbeat_has_fingerprint = 1
 #define V5_1_4 V5_1_3, .strategy = RMQ_FILTERS, .short_isolation = 1, .isolation_only_extends = 1, \
                .client_error_isolates = 0, .spares_short_waits = 1, .selects_before_sending = 1, \
-               .back_pressure = RMQ_PERMITS_UNTIL_CALLBACK, .unreachable_stays_isolated = 1
+               .back_pressure = RMQ_PERMITS_UNTIL_CALLBACK, .unreachable_stays_isolated = 1, \
+               .auto_batch_scope = RMQ_BATCHES_PER_PROCESS
 #define V5_2_0 V5_1_4, .drops_last_separator = 0, .sync_uses_async_path = 1, \
                .heartbeat_on_connect = 1, .heartbeat_has_header = 1, \
-               .go_away = RMQ_GO_AWAY_BLOCKS, .has_detector = 1, .unreachable_stays_isolated = 0
+               .go_away = RMQ_GO_AWAY_BLOCKS, .has_detector = 1, .unreachable_stays_isolated = 0, \
+               .auto_batch_skips_timers = 1
 #define V5_3_0 V5_2_0, .retries_system_busy = 1, .connects_without_blocking = 1, \
                .late_connect_fails_twice = 1, .one_name_server_per_request = 1, \
                .keeps_name_servers_connected = 0, .go_away = RMQ_GO_AWAY_RATIONED, \
@@ -57,7 +59,7 @@
 #define V5_3_1 V5_3_0, .retries_go_away = 1, .go_away = RMQ_GO_AWAY_RESENDS, \
                .stale_close = RMQ_STALE_CLOSE_EVICTS_ONCE, .guards_back_pressure = 1
 #define V5_3_2 V5_3_1, .async_retry_needs_time = 1, .go_away = RMQ_GO_AWAY_RESENDS_ONCE, \
-               .unwraps_async_failure = 1
+               .unwraps_async_failure = 1, .auto_batch_scope = RMQ_BATCHES_PER_CLIENT_ID
 #define V5_3_3 V5_3_2, .has_request_cap = 1
 #define V5_4_0 V5_3_3, .small_back_pressure_window = 1, .short_groups = 1, \
                .late_connect_fails_twice = 0, .reserved_topics = RMQ_RESERVES_ROCKSDB, \

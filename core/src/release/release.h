@@ -51,6 +51,13 @@ enum rmq_stale_close {
     RMQ_STALE_CLOSE_EVICTS
 };
 
+/* Who shares a ProduceAccumulator. */
+enum rmq_auto_batch_scope {
+    RMQ_NO_AUTO_BATCH,
+    RMQ_BATCHES_PER_PROCESS, /* the constructor asks by client id, before any setter has run */
+    RMQ_BATCHES_PER_CLIENT_ID
+};
+
 /* Topics that a send refuses. Each level from SCHEDULE on includes the one before. */
 enum rmq_reserved_topics {
     RMQ_RESERVES_DEFAULT,
@@ -111,6 +118,9 @@ enum rmq_reserved_topics {
     SWITCH(async_retries_any_throw)                                                                \
     SWITCH(async_retry_skips_an_id) /* so the next request takes the same one */                   \
     SWITCH(late_connect_fails_twice)                                                               \
+    /* Automatic batches */                                                                        \
+    SWITCH(auto_batch_scope)                                                                       \
+    SWITCH(auto_batch_skips_timers)                                                                \
     /* Transactions */                                                                             \
     SWITCH(has_check_pool_settings) /* and a shutdown leaves the waiting checks to run */          \
     SWITCH(ignores_local_answer)                                                                   \

@@ -42,6 +42,7 @@ struct rmq_runtime {
     rmq_allocator allocator;
     rmq_list resources; /* they last as long as the runtime */
     rmq_list instances;
+    rmq_list accumulators;
     rmq_list listener_calls; /* on loan too */
     uint32_t thread_count;
     uint32_t instance_name_count;

@@ -62,6 +62,16 @@ void rmq_wait_uninterruptibly(rmq_waiter *waiter, rmq_thread *thread, rmq_list *
     park(waiter, thread, queue, resume);
 }
 
+void rmq_wait_for_notice(rmq_waiter *waiter, rmq_thread *thread, rmq_list *queue,
+                         rmq_resume *resume) {
+    if (rmq_thread_take_interrupt(thread)) {
+        resume(waiter, RMQ_WAIT_INTERRUPTED);
+    } else {
+        park(waiter, thread, queue, resume);
+        thread->interruptible_wait = waiter;
+    }
+}
+
 void rmq_waiter_cancel(rmq_waiter *waiter) {
     if (waiter->queue) {
         rmq_list_remove(waiter->queue, &waiter->link);

@@ -69,6 +69,10 @@ void rmq_wait(rmq_waiter *waiter, rmq_thread *thread, int64_t timeout_ms, rmq_re
 void rmq_wait_uninterruptibly(rmq_waiter *waiter, rmq_thread *thread, rmq_list *queue,
                               rmq_resume *resume);
 
+/* Object.wait(): likewise, or until the thread is interrupted, as it may be already. */
+void rmq_wait_for_notice(rmq_waiter *waiter, rmq_thread *thread, rmq_list *queue,
+                         rmq_resume *resume);
+
 /* Ends the wait and resumes it from a job. */
 void rmq_waiter_wake(rmq_waiter *waiter, rmq_wake how);
 

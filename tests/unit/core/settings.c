@@ -53,6 +53,8 @@ TEST(a_value_that_is_refused_changes_nothing) {
         {"latencyMax", "1,2,", RMQ_ERR_ARGUMENT, "50,100,550,1000,2000,3000,15000"},
         {"serializeType", "XML", RMQ_ERR_ARGUMENT, "JSON"},
         {"sendMsgMaxTimeoutPerRequest", "500", RMQ_ERR_IGNORED, "-1"},
+        {"autoBatch", "true", RMQ_ERR_IGNORED, "false"},
+        {"batchMaxDelayMs", "30001", RMQ_ERR_ARGUMENT, "10"},
         {"compressType", "SNAPPY", RMQ_ERR_ARGUMENT, "ZLIB"},
     };
     rmq_config *config = rmq_config_create(rmq_release_find("4.9.8"), NULL);

@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "backstage.h"
+#include "wire/payload.h"
 #include "wire/queries.h"
 #include "wire/send_header.h"
 
@@ -72,6 +73,18 @@ void set_route(const char *topic, const char *brokers) {
     set_route_body(topic, body);
 }
 
+/* One for each member of a batch. */
+static rmq_span offset_ids_for(const rmq_frame *request) {
+    static rmq_buffer ids;
+    rmq_buffer_clear(&ids);
+    rmq_cursor batch = {.rest = request->body};
+    rmq_batch_member member;
+    while (request->code == RMQ_REQUEST_SEND_BATCH && rmq_batch_next(&batch, &member)) {
+        rmq_buffer_put(&ids, rmq_span_of(ids.size ? "," STORED_AT : STORED_AT));
+    }
+    return ids.size ? rmq_buffer_span(&ids) : RMQ_SPAN(STORED_AT);
+}
+
 void server_answer(server *peer, const rmq_frame *request, rmq_buffer *out) {
     if (peer->raw_reply.data) {
         rmq_buffer_put(out, peer->raw_reply);
@@ -92,7 +105,7 @@ void server_answer(server *peer, const rmq_frame *request, rmq_buffer *out) {
         rmq_send_header_read(request, &header);
         reply.code = peer->code;
         reply.remark = rmq_span_of(peer->code ? "the broker's remark" : NULL);
-        rmq_frame_put(&reply, RMQ_SPAN("msgId"), RMQ_SPAN(STORED_AT));
+        rmq_frame_put(&reply, RMQ_SPAN("msgId"), offset_ids_for(request));
         rmq_frame_put(&reply, RMQ_SPAN("queueId"), header.values[RMQ_SEND_QUEUE_ID]);
         rmq_frame_put(&reply, RMQ_SPAN("queueOffset"),
                       rmq_span_from_int(&offset, peer->queue_offset++));
