@@ -90,6 +90,16 @@ TEST(a_breaker_opens_when_its_window_meets_a_threshold) {
     }
 }
 
+TEST(a_rate_is_rounded_to_a_float_before_it_is_compared) {
+    breaker_spec spec = FOUR_CALLS;
+    spec.window_size = 7;
+    spec.failure_percent = 42.857143F; /* a little above 3 in 7 */
+    circuit_breaker breaker;
+    breaker_init(&breaker, &spec, 0);
+    CHECK_STR(after(&breaker, 0, "fffoooo"), "OPEN");
+    breaker_free(&breaker);
+}
+
 TEST(an_open_breaker_permits_trials_only_after_its_wait) {
     circuit_breaker breaker;
     breaker_init(&breaker, &FOUR_CALLS, 0);

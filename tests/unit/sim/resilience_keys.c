@@ -116,6 +116,7 @@ TEST(every_exception_of_the_core_can_be_named) {
                   rmq_is_remoting_exception((rmq_exception)failure));
     }
     CHECK_INT(retried_by(failure_name(CALL_NOT_PERMITTED)), FAILURE_BIT(CALL_NOT_PERMITTED));
+    CHECK(failure_is_in(retried_by("RuntimeException"), CALL_NOT_PERMITTED));
 }
 
 TEST(ignoring_outranks_retrying_and_an_empty_list_is_the_default) {
