@@ -4,7 +4,7 @@
 
 /* After the last send and fault, TCP's longest back-off may still bring a copy to a broker. */
 static const int64_t LAST_COPY_US = 130 * US_PER_SECOND;
-static const int64_t LONGEST_AFTERMATH_US = 3600 * US_PER_SECOND;
+static const int64_t LONGEST_CHECKING_US = 24 * MAX_AFTERMATH_US;
 
 void world_begin(world *run, const scenario *plan, int64_t seed, run_listener *listeners) {
     run->clock = (sim_clock){deployment_warm_up_us(plan), SIMULATED_EPOCH_MS * US_PER_MS};
@@ -36,7 +36,9 @@ static int64_t patience_us(const scenario *plan) {
         longest_ms =
             later_us(longest_ms, step_ms * steps * (int64_t)(plan->name_servers.count + 1));
     }
-    return 1200 * US_PER_SECOND + earlier_us(longest_ms, INT64_C(1) << 40) * US_PER_MS;
+    return 1200 * US_PER_SECOND +
+           (plan->has_managed_requests ? MAX_AFTERMATH_US + MAX_LISTENER_US : 0) +
+           earlier_us(longest_ms, INT64_C(1) << 40) * US_PER_MS;
 }
 
 static void report_stuck_sends(world *run) {
@@ -56,17 +58,43 @@ static void let_sends_finish(world *run) {
     const recorder *record = &run->record;
     int64_t wait_us = patience_us(record->plan);
     int64_t quiet_from_us = later_us(record->plan->duration_us, run->faults.last_end_us);
-    while (record->unfinished_sends > 0 &&
+    while (recorder_awaits_results(record) &&
            clock_step(&run->clock, later_us(record->last_result_us, quiet_from_us) + wait_us)) {
     }
     report_stuck_sends(run);
 }
 
-static void let_copies_land(world *run) {
+static int64_t healed_us(const world *run) {
     int64_t now_us = run->clock.now_us;
-    int64_t healed_us =
-        earlier_us(later_us(now_us, run->faults.last_end_us), now_us + LONGEST_AFTERMATH_US);
-    while (run->record.book.open.first && clock_step(&run->clock, healed_us + LAST_COPY_US)) {
+    return earlier_us(later_us(now_us, run->faults.last_end_us), now_us + MAX_AFTERMATH_US);
+}
+
+static void let_copies_land(world *run) {
+    int64_t limit_us = healed_us(run) + LAST_COPY_US;
+    while (run->record.book.open.first && clock_step(&run->clock, limit_us)) {
+    }
+}
+
+/* For a master to make every check of a message, in rounds that can each take a minute. */
+static int64_t checking_us(const broker_settings *settings) {
+    const transaction_settings *rules = &settings->transactions;
+    double all_us =
+        (double)rules->timeout_us +
+        (double)(rules->check_max + 2) * (double)(rules->check_interval_us + 60 * US_PER_SECOND);
+    return all_us < (double)LONGEST_CHECKING_US ? (int64_t)all_us : LONGEST_CHECKING_US;
+}
+
+/* What is still undecided after that waits for a broker that is down. */
+static void let_halves_end(world *run) {
+    int64_t longest_us = 0;
+    VECTOR_EACH (const broker_spec, spec, &run->record.plan->brokers) {
+        for (size_t rank = 0; rank < spec->replica_count; rank++) {
+            longest_us = later_us(longest_us, checking_us(&spec->replicas[rank].settings));
+        }
+    }
+    int64_t limit_us = healed_us(run) + longest_us;
+    while (deployment_has_open_halves(&run->fleet) && run->clock.now_us < limit_us) {
+        clock_advance(&run->clock, run->clock.now_us + US_PER_SECOND);
     }
 }
 
@@ -77,5 +105,9 @@ outcome *run_scenario(const scenario *plan, int64_t seed, run_listener *listener
     clock_advance(&run.clock, plan->duration_us);
     let_sends_finish(&run);
     let_copies_land(&run);
+    if (deployment_has_open_halves(&run.fleet) && !recorder_is_overrun(&run.record)) {
+        let_halves_end(&run);
+        let_copies_land(&run);
+    }
     return world_end(&run);
 }

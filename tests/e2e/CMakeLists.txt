@@ -1,6 +1,7 @@
 file(GLOB scenarios CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}/scenarios"
      "${PROJECT_SOURCE_DIR}/scenarios/*.json" "${PROJECT_SOURCE_DIR}/scenarios/incidents/*.json"
-     "${PROJECT_SOURCE_DIR}/scenarios/replicas/*.json")
+     "${PROJECT_SOURCE_DIR}/scenarios/replicas/*.json"
+     "${PROJECT_SOURCE_DIR}/scenarios/application/*.json")
 list(FILTER scenarios EXCLUDE REGEX "\\.schema\\.json$")
 foreach(file IN LISTS scenarios)
   string(REGEX REPLACE "\\.json$" "" name "${file}")

@@ -1,6 +1,6 @@
 #include "model/app/application.h"
 
-#include "model/app/driver.h"
+#include "model/app/course.h"
 
 static size_t driver_count(const application *app) {
     return app->spec->workloads.count;
@@ -11,7 +11,10 @@ void application_init(application *app, process *self, recorder *record, client_
     const char *name = producer_name(record->plan, who.producer);
     uint64_t seed = (uint64_t)record->result->seed;
     *app = (application){self, record, who, &record->plan->producers.items[who.producer],
-                         client_create(commons, self, who)};
+                         client_create(commons, self, who, &app->transactions.hooks)};
+    if (app->spec->has_transactions) {
+        listener_init(&app->transactions, self, record, app->own_client, who);
+    }
     app->drivers = must_allocate(driver_count(app), sizeof(driver));
     for (size_t i = 0; i < driver_count(app); i++) {
         uint64_t index = (uint64_t)who.instance << 32 | i;
@@ -21,6 +24,10 @@ void application_init(application *app, process *self, recorder *record, client_
                                    app,
                                    self->clock,
                                    app->own_client};
+        if (app->drivers[i].workload->is_managed) {
+            app->drivers[i].course =
+                course_create(&app->drivers[i], random_stream_for(seed, name, index, "retries"));
+        }
     }
 }
 
@@ -38,15 +45,16 @@ void application_boot(application *app) {
     task_start(app->self, &app->life, spec->start_us + app->who.instance * spec->stagger_us, start);
 }
 
-static void halt(application *app) {
+static void halt(application *app, bool is_orderly) {
     task_stop(&app->life);
     for (size_t i = 0; i < driver_count(app); i++) {
-        driver_halt(&app->drivers[i]);
+        driver_halt(&app->drivers[i], is_orderly);
     }
 }
 
 void application_kill(application *app) {
-    halt(app);
+    halt(app, false);
+    listener_abandon(&app->transactions);
     client_kill(app->own_client);
 }
 
@@ -65,7 +73,7 @@ static void shut_down(task *life) {
 }
 
 void application_stop(application *app) {
-    halt(app);
+    halt(app, true);
     if (client_is_up(app->own_client)) {
         task_start(app->self, &app->life, process_now_us(app->self), shut_down);
     }
@@ -84,8 +92,11 @@ bool application_interrupt(application *app) {
 }
 
 bool application_has_more_to_send(const application *app) {
+    int64_t now_us = process_now_us(app->self);
     for (size_t i = 0; i < driver_count(app); i++) {
-        if (driver_may_start(&app->drivers[i], process_now_us(app->self))) {
+        const driver *work = &app->drivers[i];
+        if (driver_may_start(work, now_us) || (now_us < app->record->plan->duration_us &&
+                                               work->course && course_has_outboxed(work->course))) {
             return true;
         }
     }
@@ -98,5 +109,6 @@ void application_free(application *app) {
         driver_finish(&app->drivers[i]);
     }
     free(app->drivers);
+    listener_free(&app->transactions);
     client_free(app->own_client);
 }

@@ -2,7 +2,7 @@
 #ifndef SIM_MODEL_APP_APPLICATION_H
 #define SIM_MODEL_APP_APPLICATION_H
 
-#include "model/clients/client.h"
+#include "model/app/transaction_listener.h"
 
 typedef struct application {
     process *self;
@@ -12,6 +12,7 @@ typedef struct application {
     client *own_client;
     struct driver *drivers; /* one for each workload */
     task life;
+    transaction_listener transactions;
 } application;
 
 /* It borrows its arguments, and must not move. */

@@ -1,5 +1,5 @@
 /* When each thread of a workload sends. */
-#include "model/app/driver.h"
+#include "model/app/course.h"
 
 #include "base/java.h"
 #include "base/prefetch.h"
@@ -17,10 +17,6 @@ static int64_t now_us(const driver *work) {
     return work->clock->now_us;
 }
 
-static sender *sender_of(const send_record *send) {
-    return RMQ_OWNER(send->caller, sender, thread);
-}
-
 /* The hash is that of SelectMessageQueueByHash, with the key as its argument. */
 static int64_t select_queue(const send_record *send, size_t queue_count) {
     const workload_spec *workload = send->request->workload;
@@ -35,35 +31,55 @@ static int64_t select_queue(const send_record *send, size_t queue_count) {
                  (int64_t)queue_count);
 }
 
-/* Makes a request, and the one send that it gets. */
-static void take_request(sender *own, int64_t arrival_us) {
-    driver *work = own->owner;
+static void on_return(const send_record *send) {
+    sender *own = sender_of(send);
+    own->is_in_call = false;
+    if (!own->awaits_retry) {
+        own->on_free(own);
+    }
+}
+
+void sender_init(sender *own, driver *work, void (*on_free)(sender *own)) {
+    *own =
+        (sender){{select_queue, on_return, work->course ? course_see_result : NULL}, work, on_free};
+    client_add_caller(work->own_client, &own->thread);
+}
+
+void sender_call(sender *own, request_record *request, int64_t wanted_us) {
+    own->is_in_call = true;
+    client_send(&own->thread, recorder_send_started(own->owner->app->record, request, wanted_us));
+}
+
+static request_record *open_request(driver *work, int64_t arrival_us) {
     const workload_spec *workload = work->workload;
     recorder *record = work->app->record;
     size_t first_message = (size_t)(work->started_count++ * later_us(workload->batch, 1));
-    request_record *request = ledger_open_request(
-        &record->book,
-        &(request_record){.from = work->app->who,
-                          .workload = workload,
-                          .key_index =
-                              workload->keys.count ? first_message % workload->keys.count : 0,
-                          .arrival_us = arrival_us});
-    own->is_in_call = true;
-    own->called_us = now_us(work);
-    client_send(&own->thread, recorder_send_started(record, request, request->arrival_us));
+    request_record wanted = {.from = work->app->who,
+                             .workload = workload,
+                             .key_index =
+                                 workload->keys.count ? first_message % workload->keys.count : 0,
+                             .arrival_us = arrival_us};
+    if (!work->course) {
+        return ledger_open_request(&record->book, &wanted);
+    }
+    work->started_count = recorder_is_overrun(record) ? workload->count : work->started_count;
+    return recorder_request_opened(record, &wanted);
 }
 
-static sender *let_go_of(const send_record *send) {
-    sender *own = sender_of(send);
-    ledger_release_request(&own->owner->app->record->book, send->request);
-    own->is_in_call = false;
-    return own;
+static void take_request(sender *own, request_record *request) {
+    driver *work = own->owner;
+    own->called_us = now_us(work);
+    if (work->course) {
+        course_begin(own, request);
+    } else {
+        sender_call(own, request, request->arrival_us);
+        recorder_release_request(work->app->record, request);
+    }
 }
 
 static void send_after_pause(task *wake);
 
-static void on_paced_return(const send_record *send) {
-    sender *own = let_go_of(send);
+static void pause_thread(sender *own) {
     driver *work = own->owner;
     int64_t pause_us = work->workload->pause_us;
     int64_t due_us = later_us(now_us(work) + pause_us, own->called_us + SHORTEST_CALL_US);
@@ -77,7 +93,7 @@ static void on_paced_return(const send_record *send) {
 static void send_after_pause(task *wake) {
     sender *own = RMQ_OWNER(wake, sender, wake);
     if (driver_may_start(own->owner, now_us(own->owner))) {
-        take_request(own, now_us(own->owner));
+        take_request(own, open_request(own->owner, now_us(own->owner)));
     }
 }
 
@@ -125,19 +141,36 @@ static void await_arrival(driver *work) {
     task_start_by(work->app->self, &work->arrival, due_us, serve_arrivals);
 }
 
-static void on_rated_return(const send_record *send) {
-    sender *own = let_go_of(send);
+static void rest_thread(sender *own) {
     driver *work = own->owner;
-    if (work->is_running) {
-        *VECTOR_ADD(&work->idle) = own;
+    if (!work->is_running) {
+        return;
+    }
+    *VECTOR_ADD(&work->idle) = own;
+    if (work->backlog.first) {
+        task_start_by(work->app->self, &work->arrival, now_us(work), serve_arrivals);
+    } else {
         await_arrival(work);
     }
 }
 
-/* Arrivals are drawn only as threads take them, so a backlog costs no memory. */
+static void place_request(driver *work, request_record *request) {
+    if (work->idle.count > 0) {
+        take_request(work->idle.items[--work->idle.count], request);
+    } else if ((int64_t)work->backlog.count < work->workload->backlog) {
+        rmq_list_append(&work->backlog, &request->link);
+    } else {
+        course_turn_away(work->course, request, OBSTACLE_BACKLOG_FULL, now_us(work));
+    }
+}
+
+/* Without a limit, arrivals are drawn only as threads take them, so a backlog costs no memory. */
 static void serve_arrivals(task *arrival) {
     driver *work = RMQ_OWNER(arrival, driver, arrival);
-    while (work->idle.count > 0 &&
+    while (work->backlog.first && work->idle.count > 0 && now_us(work) < work->workload->to_us) {
+        place_request(work, RMQ_OWNER(rmq_list_take(&work->backlog), request_record, link));
+    }
+    while ((work->idle.count > 0 || work->workload->backlog != NO_BACKLOG_LIMIT) &&
            driver_may_start(work, later_us(now_us(work), arrival_us(work)))) {
         int64_t arrived_us = arrival_us(work);
         if (arrived_us > now_us(work)) {
@@ -145,16 +178,26 @@ static void serve_arrivals(task *arrival) {
             return;
         }
         draw_next_arrival(work);
-        take_request(work->idle.items[--work->idle.count], arrived_us);
+        place_request(work, open_request(work, arrived_us));
     }
+}
+
+/* It has waited until the workload ended or its process did. One that came after that has not. */
+static void miss(driver *work, request_record *request) {
+    course_turn_away(work->course, request, OBSTACLE_NO_THREAD,
+                     later_us(request->arrival_us, work->halted_us));
 }
 
 static void miss_arrivals_before(driver *work, int64_t until_us) {
     while (work->has_arrivals && arrival_us(work) < until_us &&
            driver_may_start(work, arrival_us(work))) {
-        recorder_arrival_missed(work->app->record, work->app->who, work->workload,
-                                arrival_us(work));
-        work->started_count++;
+        if (work->course) {
+            miss(work, open_request(work, arrival_us(work)));
+        } else {
+            recorder_arrival_missed(work->app->record, work->app->who, work->workload,
+                                    arrival_us(work));
+            work->started_count++;
+        }
         draw_next_arrival(work);
     }
 }
@@ -187,14 +230,15 @@ void driver_start(driver *work) {
     work->idle.count = 0;
     for (int64_t i = 0; i < workload->threads; i++) {
         sender *each = &work->senders[i];
-        *each =
-            (sender){{select_queue, workload->rate > 0 ? on_rated_return : on_paced_return}, work};
-        client_add_caller(work->app->own_client, &each->thread);
+        sender_init(each, work, workload->rate > 0 ? rest_thread : pause_thread);
         if (workload->rate > 0) {
             *VECTOR_ADD(&work->idle) = each;
         } else {
             task_start(work->app->self, &each->wake, from_us, send_after_pause);
         }
+    }
+    if (work->course) {
+        course_start(work->course);
     }
     if (workload->rate > 0) {
         miss_arrivals_before(work, from_us);
@@ -205,8 +249,16 @@ void driver_start(driver *work) {
     }
 }
 
-void driver_halt(driver *work) {
+void driver_halt(driver *work, bool is_orderly) {
+    work->halted_us =
+        work->is_running ? earlier_us(now_us(work), work->workload->to_us) : work->halted_us;
     work->is_running = false;
+    while (work->backlog.first) {
+        miss(work, RMQ_OWNER(rmq_list_take(&work->backlog), request_record, link));
+    }
+    if (work->course) {
+        course_halt(work->course, is_orderly);
+    }
     task_stop(&work->arrival);
     timer_stop(work->clock, &work->prefetching);
     for (int64_t i = 0; work->senders && i < work->workload->threads; i++) {
@@ -216,6 +268,7 @@ void driver_halt(driver *work) {
 
 void driver_finish(driver *work) {
     miss_arrivals_before(work, now_us(work));
+    course_free(work->course);
     free(work->senders);
     free((void *)work->idle.items);
 }

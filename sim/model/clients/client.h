@@ -17,8 +17,16 @@ typedef struct client_commons client_commons;
 client_commons *client_commons_create(recorder *record, const char *name_servers, uint64_t seed);
 void client_commons_free(client_commons *commons);
 
+/* The application's part in transactions. Each call holds its thread until client_answer(). */
+typedef struct client_listener {
+    void (*execute)(struct client_listener *self, void *call, send_record *send);
+    void (*check)(struct client_listener *self, void *call, rmq_span unique_key);
+} client_listener;
+
 /* It is down until it is started, and can be started again once it has been killed. */
-client *client_create(client_commons *commons, process *self, instance_id who);
+client *client_create(client_commons *commons, process *self, instance_id who,
+                      client_listener *listening);
+void client_answer(client *own, void *call, rmq_transaction_state state);
 void client_start(client *own);
 bool client_is_up(const client *own);
 void client_shut_down(client *own, void (*on_done)(void *context), void *context);
@@ -30,6 +38,7 @@ typedef struct caller {
     /* For a workload with a selector: an index below `queue_count`, which is positive. */
     int64_t (*select_queue)(const send_record *send, size_t queue_count);
     void (*on_return)(const send_record *send); /* an async send may have no result yet */
+    void (*on_result)(const send_record *send); /* optional */
     client *owner;                              /* the client sets these two */
     void *thread;
 } caller;

@@ -90,15 +90,19 @@ void client_commons_free(client_commons *commons) {
     free(commons);
 }
 
-client *client_create(client_commons *commons, process *self, instance_id who) {
+client *client_create(client_commons *commons, process *self, instance_id who,
+                      client_listener *listening) {
     recorder *record = commons->record;
     const char *name = producer_name(record->plan, who.producer);
     uint64_t index = (uint64_t)who.instance;
     client *own = must_allocate(1, sizeof *own);
-    *own = (client){commons, self, .view = {record, &commons->brokers, who},
+    *own = (client){commons,
+                    self,
+                    .view = {record, &commons->brokers, who},
                     .chance = random_stream_for(commons->seed, name, index, "client"),
                     .overshoots =
-                        random_stream_for((uint64_t)record->result->seed, name, index, "timers")};
+                        random_stream_for((uint64_t)record->result->seed, name, index, "timers"),
+                    .listening = listening};
     return own;
 }
 
@@ -123,6 +127,9 @@ void client_start(client *own) {
                    own->commons->name_servers);
     own->runtime = must_have(rmq_runtime_create(&options));
     own->producer = must_have(rmq_producer_create(own->runtime, spec->group, &config));
+    if (spec->has_transactions) {
+        client_listen_for_transactions(own);
+    }
     /* The scenario's loader has refused whatever would make this throw. */
     rmq_producer_start(own->producer, client_wall_us(own));
     client_watch_deadline(own);

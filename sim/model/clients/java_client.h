@@ -25,6 +25,7 @@ struct client {
     random_stream chance;
     random_stream overshoots;
     uint32_t boots;
+    client_listener *listening;
 };
 
 static inline int64_t client_wall_us(const client *own) {
@@ -33,5 +34,8 @@ static inline int64_t client_wall_us(const client *own) {
 
 /* Must follow every call into the core, which may have moved its deadline. */
 void client_watch_deadline(client *own);
+
+/* Before the producer starts. */
+void client_listen_for_transactions(client *own);
 
 #endif

@@ -1,6 +1,7 @@
 /* One call of the producer core, and what its caller is told. */
 #include "base/prefetch.h"
 #include "model/clients/java_client.h"
+#include "rmq/transaction.h"
 #include "support/duration.h"
 
 static int64_t select_queue(void *context, const rmq_queue *queues, size_t count,
@@ -35,6 +36,9 @@ static void on_result(void *context, const rmq_result *result) {
             send->message);
     }
     recorder_send_ended(record, send, result->error.text);
+    if (send->caller->on_result && send->result_count == 1) {
+        send->caller->on_result(send);
+    }
 }
 
 static void on_return(void *context) {
@@ -77,9 +81,31 @@ void client_send(caller *from, send_record *send) {
                                 (size_t)workload->batch, &options);
     } else {
         send->message = message_pool_take(messages, send->request->key_index);
-        rmq_producer_send(own->producer, from->thread, client_wall_us(own), send->message,
-                          &options);
+        (send->transaction ? rmq_producer_send_in_transaction : rmq_producer_send)(
+            own->producer, from->thread, client_wall_us(own), send->message, &options);
     }
+    client_watch_deadline(own);
+}
+
+static void execute(void *context, rmq_listener_call *call, const rmq_half_message *message,
+                    void *send) {
+    (void)message;
+    client_listener *listening = context;
+    listening->execute(listening, call, send);
+}
+
+static void check(void *context, rmq_listener_call *call, const rmq_half_message *message) {
+    client_listener *listening = context;
+    listening->check(listening, call, rmq_span_of(message->message_id));
+}
+
+void client_listen_for_transactions(client *own) {
+    rmq_producer_set_transaction_listener(
+        own->producer, &(rmq_transaction_listener){own->listening, execute, check});
+}
+
+void client_answer(client *own, void *call, rmq_transaction_state state) {
+    rmq_transaction_answer(call, client_wall_us(own), state);
     client_watch_deadline(own);
 }
 

@@ -1,5 +1,6 @@
 /* A broker's name: its processes, which of them is its master, and what became of their logs. */
 #include "model/deployment/deployment_parts.h"
+#include "model/servers/transactions/transactions.h"
 #include "wire/codes.h"
 
 static recorder *record_of(const broker_site *site) {
@@ -141,7 +142,14 @@ static void on_stored(void *context, const send_request *request) {
         &(copy_record){index, request->queue_id, request->message_count,
                        send_request_unique_key(request),
                        host->server.copy ? request->place : (log_place){(uint32_t)index},
-                       (int)host->node->rank});
+                       (int)host->node->rank, request->half ? &request->half->facts : NULL});
+}
+
+static void on_half(void *context, const half_note *note) {
+    const broker_site *site = context;
+    if (!site->has_concluded || note->step == HALF_FORGOTTEN) {
+        recorder_half_noted(record_of(site), site->index, note);
+    }
 }
 
 static void on_refused(void *context, const send_request *request, int32_t code,
@@ -161,7 +169,7 @@ machine *site_add_process(broker_site *site, size_t rank, size_t turn) {
     host->place.own_buffer_bytes =
         own_socket_buffer_bytes(fleet->record->plan, spec->settings.release.socket_buffer_bytes);
     server->observer = (broker_observer){on_stored, on_refused, host};
-    server->service_times.stream = machine_stream(host, rank, "service");
+    server->sends.service_times.stream = machine_stream(host, rank, "service");
     server->chance = machine_stream(host, rank, "broker");
     VECTOR_EACH (const address_text, address, &fleet->name_server_addresses) {
         broker_add_name_server(server, address->text);
@@ -170,6 +178,10 @@ machine *site_add_process(broker_site *site, size_t rank, size_t turn) {
         server->replication_address = site->group->addresses[rank] =
             process_address(&host->place.self, REPLICATION_PORT);
         replica_attach(server, site->group, (int)rank, machine_stream(host, rank, "replica"));
+    }
+    if (fleet->record->plan->has_transactions) {
+        transactions_attach(server, &site->halves, (int)rank,
+                            machine_stream(host, rank, "transactions"));
     }
     machine_list *own = &fleet->by_node[spec->node];
     VECTOR_EXTEND(own, 1);
@@ -221,6 +233,24 @@ static void note_listing(timer *closing) {
     site->was_listed_at_closing = is_listed_as_master(site);
 }
 
+/* TCP gives up within half an hour; before that come the listener's own time, and a frozen process.
+ */
+static int64_t end_patience_us(const scenario *plan) {
+    int64_t listener_us = 0;
+    int64_t fault_us = 0;
+    VECTOR_EACH (const producer_spec, producer, &plan->producers) {
+        VECTOR_EACH (const workload_spec, workload, &producer->workloads) {
+            const transaction_spec *spec = &workload->transaction;
+            listener_us =
+                later_us(listener_us, later_us(spec->time.max_us, spec->check_time.max_us));
+        }
+    }
+    VECTOR_EACH (const fault_spec, fault, &plan->faults) {
+        fault_us = later_us(fault_us, fault->length_us == NEVER_US ? 0 : fault->length_us);
+    }
+    return 1800 * US_PER_SECOND + listener_us + fault_us;
+}
+
 void site_init(broker_site *site, deployment *fleet, size_t index) {
     const scenario *plan = fleet->record->plan;
     *site = (broker_site){fleet, index};
@@ -231,6 +261,10 @@ void site_init(broker_site *site, deployment *fleet, size_t index) {
     }
     if (needs_group(spec_of(site))) {
         add_group(site);
+    }
+    if (plan->has_transactions) {
+        site->halves =
+            (half_store){(uint32_t)index, site->group, on_half, site, end_patience_us(plan)};
     }
     for (size_t rank = 0; rank < spec_of(site)->replica_count; rank++) {
         site_add_process(site, rank, 0);

@@ -141,6 +141,12 @@ static void coarsen(void *context, log_place *place, int64_t pass) {
     }
 }
 
+static bool is_lost(void *context, log_place place) {
+    broker_site *sites = ((deployment *)context)->sites;
+    return sites && sites[place.broker].group &&
+           history_has_lost(&sites[place.broker].history, place);
+}
+
 static void add_order_conf(deployment *fleet, const topic_spec *topic) {
     const scenario *plan = plan_of(fleet);
     rmq_buffer layout = EMPTY_BUFFER;
@@ -181,7 +187,7 @@ void deployment_init(deployment *fleet, network *net, recorder *record) {
     for (int i = 0; i < (int)plan->controllers.count; i++) {
         add_controller(fleet, i);
     }
-    record->claimed = (claim_book){can_lose_copies ? coarsen : NULL, fleet};
+    record->claimed = (claim_book){can_lose_copies ? coarsen : NULL, fleet, is_lost};
     fleet->clients =
         client_commons_create(record, rmq_buffer_text(&fleet->name_server_list), net->seed);
 }
@@ -216,6 +222,15 @@ void deployment_add_producers(deployment *fleet) {
     }
 }
 
+bool deployment_has_open_halves(const deployment *fleet) {
+    for (size_t i = 0; i < plan_of(fleet)->brokers.count; i++) {
+        if (half_store_has_work(&fleet->sites[i].halves)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* The network goes between the processes, which close sockets, and the machines, which it names. */
 void deployment_free(deployment *fleet) {
     const scenario *plan = plan_of(fleet);
@@ -226,6 +241,9 @@ void deployment_free(deployment *fleet) {
         machine_free_process(fleet->machines.items[i]);
     }
     network_free(fleet->net);
+    for (size_t i = 0; i < plan->brokers.count; i++) {
+        half_store_free(&fleet->sites[i].halves);
+    }
     server_scratch_free(&fleet->scratch);
     client_commons_free(fleet->clients);
     for (size_t i = 0; i < fleet->machines.count; i++) {

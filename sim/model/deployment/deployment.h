@@ -7,6 +7,7 @@
 #include "model/deployment/log_history.h"
 #include "model/servers/controller/controller.h"
 #include "model/servers/name_server.h"
+#include "model/servers/transactions/half_store.h"
 
 typedef struct machine {
     endpoint place;
@@ -34,6 +35,7 @@ typedef struct broker_site {
     int master;             /* the rank of the last to come to office */
     const machine *serving; /* and its machine then */
     replica_group *group;   /* NULL for a lone master that can lose nothing */
+    half_store halves;
     log_history history;
     group_checks checks;
     timer opening;
@@ -100,6 +102,9 @@ machine *site_replica(const broker_site *site, size_t rank);
  */
 machine *deployment_begin_switch(deployment *fleet, size_t broker_index);
 bool deployment_end_switch(machine *target);
+
+/* Whether some master has half messages that it may yet check. */
+bool deployment_has_open_halves(const deployment *fleet);
 
 /* The earliest time that a deployment needs the clock to start from. */
 int64_t deployment_warm_up_us(const scenario *plan);

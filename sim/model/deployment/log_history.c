@@ -178,6 +178,11 @@ static copy_fate fate_at(const log_history *history, log_place place, replica_se
     return living & master & ~holders ? FATE_ONLY_ON_SLAVE : FATE_KEPT;
 }
 
+bool history_has_lost(log_history *history, log_place place) {
+    notice_new_branches(history);
+    return fate_at(history, place, 0) == FATE_LOST;
+}
+
 /* Whatever came first is the cause, but a truncation only carries out what a takeover decided. */
 static loss_outcome loss_at(const log_history *history, log_place place, loss_outcome loss) {
     const branch_history *own = &history->branches.items[place.branch];

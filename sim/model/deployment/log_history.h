@@ -51,6 +51,9 @@ void history_see_cut(log_history *history, int rank, int64_t bytes, int64_t now_
 /* As a claim_book asks for it. */
 void history_coarsen(log_history *history, log_place *place, int64_t pass);
 
+/* Whether no replica has it any more, or a new master has lacked it. */
+bool history_has_lost(log_history *history, log_place place);
+
 /* Appends to the outcome's `fates` and `losses`. `model` gives each loss its promise and flaws. */
 void history_conclude(log_history *history, replica_set living, loss_outcome model,
                       outcome *result);

@@ -102,8 +102,10 @@ static machine *move_process(machine *old) {
 machine *machine_replace(machine *target, bool keeps_store) {
     fall_silent(target);
     if (!keeps_store) {
+        broker_site *site = &target->fleet->sites[target->node->index];
         replica_lose_store(replica_on(target));
-        target->fleet->sites[target->node->index].checks.has_lost_writes = true;
+        site->checks.has_lost_writes = true;
+        site->halves.saved[target->node->rank] = (queue_offsets){0};
     }
     return move_process(target);
 }

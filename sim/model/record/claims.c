@@ -6,6 +6,11 @@ static log_place *place_of(claim *own, size_t index) {
     return index ? &own->others[index - 1] : &own->first;
 }
 
+static uint64_t kind_of(const claim *own) {
+    return (uint64_t)own->told | (uint64_t)own->is_wanted << 3 | (uint64_t)own->absence.cause << 4 |
+           (uint64_t)own->repeat.cause << 8 | own->absence.broker << 16 | own->repeat.broker << 32;
+}
+
 static int claim_order(const void *left, const void *right) {
     const claim *a = left;
     const claim *b = right;
@@ -14,7 +19,7 @@ static int claim_order(const void *left, const void *right) {
                   : ORDER_OF(a->workload ? a->workload->number : NO_INDEX,
                              b->workload ? b->workload->number : NO_INDEX);
     order = order ? order : ORDER_OF(a->windows, b->windows);
-    order = order ? order : ORDER_OF(a->told, b->told);
+    order = order ? order : ORDER_OF(kind_of(a), kind_of(b));
     order = order ? order : ORDER_OF(a->place_count, b->place_count);
     for (size_t i = 1; !order && i < a->place_count; i++) {
         order = log_place_order(&a->others[i - 1], &b->others[i - 1]);
@@ -58,9 +63,9 @@ static void merge(claim_book *book) {
 void claims_add(claim_book *book, claim made, const log_place *places, size_t count) {
     made.place_count = (uint32_t)count;
     made.first = places[0];
-    size_t *recent =
-        &book->recent[(made.first.broker + 7 * (made.workload ? made.workload->number : 0)) %
-                      RECENT_CLAIMS];
+    size_t *recent = &book->recent[(made.first.broker + (made.told == TOLD_OF_REQUEST ? 13U : 0) +
+                                    7 * (made.workload ? made.workload->number : 0)) %
+                                   RECENT_CLAIMS];
     if (count == 1 && *recent < book->claims.count &&
         claim_order(&book->claims.items[*recent], &made) == 0) {
         absorb(&book->claims.items[*recent], &made);
@@ -77,23 +82,89 @@ void claims_add(claim_book *book, claim made, const log_place *places, size_t co
     }
 }
 
-static void count_in_tallies(const outcome *result, const claim *own, copy_fate fate,
-                             int64_t lost_copies) {
+typedef struct claim_fate {
+    copy_fate best;
+    int64_t kept_copies;
+    int64_t lost_copies;
+} claim_fate;
+
+/* Each copy beyond the first was counted as a duplicate when it was stored. */
+static int64_t false_duplicates(claim_fate fate) {
+    return later_us(fate.kept_copies + fate.lost_copies - 1, 0) - later_us(fate.kept_copies - 1, 0);
+}
+
+static void count_send(tally *sums, const claim *own, claim_fate fate) {
+    send_counts *counts = &sums->counts;
+    bool is_lost = fate.best == FATE_LOST;
+    bool is_stranded = fate.best == FATE_STRANDED;
+    counts->duplicates -= false_duplicates(fate) * own->messages;
+    counts->failed_but_stored +=
+        own->told == TOLD_FAILURE && fate.kept_copies > 0 ? own->messages : 0;
+    counts->lost += own->told < TOLD_FAILURE && is_lost ? own->messages : 0;
+    counts->lost_after_send_ok += own->told == TOLD_SEND_OK && is_lost ? own->messages : 0;
+    counts->stranded += own->told <= TOLD_STORED && is_stranded ? own->messages : 0;
+    if (is_stranded && own->workload && !own->workload->is_managed) {
+        sums->requests.undelivered += own->messages / later_us(own->workload->batch, 1);
+    }
+}
+
+static void count_request(request_counts *counts, const claim *own, claim_fate fate) {
+    counts->duplicates -= false_duplicates(fate) * own->messages;
+    counts->undelivered += own->is_wanted && fate.best <= FATE_STRANDED ? own->messages : 0;
+}
+
+static void count_transaction(transaction_counts *counts, const claim *own, int64_t copies) {
+    counts->visible += copies > 0 ? own->messages : 0;
+    counts->duplicates += later_us(copies - 1, 0) * own->messages;
+    counts->committed_but_not_visible += own->is_wanted && copies == 0 ? own->messages : 0;
+    counts->visible_without_commit += !own->is_wanted && copies > 0 ? own->messages : 0;
+}
+
+static void note_mishaps(outcome *result, const claim *own, int64_t copies) {
+    const struct {
+        bool has_happened;
+        blame what;
+    } cases[] = {{own->is_wanted && copies == 0, own->absence},
+                 {copies > 1, own->repeat},
+                 {!own->is_wanted && copies > 0, {MISHAP_CHECK_COMMITTED, own->repeat.broker}}};
+    for (size_t i = 0; i < RMQ_COUNT(cases); i++) {
+        if (cases[i].has_happened) {
+            outcome_add_mishap(result, (mishap_outcome){cases[i].what, own->messages, own->example,
+                                                        own->last_start_us});
+        }
+    }
+}
+
+static void count_fate(outcome *result, const claim *own, claim_fate fate) {
     const scenario *plan = result->plan;
     size_t scope = own->workload ? scope_of_workload(plan, own->workload->number)
                                  : scope_of_producer(ALL_PRODUCERS);
-    bool is_lost = fate == FATE_LOST;
+    bool is_transaction =
+        own->workload && own->workload->is_transaction && own->told != TOLD_OF_REQUEST;
     for (size_t window = 0; window < plan->windows.count; window++) {
-        if (window == 0 || own->windows >> (window - 1) & 1) {
-            send_counts *counts = &outcome_scope(result, window, scope)->counts;
-            counts->duplicates -= (lost_copies - is_lost) * own->messages;
-            counts->failed_but_stored += own->told == TOLD_FAILURE && !is_lost ? own->messages : 0;
-            counts->lost += own->told != TOLD_FAILURE && is_lost ? own->messages : 0;
-            counts->lost_after_send_ok += own->told == TOLD_SEND_OK && is_lost ? own->messages : 0;
-            counts->stranded +=
-                own->told <= TOLD_STORED && fate == FATE_STRANDED ? own->messages : 0;
+        if (window > 0 && !(own->windows >> (window - 1) & 1)) {
+            continue;
+        }
+        tally *sums = outcome_scope(result, window, scope);
+        if (own->told == TOLD_OF_REQUEST) {
+            count_request(&sums->requests, own, fate);
+        } else {
+            count_send(sums, own, fate);
+        }
+        if (is_transaction) {
+            count_transaction(&sums->transactions, own, fate.kept_copies);
         }
     }
+    if (is_transaction && fate.kept_copies != own->is_wanted) {
+        note_mishaps(result, own, fate.kept_copies);
+    }
+}
+
+/* A half message that is still on a disk is not lost. */
+void claim_count_unplaced(outcome *result, const claim *made, int64_t copies) {
+    copy_fate without_copy =
+        made->absence.cause == MISHAP_STILL_UNDECIDED ? FATE_STRANDED : FATE_LOST;
+    count_fate(result, made, (claim_fate){copies > 0 ? FATE_KEPT : without_copy, copies});
 }
 
 static void charge(const invariants *checks, const claim *own, loss_outcome *loss,
@@ -108,7 +179,8 @@ static void charge(const invariants *checks, const claim *own, loss_outcome *los
         checks->result->elections.items[loss->election].lost += own->messages;
     }
     if (breaks_promise && own->told == TOLD_SEND_OK && own->workload &&
-        own->workload->waits_for_store && !checks->may_cross_replies) {
+        !own->workload->is_transaction && own->workload->waits_for_store &&
+        !checks->may_cross_replies) {
         invariants_report_broker(checks, loss->broker, loss->at_us,
                                  "lost a message after SEND_OK, which its mode rules out");
     }
@@ -132,8 +204,8 @@ static void settle(const invariants *checks, claim *own) {
             lost_copies++;
         }
     }
-    count_in_tallies(result, own, best, lost_copies);
-    if (last && best == FATE_LOST && own->told != TOLD_FAILURE) {
+    count_fate(result, own, (claim_fate){best, own->place_count - lost_copies, lost_copies});
+    if (last && best == FATE_LOST && own->told < TOLD_FAILURE) {
         charge(checks, own, last, breaks_promise);
     } else if (best == FATE_ONLY_ON_SLAVE && own->told <= TOLD_STORED) {
         result->brokers[own->first.broker].only_on_slave += own->messages;

@@ -5,8 +5,8 @@
 #ifndef SIM_MODEL_RECORD_DELIVERY_H
 #define SIM_MODEL_RECORD_DELIVERY_H
 
-#include "model/scenario/replica_terms.h"
 #include "model/scenario/scenario.h"
+#include "model/scenario/transaction_terms.h"
 
 /* One instance of a producer. */
 typedef struct instance_id {
@@ -14,15 +14,68 @@ typedef struct instance_id {
     int64_t instance;
 } instance_id;
 
+/* What a request's own caller is told. */
+typedef enum request_end {
+    REQUEST_OK,
+    REQUEST_FAILED,
+    REQUEST_REJECTED,
+    REQUEST_OUTBOXED
+} request_end;
+
+/* Why that was not ok. */
+typedef enum request_obstacle {
+    OBSTACLE_NONE,
+    OBSTACLE_EXCEPTION,
+    OBSTACLE_BACKLOG_FULL,
+    OBSTACLE_BREAKER_OPEN,
+    OBSTACLE_NO_THREAD, /* its process was down, or the workload ended while it waited */
+    OBSTACLE_NO_RESULT  /* its process died, or the client never called back */
+} request_obstacle;
+
 /* What the application wants delivered. It lasts while the application or a send holds it. */
 typedef struct request_record {
-    rmq_link link; /* the ledger's */
+    rmq_link link; /* the application's, while it holds the request */
     int holds;
     instance_id from;
     const workload_spec *workload;
     size_t key_index; /* of its message, or of a batch's first */
     int64_t arrival_us;
+
+    /* Only in a managed workload */
+    int64_t number; /* from 1 */
+    int32_t tries;  /* calls through the breaker, the refused ones among them */
+    int32_t copies_stored;
+    request_end end; /* these two are set from EVENT_REQUEST_ENDED on */
+    request_obstacle obstacle;
+    bool is_withdrawn;        /* its local transaction chose to roll back */
+    VECTOR(log_place) places; /* as a send's */
 } request_record;
+
+/* LOCAL_ABORTED: its process died in it. */
+typedef enum local_state {
+    LOCAL_NOT_RUN,
+    LOCAL_RUNNING,
+    LOCAL_COMMITTED,
+    LOCAL_ROLLED_BACK,
+    LOCAL_ABORTED
+} local_state;
+
+typedef struct blame {
+    mishap_cause cause;
+    size_t broker;
+} blame;
+
+/* What a send has more if it is a transaction. Its copies are those that commits have stored. */
+typedef struct transaction_record {
+    rmq_link link; /* the ledger's and the recorder's */
+    struct send_record *send;
+    local_state local;
+    rmq_transaction_state said; /* by the listener, once the local transaction is over */
+    int32_t halves_stored;
+    blame absence; /* what would be to blame for no copy, and for the latest if it is a second */
+    blame repeat;
+    VECTOR(int64_t) visible_us; /* of each copy */
+} transaction_record;
 
 typedef struct attempt_record {
     size_t broker;
@@ -51,10 +104,16 @@ typedef struct send_record {
     /* What became of its frames */
     int32_t frames_pending; /* written, and neither stored nor refused yet */
     int32_t copies_stored;
-    VECTOR(log_place) places; /* of those copies, in a run that can lose or strand one */
+    VECTOR(log_place) places;        /* of those copies, in a run that can lose or strand one */
+    transaction_record *transaction; /* NULL for any other send */
+
+    /* The client may batch sends. The first carries the others, and has the batch's events. */
+    struct send_record *carrier; /* NULL for the carrier itself, and outside a batch */
+    struct send_record *next_rider;
 
     /* The ledger's and the client's own */
     bool is_released;
+    int32_t holds;     /* by half messages, and by its carrier */
     uint64_t key_hash; /* 0 until it is first written */
     struct send_record *next_in_bucket;
     rmq_link link;
@@ -70,6 +129,7 @@ typedef struct copy_record {
     rmq_span unique_key; /* borrowed while it is being stored */
     log_place place;
     int rank;
+    const half_facts *half; /* of the half message that it commits, so far; else NULL */
 } copy_record;
 
 static inline bool send_is_ok(const send_record *send) {

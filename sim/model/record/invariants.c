@@ -42,11 +42,13 @@ void invariants_check_attempt(invariants *checks, const send_record *send, int64
 
 void invariants_check_result(const invariants *checks, const send_record *send, int64_t now_us) {
     bool claims_stored = !send->exception && send->status != RMQ_SENT;
+    int32_t stored_count =
+        send->transaction ? send->transaction->halves_stored : send->copies_stored;
     bool is_excused =
         checks->may_cross_replies && config_of(checks, send)->release->async_retry_skips_an_id;
     if (send->result_count > 1) {
         breach(checks, send, now_us, "ended more than once");
-    } else if (claims_stored && send->copies_stored == 0 && checks->sees_brokers && !is_excused) {
+    } else if (claims_stored && stored_count == 0 && checks->sees_brokers && !is_excused) {
         breach(checks, send, now_us, "was reported as stored, and no broker stored it");
     }
 }

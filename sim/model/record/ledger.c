@@ -43,15 +43,17 @@ request_record *ledger_open_request(ledger *book, const request_record *wanted) 
     if (!spare) {
         *VECTOR_ADD(&book->requests) = request;
     }
-    *request = *wanted;
-    request->holds = 1;
+    *request = (request_record){.holds = 1,
+                                .from = wanted->from,
+                                .workload = wanted->workload,
+                                .key_index = wanted->key_index,
+                                .arrival_us = wanted->arrival_us,
+                                .places = {request->places.items, 0, request->places.capacity}};
     return request;
 }
 
-void ledger_release_request(ledger *book, request_record *request) {
-    if (--request->holds == 0) {
-        rmq_stack_push(&book->spare_requests, &request->link);
-    }
+void ledger_close_request(ledger *book, request_record *request) {
+    rmq_stack_push(&book->spare_requests, &request->link);
 }
 
 send_record *ledger_open(ledger *book, request_record *request) {
@@ -61,7 +63,6 @@ send_record *ledger_open(ledger *book, request_record *request) {
     rmq_link *spare = rmq_stack_pop(&book->spare_sends);
     send_record *send =
         spare ? RMQ_OWNER(spare, send_record, link) : must_allocate(1, sizeof *send);
-    request->holds++;
     *send = (send_record){.request = request,
                           .number = ++book->last_number,
                           .slot = spare ? send->slot : book->open.count,
@@ -80,9 +81,20 @@ void ledger_close(ledger *book, send_record *send) {
         }
         *place = send->next_in_bucket;
     }
-    ledger_release_request(book, send->request);
+    if (send->transaction) {
+        rmq_stack_push(&book->spare_transactions, &send->transaction->link);
+    }
     rmq_list_remove(&book->open, &send->link);
     rmq_stack_push(&book->spare_sends, &send->link);
+}
+
+transaction_record *ledger_open_transaction(ledger *book, send_record *send) {
+    rmq_link *spare = rmq_stack_pop(&book->spare_transactions);
+    transaction_record *own =
+        spare ? RMQ_OWNER(spare, transaction_record, link) : must_allocate(1, sizeof *own);
+    *own = (transaction_record){.send = send,
+                                .visible_us = {own->visible_us.items, 0, own->visible_us.capacity}};
+    return own;
 }
 
 void ledger_index(ledger *book, send_record *send, rmq_span unique_key) {
@@ -108,8 +120,15 @@ void ledger_free(ledger *book) {
         free(spare->places.items);
         free(spare);
     }
+    for (rmq_link *link; (link = rmq_stack_pop(&book->spare_transactions));) {
+        transaction_record *spare = RMQ_OWNER(link, transaction_record, link);
+        free(spare->visible_us.items);
+        free(spare);
+    }
     while (book->requests.count > 0) {
-        free(book->requests.items[--book->requests.count]);
+        request_record *request = book->requests.items[--book->requests.count];
+        free(request->places.items);
+        free(request);
     }
     free((void *)book->requests.items);
     free((void *)book->buckets);

@@ -11,19 +11,23 @@ typedef struct ledger {
     rmq_list open; /* oldest first */
     rmq_stack spare_sends;
     rmq_stack spare_requests;
+    rmq_stack spare_transactions;
     VECTOR(request_record *) requests; /* all that were made */
     send_record **buckets;
     size_t bucket_count;
     int64_t last_number;
 } ledger;
 
-/* A copy of `wanted`, which the caller holds. */
+/* A copy of `wanted`, with one hold. */
 request_record *ledger_open_request(ledger *book, const request_record *wanted);
-void ledger_release_request(ledger *book, request_record *request);
+void ledger_close_request(ledger *book, request_record *request);
 
-/* A blank record with the next number. It holds the request until it is closed. */
+/* A blank record with the next number. */
 send_record *ledger_open(ledger *book, request_record *request);
 void ledger_close(ledger *book, send_record *send);
+
+/* A blank one, which is closed with the send that it is given to. */
+transaction_record *ledger_open_transaction(ledger *book, send_record *send);
 
 void ledger_index(ledger *book, send_record *send, rmq_span unique_key);
 

@@ -40,6 +40,7 @@ void outcome_free(outcome *result) {
     free(result->brokers);
     free(result->elections.items);
     free(result->losses.items);
+    free(result->mishaps.items);
     free(result->fates.items);
     free(result);
 }
@@ -58,9 +59,11 @@ static void sum_up_producer(outcome *result, size_t window, size_t index) {
     const producer_spec *producer = &plan->producers.items[index];
     tally *own = outcome_tally(result, window, index);
     VECTOR_EACH (const workload_spec, workload, &producer->workloads) {
-        const tally *part =
-            outcome_scope(result, window, scope_of_workload(plan, workload->number));
+        tally *part = outcome_scope(result, window, scope_of_workload(plan, workload->number));
         tally *topic = outcome_scope(result, window, scope_of_topic(plan, workload->topic_number));
+        if (!workload->is_managed) {
+            tally_derive_requests(part, later_us(workload->batch, 1));
+        }
         tally_merge(own, part, plan->brokers.count);
         tally_merge(topic, part, plan->brokers.count);
         if (is_first_to_its_topic(producer, workload)) {
@@ -70,7 +73,29 @@ static void sum_up_producer(outcome *result, size_t window, size_t index) {
     tally_merge(outcome_tally(result, window, ALL_PRODUCERS), own, plan->brokers.count);
 }
 
+static int mishap_order(const void *left, const void *right) {
+    const mishap_outcome *a = left;
+    const mishap_outcome *b = right;
+    int order = ORDER_OF(a->what.cause, b->what.cause);
+    order = order ? order : ORDER_OF(a->what.broker, b->what.broker);
+    return order ? order : ORDER_OF(a->example.producer, b->example.producer);
+}
+
+void outcome_add_mishap(outcome *result, mishap_outcome more) {
+    VECTOR_EACH (mishap_outcome, known, &result->mishaps) {
+        if (mishap_order(known, &more) == 0) {
+            known->transactions += more.transactions;
+            known->example =
+                more.example.number < known->example.number ? more.example : known->example;
+            known->last_start_us = later_us(known->last_start_us, more.last_start_us);
+            return;
+        }
+    }
+    *VECTOR_ADD(&result->mishaps) = more;
+}
+
 void outcome_sum_up(outcome *result) {
+    VECTOR_SORT(&result->mishaps, mishap_order);
     for (size_t window = 0; window < result->plan->windows.count; window++) {
         for (size_t producer = 0; producer < result->plan->producers.count; producer++) {
             sum_up_producer(result, window, producer);

@@ -50,6 +50,14 @@ typedef struct loss_outcome {
     int64_t last_start_us;
 } loss_outcome;
 
+/* Transactions of one producer that went wrong in one way, at one broker. */
+typedef struct mishap_outcome {
+    blame what;
+    int64_t transactions;
+    send_sample example; /* the first of them */
+    int64_t last_start_us;
+} mishap_outcome;
+
 /* From the worst to the best. */
 typedef enum copy_fate { FATE_LOST, FATE_STRANDED, FATE_ONLY_ON_SLAVE, FATE_KEPT } copy_fate;
 
@@ -73,13 +81,15 @@ typedef struct outcome {
     int64_t seed;
     uint64_t fingerprint;
     char broken_invariant[256]; /* empty when they all held */
+    char exceeded_limit[400];   /* empty unless the run was cut short for it */
     bool has_unseen_clients;    /* real ones, which may have met any fault */
     tally *tallies;
     fault_outcome *faults;
     broker_outcome *brokers;
     VECTOR(election_outcome) elections;
     VECTOR(loss_outcome) losses;
-    VECTOR(fated_range) fates; /* in order of place; what they leave out is kept */
+    VECTOR(mishap_outcome) mishaps; /* by cause, broker and producer */
+    VECTOR(fated_range) fates;      /* in order of place; what they leave out is kept */
 } outcome;
 
 #define ALL_PRODUCERS NO_INDEX
@@ -116,6 +126,8 @@ static inline tally *outcome_scope(const outcome *result, size_t window, size_t 
 static inline tally *outcome_tally(const outcome *result, size_t window, size_t producer) {
     return outcome_scope(result, window, scope_of_producer(producer));
 }
+
+void outcome_add_mishap(outcome *result, mishap_outcome more);
 
 /* Adds each workload's tallies to those that include it. Once, when the run has ended. */
 void outcome_sum_up(outcome *result);

@@ -1,4 +1,4 @@
-#include "model/record/recorder.h"
+#include "model/record/recorder_parts.h"
 
 void recorder_init(recorder *record, const scenario *plan, int64_t seed, const sim_clock *clock,
                    run_listener *listeners) {
@@ -12,18 +12,6 @@ void recorder_init(recorder *record, const scenario *plan, int64_t seed, const s
     downtime_init(&record->downtime, result);
 }
 
-/* `what` packs an event's small numbers, and `detail` its large one. */
-static inline void add_to_fingerprint(recorder *record, uint32_t what, size_t broker,
-                                      int64_t detail) {
-    uint64_t hash = record->fingerprint + ((uint64_t)(uint32_t)broker << 32 | what);
-    hash = (hash << 23 | hash >> 41) * 0x9E3779B97F4A7C15U + (uint64_t)record->clock->now_us;
-    record->fingerprint = (hash << 29 | hash >> 35) * 0xBF58476D1CE4E5B9U + (uint64_t)detail;
-}
-
-static uint32_t what_of(run_event_kind kind, int32_t queue_id) {
-    return (uint32_t)queue_id << 16 | 0x8000U | kind;
-}
-
 /* Most runs have nobody who wants a send's events, and then they are not even built. */
 static bool has_audience(const recorder *record) {
     return record->listeners || record->watcher.watches.count > 0;
@@ -32,9 +20,10 @@ static bool has_audience(const recorder *record) {
 __attribute__((noinline)) void recorder_announce(recorder *record, run_event *event) {
     event->at_us = record->clock->now_us;
     event->epoch_us = record->clock->epoch_us;
-    if (event->send) {
-        event->producer = event->send->request->from.producer;
-        event->instance = event->send->request->from.instance;
+    const request_record *request = event->send ? event->send->request : event->request;
+    if (request && event->kind != EVENT_CHECK_ANSWERED) {
+        event->producer = request->from.producer;
+        event->instance = request->from.instance;
     }
     fault_watcher_see(&record->watcher, event);
     for (run_listener *each = record->listeners; each; each = each->next) {
@@ -50,39 +39,9 @@ void recorder_publish(recorder *record, run_event *event) {
     recorder_announce(record, event);
 }
 
-/* The tallies that count something: those of its workload, in the windows in which it began. */
-typedef struct tally_walk {
-    size_t scope;
-    int64_t start_us;
-    size_t window;
-} tally_walk;
-
-static inline tally *next_tally(const recorder *record, tally_walk *walk) {
-    if (walk->window == 0) { /* the whole run, which needs no test */
-        return outcome_scope(record->result, walk->window++, walk->scope);
-    }
-    while (walk->window < record->plan->windows.count) {
-        const time_window *window = &record->plan->windows.items[walk->window++];
-        if (walk->start_us >= window->from_us && walk->start_us < window->to_us) {
-            return outcome_scope(record->result, walk->window - 1, walk->scope);
-        }
-    }
-    return NULL;
-}
-
-/* Without a send, it counts for no one producer, and from now. */
-static tally_walk tallies_of(const recorder *record, const send_record *send) {
-    return send ? (tally_walk){scope_of_workload(record->plan, send->request->workload->number),
-                               send->start_us}
-                : (tally_walk){scope_of_producer(ALL_PRODUCERS), record->clock->now_us};
-}
-
 void recorder_arrival_missed(recorder *record, instance_id who, const workload_spec *workload,
                              int64_t arrival_us) {
-    tally_walk walk = {scope_of_workload(record->plan, workload->number), arrival_us};
-    for (tally *sums; (sums = next_tally(record, &walk));) {
-        sums->counts.not_started++;
-    }
+    COUNT_IN(record, tallies_from(record, workload, arrival_us), counts.not_started, 1);
     recorder_publish(record, &(run_event){.kind = EVENT_ARRIVAL_MISSED,
                                           .producer = who.producer,
                                           .instance = who.instance,
@@ -117,22 +76,17 @@ send_record *recorder_send_started(recorder *record, request_record *request, in
     send_record *send = ledger_open(&record->book, request);
     send->start_us = wanted_us;
     send->waited_us = record->clock->now_us - wanted_us;
+    request->holds++;
     record->unfinished_sends++;
+    if (request->workload->is_transaction) {
+        transaction_begin(record, send);
+    }
     add_to_fingerprint(record, (uint32_t)request->from.instance, request->from.producer, wanted_us);
     if (record->listeners) {
         recorder_announce(record,
                           &(run_event){EVENT_SEND_STARTED, .send = send, .broker = NO_INDEX});
     }
     return send;
-}
-
-static uint64_t windows_of(const recorder *record, const send_record *send) {
-    uint64_t windows = 0;
-    tally_walk walk = tallies_of(record, send);
-    for (walk.window = 1; next_tally(record, &walk);) {
-        windows |= UINT64_C(1) << (walk.window - 2);
-    }
-    return windows;
 }
 
 static told_kind told_of(const send_record *send) {
@@ -142,22 +96,45 @@ static told_kind told_of(const send_record *send) {
     return send->status == RMQ_SEND_OK ? TOLD_SEND_OK : TOLD_STORED;
 }
 
-static void count_fate(recorder *record, const send_record *send) {
+claim claim_of_send(const recorder *record, const send_record *send) {
     const workload_spec *workload = send->request->workload;
-    int64_t messages = later_us(workload->batch, 1);
-    if (send->places.count > 0) {
-        claims_add(&record->claimed,
-                   (claim){workload, windows_of(record, send), told_of(send), .messages = messages,
-                           .example = {send->number, send->start_us, send->request->from.producer,
-                                       workload->mode},
-                           .last_start_us = send->start_us},
-                   send->places.items, send->places.count);
+    return (claim){
+        workload,
+        windows_of(record, tallies_of(record, send)),
+        told_of(send),
+        .messages = later_us(workload->batch, 1),
+        .example = {send->number, send->start_us, send->request->from.producer, workload->mode},
+        .last_start_us = send->start_us};
+}
+
+static void count_fate(recorder *record, const send_record *send) {
+    if (send->transaction) {
+        transaction_settle(record, send);
+    } else if (send->places.count > 0) {
+        claims_add(&record->claimed, claim_of_send(record, send), send->places.items,
+                   send->places.count);
     } else if (!send->exception == !send->copies_stored) {
-        tally_walk walk = tallies_of(record, send);
-        for (tally *sums; (sums = next_tally(record, &walk));) {
-            *(send->exception ? &sums->counts.failed_but_stored : &sums->counts.lost) += messages;
-            sums->counts.lost_after_send_ok += told_of(send) == TOLD_SEND_OK ? messages : 0;
-        }
+        claim made = claim_of_send(record, send);
+        claim_count_unplaced(record->result, &made, send->copies_stored);
+    }
+}
+
+void recorder_release_request(recorder *record, request_record *request) {
+    if (--request->holds > 0) {
+        return;
+    }
+    if (request->workload->is_managed) {
+        request_settle(record, request);
+    }
+    ledger_close_request(&record->book, request);
+}
+
+static void release_riders(recorder *record, send_record *rider) {
+    for (send_record *next; rider; rider = next) {
+        next = rider->next_rider;
+        rider->carrier = rider->next_rider = NULL;
+        rider->holds--;
+        settle_if_done(record, rider);
     }
 }
 
@@ -169,12 +146,16 @@ static void settle(recorder *record, send_record *send) {
         recorder_announce(record,
                           &(run_event){EVENT_SEND_SETTLED, .send = send, .broker = send->broker});
     }
+    recorder_release_request(record, send->request);
+    if (send->next_rider && !send->carrier) {
+        release_riders(record, send->next_rider);
+    }
     ledger_close(&record->book, send);
 }
 
-/* Takes NULL too. */
-static void settle_if_done(recorder *record, send_record *send) {
-    if (send && send->is_released && (send->frames_pending <= 0 || !record->checks.sees_brokers)) {
+void settle_if_done(recorder *record, send_record *send) {
+    if (send && send->is_released && send->holds == 0 &&
+        (send->frames_pending <= 0 || !record->checks.sees_brokers)) {
         settle(record, send);
     }
 }
@@ -204,6 +185,9 @@ static void note_attempt(recorder *record, const instance_id *who, const rmq_eve
                          size_t broker) {
     send_record *send = decision->send;
     *VECTOR_ADD(&send->attempts) = (attempt_record){broker, decision->queue_id};
+    for (send_record *rider = send->next_rider; rider; rider = rider->next_rider) {
+        *VECTOR_ADD(&rider->attempts) = (attempt_record){broker, decision->queue_id};
+    }
     invariants_check_attempt(&record->checks, send, record->clock->now_us);
     tally_walk walk = tallies_of(record, send);
     for (tally *sums; (sums = next_tally(record, &walk));) {
@@ -218,7 +202,8 @@ static void note_written(recorder *record, const instance_id *who, const rmq_eve
                          size_t broker) {
     send_record *send = decision->send;
     const char *ids = decision->message_id;
-    size_t first_size = send->request->workload->batch ? strcspn(ids, ",") : strlen(ids);
+    size_t first_size =
+        send->request->workload->batch || send->next_rider ? strcspn(ids, ",") : strlen(ids);
     ledger_index(&record->book, send, (rmq_span){ids, first_size});
     send->frames_pending++;
     note_plainly(record, who, decision, broker);
@@ -244,13 +229,26 @@ static void note_release(recorder *record, const instance_id *who, const rmq_eve
     settle_if_done(record, send);
 }
 
+/* The members come in turn, so each joins behind the one before. */
+static void note_batch(recorder *record, const instance_id *who, const rmq_event *decision,
+                       size_t broker) {
+    send_record *member = decision->send;
+    if (member != decision->carrier) {
+        member->carrier = decision->carrier;
+        member->holds++;
+        record->last_member->next_rider = member;
+    }
+    record->last_member = member;
+    note_plainly(record, who, decision, broker);
+}
+
 void recorder_decision_made(recorder *record, const instance_id *who, const rmq_event *decision,
                             size_t broker) {
-    static decision_note *const NOTES[RMQ_EVENT_CHANNEL_CLOSED + 1] = {
-        [RMQ_EVENT_ATTEMPT_STARTED] = note_attempt,
-        [RMQ_EVENT_REQUEST_WRITTEN] = note_written,
-        [RMQ_EVENT_ATTEMPT_ENDED] = note_attempt_end,
-        [RMQ_EVENT_SEND_RELEASED] = note_release};
+    static decision_note *const NOTES[] = {[RMQ_EVENT_ATTEMPT_STARTED] = note_attempt,
+                                           [RMQ_EVENT_REQUEST_WRITTEN] = note_written,
+                                           [RMQ_EVENT_ATTEMPT_ENDED] = note_attempt_end,
+                                           [RMQ_EVENT_SEND_RELEASED] = note_release,
+                                           [RMQ_EVENT_BATCH_LEFT] = note_batch};
     add_to_fingerprint(record,
                        (uint32_t)decision->queue_id << 16 | decision->reason << 6 | decision->kind,
                        broker, decision->timeout_ms + decision->until_ms);
@@ -268,6 +266,9 @@ void recorder_send_ended(recorder *record, send_record *send, const char *error_
         ((uint32_t)send->code & 0xFFFF) << 8 | (uint32_t)send->exception << 4 | send->status;
     add_to_fingerprint(record, what_of(EVENT_SEND_ENDED, 0), send->broker,
                        send->number ^ (int64_t)told << 36);
+    if (send->transaction) {
+        transaction_see_result(record, send);
+    }
     invariants_check_result(&record->checks, send, send->end_us);
     bool has_moved_key = key_watcher_see(&record->keys, send);
     tally_walk walk = tallies_of(record, send);
@@ -301,16 +302,19 @@ static void follow_copy(recorder *record, send_record *send, const copy_record *
         *VECTOR_ADD(&send->places) = copy->place;
     } else {
         claims_add(&record->claimed,
-                   (claim){NULL, windows_of(record, NULL), TOLD_STORED, .messages = copy->messages},
+                   (claim){NULL, windows_of(record, tallies_of(record, NULL)), TOLD_STORED,
+                           .messages = copy->messages},
                    &copy->place, 1);
     }
 }
 
-void recorder_copy_stored(recorder *record, const copy_record *copy) {
-    send_record *send = resolve(record, copy->unique_key);
+static inline void count_copy(recorder *record, send_record *send, const copy_record *copy) {
     bool is_out_of_order = send && key_watcher_see_copy(&record->keys, send, copy);
     if (send) {
         send->copies_stored++;
+    }
+    if (send && send->request->workload->is_managed) {
+        request_see_copy(record, send->request, copy);
     }
     if (record->claimed.coarsen) {
         follow_copy(record, send, copy);
@@ -325,6 +329,26 @@ void recorder_copy_stored(recorder *record, const copy_record *copy) {
     if (record->listeners) {
         recorder_announce(record, &(run_event){EVENT_STORED, .send = send, .copy = copy,
                                                .broker = copy->broker, .rank = copy->rank});
+    }
+}
+
+__attribute__((noinline)) static void count_each_member(recorder *record, send_record *carrier,
+                                                        copy_record copy) {
+    copy.messages = 1;
+    for (send_record *each = carrier; each; each = each->next_rider) {
+        count_copy(record, each, &copy);
+    }
+}
+
+void recorder_copy_stored(recorder *record, const copy_record *copy) {
+    send_record *send = copy->half ? copy->half->owner : resolve(record, copy->unique_key);
+    if (send && copy->half) {
+        transaction_see_copy(record, send, copy);
+    }
+    if (send && send->next_rider) {
+        count_each_member(record, send, *copy);
+    } else {
+        count_copy(record, send, copy);
     }
     settle_if_done(record, send);
 }
@@ -356,8 +380,10 @@ static void announce_losses(recorder *record) {
 }
 
 outcome *recorder_finish(recorder *record) {
+    outbox_levels_finish(record);
     while (record->book.open.first) {
-        settle(record, RMQ_OWNER(record->book.open.first, send_record, link));
+        send_record *oldest = RMQ_OWNER(record->book.open.first, send_record, link);
+        settle(record, oldest->carrier ? oldest->carrier : oldest);
     }
     claims_settle(&record->claimed, &record->checks);
     announce_losses(record);

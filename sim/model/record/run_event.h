@@ -28,10 +28,22 @@ typedef enum run_event_kind {
     EVENT_MEMBERS_CHANGED, /* code (the SyncStateSet, as the master of that rank has it) */
     EVENT_REPLICATED,      /* count (the offset that it has reached) */
     /* So have these, of any broker. */
-    EVENT_ELECTED,   /* code (the rank of the master before) */
-    EVENT_LOG_CUT,   /* code (the cause), count (bytes) */
-    EVENT_LOST,      /* code (the cause), count (messages), since_us. It comes when the run ends. */
-    EVENT_FAULT_LEFT /* broker, fault: it is still in force, but no longer on the master */
+    EVENT_ELECTED, /* code (the rank of the master before) */
+    EVENT_LOG_CUT, /* code (the cause), count (bytes) */
+    EVENT_LOST,    /* code (the cause), count (messages), since_us. It comes when the run ends. */
+    EVENT_FAULT_LEFT, /* broker, fault: it is still in force, but no longer on the master */
+    /* These have request, producer and instance, and are of managed workloads. */
+    EVENT_RETRY_PLANNED,   /* code (the failure), until_us (when it is due) */
+    EVENT_REQUEST_ENDED,   /* until_us (when its caller was answered, which may be earlier) */
+    EVENT_OUTBOX_CHANGED,  /* code (1 as it enters, -1 once it has been sent) */
+    EVENT_REQUEST_SETTLED, /* nothing more can happen to it */
+    /* producer, instance, count (the workload's number), text (the state), code (1 if it is open)
+     */
+    EVENT_BREAKER_CHANGED,
+    EVENT_LOCAL_CHANGED, /* send: its local transaction has begun or ended */
+    EVENT_HALF_NOTED,    /* broker, rank, half; send if it is known */
+    /* code (the answer); producer and instance, of who answers; send if it is known */
+    EVENT_CHECK_ANSWERED
 } run_event_kind;
 
 typedef struct run_event {
@@ -51,6 +63,8 @@ typedef struct run_event {
     int64_t since_us;
     int64_t until_us;
     const char *text;
+    const request_record *request;
+    const half_note *half;
 } run_event;
 
 /* Embed it in the state that listens. Listeners form a chain, and must outlive the run. */

@@ -13,6 +13,8 @@ void tally_free(tally *sums, size_t broker_count) {
     free(sums->brokers);
     free(sums->latency.buckets.items);
     free(sums->wait.buckets.items);
+    free(sums->request_latency.buckets.items);
+    free(sums->visible_after.buckets.items);
 }
 
 static void add_numbers(void *into, const void *from, size_t size) {
@@ -25,6 +27,10 @@ void tally_merge(tally *into, const tally *from, size_t broker_count) {
     add_numbers(&into->counts, &from->counts, sizeof from->counts);
     histogram_merge(&into->latency, &from->latency);
     histogram_merge(&into->wait, &from->wait);
+    add_numbers(&into->requests, &from->requests, sizeof from->requests);
+    histogram_merge(&into->request_latency, &from->request_latency);
+    add_numbers(&into->transactions, &from->transactions, sizeof from->transactions);
+    histogram_merge(&into->visible_after, &from->visible_after);
     for (size_t i = 0; i < broker_count; i++) {
         broker_tally *sum = &into->brokers[i];
         const broker_tally *part = &from->brokers[i];
@@ -41,6 +47,20 @@ void tally_merge_isolation(tally *into, const tally *from, size_t broker_count) 
         into->brokers[i].counts.isolated_while_healthy_us +=
             from->brokers[i].counts.isolated_while_healthy_us;
     }
+}
+
+/* Its claims have added those that are stranded to the undelivered. */
+void tally_derive_requests(tally *sums, int64_t batch) {
+    const send_counts *sends = &sums->counts;
+    request_counts *requests = &sums->requests;
+    requests->total = sends->total + sends->not_started;
+    requests->ends[REQUEST_OK] = sends->ok + sends->not_store_ok;
+    requests->ends[REQUEST_FAILED] = sends->failed;
+    requests->ends[REQUEST_REJECTED] = sends->not_started;
+    requests->duplicates = sends->duplicates / batch;
+    requests->undelivered +=
+        sends->not_started + sends->failed + (sends->lost - sends->failed_but_stored) / batch;
+    histogram_merge(&sums->request_latency, &sums->latency);
 }
 
 void tally_count_result(tally *sums, const send_record *send, bool has_moved_key) {

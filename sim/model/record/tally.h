@@ -31,6 +31,34 @@ typedef struct send_counts {
     int64_t refusals[REFUSAL_KINDS]; /* by index in REPLY_CODES, whose end stands for the rest */
 } send_counts;
 
+/* Likewise. Requests count by their arrival. */
+typedef struct request_counts {
+    int64_t total;
+    int64_t ends[REQUEST_OUTBOXED + 1];
+    int64_t obstacles[OBSTACLE_NO_RESULT + 1];
+    int64_t late;
+    int64_t retries;
+    int64_t duplicates;
+    int64_t undelivered;
+    int64_t outbox_left;
+    int64_t breaker_openings;
+} request_counts;
+
+/* Likewise. */
+typedef struct transaction_counts {
+    int64_t committed;
+    int64_t rolled_back;
+    int64_t not_run;
+    int64_t check_backs;
+    int64_t checks_without_producer;
+    int64_t visible;
+    int64_t committed_but_not_visible;
+    int64_t visible_without_commit;
+    int64_t duplicates;
+    int64_t discarded;
+    int64_t undecided;
+} transaction_counts;
+
 /* Likewise. */
 typedef struct broker_counts {
     int64_t attempts;
@@ -52,12 +80,20 @@ typedef struct tally {
     histogram wait;        /* of the sends that had to wait for a thread */
     broker_tally *brokers; /* one for each of the scenario's */
     int64_t downtime_us;   /* not a sum: no merge touches it */
+    int64_t outbox_peak;   /* nor is this */
+    request_counts requests;
+    histogram request_latency;
+    transaction_counts transactions;
+    histogram visible_after;
 } tally;
 
 void tally_init(tally *sums, size_t broker_count);
 void tally_free(tally *sums, size_t broker_count);
 void tally_merge(tally *into, const tally *from, size_t broker_count);
 void tally_merge_isolation(tally *into, const tally *from, size_t broker_count);
+
+/* For a workload that is not managed, once its sends have been counted. `batch` is at least 1. */
+void tally_derive_requests(tally *sums, int64_t batch);
 
 /* `broker` may be NO_INDEX. */
 void tally_count_attempt(tally *sums, size_t broker);

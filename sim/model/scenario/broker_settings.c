@@ -17,6 +17,20 @@ static const replication_settings REPLICATION_DEFAULTS = {
     .role_poll_us = 5 * US_PER_SECOND,
     .leader_poll_us = 10 * US_PER_SECOND};
 
+/* The threads are Java's 8 and two for each core, on the four cores that the send threads assume.
+ */
+static transaction_settings transaction_defaults(const server_release *release) {
+    return (transaction_settings){.check_interval_us = release->check_interval_ms * US_PER_MS,
+                                  .timeout_us = release->transaction_timeout_ms * US_PER_MS,
+                                  .check_max = release->check_max,
+                                  .op_interval_us = 3 * US_PER_SECOND,
+                                  .op_max_bytes = 4096,
+                                  .save_interval_us = 5 * US_PER_SECOND,
+                                  .end_threads = 16,
+                                  .end_capacity = 100000,
+                                  .max_end_wait_us = 3 * US_PER_SECOND};
+}
+
 broker_settings broker_default_settings(const server_release *release) {
     return (broker_settings){.release = *release,
                              .cluster = "DefaultCluster",
@@ -39,5 +53,6 @@ broker_settings broker_default_settings(const server_release *release) {
                              .flushes_on_timer = release->flushes_on_timer,
                              .flushing = {500 * US_PER_MS, 4, 10 * US_PER_SECOND},
                              .committing = {200 * US_PER_MS, 4, 200 * US_PER_MS},
-                             .replication = REPLICATION_DEFAULTS};
+                             .replication = REPLICATION_DEFAULTS,
+                             .transactions = transaction_defaults(release)};
 }

@@ -50,6 +50,18 @@ typedef struct controller_settings {
     int64_t master_scan_us;
 } controller_settings;
 
+typedef struct transaction_settings {
+    int64_t check_interval_us;
+    int64_t timeout_us; /* no younger half message is checked */
+    int64_t check_max;
+    int64_t op_interval_us;
+    int64_t op_max_bytes;
+    int64_t save_interval_us; /* of the checker's offsets */
+    int64_t end_threads;
+    int64_t end_capacity;
+    int64_t max_end_wait_us;
+} transaction_settings;
+
 typedef struct broker_settings {
     server_release release;
     const char *name; /* both are borrowed */
@@ -78,6 +90,7 @@ typedef struct broker_settings {
     flush_rule flushing;
     flush_rule committing;
     replication_settings replication;
+    transaction_settings transactions;
 } broker_settings;
 
 broker_settings broker_default_settings(const server_release *release);

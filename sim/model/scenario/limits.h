@@ -26,6 +26,7 @@ enum {
     MAX_BODY_BYTES_IN_ALL = 256 * 1024 * 1024,
     MAX_KEYS = 100000,
     MAX_RATE = 1000000,
+    MAX_OPEN_REQUESTS = 1000000, /* of managed workloads, at one time */
     MAX_SAMPLES = 100000,
     MAX_FAULTS = 10000,
     MAX_FAULT_REPEATS = 1000000,
@@ -36,6 +37,8 @@ enum {
 
 #define MIN_PERIOD_US (10 * US_PER_MS) /* of a server's own timers */
 #define MAX_TIME_US (INT64_C(365) * 24 * 3600 * US_PER_SECOND)
+#define MAX_LISTENER_US (3600 * US_PER_SECOND)  /* a local transaction, or a check of one */
+#define MAX_AFTERMATH_US (3600 * US_PER_SECOND) /* how long after `duration` a retry may begin */
 #define MAX_SENDS 1e11
 
 #endif

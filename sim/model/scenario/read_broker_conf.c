@@ -6,6 +6,7 @@ static const char *const FLUSH_TYPES[] = {"ASYNC_FLUSH", "SYNC_FLUSH", NULL};
 
 #define CONF(name) offsetof(replica_spec, settings.name)
 #define GROUP(name) CONF(replication.name)
+#define HALVES(name) CONF(transactions.name)
 
 static const field FIELDS[] = {
     {"name"},
@@ -63,6 +64,15 @@ static const field FIELDS[] = {
     {"checkSyncStateSetPeriod", FIELD_TIME, GROUP(set_check_us), MIN_PERIOD_US},
     {"syncBrokerMetadataPeriod", FIELD_TIME, GROUP(role_poll_us), MIN_PERIOD_US},
     {"syncControllerMetadataPeriod", FIELD_TIME, GROUP(leader_poll_us), MIN_PERIOD_US},
+    {"transactionCheckInterval", FIELD_TIME, HALVES(check_interval_us), MIN_PERIOD_US},
+    {"transactionTimeOut", FIELD_TIME, HALVES(timeout_us)},
+    {"transactionCheckMax", FIELD_COUNT, HALVES(check_max), 1, INT32_MAX},
+    {"transactionOpBatchInterval", FIELD_TIME, HALVES(op_interval_us), MIN_PERIOD_US},
+    {"transactionOpMsgMaxSize", FIELD_COUNT, HALVES(op_max_bytes), 1, 65536},
+    {"flushConsumerOffsetInterval", FIELD_TIME, HALVES(save_interval_us), MIN_PERIOD_US},
+    {"endTransactionThreadPoolNums", FIELD_COUNT, HALVES(end_threads), 1, MAX_THREADS},
+    {"endTransactionPoolQueueCapacity", FIELD_COUNT, HALVES(end_capacity), 1, INT32_MAX},
+    {"waitTimeMillsInTransactionQueue", FIELD_TIME, HALVES(max_end_wait_us)},
     {"autoCreateSubscriptionGroup", FIELD_NO_EFFECT},
     {"brokerIP1", FIELD_NO_EFFECT},
     {"brokerIP2", FIELD_NO_EFFECT},
@@ -105,6 +115,8 @@ static void drop_absent_settings(reader *in, const cJSON *item, broker_settings 
                 {"enableAutoInSyncReplicas", release->counts_replicas},
                 {"allAckInSyncStateSet", release->has_controller},
                 {"enableShutdownGracefully", release->can_drain},
+                {"transactionOpBatchInterval", release->batches_ops},
+                {"transactionOpMsgMaxSize", release->batches_ops},
                 {"enableControllerMode", release->has_controller, &group->has_controller},
                 {"enableSlaveActingMaster", release->has_controller, &group->has_acting_master},
                 {"enableDLegerCommitLog", release->has_dledger, &group->has_dledger}};

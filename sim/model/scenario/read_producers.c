@@ -3,6 +3,7 @@
 #include "release/validate.h"
 
 #define DEFAULT_CLIENT "4.9.8"
+#define TRANSACTIONS_GROUP "rmqsim-transactions"
 
 /* How far past 3000 ms each of 46 recorded timeouts of the real client ended. */
 static const int64_t RECORDED_OVERSHOOT_US[] = {
@@ -66,6 +67,31 @@ static bool check_start(reader *in, const cJSON *item, const producer_spec *prod
     return true;
 }
 
+static bool read_workloads(reader *in, const cJSON *item, producer_spec *producer) {
+    if (!required_member(in, item, "workload", "{\"topic\": \"orders\"}") ||
+        !read_each(in, member(item, "workload"), MAX_WORKLOADS, read_workload, producer)) {
+        return false;
+    }
+    /* Check-backs go by group, and would be wasted on the producers that have the default one. */
+    if (producer->has_transactions && !member(item, "group")) {
+        producer->group = TRANSACTIONS_GROUP;
+    }
+    return producer->workloads.count > 0 ||
+           reader_fail(in, member(item, "workload"), "give at least one workload");
+}
+
+static void warn_of_mixed_group(reader *in, const producer_spec *deaf) {
+    VECTOR_EACH (const producer_spec, other, &in->plan->producers) {
+        if (other->has_transactions && strcmp(other->group, deaf->group) == 0) {
+            reader_warn(in, in->plan->nodes.items[deaf->node].source,
+                        "it shares the group `%s` with transactions and has none itself, so the "
+                        "check-backs that reach it go unanswered",
+                        deaf->group);
+            return;
+        }
+    }
+}
+
 static bool read_producer(reader *in, const cJSON *item, void *unused) {
     (void)unused;
     size_t index = in->plan->producers.count;
@@ -81,14 +107,18 @@ static bool read_producer(reader *in, const cJSON *item, void *unused) {
     return read_fields(in, item, FIELDS, producer) && read_node(in, item, node, &producer->node) &&
            choose_release(in, item, producer) &&
            read_config(in, member(item, "config"), producer) && check_start(in, item, producer) &&
-           required_member(in, item, "workload", "{\"topic\": \"orders\"}") &&
-           read_each(in, member(item, "workload"), MAX_WORKLOADS, read_workload, producer) &&
-           (producer->workloads.count > 0 ||
-            reader_fail(in, member(item, "workload"), "give at least one workload"));
+           read_workloads(in, item, producer);
 }
 
 bool read_producers(reader *in, const cJSON *producers) {
-    return read_each(in, producers, MAX_PRODUCERS, read_producer, NULL) &&
-           (in->plan->producers.count > 0 ||
-            reader_fail(in, producers, "give at least one producer"));
+    if (!read_each(in, producers, MAX_PRODUCERS, read_producer, NULL)) {
+        return false;
+    }
+    VECTOR_EACH (const producer_spec, producer, &in->plan->producers) {
+        if (!producer->has_transactions) {
+            warn_of_mixed_group(in, producer);
+        }
+    }
+    return in->plan->producers.count > 0 ||
+           reader_fail(in, producers, "give at least one producer");
 }

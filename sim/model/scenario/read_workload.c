@@ -4,9 +4,9 @@
 #include "model/scenario/reader.h"
 #include "release/validate.h"
 
-enum { DEFAULT_SELECTOR_KEYS = 100 };
+enum { DEFAULT_SELECTOR_KEYS = 100, TRANSACTION_MODE = RMQ_ONEWAY + 1 };
 
-static const char *const MODES[] = {"sync", "async", "oneway", NULL};
+static const char *const MODES[] = {"sync", "async", "oneway", "transaction", NULL};
 static const char *const ARRIVALS[] = {"even", "poisson", NULL};
 static const char *const SELECTORS[] = {"", "hash", "modulo", "random", NULL};
 
@@ -32,6 +32,12 @@ static const field FIELDS[] = {{"topic", FIELD_NAME, AT(topic)},
                                {"flag", FIELD_COUNT, AT(flag), INT32_MIN, INT32_MAX},
                                {"delayLevel", FIELD_COUNT, AT(delay_level), 0, 1000},
                                {"waitStoreMsgOK", FIELD_BOOL, AT(waits_for_store)},
+                               {"backlog", FIELD_COUNT, AT(backlog), 0, MAX_OPEN_REQUESTS},
+                               {"deadline", FIELD_TIME, AT(deadline_us), 1},
+                               {"retry"},
+                               {"circuitBreaker"},
+                               {"outbox"},
+                               {"transaction"},
                                {0}};
 
 static bool read_queue(reader *in, const cJSON *item, workload_spec *workload) {
@@ -102,11 +108,7 @@ static bool takes_no_time(const scenario *plan, const workload_spec *workload) {
 
 static bool check_combination(reader *in, const cJSON *item, const workload_spec *workload,
                               const producer_spec *producer) {
-    const struct {
-        bool is_broken;
-        const char *key;
-        const char *cause;
-    } rules[] = {
+    const key_rule rules[] = {
         {member(item, "rate") && member(item, "pause"), "rate", "give `rate` or `pause`, not both"},
         {member(item, "rate") && workload->rate < 1e-6, "rate", "the rate must be above 0"},
         {member(item, "arrivals") && !member(item, "rate"), "arrivals", "it needs a `rate`"},
@@ -156,15 +158,22 @@ bool read_workload(reader *in, const cJSON *item, void *producer) {
                                 .to_us = NEVER_US,
                                 .count = INT64_MAX,
                                 .body_bytes = 128,
-                                .waits_for_store = true};
+                                .waits_for_store = true,
+                                .backlog = NO_BACKLOG_LIMIT,
+                                .deadline_us = NEVER_US};
     const cJSON *queue = member(item, "queue");
     const cJSON *properties = member(item, "properties");
-    if (!read_fields(in, item, FIELDS, workload) ||
-        !required_member(in, item, "topic", "\"orders\"") ||
+    if (!read_fields(in, item, FIELDS, workload)) {
+        return false;
+    }
+    workload->is_transaction = workload->mode == TRANSACTION_MODE;
+    workload->mode = workload->is_transaction ? RMQ_SYNC : workload->mode;
+    ((producer_spec *)producer)->has_transactions |= workload->is_transaction;
+    if (!required_member(in, item, "topic", "\"orders\"") ||
         (queue && !read_queue(in, queue, workload)) ||
         !read_keys(in, member(item, "keys"), workload) ||
         (properties && !read_properties(in, properties, workload)) ||
-        !check_combination(in, item, workload, producer)) {
+        !read_application(in, item, workload) || !check_combination(in, item, workload, producer)) {
         return false;
     }
     workload->to_us = earlier_us(workload->to_us, in->plan->duration_us);

@@ -36,6 +36,13 @@ typedef struct field {
     const char *const *choices; /* ends with NULL; "" is a value that cannot be written */
 } field;
 
+/* A row of a table of what may not go together. */
+typedef struct key_rule {
+    bool is_broken;
+    const char *key; /* which is blamed */
+    const char *cause;
+} key_rule;
+
 /* Checks that `object` is one, and has no other keys. `fields` ends with a zeroed one. */
 bool read_fields(reader *in, const cJSON *object, const field *fields, void *into);
 
@@ -73,6 +80,7 @@ bool read_cluster(reader *in, const cJSON *cluster);
 bool read_producers(reader *in, const cJSON *producers);
 bool read_config(reader *in, const cJSON *settings, producer_spec *producer);
 bool read_workload(reader *in, const cJSON *item, void *producer);
+bool read_application(reader *in, const cJSON *item, workload_spec *workload);
 bool read_replicas(reader *in); /* their nodes follow the producers' */
 bool read_controllers(reader *in, const cJSON *cluster);
 bool read_zones(reader *in, const cJSON *network_item);

@@ -7,6 +7,7 @@
 #include "base/name_table.h"
 #include "model/engine/network.h"
 #include "model/scenario/broker_settings.h"
+#include "model/scenario/resilience_spec.h"
 #include "release/config.h"
 #include "rmq/producer.h"
 #include "support/problem.h"
@@ -93,11 +94,30 @@ typedef struct topic_spec {
 typedef enum arrival_kind { ARRIVALS_EVEN, ARRIVALS_POISSON } arrival_kind;
 typedef enum selector_kind { SELECT_NONE, SELECT_HASH, SELECT_MODULO, SELECT_RANDOM } selector_kind;
 
+typedef struct outbox_spec {
+    int64_t every_us; /* 0 without an outbox */
+    int64_t limit;
+} outbox_spec;
+
+typedef enum check_answer { CHECK_TRUTH, CHECK_COMMIT, CHECK_ROLLBACK, CHECK_UNKNOWN } check_answer;
+
+typedef struct transaction_spec {
+    distribution time;
+    double rollback_chance;
+    double unknown_chance;
+    int check; /* check_answer */
+    distribution check_time;
+} transaction_spec;
+
+enum { NO_BACKLOG_LIMIT = -1 };
+
 typedef struct workload_spec {
     size_t number; /* among those of all producers */
     const char *topic;
     size_t topic_number; /* in the scenario's `sent_topics` */
-    int mode;            /* rmq_send_mode */
+    int mode;            /* rmq_send_mode; a transaction's is sync */
+    bool is_transaction;
+    bool is_managed; /* it has any of the last group; else a request is just its one send */
     int64_t threads;
     int64_t pause_us;
     double rate; /* 0: paced by the pause */
@@ -116,6 +136,13 @@ typedef struct workload_spec {
     int64_t flag;
     int64_t delay_level;
     bool waits_for_store;
+
+    int64_t backlog;
+    int64_t deadline_us; /* NEVER_US without one */
+    retry_spec retry;
+    breaker_spec breaker;
+    outbox_spec outbox;
+    transaction_spec transaction;
 } workload_spec;
 
 typedef struct producer_spec {
@@ -128,6 +155,7 @@ typedef struct producer_spec {
     int64_t stagger_us; /* between the starts of its instances */
     int64_t cpus;
     distribution timer_overshoot;
+    bool has_transactions; /* it is a TransactionMQProducer */
     VECTOR(workload_spec) workloads;
 } producer_spec;
 
@@ -200,6 +228,8 @@ typedef struct scenario {
     VECTOR(topic_spec) topics;
     VECTOR(producer_spec) producers;
     size_t workload_count;
+    bool has_managed_requests;
+    bool has_transactions; /* only then do brokers keep half messages, and remember producers */
     rmq_name_table sent_topic_names;
     VECTOR(const char *) sent_topics; /* as the workloads name them */
     VECTOR(fault_spec) faults;

@@ -12,8 +12,10 @@
                .store_shutdown_ms = 1000, .has_flush_timeout = true, \
                .holds_thread_while_waiting = true, .search_finds_nearest = true, \
                .store_busy_code = RMQ_REPLY_SYSTEM_ERROR, \
-               .bad_parameter_code = RMQ_REPLY_SYSTEM_ERROR
-#define V4_5_0 V4_3_0, .has_dledger = true, .has_older_dledger = true
+               .bad_parameter_code = RMQ_REPLY_SYSTEM_ERROR, \
+               .check_interval_ms = 60000, .transaction_timeout_ms = 3000, .check_max = 5
+#define V4_3_1 V4_3_0, .transaction_timeout_ms = 6000, .check_max = 15, .has_end_pool = true
+#define V4_5_0 V4_3_1, .has_dledger = true, .has_older_dledger = true
 #define V4_7_0 V4_5_0, .holds_thread_while_waiting = false, .has_flush_timeout = false, \
                .slave_wait = WAIT_IN_TURN
 #define V4_9_1 V4_7_0, .send_threads = 4, .closes_on_timeout = true, .flushes_on_timer = true
@@ -27,8 +29,10 @@
                .store_shutdown_ms = 5000, .pools_with_sync_flush = true, \
                .slave_wait = WAIT_TO_DEADLINE, .slave_watches_master = true, \
                .retries_at_max_reconsume = true, .has_controller = true, \
-               .has_older_controller = true
-#define V5_1_1 V5_0_0, .search_finds_nearest = false, .scans_for_dead_masters = true
+               .has_older_controller = true, .syncs_offsets_slowly = true
+#define V5_1_0 V5_0_0, .batches_ops = true
+#define V5_1_1 V5_1_0, .search_finds_nearest = false, .scans_for_dead_masters = true, \
+               .check_interval_ms = 30000, .refuses_late_verdict = true
 #define V5_1_4 V5_1_1, .registers_new_topic_alone = true
 #define V5_2_0 V5_1_4, .can_drain = true, .go_away_above_version = 441 /* 5.1.4 */, \
                .has_older_controller = false
@@ -41,9 +45,10 @@
 static const struct {
     const char *version; /* it holds from this one on */
     server_release release;
-} ROWS[] = {{"4.3.0", {V4_3_0}}, {"4.5.0", {V4_5_0}}, {"4.7.0", {V4_7_0}}, {"4.9.1", {V4_9_1}},
-            {"4.9.3", {V4_9_3}}, {"4.9.7", {V4_9_7}}, {"5.0.0", {V5_0_0}}, {"5.1.1", {V5_1_1}},
-            {"5.1.4", {V5_1_4}}, {"5.2.0", {V5_2_0}}, {"5.3.0", {V5_3_0}}, {"5.3.2", {V5_3_2}}};
+} ROWS[] = {{"4.3.0", {V4_3_0}}, {"4.3.1", {V4_3_1}}, {"4.5.0", {V4_5_0}}, {"4.7.0", {V4_7_0}},
+            {"4.9.1", {V4_9_1}}, {"4.9.3", {V4_9_3}}, {"4.9.7", {V4_9_7}}, {"5.0.0", {V5_0_0}},
+            {"5.1.0", {V5_1_0}}, {"5.1.1", {V5_1_1}}, {"5.1.4", {V5_1_4}}, {"5.2.0", {V5_2_0}},
+            {"5.3.0", {V5_3_0}}, {"5.3.2", {V5_3_2}}};
 
 bool server_release_find(const char *version, server_release *found) {
     const rmq_release *release = rmq_release_find(version);

@@ -44,6 +44,14 @@ typedef struct server_release {
     int32_t go_away_above_version;
     int32_t store_busy_code;
     int32_t bad_parameter_code;
+    /* Transactions */
+    int64_t check_interval_ms;
+    int64_t transaction_timeout_ms;
+    int64_t check_max;
+    bool has_end_pool;         /* else END_TRANSACTION takes a send thread */
+    bool batches_ops;          /* and its checker sleeps a second when it finds no further one */
+    bool refuses_late_verdict; /* a producer's own, after the message's immunity time */
+    bool syncs_offsets_slowly; /* a slave asks every 12 or 63 s, by its mode, in place of 10 s */
     /* Modes. The `has_older_` ones run by the rules of a later release, and say so. */
     bool has_dledger;
     bool has_older_dledger;

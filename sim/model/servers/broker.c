@@ -1,26 +1,23 @@
 /* A broker's life cycle, and which part answers which request. */
 #include "model/servers/broker_parts.h"
 #include "model/servers/replication/replica.h"
+#include "model/servers/transactions/transactions.h"
 #include "support/duration.h"
 #include "wire/codes.h"
 
 static const int64_t SECOND_REGISTRATION_US = 10 * US_PER_SECOND;
 static const int64_t DISK_CHECK_US = 10 * US_PER_SECOND; /* cleanResourceInterval */
 
-static void acknowledge(broker *node, const requester *asker, const rmq_frame *request) {
-    (void)node;
-    (void)request;
-    server_reply_code(asker, RMQ_REPLY_SUCCESS, NULL);
-}
-
 static const struct {
     int32_t code;
     request_handler *handle;
 } HANDLERS[] = {{RMQ_REQUEST_SEND_V2, send_pool_accept},
+                {RMQ_REQUEST_END_TRANSACTION, send_pool_accept_end},
                 {RMQ_REQUEST_SEND_BATCH, send_pool_accept},
                 {RMQ_REQUEST_SEND_V1, send_pool_accept},
-                {RMQ_REQUEST_HEARTBEAT, acknowledge},
-                {RMQ_REQUEST_UNREGISTER_CLIENT, acknowledge},
+                {RMQ_REQUEST_HEARTBEAT, transactions_take_heartbeat},
+                {RMQ_REQUEST_UNREGISTER_CLIENT, transactions_take_farewell},
+                {REQUEST_CONSUMER_OFFSETS, transactions_tell_offsets},
                 {RMQ_REQUEST_MAX_OFFSET, query_max_offset},
                 {RMQ_REQUEST_MIN_OFFSET, query_min_offset},
                 {RMQ_REQUEST_SEARCH_OFFSET, query_search_offset},
@@ -33,7 +30,8 @@ static void on_request(remoting_server *service, const requester *asker, const r
     if (node->state == BROKER_DRAINING &&
         request->version > node->settings->release.go_away_above_version) {
         verdict go_away = {RMQ_REPLY_GO_AWAY, "please go away"};
-        if (is_send_request(request)) {
+        if (is_send_request(request) ||
+            (request->code == RMQ_REQUEST_END_TRANSACTION && node->transactions)) {
             send_pool_refuse(node, asker, request, go_away);
         } else {
             server_reply_code(asker, go_away.code, go_away.remark);
@@ -56,6 +54,7 @@ void broker_init(broker *node, process *self, server_scratch *scratch,
                      .store = store,
                      .port = BROKER_PORT,
                      .register_frame = EMPTY_BUFFER};
+    send_pool_init(node);
     if (settings->auto_creates_topics && !topic_table_find(store, RMQ_SPAN(RMQ_DEFAULT_TOPIC))) {
         int32_t queues = (int32_t)settings->default_topic_queues;
         topic_table_put(
@@ -79,8 +78,13 @@ static void boot(broker *node, int64_t second_registration_us, bool is_warm) {
     rmq_write_hex(node->address_digits + 8, node->port, 8);
     server_listen(&node->service, node->port);
     server_listen(&node->service, node->port - RMQ_VIP_PORT_OFFSET);
+    if (node->transactions) {
+        transactions_start(node);
+    }
     if (node->copy) {
         replica_start(node->copy, is_warm);
+    } else if (node->transactions) {
+        transactions_follow_role(node);
     }
     registration_start(node, second_registration_us);
     broker_reconsider(node);
@@ -94,16 +98,19 @@ void broker_boot_warm(broker *node, int64_t second_registration_us) {
     boot(node, second_registration_us, true);
 }
 
-static void stop_serving(broker *node) {
+static void stop_serving(broker *node, bool is_orderly) {
     server_close(&node->service);
     send_pool_abandon(node);
+    if (node->transactions) {
+        transactions_stop(node, is_orderly);
+    }
     task_stop(&node->disk_check);
     node->knows_disk_is_full = false;
 }
 
 static void end_process(broker *node, bool is_orderly) {
     node->state = BROKER_DOWN;
-    stop_serving(node);
+    stop_serving(node, is_orderly);
     registration_close(node);
     task_stop(&node->shutdown_step);
     if (node->copy) {
@@ -127,7 +134,7 @@ static void unregister_and_exit(task *shutdown_step) {
 static void shut_store(task *shutdown_step) {
     broker *node = RMQ_OWNER(shutdown_step, broker, shutdown_step);
     const server_release *release = &node->settings->release;
-    stop_serving(node);
+    stop_serving(node, true);
     task_start(node->service.self, shutdown_step,
                broker_now_us(node) + release->store_shutdown_ms * US_PER_MS,
                release->unregisters_first ? exit_process : unregister_and_exit);
@@ -164,6 +171,9 @@ void broker_free(broker *node) {
     broker_kill(node);
     server_free(&node->service);
     free(node->copy);
+    if (node->transactions) {
+        transactions_free(node);
+    }
     free(node->uplinks.items);
     rmq_buffer_free(&node->register_frame);
     rmq_stencil_free(node->success_reply);

@@ -10,7 +10,7 @@
 
 enum { BROKER_PORT = 10911, NO_BROKER_ID = -1 };
 
-/* Told of each send exactly once. */
+/* Told of each send exactly once, unless a half message is stored; and of each commit that is. */
 typedef struct broker_observer {
     void (*on_stored)(void *context, const send_request *request);
     /* `code` is NO_REPLY when the broker went down first. */
@@ -45,6 +45,18 @@ typedef struct store_conditions {
     rmq_list forced_replies;
 } store_conditions;
 
+/* Threads with a queue before them. */
+typedef struct thread_pool {
+    struct broker *host;
+    int64_t threads;
+    int64_t capacity;
+    int64_t max_wait_us;
+    int64_t busy;
+    rmq_list queued;
+    task sweep;
+    draw_series service_times;
+} thread_pool;
+
 typedef enum broker_state {
     BROKER_DOWN,
     BROKER_SERVING,
@@ -55,16 +67,16 @@ typedef enum broker_state {
 typedef struct broker {
     remoting_server service;
     const broker_settings *settings;
-    topic_table *store;   /* shared with its slaves and successors */
-    message_log *log;     /* likewise; NULL unless real clients can reach it */
-    struct replica *copy; /* NULL for a lone master that can lose nothing */
+    topic_table *store;                       /* shared with its slaves and successors */
+    message_log *log;                         /* likewise; NULL unless real clients can reach it */
+    struct replica *copy;                     /* NULL for a lone master that can lose nothing */
+    struct transaction_service *transactions; /* NULL where no transaction can come */
     address_text replication_address;
     int64_t id; /* NO_BROKER_ID until it has a role */
     int64_t epoch;
     uint16_t port;
     broker_observer observer;
     store_conditions conditions;
-    draw_series service_times;
     random_stream chance;
     broker_state state;
     int64_t booted_us;
@@ -79,18 +91,18 @@ typedef struct broker {
     rmq_buffer register_frame;
     int64_t register_frame_keys[3]; /* the version of the topics, the id and the epoch */
     /* Sends, by their stage */
-    rmq_list queued;
+    thread_pool sends;
     rmq_list in_service;
     rmq_list blocked;     /* on the commit log's lock */
     rmq_list waiting;     /* for the flush or the slave */
     rmq_list transfers;   /* those of them that wait for slaves */
     size_t request_bytes; /* the memory of those in all four stages */
     int64_t locked_us;
-    task sweep;
     task resumption;
     bool knows_disk_is_full;
     task disk_check;
     rmq_stencil *success_reply; /* made when first wanted */
+    thread_pool ends;           /* of transactions */
 } broker;
 
 /* It borrows its arguments, and is down until it is booted. Then set `id`, `observer` and streams.

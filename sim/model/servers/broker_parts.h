@@ -4,6 +4,7 @@
 
 #include "model/servers/broker.h"
 #include "wire/codes.h"
+#include "wire/queries.h"
 
 /* A reply code with its remark; code 0 lets the send go on. */
 typedef struct verdict {
@@ -41,6 +42,8 @@ void registration_withdraw(broker *node, void (*on_done)(task *shutdown_step));
 void registration_close(broker *node);
 
 /* send_pool.c */
+void send_pool_init(broker *node);
+request_handler send_pool_accept_end;
 void send_pool_accept(broker *node, const requester *asker, const rmq_frame *frame);
 void send_pool_refuse(broker *node, const requester *asker, const rmq_frame *frame, verdict why);
 void send_pool_resume(broker *node);
@@ -53,14 +56,23 @@ verdict send_check(send_request *request);
 /* send_store.c */
 bool store_is_page_cache_busy(const broker *node);
 verdict store_check_role(const broker *node);
-verdict store_check_entry(const send_request *request);
+verdict store_check_entry(const broker *node);
 verdict store_check_message(send_request *request);
 void store_append(send_request *request);
 /* True once `request->code` is final. Else `recheck_us` is when to ask again, or NEVER_US. */
 bool store_is_done(send_request *request, int64_t *recheck_us);
 bool store_is_awaited(const send_request *request); /* its WAIT property */
 verdict store_busy(const broker *node);
-int64_t store_record_bytes(const send_request *request, rmq_span body, rmq_span properties);
+int64_t store_record_bytes(const stored_topic *topic, rmq_span body, rmq_span properties);
+
+/* stored_record.c */
+enum { STORE_HOST_BYTES = 8 };
+/* With what the header gives, and no transaction's flags. It points into `host`, which it fills. */
+rmq_record store_record_of(const broker *node, const stored_topic *topic,
+                           const rmq_send_header *header, char *host);
+void store_put_properties(rmq_buffer *out, rmq_span properties); /* so that more can follow */
+rmq_span store_fit_properties(const rmq_buffer *properties);
+void store_log_messages(const send_request *request);
 
 /* replication/replica_wait.c: for a broker that has a replica */
 verdict replica_check_send(send_request *request);

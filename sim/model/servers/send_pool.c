@@ -1,5 +1,6 @@
-/* A broker's send threads and their queue, with the rules that throw requests out as busy. */
-#include "model/servers/broker_parts.h"
+/* A broker's threads for sends and for the ends of transactions, with the rules that throw requests
+ * out as busy. */
+#include "model/servers/transactions/transactions.h"
 #include "support/duration.h"
 #include "wire/codes.h"
 
@@ -36,12 +37,27 @@ static send_request *create_request(broker *node, const requester *asker, const 
     request->arrived_us = broker_now_us(node);
     request->code = RMQ_REPLY_SUCCESS;
     session_hold(asker->from);
-    send_request_read(request, frame);
+    request->is_half = request->holds_thread = false;
+    request->half = NULL;
+    request->is_end = frame->code == RMQ_REQUEST_END_TRANSACTION;
+    (request->is_end ? end_read : send_request_read)(request, frame);
     node->request_bytes += bytes_held_by(request);
     return request;
 }
 
-static void retire(send_request *request) {
+static void free_thread(send_request *request) {
+    if (request->holds_thread) {
+        request->holds_thread = false;
+        request->pool->busy--;
+    }
+}
+
+/* `remark` is NULL unless it was refused. */
+static void retire(send_request *request, const char *remark) {
+    if (request->is_end) {
+        end_forget(request, remark);
+    }
+    free_thread(request);
     request->at->request_bytes -= bytes_held_by(request);
     buffer_shed(&request->bytes.raw);
     buffer_shed(&request->bytes.unescaped);
@@ -52,44 +68,46 @@ static void retire(send_request *request) {
 
 static void refuse(send_request *request, verdict why) {
     const broker_observer *observer = &request->at->observer;
-    if (observer->on_refused) {
+    if (observer->on_refused && !request->is_end) {
         observer->on_refused(observer->context, request, why.code, why.remark);
     }
     if (why.code != NO_REPLY) {
         server_reply_code(&request->asker, why.code, why.remark);
     }
-    retire(request);
+    retire(request, why.remark);
 }
 
 static void sweep(task *due);
 
-static void schedule_sweep(broker *node) {
+static void schedule_sweep(thread_pool *pool) {
+    broker *node = pool->host;
     const broker_settings *settings = node->settings;
-    if (!node->queued.first || !settings->fails_fast) {
+    if (!pool->queued.first || !settings->fails_fast) {
         return;
     }
-    int64_t due_us = first_of(&node->queued)->arrived_us + settings->max_queue_wait_us;
-    if (node->blocked.first) {
+    int64_t due_us = first_of(&pool->queued)->arrived_us + pool->max_wait_us;
+    if (node->blocked.first && pool == &node->sends) {
         due_us = earlier_us(due_us, node->locked_us + settings->page_cache_busy_us + 1);
     }
     int64_t uptime_us =
         later_us(later_us(due_us, broker_now_us(node) + 1) - node->booted_us, FIRST_SWEEP_US);
     int64_t sweeps = (uptime_us + SWEEP_INTERVAL_US - 1) / SWEEP_INTERVAL_US;
-    task_start_by(node->service.self, &node->sweep, node->booted_us + sweeps * SWEEP_INTERVAL_US,
+    task_start_by(node->service.self, &pool->sweep, node->booted_us + sweeps * SWEEP_INTERVAL_US,
                   sweep);
 }
 
 /* BrokerFastFailure.cleanExpiredRequest */
 static void sweep(task *due) {
-    broker *node = RMQ_OWNER(due, broker, sweep);
-    while (node->queued.first && store_is_page_cache_busy(node)) {
-        refuse(take_first(&node->queued), BUSY("PCBUSY_CLEAN_QUEUE", "broker"));
+    thread_pool *pool = RMQ_OWNER(due, thread_pool, sweep);
+    broker *node = pool->host;
+    while (pool == &node->sends && pool->queued.first && store_is_page_cache_busy(node)) {
+        refuse(take_first(&pool->queued), BUSY("PCBUSY_CLEAN_QUEUE", "broker"));
     }
-    int64_t oldest_allowed_us = broker_now_us(node) - node->settings->max_queue_wait_us;
-    while (node->queued.first && first_of(&node->queued)->arrived_us <= oldest_allowed_us) {
-        refuse(take_first(&node->queued), BUSY("TIMEOUT_CLEAN_QUEUE", "broker"));
+    int64_t oldest_allowed_us = broker_now_us(node) - pool->max_wait_us;
+    while (pool->queued.first && first_of(&pool->queued)->arrived_us <= oldest_allowed_us) {
+        refuse(take_first(&pool->queued), BUSY("TIMEOUT_CLEAN_QUEUE", "broker"));
     }
-    schedule_sweep(node);
+    schedule_sweep(pool);
 }
 
 static void recheck_waits(task *step);
@@ -98,9 +116,12 @@ static void reply_when_safe(send_request *request) {
     broker *node = request->at;
     int64_t recheck_us;
     if (store_is_done(request, &recheck_us)) {
-        store_reply(request);
-        retire(request);
+        (request->is_end ? end_finish : store_reply)(request);
+        retire(request, NULL);
         return;
+    }
+    if (!request->is_end && !node->settings->release.holds_thread_while_waiting) {
+        free_thread(request);
     }
     rmq_list_append(&node->waiting, &request->link);
     if (recheck_us != NEVER_US) {
@@ -146,43 +167,78 @@ static void write_to_store(send_request *request) {
     }
 }
 
+static verdict check_send(send_request *request) {
+    verdict why = apply_forced_reply(request);
+    why = why.code ? why : send_check(request);
+    why = why.code ? why : store_check_entry(request->at);
+    return why.code ? why : store_check_message(request);
+}
+
+static verdict check_end(send_request *request) {
+    verdict why = end_decide(request);
+    return request->half ? store_check_entry(request->at) : why;
+}
+
 static void finish_service(task *step) {
     send_request *request = RMQ_OWNER(step, send_request, step);
     broker *node = request->at;
     rmq_list_remove(&node->in_service, &request->link);
-    verdict why = apply_forced_reply(request);
-    why = why.code ? why : send_check(request);
-    why = why.code ? why : store_check_entry(request);
-    why = why.code ? why : store_check_message(request);
-    why = why.code || !node->copy ? why : replica_check_send(request);
+    verdict why = request->is_end ? check_end(request) : check_send(request);
+    bool writes = !request->is_end || request->half;
+    why = why.code || !node->copy || !writes ? why : replica_check_send(request);
     if (why.code) {
         refuse(request, why);
-    } else {
+    } else if (writes) {
         write_to_store(request);
+    } else {
+        retire(request, NULL);
     }
     start_queued(node);
 }
 
-static bool has_free_thread(const broker *node) {
-    size_t busy = node->in_service.count + node->blocked.count +
-                  (node->settings->release.holds_thread_while_waiting ? node->waiting.count : 0);
-    return (int64_t)busy < node->settings->send_threads;
-}
-
-static void start_queued(broker *node) {
-    while (node->queued.first && has_free_thread(node)) {
-        send_request *request = take_first(&node->queued);
+static void start_threads(thread_pool *pool) {
+    broker *node = pool->host;
+    while (pool->queued.first && pool->busy < pool->threads) {
+        send_request *request = take_first(&pool->queued);
         int64_t service_us =
-            draw_series_next_us(&node->service_times, &node->settings->service_time);
+            draw_series_next_us(&pool->service_times, &node->settings->service_time);
+        pool->busy++;
+        request->pool = pool;
+        request->holds_thread = true;
         rmq_list_append(&node->in_service, &request->link);
         task_start(node->service.self, &request->step, broker_now_us(node) + service_us,
                    finish_service);
     }
-    schedule_sweep(node);
+    schedule_sweep(pool);
+}
+
+static void start_queued(broker *node) {
+    start_threads(&node->sends);
+    if (node->transactions) {
+        start_threads(&node->ends);
+    }
+}
+
+void send_pool_init(broker *node) {
+    const broker_settings *settings = node->settings;
+    const transaction_settings *rules = &settings->transactions;
+    node->sends = (thread_pool){node, settings->send_threads, settings->queue_capacity,
+                                settings->max_queue_wait_us};
+    node->ends =
+        (thread_pool){node, rules->end_threads, rules->end_capacity, rules->max_end_wait_us};
 }
 
 void send_pool_refuse(broker *node, const requester *asker, const rmq_frame *frame, verdict why) {
     refuse(create_request(node, asker, frame), why);
+}
+
+static void queue_up(thread_pool *pool, const requester *asker, const rmq_frame *frame) {
+    if ((int64_t)pool->queued.count >= pool->capacity) {
+        send_pool_refuse(pool->host, asker, frame, BUSY("OVERLOAD", "system"));
+    } else {
+        rmq_list_append(&pool->queued, &create_request(pool->host, asker, frame)->link);
+        start_threads(pool);
+    }
 }
 
 /* NettyRemotingAbstract.processRequestCommand */
@@ -191,11 +247,16 @@ void send_pool_accept(broker *node, const requester *asker, const rmq_frame *fra
         (node->id > RMQ_MASTER_ID && node->settings->release.slave_rejects_on_arrival &&
          !node->settings->replication.has_acting_master)) {
         send_pool_refuse(node, asker, frame, BUSY("REJECTREQUEST", "system"));
-    } else if ((int64_t)node->queued.count >= node->settings->queue_capacity) {
-        send_pool_refuse(node, asker, frame, BUSY("OVERLOAD", "system"));
     } else {
-        rmq_list_append(&node->queued, &create_request(node, asker, frame)->link);
-        start_queued(node);
+        queue_up(&node->sends, asker, frame);
+    }
+}
+
+void send_pool_accept_end(broker *node, const requester *asker, const rmq_frame *frame) {
+    if (node->transactions) {
+        queue_up(node->settings->release.has_end_pool ? &node->ends : &node->sends, asker, frame);
+    } else {
+        server_reply_not_supported(asker, frame);
     }
 }
 
@@ -225,16 +286,18 @@ void send_pool_resume(broker *node) {
 }
 
 void send_pool_abandon(broker *node) {
-    rmq_list *unstored[] = {&node->queued, &node->in_service, &node->blocked};
+    rmq_list *unstored[] = {&node->sends.queued, &node->ends.queued, &node->in_service,
+                            &node->blocked};
     for (size_t i = 0; i < RMQ_COUNT(unstored); i++) {
         while (unstored[i]->first) {
             refuse(take_first(unstored[i]), (verdict){NO_REPLY, "the broker went down"});
         }
     }
     while (node->waiting.first) {
-        retire(take_first(&node->waiting));
+        retire(take_first(&node->waiting), NULL);
     }
     node->transfers = (rmq_list){0};
-    task_stop(&node->sweep);
+    task_stop(&node->sends.sweep);
+    task_stop(&node->ends.sweep);
     task_stop(&node->resumption);
 }

@@ -22,7 +22,7 @@ static rmq_span message_ids(const send_request *request) {
     rmq_buffer_clear(&node->service.scratch->text);
     put_message_id(node, offset);
     for (int64_t i = 1; i < request->message_count && rmq_batch_next(&batch, &member); i++) {
-        offset += store_record_bytes(request, member.body, member.properties);
+        offset += store_record_bytes(request->topic, member.body, member.properties);
         rmq_buffer_put_char(&node->service.scratch->text, ',');
         put_message_id(node, offset);
     }

@@ -1,4 +1,4 @@
-/* One send at a broker, from its arrival to its reply. */
+/* One send at a broker, from its arrival to its reply. An END_TRANSACTION takes the same way. */
 #ifndef SIM_MODEL_SERVERS_SEND_REQUEST_H
 #define SIM_MODEL_SERVERS_SEND_REQUEST_H
 
@@ -8,6 +8,14 @@
 #include "model/servers/topic_table.h"
 #include "wire/send_header.h"
 
+typedef struct end_header {
+    int64_t sys_flag;
+    int64_t log_offset;
+    int64_t queue_offset;
+    bool answers_check;
+    rmq_span unique_key;
+} end_header;
+
 typedef struct send_request {
     rmq_link link;
     struct broker *at;
@@ -16,6 +24,10 @@ typedef struct send_request {
     rmq_send_header header;
     rmq_span body;
     bool is_batch;
+    bool is_half;
+    bool is_end;
+    bool holds_thread;
+    struct thread_pool *pool;
     int64_t arrived_us;
     task step;
     /* Set by the checks */
@@ -33,6 +45,9 @@ typedef struct send_request {
     bool awaits_slave;
     int32_t code;
     const char *remark; /* of an error that is answered although it was stored */
+    /* Only for an END_TRANSACTION */
+    end_header end;
+    struct half_message *half; /* that it commits; NULL until it is known to */
 } send_request;
 
 bool is_send_request(const rmq_frame *frame);

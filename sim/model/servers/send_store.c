@@ -1,11 +1,11 @@
 /* The commit log's part in a send: refusing it, appending it, and waiting until it is safe. */
-#include "model/servers/broker_parts.h"
+#include "model/servers/transactions/transactions.h"
 #include "support/duration.h"
 #include "wire/codes.h"
 #include "wire/payload.h"
 
 /* What CommitLog.calMsgLength adds to the body, topic and properties. */
-enum { RECORD_OVERHEAD_BYTES = 91, IPV6_HOST_FLAGS = 16 | 32 };
+enum { RECORD_OVERHEAD_BYTES = 91 };
 
 bool store_is_page_cache_busy(const broker *node) {
     return node->blocked.first &&
@@ -29,8 +29,7 @@ verdict store_check_role(const broker *node) {
 }
 
 /* DefaultMessageStore.checkStoreStatus */
-verdict store_check_entry(const send_request *request) {
-    const broker *node = request->at;
+verdict store_check_entry(const broker *node) {
     verdict why = node->knows_disk_is_full ? UNAVAILABLE : store_check_role(node);
     return why.code || !store_is_page_cache_busy(node) ? why : store_busy(node);
 }
@@ -48,12 +47,12 @@ verdict store_check_message(send_request *request) {
         return (verdict){RMQ_REPLY_MESSAGE_ILLEGAL,
                          "the message is illegal: its body or properties are too long"};
     }
-    return (verdict){0};
+    request->is_half = request->at->transactions && half_is_sent_by(request);
+    return request->is_half ? half_check_room(request->at) : (verdict){0};
 }
 
-int64_t store_record_bytes(const send_request *request, rmq_span body, rmq_span properties) {
-    return (int64_t)(RECORD_OVERHEAD_BYTES + body.size + request->topic->name_size +
-                     properties.size);
+int64_t store_record_bytes(const stored_topic *topic, rmq_span body, rmq_span properties) {
+    return (int64_t)(RECORD_OVERHEAD_BYTES + body.size + topic->name_size + properties.size);
 }
 
 bool store_is_awaited(const send_request *request) {
@@ -62,65 +61,30 @@ bool store_is_awaited(const send_request *request) {
     return !wait.data || rmq_span_equals(wait, RMQ_SPAN("true"));
 }
 
-/* A broker lays the batch's own properties over each member's, and then its cluster's name. */
-static void log_message(const send_request *request, rmq_record record, rmq_batch_member message) {
-    broker *node = request->at;
-    rmq_span parts[] = {message.properties, request->header.values[RMQ_SEND_PROPERTIES]};
-    rmq_buffer_clear(&node->service.scratch->text);
-    for (size_t i = 0; i < RMQ_COUNT(parts); i++) {
-        rmq_buffer_put(&node->service.scratch->text, parts[i]);
-        if (parts[i].size > 0 && parts[i].data[parts[i].size - 1] != '\2') {
-            rmq_buffer_put_char(&node->service.scratch->text, '\2');
-        }
-    }
-    rmq_properties_put(&node->service.scratch->text, RMQ_SPAN("CLUSTER"),
-                       rmq_span_of(node->settings->cluster));
-    record.flag = message.flag;
-    record.body = message.body;
-    record.properties = (rmq_span){node->service.scratch->text.data,
-                                   node->service.scratch->text.size < RMQ_MAX_PROPERTY_BYTES
-                                       ? node->service.scratch->text.size
-                                       : RMQ_MAX_PROPERTY_BYTES};
-    message_log_append(node->log, request->topic, &record);
-}
-
-static void log_messages(const send_request *request) {
-    const broker *node = request->at;
-    const rmq_span *header = request->header.values;
-    char host[8] = {[6] = (char)(node->port >> 8), [7] = (char)node->port};
-    memcpy(host, node->service.self->ip, 4);
-    rmq_record record = {.queue_id = request->queue_id,
-                         .sys_flag =
-                             (int32_t)(number_or(header[RMQ_SEND_SYS_FLAG], 0) & ~IPV6_HOST_FLAGS),
-                         .queue_offset = request->queue_offset,
-                         .log_offset = request->commit_log_offset,
-                         .born_ms = number_or(header[RMQ_SEND_BORN_MS], 0),
-                         .stored_ms = clock_wall_us(node->service.self->clock) / US_PER_MS,
-                         .born_host = {host, sizeof host},
-                         .store_host = {host, sizeof host},
-                         .topic = {request->topic->name, request->topic->name_size}};
-    rmq_batch_member message = {(int32_t)number_or(header[RMQ_SEND_FLAG], 0), request->body};
-    if (!request->is_batch) {
-        log_message(request, record, message);
-    }
-    for (rmq_cursor batch = {request->body};
-         request->is_batch && rmq_batch_next(&batch, &message);) {
-        log_message(request, record, message);
-        record.queue_offset++;
-        record.log_offset += store_record_bytes(request, message.body, message.properties);
-    }
-}
-
-void store_append(send_request *request) {
+static void enqueue(send_request *request) {
     broker *node = request->at;
     stored_topic *topic = request->topic;
     VECTOR_EXTEND(&topic->next_offsets, (size_t)request->queue_id + 1);
     request->queue_offset = topic->next_offsets.items[request->queue_id];
     topic->next_offsets.items[request->queue_id] += request->message_count;
+    if (node->log) {
+        store_log_messages(request);
+    }
+    if (node->observer.on_stored) {
+        node->observer.on_stored(node->observer.context, request);
+    }
+    if (request->half) {
+        request->half->facts.commits++;
+    }
+}
+
+void store_append(send_request *request) {
+    broker *node = request->at;
+    const stored_topic *topic = request->topic;
     request->commit_log_offset = node->store->commit_log_bytes;
     int64_t bytes =
-        store_record_bytes(request, request->body, request->header.values[RMQ_SEND_PROPERTIES]) +
-        (request->message_count - 1) * store_record_bytes(request, (rmq_span){0}, (rmq_span){0});
+        store_record_bytes(topic, request->body, request->header.values[RMQ_SEND_PROPERTIES]) +
+        (request->message_count - 1) * store_record_bytes(topic, (rmq_span){0}, (rmq_span){0});
     node->store->commit_log_bytes += bytes;
     request->stored_us = broker_now_us(node);
     request->awaits_flush = node->settings->flush == SYNC_FLUSH &&
@@ -129,12 +93,7 @@ void store_append(send_request *request) {
     if (node->copy) {
         replica_store(request, bytes);
     }
-    if (node->log) {
-        log_messages(request);
-    }
-    if (node->observer.on_stored) {
-        node->observer.on_stored(node->observer.context, request);
-    }
+    (request->is_half ? half_enqueue : enqueue)(request);
 }
 
 static int64_t await_flush(send_request *request) {

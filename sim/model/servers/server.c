@@ -138,15 +138,23 @@ static void note_unsent(session *open, size_t size) {
     }
 }
 
-void server_reply(const requester *asker, rmq_frame *reply) {
-    remoting_server *service = asker->from->owner;
-    reply->header_type = asker->header_type;
-    reply->version = service->wire_version;
-    reply->opaque = asker->opaque;
-    reply->flag = RMQ_FLAG_REPLY;
+static void encode_and_write(const requester *peer, rmq_frame *frame, int32_t flag) {
+    remoting_server *service = peer->from->owner;
+    frame->header_type = peer->header_type;
+    frame->version = service->wire_version;
+    frame->opaque = peer->opaque;
+    frame->flag = flag;
     rmq_buffer_clear(&service->scratch->encoded);
-    rmq_frame_encode(reply, &service->scratch->encoded);
-    server_reply_encoded(asker);
+    rmq_frame_encode(frame, &service->scratch->encoded);
+    server_reply_encoded(peer);
+}
+
+void server_reply(const requester *asker, rmq_frame *reply) {
+    encode_and_write(asker, reply, RMQ_FLAG_REPLY);
+}
+
+void server_send_oneway(session *to, rmq_frame *request) {
+    encode_and_write(&(requester){to, request->opaque}, request, RMQ_FLAG_ONEWAY);
 }
 
 void server_reply_encoded(const requester *asker) {

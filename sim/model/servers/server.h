@@ -25,7 +25,8 @@ typedef struct session {
     int holds;
     rmq_frame_reader reader;
     rmq_link link;
-    size_t unsent_bytes; /* of replies that the transport had no room for */
+    size_t unsent_bytes;              /* of replies that the transport had no room for */
+    struct group_member *memberships; /* a broker's: the producer groups that it has announced */
 } session;
 
 /* What a decoded frame points into. */
@@ -89,6 +90,9 @@ void server_reply(const requester *asker, rmq_frame *reply);
 
 /* Sends a reply that is encoded already, envelope and all, from the scratch's `encoded`. */
 void server_reply_encoded(const requester *asker);
+
+/* A request of the server's own, which has its `opaque`. */
+void server_send_oneway(session *to, rmq_frame *request);
 
 /* A reply with nothing but a code and an optional remark. */
 void server_reply_code(const requester *asker, int32_t code, const char *remark);

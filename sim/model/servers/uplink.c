@@ -47,7 +47,7 @@ static void on_connected(connection *socket) {
     flush(link);
 }
 
-/* A NameServer sends nothing but replies, and on the virtual network each comes whole. */
+/* The peer sends nothing but replies, and on the virtual network each comes whole. */
 static void on_received(connection *socket, rmq_span bytes) {
     uplink *link = socket->owner;
     if (link->on_reply) {

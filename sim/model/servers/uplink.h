@@ -1,4 +1,4 @@
-/* A broker's connection to one NameServer. It connects when needed. */
+/* A broker's connection to one NameServer, or to its master. It connects when needed. */
 #ifndef SIM_MODEL_SERVERS_UPLINK_H
 #define SIM_MODEL_SERVERS_UPLINK_H
 

@@ -47,7 +47,11 @@ static void end_workloads(live *run) {
     }
 }
 
-static bool has_sends_to_start(const live *run) {
+/* A check-back can come at any time, so transactions keep their producers up to the end. */
+static bool has_work_left(const live *run) {
+    if (run->plan->has_transactions) {
+        return run->clock.now_us < run->plan->duration_us && !recorder_is_overrun(&run->record);
+    }
     for (size_t i = 0; i < run->applications.count; i++) {
         if (application_has_more_to_send(run->applications.items[i])) {
             return true;
@@ -117,11 +121,11 @@ outcome *live_run(scenario *plan, const char *name_servers, real_time *pace,
         add_producer(&run, i);
     }
     real_time_start(pace, &run.clock); /* again, for building large messages takes time */
-    while (has_sends_to_start(&run) && pace->stop_requests == 0) {
+    while (has_work_left(&run) && pace->stop_requests == 0) {
         turn(&run, plan->duration_us);
     }
     end_workloads(&run);
-    while (run.record.unfinished_sends > 0 && pace->stop_requests < 2) {
+    while (recorder_awaits_results(&run.record) && pace->stop_requests < 2) {
         turn(&run, NEVER_US);
     }
     shut_down(&run);

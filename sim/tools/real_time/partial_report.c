@@ -7,7 +7,7 @@
 typedef enum key_filter { DELETE_THESE, KEEP_THESE } key_filter;
 
 static void filter_keys(cJSON *object, key_filter filter, const char *const *keys) {
-    for (cJSON *item = object->child, *next; item; item = next) {
+    for (cJSON *item = object ? object->child : NULL, *next; item; item = next) {
         next = item->next;
         if (text_is_among(item->string, keys) == (filter == DELETE_THESE)) {
             cJSON_Delete(cJSON_DetachItemViaPointer(object, item));
@@ -18,8 +18,13 @@ static void filter_keys(cJSON *object, key_filter filter, const char *const *key
 #define KEYS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 void keep_callers_side(cJSON *report) {
-    filter_keys(report, DELETE_THESE,
-                KEYS("fingerprint", "stored", "refusals", "elections", "losses", "limits"));
+    filter_keys(
+        report, DELETE_THESE,
+        KEYS("fingerprint", "stored", "refusals", "elections", "losses", "limits", "mishaps"));
+    filter_keys(cJSON_GetObjectItem(report, "requests"), DELETE_THESE,
+                KEYS("duplicates", "undelivered"));
+    filter_keys(cJSON_GetObjectItem(report, "transactions"), KEEP_THESE,
+                KEYS("committed", "rolledBack", "notRun", "checkBacks"));
     filter_keys(cJSON_GetObjectItem(report, "keys"), DELETE_THESE, KEYS("outOfOrder"));
     cJSON *each;
     cJSON_ArrayForEach (each, figure_at(report, "brokers")) {
@@ -37,7 +42,10 @@ void keep_callers_side(cJSON *report) {
 void keep_brokers_side(cJSON *report) {
     filter_keys(report, KEEP_THESE,
                 KEYS("format", "scenario", "seed", "passed", "stored", "refusals", "brokers",
-                     "elections", "faults", "expectations", "warnings"));
+                     "elections", "faults", "expectations", "warnings", "transactions"));
+    filter_keys(cJSON_GetObjectItem(report, "transactions"), KEEP_THESE,
+                KEYS("checkBacks", "checksWithoutProducer", "visible", "duplicates", "discarded",
+                     "undecided"));
     filter_keys(cJSON_GetObjectItem(report, "stored"), KEEP_THESE, KEYS("total", "duplicates"));
     cJSON *each;
     cJSON_ArrayForEach (each, figure_at(report, "brokers")) {

@@ -30,15 +30,17 @@ static bool was_stored_before(const served_cluster *cluster, rmq_span unique_key
 }
 
 /* The recorder finds duplicates among the sends that it saw start, and here it saw none. */
-static void count_if_duplicate(served_cluster *cluster, const run_event *event) {
-    if (!was_stored_before(cluster, event->copy->unique_key)) {
-        return;
-    }
+static void count_copy(served_cluster *cluster, const run_event *event) {
+    const copy_record *copy = event->copy;
+    bool is_duplicate =
+        was_stored_before(cluster, copy->unique_key) || (copy->half && copy->half->commits > 0);
     for (size_t i = 0; i < cluster->plan->windows.count; i++) {
         const time_window *window = &cluster->plan->windows.items[i];
         if (event->at_us >= window->from_us && event->at_us < window->to_us) {
-            outcome_tally(cluster->run.record.result, i, ALL_PRODUCERS)->counts.duplicates +=
-                event->copy->messages;
+            tally *sums = outcome_tally(cluster->run.record.result, i, ALL_PRODUCERS);
+            sums->counts.duplicates += is_duplicate ? copy->messages : 0;
+            sums->transactions.duplicates += copy->half && is_duplicate;
+            sums->transactions.visible += copy->half && !is_duplicate;
         }
     }
 }
@@ -50,6 +52,8 @@ static void equip(machine *server) {
     }
     if (node_is_of_broker(server->node)) {
         server->server.log = &cluster->logs[server->node->index];
+        cluster->run.fleet.sites[server->node->index].halves.max_bytes =
+            MAX_STORE_BYTES / cluster->plan->brokers.count;
         server->server.service.max_unsent_bytes = MAX_UNSENT_BYTES;
     } else {
         server->names.service.max_unsent_bytes = MAX_UNSENT_BYTES;
@@ -63,7 +67,7 @@ static void on_event(run_listener *self, const run_event *event) {
     served_cluster *cluster = RMQ_OWNER(self, served_cluster, listener);
     cluster->faults_changed |= event->kind == EVENT_FAULT_BEGAN || event->kind == EVENT_FAULT_ENDED;
     if (event->kind == EVENT_STORED) {
-        count_if_duplicate(cluster, event);
+        count_copy(cluster, event);
     }
 }
 

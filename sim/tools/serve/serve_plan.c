@@ -81,6 +81,7 @@ scenario *serve_plan(cJSON *source, const char *file, problem *trouble) {
         return NULL;
     }
     drop_warnings_about_producers(plan);
+    plan->has_transactions = true; /* any real producer may begin one */
     if (!check_faults(plan, trouble) ||
         !drop_unseen_expectations(plan, plan, keep_brokers_side, "serve", trouble)) {
         scenario_free(plan);

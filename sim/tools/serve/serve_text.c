@@ -53,6 +53,13 @@ static void put_totals(rmq_buffer *out, const cJSON *report) {
     table_add_row(&rows, "served", "%s", time_at(report, "servedMs").text);
     table_add_row(&rows, "stored", "%.0f: %.0f duplicates", figure_value(report, "stored.total"),
                   figure_value(report, "stored.duplicates"));
+    const cJSON *transactions = figure_at(report, "transactions");
+    if (figure_value(transactions, "visible") + figure_value(transactions, "checkBacks") +
+            figure_value(transactions, "checksWithoutProducer") +
+            figure_value(transactions, "undecided") >
+        0) {
+        add_counts_row(&rows, "transactions", transactions);
+    }
     add_counts_row(&rows, "refusals", figure_at(report, "refusals"));
     table_add(&rows, "connections");
     table_add(&rows,

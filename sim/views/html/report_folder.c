@@ -141,9 +141,9 @@ static void put_causes(rmq_buffer *out, const report_sources *run) {
     }
 }
 
-static void put_tables(rmq_buffer *out, const cJSON *report) {
+static void put_tables(rmq_buffer *out, const scenario *plan, const cJSON *report) {
     html_put_element(out, "h2", "Outcome");
-    html_put_table(out, outcome_table(report), false);
+    html_put_table(out, outcome_table(plan, report), false);
     for (listing_kind kind = 0; kind < LISTING_COUNT; kind++) {
         int left_out;
         html_put_table(out, listing_table(report, kind, MAX_LISTED, &left_out), true);
@@ -174,7 +174,7 @@ static void put_page(rmq_buffer *out, const report_sources *run, plot_folder *fo
     put_verdict(out, run);
     put_timeline(out, run, folder);
     put_causes(out, run);
-    put_tables(out, run->report);
+    put_tables(out, run->result->plan, run->report);
     if (!folder->lacks_gnuplot) {
         html_put_element(out, "h2", "Load, latency and isolation");
     }

@@ -4,6 +4,7 @@
 #include "model/scenario/reply_codes.h"
 #include "support/duration.h"
 #include "support/json_parts.h"
+#include "views/report/application_words.h"
 #include "views/report/replica_words.h"
 
 typedef struct count_key {
@@ -12,7 +13,9 @@ typedef struct count_key {
     size_t offset;
 } count_key;
 
-#define AT(name) offsetof(send_counts, name)
+#define AT(name) offsetof(tally, counts.name)
+#define OF_REQUESTS(name) offsetof(tally, requests.name)
+#define OF_TRANSACTIONS(name) offsetof(tally, transactions.name)
 
 static const count_key COUNT_KEYS[] = {{"sends", "total", AT(total)},
                                        {"sends", "ok", AT(ok)},
@@ -30,6 +33,35 @@ static const count_key COUNT_KEYS[] = {{"sends", "total", AT(total)},
                                        {"keys", "moved", AT(moved_keys)},
                                        {"keys", "outOfOrder", AT(out_of_order)}};
 
+static const count_key REQUEST_KEYS[] = {
+    {"requests", "total", OF_REQUESTS(total)},
+    {"requests", "ok", OF_REQUESTS(ends[REQUEST_OK])},
+    {"requests", "failed", OF_REQUESTS(ends[REQUEST_FAILED])},
+    {"requests", "rejected", OF_REQUESTS(ends[REQUEST_REJECTED])},
+    {"requests", "outboxed", OF_REQUESTS(ends[REQUEST_OUTBOXED])},
+    {"requests", "late", OF_REQUESTS(late)},
+    {"requests", "duplicates", OF_REQUESTS(duplicates)},
+    {"requests", "undelivered", OF_REQUESTS(undelivered)},
+    {"requests", "retries", OF_REQUESTS(retries)},
+    {"requests", "backlogFull", OF_REQUESTS(obstacles[OBSTACLE_BACKLOG_FULL])},
+    {"requests", "circuitOpen", OF_REQUESTS(obstacles[OBSTACLE_BREAKER_OPEN])},
+    {"requests", "circuitOpenings", OF_REQUESTS(breaker_openings)},
+    {"requests", "outboxPeak", offsetof(tally, outbox_peak)},
+    {"requests", "outboxLeft", OF_REQUESTS(outbox_left)}};
+
+static const count_key TRANSACTION_KEYS[] = {
+    {"transactions", "committed", OF_TRANSACTIONS(committed)},
+    {"transactions", "rolledBack", OF_TRANSACTIONS(rolled_back)},
+    {"transactions", "notRun", OF_TRANSACTIONS(not_run)},
+    {"transactions", "checkBacks", OF_TRANSACTIONS(check_backs)},
+    {"transactions", "checksWithoutProducer", OF_TRANSACTIONS(checks_without_producer)},
+    {"transactions", "visible", OF_TRANSACTIONS(visible)},
+    {"transactions", "committedButNotVisible", OF_TRANSACTIONS(committed_but_not_visible)},
+    {"transactions", "visibleWithoutCommit", OF_TRANSACTIONS(visible_without_commit)},
+    {"transactions", "duplicates", OF_TRANSACTIONS(duplicates)},
+    {"transactions", "discarded", OF_TRANSACTIONS(discarded)},
+    {"transactions", "undecided", OF_TRANSACTIONS(undecided)}};
+
 static const struct {
     const char *key;
     int64_t per_thousand;
@@ -45,15 +77,20 @@ static void add_time(cJSON *object, const char *key, int64_t time_us) {
                                               : cJSON_CreateNumber(us_to_ms(time_us)));
 }
 
-static void add_counts(cJSON *figures, const send_counts *counts) {
+static void add_groups(cJSON *figures, const tally *sums, const count_key *keys, size_t key_count) {
     cJSON *group = NULL;
-    for (size_t i = 0; i < RMQ_COUNT(COUNT_KEYS); i++) {
-        if (!group || strcmp(group->string, COUNT_KEYS[i].group) != 0) {
-            group = cJSON_AddObjectToObject(figures, COUNT_KEYS[i].group);
+    for (const count_key *each = keys; each < keys + key_count; each++) {
+        if (!group || strcmp(group->string, each->group) != 0) {
+            group = cJSON_AddObjectToObject(figures, each->group);
         }
-        const void *count = (const char *)counts + COUNT_KEYS[i].offset;
-        add_count(group, COUNT_KEYS[i].key, *(const int64_t *)count);
+        const void *count = (const char *)sums + each->offset;
+        add_count(group, each->key, *(const int64_t *)count);
     }
+}
+
+static void add_counts(cJSON *figures, const tally *sums) {
+    const send_counts *counts = &sums->counts;
+    add_groups(figures, sums, COUNT_KEYS, RMQ_COUNT(COUNT_KEYS));
     cJSON_AddNumberToObject(cJSON_GetObjectItemCaseSensitive(figures, "sends"), "failureRate",
                             counts->total ? (double)counts->failed / (double)counts->total : 0);
 }
@@ -83,15 +120,19 @@ static void add_sparse(cJSON *figures, const char *name, const int64_t *counts) 
     }
 }
 
-static void add_latency(cJSON *figures, const tally *sums) {
-    const histogram *values = &sums->latency;
-    cJSON *latency = cJSON_AddObjectToObject(figures, "latencyMs");
+static void add_spread(cJSON *figures, const char *key, const histogram *values) {
+    cJSON *spread = cJSON_AddObjectToObject(figures, key);
     for (size_t i = 0; i < RMQ_COUNT(PERCENTILES); i++) {
-        add_time(latency, PERCENTILES[i].key,
+        add_time(spread, PERCENTILES[i].key,
                  values->count ? histogram_quantile_us(values, PERCENTILES[i].per_thousand)
                                : NEVER_US);
     }
-    add_time(latency, "mean", values->count ? values->sum_us / values->count : NEVER_US);
+    add_time(spread, "mean", values->count ? values->sum_us / values->count : NEVER_US);
+}
+
+static void add_latency(cJSON *figures, const tally *sums) {
+    const histogram *values = &sums->latency;
+    add_spread(figures, "latencyMs", values);
     cJSON *wait = cJSON_AddObjectToObject(figures, "waitMs");
     add_time(wait, "mean", values->count ? sums->wait.sum_us / values->count : 0);
     add_time(wait, "max", sums->wait.count ? histogram_quantile_us(&sums->wait, 1000) : 0);
@@ -116,8 +157,22 @@ static void add_broker(cJSON *brokers, const broker_spec *spec, const broker_tal
     }
 }
 
+static void add_application(cJSON *figures, const scenario *plan, const tally *sums) {
+    int64_t total = sums->requests.total;
+    add_groups(figures, sums, REQUEST_KEYS, RMQ_COUNT(REQUEST_KEYS));
+    cJSON *requests = cJSON_GetObjectItemCaseSensitive(figures, "requests");
+    cJSON_AddNumberToObject(requests, "amplification",
+                            total ? (double)sums->counts.attempts / (double)total : 0);
+    add_spread(requests, "latencyMs", &sums->request_latency);
+    if (plan->has_transactions) {
+        add_groups(figures, sums, TRANSACTION_KEYS, RMQ_COUNT(TRANSACTION_KEYS));
+        add_spread(cJSON_GetObjectItemCaseSensitive(figures, "transactions"), "visibleAfterMs",
+                   &sums->visible_after);
+    }
+}
+
 static void add_tally(cJSON *figures, const scenario *plan, const tally *sums) {
-    add_counts(figures, &sums->counts);
+    add_counts(figures, sums);
     add_sparse(figures, "errors", sums->counts.errors + 1);
     add_sparse(figures, "statuses", sums->counts.statuses);
     add_sparse(figures, "refusals", sums->counts.refusals);
@@ -127,6 +182,7 @@ static void add_tally(cJSON *figures, const scenario *plan, const tally *sums) {
     for (size_t i = 0; i < plan->brokers.count; i++) {
         add_broker(brokers, &plan->brokers.items[i], &sums->brokers[i], &sums->counts);
     }
+    add_application(figures, plan, sums);
 }
 
 static void add_fault(cJSON *faults, const fault_spec *spec, const fault_outcome *facts) {
@@ -190,6 +246,24 @@ static void add_losses(cJSON *report, const outcome *result) {
     }
 }
 
+static void add_mishaps(cJSON *report, const outcome *result) {
+    cJSON *mishaps = cJSON_AddArrayToObject(report, "mishaps");
+    VECTOR_EACH (const mishap_outcome, each, &result->mishaps) {
+        const mishap_words *words = mishap_words_of(each->what.cause);
+        cJSON *figures = json_add_object(mishaps);
+        cJSON_AddStringToObject(figures, "figure", words->figure);
+        cJSON_AddStringToObject(figures, "cause", words->name);
+        cJSON_AddStringToObject(figures, "because", words->because);
+        cJSON_AddStringToObject(figures, "broker", broker_name(result->plan, each->what.broker));
+        cJSON_AddStringToObject(figures, "producer",
+                                producer_name(result->plan, each->example.producer));
+        add_count(figures, "transactions", each->transactions);
+        add_count(figures, "firstSend", each->example.number);
+        add_time(figures, "fromMs", each->example.start_us);
+        add_time(figures, "toMs", each->last_start_us);
+    }
+}
+
 bool figure_of_events(const cJSON *report, const char *path, double *value) {
     static const char *const KEYS[] = {"elections.atMs", "elections.lost",         "losses.atMs",
                                        "losses.lost",    "losses.lostAfterSendOk", NULL};
@@ -231,6 +305,9 @@ void figures_add(cJSON *report, const outcome *result, size_t window) {
     if (window == 0) {
         add_masters(report, result);
         add_losses(report, result);
+    }
+    if (window == 0 && plan->has_transactions) {
+        add_mishaps(report, result);
     }
     cJSON *faults = cJSON_AddArrayToObject(report, "faults");
     for (size_t i = 0; window == 0 && i < plan->faults.count; i++) {

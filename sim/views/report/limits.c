@@ -13,7 +13,12 @@ enum {
     HAS_ACTING_MASTER = 1 << 5,
     HAS_POOL = 1 << 6,
     HAS_SYNC_FLUSH = 1 << 7,
-    HAS_SPREAD_PRODUCER = 1 << 8
+    HAS_SPREAD_PRODUCER = 1 << 8,
+    HAS_ELECTIONS = 1 << 9,
+    HAS_TRANSACTIONS = 1 << 10,
+    HAS_RETRY = 1 << 11,
+    HAS_AUTO_BATCH = 1 << 12,
+    HAS_OP_BATCHES = 1 << 13
 };
 
 static const struct {
@@ -41,7 +46,24 @@ static const struct {
      "a process serves as soon as its fault ends; put the time to boot and recover the store in "
      "`for`"},
     {HAS_SLAVES | HAS_RESTART | HAS_ACTING_MASTER, "downtimeMs",
-     "a returning master does not wait for its slaves' handshake here (BrokerPreOnlineService)"}};
+     "a returning master does not wait for its slaves' handshake here (BrokerPreOnlineService)"},
+    {HAS_RETRY | HAS_FAULT, "requests",
+     "retries load a broker only through its send threads here; refusing a send costs it nothing, "
+     "and no CPU or heap runs out"},
+    {HAS_AUTO_BATCH, "latencyMs",
+     "a batch holds a send thread for as long as one message does here"},
+    {HAS_TRANSACTIONS | HAS_OP_BATCHES | HAS_FAULT, "transactions",
+     "how many are visible twice depends on where a fault falls between the broker's timers, which "
+     "the seed picks; try several"},
+    {HAS_TRANSACTIONS | HAS_ELECTIONS, "transactions",
+     "a commit counts as visible once the master has it; consumers also wait for its replicas to "
+     "confirm it"},
+    {HAS_TRANSACTIONS | HAS_SLAVES | HAS_FAULT, "transactions",
+     "a verdict on a lost half message finds nothing here; on a real master it can hit another "
+     "that lies at the same offsets"},
+    {HAS_TRANSACTIONS | HAS_ACTING_MASTER | HAS_FAULT, "transactions",
+     "an acting master leaves half messages alone here; a real one tries to pass them to another "
+     "broker, and skips them if it cannot"}};
 
 static int traits_of_faults(const scenario *plan) {
     int found = 0;
@@ -62,6 +84,8 @@ static int traits_of_brokers(const scenario *plan) {
             found |=
                 broker->replica_count > 1 && broker_waits_for_slave(settings) ? HAS_SLAVE_WAIT : 0;
             found |= settings->replication.has_acting_master ? HAS_ACTING_MASTER : 0;
+            found |= broker_elects_masters(settings) ? HAS_ELECTIONS : 0;
+            found |= settings->release.batches_ops ? HAS_OP_BATCHES : 0;
             found |= settings->has_transient_pool ? HAS_POOL : 0;
             found |= settings->flush == SYNC_FLUSH ? HAS_SYNC_FLUSH : 0;
         }
@@ -70,7 +94,13 @@ static int traits_of_brokers(const scenario *plan) {
 }
 
 static int traits_of_producers(const scenario *plan) {
-    int found = 0;
+    int found = plan->has_transactions ? HAS_TRANSACTIONS : 0;
+    VECTOR_EACH (const producer_spec, producer, &plan->producers) {
+        found |= producer->config.auto_batch ? HAS_AUTO_BATCH : 0;
+        VECTOR_EACH (const workload_spec, workload, &producer->workloads) {
+            found |= workload->retry.max_attempts > 1 ? HAS_RETRY : 0;
+        }
+    }
     VECTOR_EACH (const node_spec, node, &plan->nodes) {
         found |= node->kind == NODE_PRODUCER && node->spot_count > 1 ? HAS_SPREAD_PRODUCER : 0;
     }

@@ -35,11 +35,14 @@ static void warn_of_empty_windows(cJSON *warnings, const outcome *result) {
     const scenario *plan = result->plan;
     for (size_t i = 0; i < plan->expectations.count; i++) {
         const expectation_spec *wanted = &plan->expectations.items[i];
-        bool is_about_sends = !strstr(wanted->path, "sends.total") &&
-                              !strstr(wanted->path, "sends.notStarted") &&
-                              !strstr(wanted->path, "isolated");
-        if (wanted->window > 0 && is_about_sends &&
-            outcome_tally(result, wanted->window, ALL_PRODUCERS)->counts.total == 0) {
+        bool is_about_sends =
+            !strstr(wanted->path, "sends.total") && !strstr(wanted->path, "sends.notStarted") &&
+            !strstr(wanted->path, "requests.total") &&
+            !strstr(wanted->path, "requests.outboxPeak") && !strstr(wanted->path, "isolated");
+        const tally *sums = outcome_tally(result, wanted->window, ALL_PRODUCERS);
+        int64_t count =
+            strstr(wanted->path, "requests.") ? sums->requests.total : sums->counts.total;
+        if (wanted->window > 0 && is_about_sends && count == 0) {
             add_warning(
                 warnings,
                 json_format("expect.%zu: `%s` checks nothing: no send started in its window", i,
@@ -86,6 +89,17 @@ static void warn_of_logs(cJSON *warnings, const outcome *result, size_t broker) 
     }
 }
 
+static void warn_of_outbox(cJSON *warnings, const outcome *result) {
+    int64_t left = outcome_tally(result, 0, ALL_PRODUCERS)->requests.outbox_left;
+    if (left > 0) {
+        add_warning(warnings,
+                    json_format("the run ended with %" PRId64
+                                " requests still in an outbox; to see it emptied, give a longer "
+                                "`duration` and end the workload earlier with `to`",
+                                left));
+    }
+}
+
 static void add_warnings(cJSON *report, const outcome *result) {
     const scenario *plan = result->plan;
     cJSON *warnings = cJSON_AddArrayToObject(report, "warnings");
@@ -107,10 +121,15 @@ static void add_warnings(cJSON *report, const outcome *result) {
     for (size_t i = 0; i < plan->brokers.count; i++) {
         warn_of_logs(warnings, result, i);
     }
+    warn_of_outbox(warnings, result);
     warn_of_empty_windows(warnings, result);
 }
 
 bool outcome_is_sound(const outcome *result, problem *trouble) {
+    if (result->exceeded_limit[0]) {
+        return problem_set(trouble, STATUS_BAD_INPUT, "%s: under seed %" PRId64 ", %s",
+                           result->plan->file, result->seed, result->exceeded_limit);
+    }
     return !result->broken_invariant[0] ||
            problem_set(trouble, STATUS_INVARIANT_BROKE,
                        "%s: an invariant broke under seed %" PRId64 ": %s. This is a bug in rmqsim",

@@ -4,10 +4,13 @@
 
 #include "support/duration.h"
 #include "support/text.h"
+#include "views/report/application_words.h"
 
 typedef struct early_row {
     char *text; /* up to its last cell; NULL until its send has ended */
     int32_t copies;
+    int64_t request;
+    const char *local; /* the state of its local transaction, or "" */
     bool has_settled;
 } early_row;
 
@@ -89,6 +92,13 @@ static void write_row(const sends_csv *writer, const early_row *row) {
     output_file_write(writer->file, rmq_span_of(row->text));
     output_file_write(writer->file,
                       writer->is_blind ? RMQ_SPAN("") : rmq_span_from_int(&digits, row->copies));
+    if (writer->plan->has_managed_requests) {
+        output_file_write(writer->file, RMQ_SPAN(","));
+        output_file_write(writer->file,
+                          row->request ? rmq_span_from_int(&digits, row->request) : RMQ_SPAN(""));
+        output_file_write(writer->file, RMQ_SPAN(","));
+        output_file_write(writer->file, rmq_span_of(row->local));
+    }
     output_file_write(writer->file, RMQ_SPAN("\n"));
 }
 
@@ -103,6 +113,8 @@ static void on_event(run_listener *self, const run_event *event) {
         early_row *row = slot_of(writer, send->number);
         row->copies =
             writer->foresight ? outcome_copies_left(writer->foresight, send) : send->copies_stored;
+        row->request = send->request->number;
+        row->local = send->transaction ? local_state_name(send->transaction->local) : "";
         row->has_settled = true;
         for (; (row = slot_of(writer, writer->next_number))->has_settled; writer->next_number++) {
             write_row(writer, row);
@@ -117,7 +129,9 @@ void sends_csv_init(sends_csv *writer, const scenario *plan, output_file *file,
     *writer =
         (sends_csv){{on_event, next}, plan, file, 1, .row = EMPTY_BUFFER, .cell = EMPTY_BUFFER};
     output_file_write(file, RMQ_SPAN("start_ms,elapsed_ms,outcome,code,attempts,broker,queue,"
-                                     "producer,instance,topic,key,copies\n"));
+                                     "producer,instance,topic,key,copies"));
+    output_file_write(file,
+                      rmq_span_of(plan->has_managed_requests ? ",request,transaction\n" : "\n"));
 }
 
 void sends_csv_free(sends_csv *writer) {

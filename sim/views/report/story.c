@@ -111,7 +111,7 @@ static void tell(story *told, const run_event *event, size_t subject, size_t obj
 static void tell_of_storing(story *told, const run_event *event) {
     /* A request that was given up on, and is stored late, is no sign that traffic is back. */
     const send_record *send = event->send;
-    bool is_late = send && (send->exception ||
+    bool is_late = send && (send->exception || event->copy->half ||
                             send->attempts.items[send->attempts.count - 1].broker != event->broker);
     if (told->is_awaited[event->broker] && !is_late) {
         told->is_awaited[event->broker] = false;

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "support/json_parts.h"
+#include "views/report/application_rows.h"
 #include "views/report/report.h"
 
 enum { MAX_QUEUES_SHOWN = 8, MAX_PRODUCERS_SHOWN = 3, MAX_COLUMNS = 10 };
@@ -115,21 +116,24 @@ static void add_unusual_rows(table *rows, const cJSON *report) {
     }
 }
 
+void add_wrapped_rows(table *rows, const char *mark, const char *text) {
+    rmq_buffer lines = EMPTY_BUFFER;
+    text_put_wrapped(&lines, "                    ", text);
+    int width = (int)strlen(mark);
+    for (rmq_span rest = {rmq_buffer_text(&lines), lines.size - 1}; rest.data; mark = "") {
+        rmq_span line = rmq_span_split(&rest, '\n');
+        size_t indent = strspn(line.data, " ");
+        table_add_row(rows, "", "%-*s %.*s", width, mark, (int)(line.size - indent),
+                      line.data + indent);
+    }
+    rmq_buffer_free(&lines);
+}
+
 void add_limit_rows(table *rows, const cJSON *report, const char *figure) {
     JSON_EACH (limit, figure_at(report, "limits")) {
-        if (strcmp(json_text_at(limit, "figure"), figure) != 0) {
-            continue;
+        if (strcmp(json_text_at(limit, "figure"), figure) == 0) {
+            add_wrapped_rows(rows, "limit:", json_text_at(limit, "text"));
         }
-        rmq_buffer lines = EMPTY_BUFFER;
-        text_put_wrapped(&lines, "                    ", json_text_at(limit, "text"));
-        const char *mark = "limit:";
-        for (rmq_span rest = {rmq_buffer_text(&lines), lines.size - 1}; rest.data;
-             mark = "      ") {
-            rmq_span line = rmq_span_split(&rest, '\n');
-            size_t indent = strspn(line.data, " ");
-            table_add_row(rows, "", "%s %.*s", mark, (int)(line.size - indent), line.data + indent);
-        }
-        rmq_buffer_free(&lines);
     }
 }
 
@@ -180,7 +184,7 @@ static void add_stored_rows(table *rows, const cJSON *report) {
     }
 }
 
-table outcome_table(const cJSON *report) {
+table outcome_table(const scenario *plan, const cJSON *report) {
     table rows = {.alignment = "ll"};
     table_add_row(&rows, "sends", "%.0f: %.0f ok, %.0f not store-ok, %.0f failed; %.0f retried",
                   figure_value(report, "sends.total"), figure_value(report, "sends.ok"),
@@ -195,6 +199,7 @@ table outcome_table(const cJSON *report) {
     if (figure_at(report, "stored")) {
         add_stored_rows(&rows, report);
     }
+    add_application_rows(&rows, plan, report);
     return rows;
 }
 

@@ -23,8 +23,11 @@ char *report_verdict(const cJSON *report);
 char *setup_description(const scenario *plan, const cJSON *report);
 
 table story_table(const story *told, size_t max_rows);
-table outcome_table(const cJSON *report);
+table outcome_table(const scenario *plan, const cJSON *report);
 table expectations_table(const cJSON *report);
+
+/* Rows without a label: `mark`, and beside it the text, wrapped. */
+void add_wrapped_rows(table *rows, const char *mark, const char *text);
 
 /* A row for each of the report's "limits" that is about a figure of this name. */
 void add_limit_rows(table *rows, const cJSON *report, const char *figure);

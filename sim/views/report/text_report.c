@@ -28,7 +28,7 @@ void text_report_put(rmq_buffer *out, const cJSON *report, const story *told,
         text_put(out, "\nTimeline\n");
         text_timeline_put(out, course, MAX_TABLE_ROWS);
     }
-    put_table(out, "\nOutcome\n", outcome_table(report));
+    put_table(out, "\nOutcome\n", outcome_table(told->plan, report));
     for (listing_kind kind = 0; kind < LISTING_COUNT; kind++) {
         int left_out;
         put_table(out, "\n", listing_table(report, kind, MAX_TABLE_ROWS, &left_out));

@@ -3,6 +3,7 @@
 #include "model/scenario/fault_kinds.h"
 #include "model/scenario/limits.h"
 #include "support/duration.h"
+#include "views/report/application_words.h"
 #include "views/report/replica_words.h"
 
 static const struct {
@@ -30,7 +31,15 @@ static const struct {
              [EVENT_ELECTED] = {"elected"},
              [EVENT_LOG_CUT] = {"logCut"},
              [EVENT_LOST] = {"lost"},
-             [EVENT_FAULT_LEFT] = {"faultLeft"}};
+             [EVENT_FAULT_LEFT] = {"faultLeft"},
+             [EVENT_RETRY_PLANNED] = {"retryPlanned", NULL, true},
+             [EVENT_REQUEST_ENDED] = {"requestEnded", NULL, true},
+             [EVENT_OUTBOX_CHANGED] = {"outboxChanged", NULL, true},
+             [EVENT_REQUEST_SETTLED] = {"requestSettled", NULL, true},
+             [EVENT_BREAKER_CHANGED] = {"circuitChanged", "state", true},
+             [EVENT_LOCAL_CHANGED] = {"localTransaction", NULL, true},
+             [EVENT_HALF_NOTED] = {"halfMessage"},
+             [EVENT_CHECK_ANSWERED] = {"checkAnswered", NULL, true}};
 
 static void add_text(cJSON *line, const char *key, const char *text) {
     if (text) {
@@ -74,17 +83,25 @@ static void add_decision(cJSON *line, const rmq_event *decision, int64_t epoch_u
         add_number(line, "lookupMs", decision->lookup_ms);
         cJSON_AddBoolToObject(line, "reachable", decision->reachable);
     }
+    if (kind == RMQ_EVENT_TRANSACTION_ENDED) {
+        add_text(line, "verdict", rmq_transaction_state_name(decision->transaction_state));
+    }
+    if (kind == RMQ_EVENT_BATCH_LEFT) {
+        add_number(line, "carrier", ((const send_record *)decision->carrier)->number);
+    }
     if (decision->error) {
         add_text(line, "outcome", rmq_exception_name(decision->error->exception));
         add_number(line, "code", decision->error->code);
-    } else if (kind == RMQ_EVENT_ATTEMPT_ENDED) {
+    } else if (kind == RMQ_EVENT_ATTEMPT_ENDED || kind == RMQ_EVENT_HALF_ENDED) {
         add_text(line, "outcome", rmq_send_status_name(decision->status));
     }
 }
 
 static void add_send(cJSON *line, run_event_kind kind, const send_record *send) {
     add_number(line, "send", send->number);
-    if (kind == EVENT_SEND_ENDED) {
+    if (kind == EVENT_SEND_STARTED && send->request->workload->is_managed) {
+        add_number(line, "request", send->request->number);
+    } else if (kind == EVENT_SEND_ENDED) {
         add_text(line, "outcome", send_outcome_name(send));
         add_text(line, "cause", rmq_exception_name(send->cause));
         add_number(line, "code", send->code);
@@ -116,6 +133,40 @@ static void add_of_replica(cJSON *line, const scenario *plan, const run_event *e
     }
 }
 
+static void add_of_request(cJSON *line, const run_event *event) {
+    const request_record *request = event->request;
+    add_number(line, "request", request->number);
+    if (event->kind == EVENT_RETRY_PLANNED) {
+        add_text(line, "failure", failure_name(event->code));
+        add_number(line, "untilUs", event->until_us);
+    } else if (event->kind == EVENT_REQUEST_ENDED) {
+        add_text(line, "topic", request->workload->topic);
+        add_number(line, "workload", (int64_t)request->workload->number);
+        add_text(line, "outcome", request_end_name(request->end));
+        add_text(line, "reason", request_obstacle_name(request->obstacle));
+        add_number(line, "sinceUs", request->arrival_us);
+        add_number(line, "untilUs", event->until_us);
+    } else if (event->kind == EVENT_OUTBOX_CHANGED) {
+        add_number(line, "change", event->code);
+    } else {
+        add_number(line, "copies", request->copies_stored);
+    }
+}
+
+static void add_of_half(cJSON *line, const scenario *plan, const run_event *event) {
+    add_text(line, "step", half_step_name(event->half->step));
+    add_text(line, "remark", event->half->remark);
+    if (plan->brokers.items[event->broker].lists_replicas) {
+        add_text(line, "replica", replica_name(plan, event->broker, (size_t)event->rank));
+    }
+}
+
+static void add_of_local(cJSON *line, const transaction_record *own) {
+    bool has_returned = own->local == LOCAL_COMMITTED || own->local == LOCAL_ROLLED_BACK;
+    add_text(line, "state", local_state_name(own->local));
+    add_text(line, "verdict", has_returned ? rmq_transaction_state_name(own->said) : NULL);
+}
+
 static void add_details(cJSON *line, const scenario *plan, const run_event *event) {
     switch (event->kind) {
     case EVENT_STORED:
@@ -144,8 +195,23 @@ static void add_details(cJSON *line, const scenario *plan, const run_event *even
     case EVENT_LOST:
         add_number(line, "sinceUs", event->since_us);
         break;
+    case EVENT_BREAKER_CHANGED:
+        add_number(line, "workload", event->count);
+        break;
+    case EVENT_LOCAL_CHANGED:
+        add_of_local(line, event->send->transaction);
+        break;
+    case EVENT_HALF_NOTED:
+        add_of_half(line, plan, event);
+        break;
+    case EVENT_CHECK_ANSWERED:
+        add_text(line, "verdict", rmq_transaction_state_name((rmq_transaction_state)event->code));
+        break;
     default:
         break;
+    }
+    if (event->request) {
+        add_of_request(line, event);
     }
     if (event->kind >= EVENT_ROLE_CHANGED && event->kind <= EVENT_LOST) {
         add_of_replica(line, plan, event);

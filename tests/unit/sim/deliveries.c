@@ -1,4 +1,4 @@
-/* What the records allow that no workload or broker does yet: retries, and faults on call. */
+/* What the records allow: several sends of one request, and faults on call. */
 #include "model/world.h"
 #include "unit.h"
 
@@ -55,10 +55,10 @@ TEST(a_request_outlasts_a_send_that_has_settled) {
     CHECK_INT(record.book.open.count, 0);
     request_record *other = open_request(&record);
     CHECK(other != request);
-    ledger_release_request(&record.book, other);
+    recorder_release_request(&record, other);
 
     send_once(&record, request, &copies[1], RMQ_NO_EXCEPTION);
-    ledger_release_request(&record.book, request);
+    recorder_release_request(&record, request);
     send_counts counts = counts_of(recorder_finish(&record));
     CHECK_INT(counts.total, 2);
     CHECK_INT(counts.failed_but_stored, 1);

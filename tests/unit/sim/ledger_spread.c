@@ -43,6 +43,6 @@ TEST(keys_spread_over_about_as_many_buckets_as_there_are_open_sends) {
         ledger_close(&book, send);
         CHECK(!ledger_find(&book, key_of(i, text)));
     }
-    ledger_release_request(&book, request);
+    ledger_close_request(&book, request);
     ledger_free(&book);
 }

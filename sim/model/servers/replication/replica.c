@@ -1,5 +1,6 @@
 /* A replica's life cycle, its role, and the changes to its log. */
 #include "model/servers/replication/replica_parts.h"
+#include "model/servers/transactions/transactions.h"
 #include "wire/codes.h"
 
 /* Linux's dirty_expire_centisecs: by then the kernel has written a page, whoever asks or not. */
@@ -98,6 +99,9 @@ static void set_role(replica *own, replica_role role) {
     own->host->id = id_in_role(own);
     own->host->epoch = replica_rules(own)->has_controller ? own->epoch : 0;
     own->group->observer->on_role(own->group->context, own);
+    if (own->host->transactions) {
+        transactions_follow_role(own->host);
+    }
     if (role == ROLE_MASTER && own->group->branches.count == 0 && own->group->count > 1) {
         replica_append(own, HISTORY_BYTES);
         own->log->flushed = own->log->committed = own->log->written;

@@ -1,0 +1,193 @@
+/* The rounds in which a master checks undecided half messages:
+ * TransactionalMessageServiceImpl.check */
+#include "model/servers/transactions/transaction_parts.h"
+
+static const int64_t LONGEST_ROUND_US = 60 * US_PER_SECOND;
+static const int64_t NO_OP_SLEEP_US = US_PER_SECOND;
+static const int64_t FILE_RESERVED_MS = INT64_C(72) * 3600 * 1000;
+enum { OPS_IN_A_READ = 32 };
+
+/* What a look at one entry gives, unless it is the time to wait before another look. */
+enum { GO_ON = -1, END_ROUND = -2 };
+
+static void begin_round(task *wake);
+
+static void read_ops(transaction_service *own) {
+    check_round *round = &own->round;
+    int left = OPS_IN_A_READ;
+    round->last_op_us = NEVER_US;
+    VECTOR_EACH (const op_entry, op, &own->store->ops) {
+        if (op->at.offset < round->op_to || !half_store_holds(own->store, own->rank, &op->at)) {
+            continue;
+        }
+        if (left-- == 0 || !queue_can_read(own, &op->at)) {
+            return;
+        }
+        round->op_to = op->at.offset + 1;
+        round->last_op_us = op->at.stored_us;
+    }
+}
+
+static bool has_read_op_of(const transaction_service *own, const half_entry *half) {
+    return half->op.stored_us != NEVER_US && half->op.offset >= own->round.op_from &&
+           half->op.offset < own->round.op_to && half_store_holds(own->store, own->rank, &half->op);
+}
+
+static bool can_write(const transaction_service *own) {
+    return own->host->conditions.write_stalls == 0 && !store_check_entry(own->host).code;
+}
+
+/* The answer names the new entry, so the broker cannot tell that it is the same message. */
+static void check_back(transaction_service *own, half_entry half) {
+    half_facts *facts = &half.message->facts;
+    if (half.was_decided || half.was_passed) {
+        facts->repeat_cause = half.was_decided ? MISHAP_DECISION_UNREAD : MISHAP_CHECKED_AGAIN;
+    }
+    half_entry *again = half_write_again(own, half.message, half.check_times + 1);
+    session *producer =
+        producers_pick(&own->producers, half_message_property(half.message, RMQ_SPAN("PGROUP")));
+    facts->checks++;
+    facts->checks_without_producer += !producer;
+    again->awaits_end = producer != NULL;
+    again->was_decided = half.was_decided;
+    service_note(own, producer ? HALF_CHECKED : HALF_NO_PRODUCER, half.message);
+    if (producer) {
+        check_request_write(own, again, producer);
+    }
+}
+
+/* An op that is written after the read that finds none comes too late, however long it sleeps. */
+static int64_t read_more_ops(transaction_service *own) {
+    bool had_found_none = own->round.last_op_us == NEVER_US;
+    read_ops(own);
+    if (own->round.last_op_us != NEVER_US) {
+        return 0;
+    }
+    if (own->host->settings->release.batches_ops) {
+        return NO_OP_SLEEP_US;
+    }
+    return had_found_none ? US_PER_MS : 0;
+}
+
+/*
+ * A message that is still immune goes to the back of the queue, and that counts as a check. The op
+ * of its first entry then lies before every later round, so it is checked even if it is decided.
+ */
+static int64_t look_at_undecided(transaction_service *own, half_entry half, int64_t age_ms) {
+    const check_round *round = &own->round;
+    int64_t timeout_us = rules_of(own)->timeout_us;
+    bool has_immunity = half.message->immunity_ms != NO_IMMUNITY;
+    int64_t immunity_ms = has_immunity ? half.message->immunity_ms : timeout_us / US_PER_MS;
+    if (wall_ms_at(own, half.at.stored_us) >= wall_ms_at(own, round->start_us) ||
+        (!has_immunity && age_ms >= 0 && age_ms < immunity_ms)) {
+        return END_ROUND;
+    }
+    bool is_immune = has_immunity && age_ms < immunity_ms;
+    bool has_read_enough = round->last_op_us == NEVER_US
+                               ? age_ms > immunity_ms
+                               : round->last_op_us - round->start_us > timeout_us;
+    if (!is_immune && !has_read_enough && age_ms >= 0) {
+        return read_more_ops(own);
+    }
+    if (!can_write(own)) {
+        return PUT_RETRY_US;
+    }
+    if (is_immune) {
+        half.message->facts.repeat_cause = MISHAP_IMMUNITY;
+        half_write_again(own, half.message, half.check_times + 1);
+    } else {
+        check_back(own, half);
+    }
+    return GO_ON;
+}
+
+static int64_t look_at(transaction_service *own, const half_entry *half) {
+    if (service_now_us(own) - own->round.start_us > LONGEST_ROUND_US ||
+        !queue_can_read(own, &half->at)) {
+        return END_ROUND;
+    }
+    if (!half->message || has_read_op_of(own, half)) {
+        return GO_ON;
+    }
+    int64_t age_ms = wall_ms_at(own, service_now_us(own)) - half->message->born_ms;
+    if (half->check_times < rules_of(own)->check_max && age_ms <= FILE_RESERVED_MS) {
+        return look_at_undecided(own, *half, age_ms);
+    }
+    service_note(own, HALF_DISCARDED, half->message);
+    half->message->facts.is_discarded = true;
+    return GO_ON;
+}
+
+static void close_round(transaction_service *own) {
+    own->store->open_rounds -= own->round.is_open;
+    own->round.is_open = false;
+}
+
+/* The op offset moves past those ops of which every half message has been passed. */
+static void end_round(transaction_service *own) {
+    const check_round *round = &own->round;
+    own->consumed = (queue_offsets){round->half, round->op_to};
+    VECTOR_EACH (const op_entry, op, &own->store->ops) {
+        if (op->last_half >= round->half && op->at.offset >= round->op_from &&
+            half_store_holds(own->store, own->rank, &op->at)) {
+            own->consumed.op = earlier_us(own->consumed.op, op->at.offset);
+        }
+    }
+    close_round(own);
+    half_store_trim(own->store, service_now_us(own));
+    offsets_save_soon(own);
+    service_after(own, &own->round.wake, rules_of(own)->check_interval_us, begin_round);
+}
+
+/* By index, for a check adds an entry. */
+static void walk(task *wake) {
+    transaction_service *own = RMQ_OWNER(wake, transaction_service, round.wake);
+    half_store *store = own->store;
+    for (size_t i = 0; i < store->halves.count; i++) {
+        const queue_place at = store->halves.items[i].at;
+        if (at.offset < own->round.half || !half_store_holds(store, own->rank, &at)) {
+            continue;
+        }
+        own->round.half = at.offset;
+        int64_t next = 0;
+        while (next == 0) {
+            next = look_at(own, &store->halves.items[i]);
+        }
+        if (next == END_ROUND) {
+            break;
+        }
+        if (next != GO_ON) {
+            service_after(own, wake, next, walk);
+            return;
+        }
+        store->halves.items[i].was_passed = true;
+        own->round.half++;
+    }
+    end_round(own);
+}
+
+/* An offset beyond its queue, which a slave can have from its master, falls back to the end. */
+static void begin_round(task *wake) {
+    transaction_service *own = RMQ_OWNER(wake, transaction_service, round.wake);
+    check_round *round = &own->round;
+    own->consumed.half = earlier_us(own->consumed.half, own->ends.half);
+    own->consumed.op = earlier_us(own->consumed.op, own->ends.op);
+    round->is_open = true;
+    round->start_us = service_now_us(own);
+    round->half = own->consumed.half;
+    round->op_from = round->op_to = own->consumed.op;
+    own->store->open_rounds++;
+    read_ops(own);
+    walk(wake);
+}
+
+void checker_start(transaction_service *own) {
+    int64_t interval_us = rules_of(own)->check_interval_us;
+    service_after(own, &own->round.wake, service_first_wait_us(own, interval_us, interval_us),
+                  begin_round);
+}
+
+void checker_stop(transaction_service *own) {
+    close_round(own);
+    task_stop(&own->round.wake);
+}

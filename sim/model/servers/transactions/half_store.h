@@ -1,0 +1,87 @@
+/*
+ * The half queue and the op queue of one broker's name. Its replicas share the entries, and each
+ * has those that its log holds. An entry stays only while some replica could still act on it, so
+ * memory follows the transactions that are open.
+ */
+#ifndef SIM_MODEL_SERVERS_TRANSACTIONS_HALF_STORE_H
+#define SIM_MODEL_SERVERS_TRANSACTIONS_HALF_STORE_H
+
+#include "model/servers/replication/replica.h"
+#include "model/servers/transactions/half_message.h"
+
+/* A record is in its queue once ReputMessageService, which looks every millisecond, has seen it. */
+#define DISPATCH_US US_PER_MS
+
+typedef struct queue_place {
+    int64_t offset;
+    log_place place;
+    int64_t stored_us; /* NEVER_US for a record that has not been written */
+} queue_place;
+
+typedef struct half_entry {
+    queue_place at;
+    int64_t log_offset;    /* by which an END_TRANSACTION names it */
+    half_message *message; /* NULL once nothing more can happen to this entry */
+    int64_t check_times;
+    bool awaits_end;
+    bool was_decided;
+    bool was_passed; /* by a checker */
+    queue_place op;  /* the record that says that it is decided */
+} half_entry;
+
+typedef struct op_entry {
+    queue_place at;
+    int64_t last_half; /* the highest queue offset that it names */
+} op_entry;
+
+/* A place in each of the two queues. */
+typedef struct queue_offsets {
+    int64_t half;
+    int64_t op;
+} queue_offsets;
+
+/* Set the first five fields and zero the rest. */
+typedef struct half_store {
+    uint32_t number;            /* of the broker */
+    const replica_group *group; /* NULL for a lone master that can lose nothing */
+    void (*observe)(void *context, const half_note *note);
+    void *context;
+    int64_t end_patience_us; /* how long an END_TRANSACTION that is due may take to come */
+    size_t max_bytes;        /* past it, further half messages are refused; 0 for no limit */
+
+    VECTOR(half_entry) halves; /* both in the order of writing */
+    VECTOR(op_entry) ops;
+    queue_offsets saved[MAX_REPLICAS]; /* each replica's consumerOffset.json */
+    int master_rank;                   /* of the last to come to office */
+    address_text master_address;
+    int open_rounds;
+    size_t kept_count; /* of halves, by the last trimming */
+    half_heap heap;
+} half_store;
+
+bool half_store_holds(const half_store *store, int rank, const queue_place *record);
+
+/* Where that replica's next records go. */
+queue_offsets half_store_ends(const half_store *store, int rank);
+
+/* NULL when that replica has no such entry. It lasts until the next is added, or the next trimming.
+ */
+half_entry *half_store_find(const half_store *store, int rank, int64_t log_offset);
+
+/* Gives up a hold. After the last, the observer hears HALF_FORGOTTEN. */
+void half_store_release(half_store *store, half_message *message);
+
+void half_store_trim(half_store *store, int64_t now_us);
+
+static inline void half_store_trim_if_grown(half_store *store, int64_t now_us) {
+    if (store->halves.count > 2 * store->kept_count + 64) {
+        half_store_trim(store, now_us);
+    }
+}
+
+/* Whether its master, should it run, may yet check one. */
+bool half_store_has_work(const half_store *store);
+
+void half_store_free(half_store *store);
+
+#endif
