@@ -1,7 +1,8 @@
 # The producer core on real sockets. It needs nothing else of the simulator.
 pkg_check_modules(LIBUV REQUIRED IMPORTED_TARGET GLOBAL libuv>=1.33)
 
-add_library(rmq_host STATIC src/client.c src/client_send.c src/hosted_runtime.c src/reactor.c src/tcp.c)
+add_library(rmq_host STATIC src/client.c src/client_listener.c src/client_send.c
+            src/hosted_runtime.c src/reactor.c src/tcp.c)
 add_library(rmq::host ALIAS rmq_host)
 target_include_directories(rmq_host PRIVATE src)
 target_compile_definitions(rmq_host PRIVATE _XOPEN_SOURCE=700)

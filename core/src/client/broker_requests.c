@@ -71,13 +71,14 @@ typedef struct answer {
     const char *body;
 } answer;
 
-static void write_answer(rmq_channel *channel, const rmq_frame *request, const answer *given) {
+static void write_answer(rmq_channel *channel, const rmq_frame *request, rmq_header_type type,
+                         const answer *given) {
     rmq_runtime *runtime = channel->remoting->runtime;
     rmq_buffer *remark = &runtime->workspace->frame_text;
     rmq_buffer *out = &runtime->workspace->frame_out;
     rmq_frame reply;
     rmq_frame_init(&reply, given->code);
-    reply.header_type = channel->remoting->header_type;
+    reply.header_type = type;
     reply.version = runtime->release->wire_version;
     reply.opaque = request->opaque;
     reply.flag = RMQ_FLAG_REPLY;
@@ -97,9 +98,11 @@ static void write_answer(rmq_channel *channel, const rmq_frame *request, const a
 }
 
 static void respond(rmq_channel *channel, const rmq_frame *request, const answer *given) {
+    bool is_in_kind = channel->remoting->runtime->release->answers_in_kind;
     rmq_next_opaque(channel->remoting->runtime); /* RemotingCommand's constructor takes one */
     if (!(request->flag & RMQ_FLAG_ONEWAY)) {
-        write_answer(channel, request, given);
+        write_answer(channel, request,
+                     is_in_kind ? request->header_type : channel->remoting->header_type, given);
     }
 }
 
@@ -109,7 +112,9 @@ static void ignore(rmq_channel *channel, const rmq_frame *request) {
 }
 
 static void report_no_offsets(rmq_channel *channel, const rmq_frame *request) {
-    respond(channel, request, &(answer){.body = "{\"consumerTable\":{},\"messageQueueTable\":{}}"});
+    respond(channel, request,
+            &(answer){.before = "not set any response code",
+                      .body = "{\"consumerTable\":{},\"messageQueueTable\":{}}"});
 }
 
 static void report_no_consumer(rmq_channel *channel, const rmq_frame *request) {
@@ -149,7 +154,7 @@ static void refuse(rmq_channel *channel, const rmq_frame *request) {
     rmq_next_opaque(channel->remoting->runtime);
     if (!(request->flag & RMQ_FLAG_ONEWAY) ||
         channel->remoting->runtime->release->refuses_oneway_aloud) {
-        write_answer(channel, request, &refusal);
+        write_answer(channel, request, channel->remoting->header_type, &refusal);
     }
 }
 

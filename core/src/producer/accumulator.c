@@ -12,12 +12,11 @@ static void destroy(rmq_resource *resource) {
         rmq_batch_guard *guard = &accumulator->guards[mode];
         free_batches(accumulator->runtime, &guard->all);
         free_batches(accumulator->runtime, &guard->spent);
-        rmq_free(&accumulator->runtime->allocator, guard->batches.entries);
+        rmq_java_map_free(&guard->batches);
     }
 }
 
-static rmq_accumulator *find_or_create(rmq_producer *producer, const char *client_id) {
-    rmq_runtime *runtime = producer->runtime;
+rmq_accumulator *rmq_accumulator_for(rmq_runtime *runtime, const char *client_id) {
     for (rmq_link *link = runtime->accumulators.first; link; link = link->next) {
         if (strcmp(RMQ_OWNER(link, rmq_accumulator, link)->client_id, client_id) == 0) {
             return RMQ_OWNER(link, rmq_accumulator, link);
@@ -27,11 +26,11 @@ static rmq_accumulator *find_or_create(rmq_producer *producer, const char *clien
     if (created) {
         created->runtime = runtime;
         created->client_id = client_id;
-        created->hold_ms = producer->config->batch_hold_ms.value;
-        created->most_bytes = producer->config->batch_bytes.value;
-        created->most_total_bytes = producer->config->total_batch_bytes.value;
-        created->guards[RMQ_SYNC] = (rmq_batch_guard){created, RMQ_SYNC};
-        created->guards[RMQ_ASYNC] = (rmq_batch_guard){created, RMQ_ASYNC};
+        created->hold_ms = RMQ_DEFAULT_BATCH_HOLD_MS;
+        created->most_bytes = RMQ_DEFAULT_BATCH_BYTES;
+        created->most_total_bytes = RMQ_DEFAULT_TOTAL_BATCH_BYTES;
+        created->guards[RMQ_SYNC] = (rmq_batch_guard){created, RMQ_SYNC, {&runtime->allocator}};
+        created->guards[RMQ_ASYNC] = (rmq_batch_guard){created, RMQ_ASYNC, {&runtime->allocator}};
         rmq_list_append(&runtime->accumulators, &created->link);
     }
     return created;
@@ -41,20 +40,19 @@ static int64_t given_or(rmq_shared_number setting, int64_t present) {
     return setting.is_given ? setting.value : present;
 }
 
-bool rmq_accumulator_attach(rmq_producer *producer, const char *client_id) {
-    const rmq_config *config = producer->config;
-    rmq_accumulator *shared = producer->accumulator = find_or_create(producer, client_id);
-    if (!shared) {
-        return false;
+void rmq_accumulator_configure(rmq_accumulator *accumulator, const rmq_config *config) {
+    if (!accumulator) {
+        return;
     }
-    int64_t hold_ms = given_or(config->batch_hold_ms, shared->hold_ms);
-    for (size_t mode = 0; hold_ms != shared->hold_ms && mode < RMQ_COUNT(shared->guards); mode++) {
-        rmq_batch_guard_alert(&shared->guards[mode]); /* its present sleep keeps its length */
+    int64_t hold_ms = given_or(config->batch_hold_ms, accumulator->hold_ms);
+    for (size_t mode = 0; hold_ms != accumulator->hold_ms && mode < RMQ_COUNT(accumulator->guards);
+         mode++) {
+        rmq_batch_guard_alert(&accumulator->guards[mode]); /* its present sleep keeps its length */
     }
-    shared->hold_ms = hold_ms;
-    shared->most_bytes = given_or(config->batch_bytes, shared->most_bytes);
-    shared->most_total_bytes = given_or(config->total_batch_bytes, shared->most_total_bytes);
-    return true;
+    accumulator->hold_ms = hold_ms;
+    accumulator->most_bytes = given_or(config->batch_bytes, accumulator->most_bytes);
+    accumulator->most_total_bytes =
+        given_or(config->total_batch_bytes, accumulator->most_total_bytes);
 }
 
 static bool keys_are_equal(const rmq_batch_key *a, const rmq_batch_key *b) {
@@ -94,8 +92,7 @@ static rmq_auto_batch *create_batch(rmq_batch_guard *guard, rmq_producer *produc
     rmq_auto_batch *batch = rmq_new(&runtime->allocator, sizeof *batch + text_size);
     guard->thread = guard->thread ? guard->thread : rmq_thread_create(runtime);
     if (!batch || !guard->thread ||
-        !rmq_java_table_put(&guard->batches, &runtime->allocator,
-                            (rmq_hashed){hash_of(key), batch})) {
+        !rmq_java_map_add(&guard->batches, (rmq_hashed){hash_of(key), batch})) {
         rmq_free(&runtime->allocator, batch);
         return NULL;
     }
@@ -115,15 +112,16 @@ static rmq_auto_batch *create_batch(rmq_batch_guard *guard, rmq_producer *produc
 rmq_auto_batch *rmq_accumulator_batch(rmq_producer *producer, rmq_send_mode mode,
                                       const rmq_batch_key *key) {
     rmq_batch_guard *guard = &producer->accumulator->guards[mode];
-    for (size_t i = 0; i < guard->batches.count; i++) {
-        rmq_auto_batch *batch = guard->batches.entries[i].item;
+    for (rmq_map_node *node = rmq_java_map_chain(&guard->batches, hash_of(key)); node;
+         node = node->next) {
+        rmq_auto_batch *batch = node->entry.item;
         if (!keys_are_equal(&batch->key, key)) {
             continue;
         }
         if (!batch->has_left) {
             return batch;
         }
-        rmq_java_table_remove(&guard->batches, batch);
+        rmq_java_map_remove(&guard->batches, node);
         rmq_auto_batch_drop_hold(batch);
         break;
     }

@@ -3,6 +3,7 @@
 #ifndef RMQ_PRODUCER_ACCUMULATOR_H
 #define RMQ_PRODUCER_ACCUMULATOR_H
 
+#include "base/java_map.h"
 #include "producer/send.h"
 
 /* What the members of a batch agree on. */
@@ -19,17 +20,16 @@ typedef struct rmq_batch_key {
 typedef struct rmq_batch_guard {
     struct rmq_accumulator *accumulator;
     rmq_send_mode mode;
-    rmq_java_table batches; /* one that has left stays until the next send of its key */
-    rmq_list all;           /* they own nothing but their own block */
-    rmq_list spent;         /* those that the round under way may still come across */
-    rmq_thread *thread;     /* NULL before the first batch */
-    int64_t due_us;         /* when its sleep ends. The timer runs only while there is work. */
+    rmq_java_map batches; /* one that has left stays until the next send of its key */
+    rmq_list all;         /* they own nothing but their own block */
+    rmq_list spent;       /* those that the round under way may still come across */
+    rmq_thread *thread;   /* NULL before the first batch */
+    int64_t due_us;       /* when its sleep ends. The timer runs only while there is work. */
     int64_t sleep_ms;
     rmq_timer timer;
     bool is_in_round;
     bool is_stepping; /* the round is on the stack */
     bool is_blocked;
-    rmq_java_walk walk;
     rmq_waiter waiter;
 } rmq_batch_guard;
 
@@ -65,10 +65,11 @@ typedef struct rmq_accumulator {
     rmq_batch_guard guards[RMQ_ASYNC + 1];
 } rmq_accumulator;
 
-/* Gives the producer that of this client id, with its settings. False when memory runs out. */
-bool rmq_accumulator_attach(rmq_producer *producer, const char *client_id);
+/* That of this client id, made if there is none. NULL when memory runs out. */
+rmq_accumulator *rmq_accumulator_for(rmq_runtime *runtime, const char *client_id);
 
-/* These take NULL too. Any producer's shutdown stops the guards for all that share them. */
+/* These three take NULL too. What one producer does to it holds for all that share it. */
+void rmq_accumulator_configure(rmq_accumulator *accumulator, const rmq_config *config);
 void rmq_accumulator_start(rmq_accumulator *accumulator);
 void rmq_accumulator_stop(rmq_accumulator *accumulator);
 

@@ -22,8 +22,8 @@ static void arm(rmq_batch_guard *guard) {
 }
 
 static bool has_work(const rmq_batch_guard *guard) {
-    for (size_t i = 0; i < guard->batches.count; i++) {
-        const rmq_auto_batch *batch = guard->batches.entries[i].item;
+    for (rmq_link *link = guard->all.last; link; link = link->previous) {
+        const rmq_auto_batch *batch = RMQ_OWNER(link, rmq_auto_batch, link);
         bool is_awaited = guard->mode == RMQ_ASYNC || batch->waiters.first;
         if (batch->is_locked || (!batch->has_left && is_awaited)) {
             return true;
@@ -73,7 +73,7 @@ void rmq_batch_guard_go_on(rmq_batch_guard *guard) {
     }
     guard->is_stepping = true;
     for (rmq_auto_batch *batch;
-         !guard->is_blocked && (batch = rmq_java_table_next(&guard->batches, &guard->walk));) {
+         !guard->is_blocked && (batch = rmq_java_map_next(&guard->batches));) {
         (guard->mode == RMQ_SYNC ? visit_sync : visit_async)(guard, batch);
     }
     guard->is_stepping = false;
@@ -87,7 +87,7 @@ static void begin_round(rmq_timer *timer) {
     rmq_batch_guard *guard = RMQ_OWNER(timer, rmq_batch_guard, timer);
     guard->sleep_ms = sleep_ms_of(guard->accumulator);
     guard->is_in_round = true;
-    guard->walk = rmq_java_table_walk(&guard->batches);
+    rmq_java_map_rewind(&guard->batches);
     rmq_batch_guard_go_on(guard);
 }
 

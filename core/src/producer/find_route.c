@@ -34,13 +34,21 @@ static void after_own_lookup(rmq_lookup *lookup, rmq_error error) {
     rmq_lookup_start(lookup);
 }
 
+/* An attempt looks up its queue's. Only a oneway send gets this far with a queue of another topic.
+ */
+static rmq_span topic_to_find(const rmq_send *send) {
+    const rmq_queue *queue = send->state.queue;
+    if (!queue) {
+        return rmq_buffer_span(&send->topic);
+    }
+    return queue->topic ? rmq_span_of(queue->topic) : rmq_buffer_span(&send->remark);
+}
+
 void rmq_send_find_route(rmq_send *send, rmq_step *then) {
     rmq_lookup *lookup = &send->lookup;
     send->state.after_route = then;
     lookup->cache = &send->state.producer->instance->routes;
-    /* Only a oneway send gets this far with a queue of another topic, which it then looks up. */
-    bool is_foreign = send->state.queue && !send->state.queue->topic;
-    rmq_span name = rmq_buffer_span(is_foreign ? &send->remark : &send->topic);
+    rmq_span name = topic_to_find(send);
     rmq_topic **last = &send->state.producer->last_topic;
     *last = *last && rmq_span_equals((*last)->name, name)
                 ? *last

@@ -160,6 +160,7 @@ static void send_to_master(rmq_send *send, rmq_error lookup_error) {
                                     : rmq_refusal("the broker has no known address"));
         return;
     }
+    state->strips_namespace = true;
     state->kernel_endpoint = rmq_endpoint_for_sends(&state->producer->instance->remoting, master,
                                                     rmq_send_config(send)->vip_channel);
     if (!state->kernel_endpoint || !finish_request(send)) {

@@ -48,13 +48,24 @@ rmq_producer *rmq_producer_create(rmq_runtime *runtime, const char *group,
                     rmq_executor_init(&producer->sender_executor, runtime, senders,
                                       (size_t)config->sender_queue_capacity);
     if (is_whole && runtime->release->auto_batch_scope == RMQ_BATCHES_PER_PROCESS) {
-        is_whole = rmq_accumulator_attach(producer, "");
+        producer->accumulator = rmq_accumulator_for(runtime, "");
+        is_whole = producer->accumulator != NULL;
     }
     return is_whole ? producer : NULL;
 }
 
 void rmq_producer_set_hooks(rmq_producer *producer, const rmq_hooks *hooks) {
     producer->hooks = *hooks;
+}
+
+/* DefaultMQProducer.initProduceAccumulator. False when memory runs out. */
+static bool init_accumulator(rmq_producer *producer, const rmq_instance *instance) {
+    if (producer->runtime->release->auto_batch_scope != RMQ_BATCHES_PER_CLIENT_ID) {
+        return true;
+    }
+    producer->accumulator = rmq_accumulator_for(producer->runtime, instance->client_id);
+    rmq_accumulator_configure(producer->accumulator, producer->config);
+    return producer->accumulator != NULL;
 }
 
 static rmq_error start(rmq_producer *producer) {
@@ -65,14 +76,14 @@ static rmq_error start(rmq_producer *producer) {
         return rmq_refusal("checkThreadPoolMinSize is over checkThreadPoolMaxSize");
     }
     producer->state = RMQ_START_FAILED;
+    rmq_accumulator_configure(producer->accumulator, producer->config);
     rmq_error error = rmq_check_group(producer->runtime->release, producer->member.group);
     if (error.exception) {
         return error;
     }
     rmq_instance *instance =
         rmq_instance_for(producer->runtime, producer->config, &producer->hooks);
-    if (!instance || (producer->runtime->release->auto_batch_scope == RMQ_BATCHES_PER_CLIENT_ID &&
-                      !rmq_accumulator_attach(producer, instance->client_id))) {
+    if (!instance || !init_accumulator(producer, instance)) {
         return rmq_out_of_memory();
     }
     error = rmq_instance_join(instance, &producer->member);

@@ -27,7 +27,8 @@ static int32_t request_code(const rmq_send *send) {
 }
 
 static bool hides_delay_level(const rmq_send *send) {
-    return send->state.is_half && rmq_send_runtime(send)->release->half_drops_delay_level;
+    return send->state.is_half &&
+           rmq_send_runtime(send)->release->half_delay == RMQ_HALF_DROPS_DELAY_LEVEL;
 }
 
 static rmq_span put_properties(const rmq_send *send, const rmq_span *varying, rmq_buffer *text) {
@@ -102,8 +103,7 @@ static uint64_t header_shape(const rmq_send *send, const rmq_frame *request) {
                                    request->version,
                                    config->release->sends_broker_name,
                                    config->release->drops_last_separator,
-                                   config->release->half_drops_delay_level,
-                                   config->release->half_lacks_namespace};
+                                   config->release->half_delay};
         uint64_t hash = 0xCBF29CE484222325U;
         for (size_t i = 0; i < RMQ_COUNT(numbers); i++) {
             rmq_digits digits;
@@ -116,8 +116,8 @@ static uint64_t header_shape(const rmq_send *send, const rmq_frame *request) {
     }
     return producer->header_shape ^
            ((uint64_t)request->code << 32 | (uint64_t)request->flag << 24 |
-            (uint64_t)send->state.is_half << 16 | (uint64_t)send->request.sys_flag << 1 |
-            send->request.hides_reconsume_counts);
+            (uint64_t)(send->state.is_half ? send->topic.size : 0) << 48 |
+            (uint64_t)send->request.sys_flag << 1 | send->request.hides_reconsume_counts);
 }
 
 static rmq_stencil *cut_stencil(const rmq_send *send, const rmq_frame *request, rmq_buffer *text) {

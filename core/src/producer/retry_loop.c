@@ -1,6 +1,7 @@
 /* sendDefaultImpl: attempts without a pause, from one route snapshot, within one time budget. */
 #include "producer/selection.h"
 #include "producer/send.h"
+#include "release/validate.h"
 
 static void try_next_queue(rmq_send *send);
 
@@ -25,6 +26,15 @@ static rmq_error exhaustion_after(rmq_error last) {
                             last.exception, last.text);
 }
 
+/* It shows only in a half message, which in one release begins without. The room is there. */
+static void restore_namespace(rmq_send *send) {
+    send->state.strips_namespace = false;
+    if (send->state.is_half) {
+        rmq_buffer_clear(&send->topic);
+        rmq_put_with_namespace(&send->topic, rmq_send_config(send), send->state.message->topic);
+    }
+}
+
 static void retry(rmq_send *send, rmq_reason reason) {
     static const rmq_reason WHY_NOT[] = {[RMQ_SYNC] = RMQ_REASON_NO_RETRIES_LEFT,
                                          [RMQ_ASYNC] = RMQ_REASON_ASYNC_NOT_STARTED,
@@ -32,6 +42,7 @@ static void retry(rmq_send *send, rmq_reason reason) {
     rmq_send_state *state = &send->state;
     state->retry_reason = reason;
     if (state->tries < try_limit(send)) {
+        restore_namespace(send);
         try_next_queue(send);
     } else {
         end_with(send, WHY_NOT[state->options.mode], exhaustion_after(state->last_error));

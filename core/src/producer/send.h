@@ -57,6 +57,7 @@ typedef struct rmq_send_state {
     int64_t kernel_begin_ms;
     rmq_endpoint *kernel_endpoint;
     bool wrote_header;
+    bool strips_namespace; /* the latest attempt got far enough to take it off Java's message */
     int64_t async_failures;
     const rmq_broker *previous_broker; /* of the attempt before an async retry */
 

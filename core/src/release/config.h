@@ -7,6 +7,12 @@
 
 enum { RMQ_MAX_LIST_ITEMS = 32, RMQ_MAX_NAME_BYTES = 255, RMQ_MAX_ADDRESS_LIST_BYTES = 2047 };
 
+enum {
+    RMQ_DEFAULT_BATCH_HOLD_MS = 10,
+    RMQ_DEFAULT_BATCH_BYTES = 32 << 10,
+    RMQ_DEFAULT_TOTAL_BATCH_BYTES = 32 << 20
+};
+
 typedef struct rmq_number_list {
     size_t count;
     int64_t items[RMQ_MAX_LIST_ITEMS];

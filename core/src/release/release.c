@@ -17,7 +17,7 @@
                .half_lacks_namespace = 1
 #define V4_5_2 V4_5_1, .half_lacks_namespace = 0
 #define V4_6_0 V4_5_2, .lookup_error_escapes = 1, .key_takes_high_pid = 1, \
-               .half_drops_delay_level = 1
+               .half_delay = RMQ_HALF_DROPS_DELAY_LEVEL
 #define V4_6_1 V4_6_0, .short_topics = 1
 #define V4_7_0 V4_6_1, .async_retry_gets_remainder = 1, .async_retry_skips_an_id = 0, \
                .key_takes_high_pid = 0
@@ -31,14 +31,15 @@
 #define V4_9_3 V4_9_2, .async_retries_any_throw = 1, .validates_before_state = 0, \
                .has_api_timeout = 1
 #define V4_9_4 V4_9_3, .fallback_shuffles = 0, .counter = RMQ_COUNTER_MASKED, .has_compress_type = 1, \
-               .reserved_topics = RMQ_RESERVES_TRANSACTION
+               .reserved_topics = RMQ_RESERVES_TRANSACTION, .answers_in_kind = 1
 #define V4_9_5 V4_9_4, .sends_broker_name = 1
 #define V4_9_8 V4_9_5, .fallback_overwrites_queue = 0, .fallback_needs_write_perm = 1
 
 /* The 5.x line forked after 4.9.4. */
 #define V5_0_0 V4_9_4, .back_pressure = RMQ_PERMITS_UNTIL_QUEUED, .batch_has_unique_key = 1, \
                .counter = RMQ_COUNTER_MASKED_SIGNED_SEED, .keeps_name_servers_connected = 1, \
-               .reflects_in_hash_order = 1, .name_server_dial_hides_interrupt = 1
+               .reflects_in_hash_order = 1, .name_server_dial_hides_interrupt = 1, \
+               .answers_in_kind = 0
 #define V5_1_0 V5_0_0, .sends_broker_name = 1, .scan_breaks_on_overflow = 1, \
                .reflects_in_hash_order = 0, .refuses_oneway_aloud = 0
 #define V5_1_1 V5_1_0, .strategy = RMQ_SCAN_AVOIDS_LAST, .polls_default_topic = 0, \
@@ -64,7 +65,7 @@
 #define V5_4_0 V5_3_3, .small_back_pressure_window = 1, .short_groups = 1, \
                .late_connect_fails_twice = 0, .reserved_topics = RMQ_RESERVES_ROCKSDB, \
                .stale_close = RMQ_STALE_CLOSE_EVICTS
-#define V5_5_0 V5_4_0, .batch_refuses_timers = 1
+#define V5_5_0 V5_4_0, .batch_refuses_timers = 1, .half_delay = RMQ_HALF_REFUSES_DELAY
 
 /* A later initialiser overriding an earlier one is the point of this table. */
 #pragma GCC diagnostic ignored "-Woverride-init"

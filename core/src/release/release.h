@@ -51,6 +51,9 @@ enum rmq_stale_close {
     RMQ_STALE_CLOSE_EVICTS
 };
 
+/* What becomes of a transactional message with a delay. */
+enum rmq_half_delay { RMQ_HALF_KEEPS_DELAY, RMQ_HALF_DROPS_DELAY_LEVEL, RMQ_HALF_REFUSES_DELAY };
+
 /* Who shares a ProduceAccumulator. */
 enum rmq_auto_batch_scope {
     RMQ_NO_AUTO_BATCH,
@@ -125,7 +128,7 @@ enum rmq_reserved_topics {
     SWITCH(has_check_pool_settings) /* and a shutdown leaves the waiting checks to run */          \
     SWITCH(ignores_local_answer)                                                                   \
     SWITCH(half_lacks_namespace)                                                                   \
-    SWITCH(half_drops_delay_level)                                                                 \
+    SWITCH(half_delay)                                                                             \
     SWITCH(end_names_topic)                                                                        \
     /* Routes */                                                                                   \
     SWITCH(unregister_awaits_heartbeat)                                                            \
@@ -143,6 +146,7 @@ enum rmq_reserved_topics {
     SWITCH(connects_without_blocking)                                                              \
     SWITCH(heartbeat_on_connect)                                                                   \
     SWITCH(refuses_oneway_aloud) /* a broker's request of an unknown code */                       \
+    SWITCH(answers_in_kind)      /* with the header type of the broker's request */                \
     SWITCH(stale_close)                                                                            \
     SWITCH(go_away)
 

@@ -19,7 +19,8 @@ static void end(rmq_listener_call *call) {
                                   rmq_refusal("the broker's reply has no readable offset id"));
         return;
     }
-    state->fields[RMQ_END_TOPIC] = rmq_buffer_span(&call->texts);
+    state->fields[RMQ_END_TOPIC] =
+        rmq_buffer_span(state->send->state.strips_namespace ? &call->texts : &state->send->topic);
     state->fields[RMQ_END_QUEUE_OFFSET] =
         rmq_span_from_int(&call->queue_offset, result->queue_offset);
     state->fields[RMQ_END_LOG_OFFSET] = rmq_span_from_int(&call->log_offset, log_offset);
@@ -104,14 +105,34 @@ static void after_half(rmq_send *send, rmq_error error) {
     }
 }
 
+/* ensureNotDelayedForTransactional, for which a delay of 0 is one too. */
+static bool names_a_delay(const rmq_message *message) {
+    static const char *const NAMES[] = {"DELAY", "TIMER_DELAY_MS", "TIMER_DELAY_SEC",
+                                        "TIMER_DELIVER_MS"};
+    bool is_named = false;
+    for (size_t i = 0; i < RMQ_COUNT(NAMES); i++) {
+        is_named |= rmq_message_property(message, NAMES[i]) != NULL;
+    }
+    return is_named;
+}
+
+static rmq_error check_call(const rmq_send *send) {
+    if (!send->state.producer->listener.execute) {
+        return rmq_refusal("the producer has no transaction listener");
+    }
+    if (rmq_send_runtime(send)->release->half_delay == RMQ_HALF_REFUSES_DELAY &&
+        names_a_delay(send->state.message)) {
+        return rmq_refusal("a transactional message cannot be delayed");
+    }
+    return rmq_send_check_message(send);
+}
+
 static void begin(rmq_send *send) {
     if (rmq_send_runtime(send)->release->half_lacks_namespace) {
         rmq_buffer_clear(&send->topic);
         rmq_buffer_put(&send->topic, send->state.message->topic);
     }
-    rmq_error error = send->state.producer->listener.execute
-                          ? rmq_send_check_message(send)
-                          : rmq_refusal("the producer has no transaction listener");
+    rmq_error error = check_call(send);
     if (error.exception) {
         fail(send, error, error);
         return;

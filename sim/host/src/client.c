@@ -144,7 +144,10 @@ void rmq_client_close(rmq_client *client) {
 }
 
 static rmq_error start_producer(rmq_client *client, const char *group, const rmq_config *config,
-                                const rmq_hooks *hooks) {
+                                const rmq_hooks *hooks, const rmq_client_listener *listener) {
+    if (listener && (!listener->execute || !listener->check)) {
+        return rmq_refusal("a transaction listener needs both of its functions");
+    }
     if (!group || !config || !config->name_servers[0]) {
         return rmq_refusal("a client needs a group, and a configuration with namesrvAddr");
     }
@@ -159,14 +162,17 @@ static rmq_error start_producer(rmq_client *client, const char *group, const rmq
     if (hooks) {
         rmq_producer_set_hooks(client->producer, hooks);
     }
+    if (listener) {
+        rmq_client_listen(client, listener);
+    }
     return rmq_producer_start(client->producer, rmq_client_now_us(client));
 }
 
-rmq_client *rmq_client_open(const char *group, const rmq_config *config, const rmq_hooks *hooks,
-                            rmq_error *error) {
+static rmq_client *open_client(const char *group, const rmq_config *config, const rmq_hooks *hooks,
+                               const rmq_client_listener *listener, rmq_error *error) {
     rmq_client *client = calloc(1, sizeof *client);
     int status = client ? rmq_reactor_open(&client->reactor) : UV_ENOMEM;
-    rmq_error failure = status == 0 ? start_producer(client, group, config, hooks)
+    rmq_error failure = status == 0 ? start_producer(client, group, config, hooks, listener)
                                     : rmq_refusal(uv_strerror(status));
     if (error) {
         *error = failure;
@@ -180,4 +186,16 @@ rmq_client *rmq_client_open(const char *group, const rmq_config *config, const r
         return NULL;
     }
     return client;
+}
+
+rmq_client *rmq_client_open(const char *group, const rmq_config *config, const rmq_hooks *hooks,
+                            rmq_error *error) {
+    return open_client(group, config, hooks, NULL, error);
+}
+
+rmq_client *rmq_client_open_transactional(const char *group, const rmq_config *config,
+                                          const rmq_hooks *hooks,
+                                          const rmq_client_listener *listener, rmq_error *error) {
+    return open_client(group, config, hooks, listener ? listener : &(rmq_client_listener){0},
+                       error);
 }

@@ -55,7 +55,7 @@ static int64_t select_queue(void *context, const rmq_queue *queues, size_t count
 typedef struct payload {
     rmq_message *const *messages;
     size_t count;
-    bool is_batch;
+    enum { SINGLE, BATCH, TRANSACTION } kind;
 } payload;
 
 static rmq_status hand_to_core(ticket *send, payload load) {
@@ -65,13 +65,14 @@ static rmq_status hand_to_core(ticket *send, payload load) {
     options.context = send;
     options.on_result = on_result;
     options.on_return = on_return;
-    if (load.is_batch) {
+    if (load.kind == BATCH) {
         return rmq_producer_send_batch(client->producer, send->caller->thread,
                                        rmq_client_now_us(client), load.messages, load.count,
                                        &options);
     }
-    return rmq_producer_send(client->producer, send->caller->thread, rmq_client_now_us(client),
-                             load.messages[0], &options);
+    return (load.kind == TRANSACTION ? rmq_producer_send_in_transaction : rmq_producer_send)(
+        client->producer, send->caller->thread, rmq_client_now_us(client), load.messages[0],
+        &options);
 }
 
 static rmq_status start(rmq_client *client, payload load, const rmq_send_options *options) {
@@ -95,12 +96,12 @@ static rmq_status start(rmq_client *client, payload load, const rmq_send_options
 
 rmq_status rmq_client_start_send(rmq_client *client, rmq_message *message,
                                  const rmq_send_options *options) {
-    return start(client, (payload){&message, 1, false}, options);
+    return start(client, (payload){&message, 1, SINGLE}, options);
 }
 
 rmq_status rmq_client_start_batch(rmq_client *client, rmq_message *const *messages, size_t count,
                                   const rmq_send_options *options) {
-    return start(client, (payload){messages, count, true}, options);
+    return start(client, (payload){messages, count, BATCH}, options);
 }
 
 typedef struct blocking_send {
@@ -159,10 +160,18 @@ static const rmq_result *send_and_wait(rmq_client *client, payload load,
 
 const rmq_result *rmq_client_send(rmq_client *client, rmq_message *message,
                                   const rmq_send_options *options) {
-    return send_and_wait(client, (payload){&message, 1, false}, options);
+    return send_and_wait(client, (payload){&message, 1, SINGLE}, options);
 }
 
 const rmq_result *rmq_client_send_batch(rmq_client *client, rmq_message *const *messages,
                                         size_t count, const rmq_send_options *options) {
-    return send_and_wait(client, (payload){messages, count, true}, options);
+    return send_and_wait(client, (payload){messages, count, BATCH}, options);
+}
+
+const rmq_result *rmq_client_send_in_transaction(rmq_client *client, rmq_message *message,
+                                                 void *argument) {
+    if (client->callback_depth == 0) {
+        client->transaction_argument = argument;
+    }
+    return send_and_wait(client, (payload){&message, 1, TRANSACTION}, NULL);
 }

@@ -20,6 +20,8 @@ struct rmq_client {
     rmq_reactor reactor;
     rmq_runtime *runtime;
     rmq_producer *producer;
+    rmq_client_listener listener;
+    void *transaction_argument; /* of the blocking call under way */
     caller *callers;
     caller *idle_callers;
     size_t sends_in_flight;
@@ -48,6 +50,9 @@ void rmq_client_block(rmq_client *client);
 /* NULL when memory runs out. */
 caller *rmq_client_take_caller(rmq_client *client);
 void rmq_client_give_back(rmq_client *client, caller *idle); /* takes NULL too */
+
+/* Copies `listener`, and gives it to the producer. */
+void rmq_client_listen(rmq_client *client, const rmq_client_listener *listener);
 
 rmq_error rmq_client_error_for(rmq_status status);
 

@@ -77,6 +77,41 @@ static void send_through_faults(void) {
     wait_a_step();
 }
 
+static void commit(void *context, rmq_listener_call *call, const rmq_half_message *message,
+                   void *send) {
+    (void)context, (void)message, (void)send;
+    rmq_transaction_answer(call, clock_us(), RMQ_COMMIT_MESSAGE);
+}
+
+static void fail_check(void *context, rmq_listener_call *call, const rmq_half_message *message) {
+    (void)context, (void)message;
+    rmq_transaction_throw(call, clock_us(), "java.sql.SQLException");
+}
+
+static void send_transactions(void) {
+    send_in_transaction(rich_message());
+    wait_a_step();
+    send_in_transaction(message_to("orders"));
+    wait_a_step();
+    push_check(BROKER_A, HALF_OF("checkout", "M1"));
+    push_frame(BROKER_A, &(rmq_frame){.code = RMQ_REQUEST_CONSUMER_RUNNING_INFO});
+    wait_a_step();
+}
+
+/* Each mode twice, so that a batch takes the place of one that has left. */
+static void send_in_automatic_batches(void) {
+    rmq_thread *threads[] = {rmq_thread_create(stage.runtime), stage.thread};
+    for (int round = 0; threads[0] && round < 4; round++) {
+        server_at(BROKER_B)->code = round < 2 ? 0 : RMQ_REPLY_MESSAGE_ILLEGAL;
+        for (size_t i = 0; i < COUNT_OF(threads); i++) {
+            stage.thread = threads[i];
+            send_with(rich_message(), (rmq_send_options){.mode = round % 2 ? RMQ_ASYNC : RMQ_SYNC,
+                                                         .queue = &QUEUE_B1});
+        }
+        wait_a_step();
+    }
+}
+
 static void check_recovery(void) {
     *server_at(BROKER_A) = (server){BROKER_A, .connect_ms = 1, .latency_ms = 1};
     *server_at(BROKER_B) = (server){BROKER_B, .connect_ms = 1, .latency_ms = 1};
@@ -88,13 +123,32 @@ static void check_recovery(void) {
     heap.fail_at = fail_at;
 }
 
+static void send_plainly(void) {
+    send_in_every_form();
+    set_route("orders", "broker-a:3 broker-b:2");
+    send_through_faults();
+}
+
+typedef struct session {
+    const char *release;
+    void (*send)(void);
+    const char *setting; /* optional */
+    const char *value;
+} session;
+
 /* Returns how many allocations were asked for. */
-static size_t run_session(const char *release, size_t fail_at, bool keeps_failing) {
+static size_t run_session(const session *plan, size_t fail_at, bool keeps_failing) {
+    static const rmq_transaction_listener LISTENER = {.execute = commit, .check = fail_check};
+    const char *release = plan->release;
     unit_note("%s with allocation %zu failing%s", release, fail_at,
               keeps_failing ? ", and all after it" : "");
     stage_open(release, 0);
     configure("sendLatencyFaultEnable", "true");
     rmq_config_set(stage.config, "startDetectorEnable", "true");
+    if (plan->setting) {
+        configure(plan->setting, plan->value);
+    }
+    stage.listener = &LISTENER;
     set_route(RMQ_DEFAULT_TOPIC, "broker-c:8");
     stage.read_size = 100;
     heap.requests = 0;
@@ -107,9 +161,7 @@ static size_t run_session(const char *release, size_t fail_at, bool keeps_failin
     if (refusal) {
         CHECK_INT(refusal, RMQ_OUT_OF_MEMORY_ERROR);
     } else {
-        send_in_every_form();
-        set_route("orders", "broker-a:3 broker-b:2");
-        send_through_faults();
+        plan->send();
         check_recovery();
         rmq_producer_shutdown(stage.producer, clock_us(), NULL, NULL);
         wait_a_step();
@@ -119,27 +171,37 @@ static size_t run_session(const char *release, size_t fail_at, bool keeps_failin
     return heap.requests;
 }
 
-static void fail_each_allocation(const char *release) {
+static void fail_each_allocation(session plan) {
     cJSON_InitHooks(&(cJSON_Hooks){allocate_json, free_json});
-    size_t total = run_session(release, 0, false);
-    CHECK(total > 200);
+    size_t total = run_session(&plan, 0, false);
+    CHECK(total > (plan.send == send_plainly ? 200 : 100));
     for (size_t fail_at = 1; fail_at <= total; fail_at++) {
-        CHECK(run_session(release, fail_at, false) >= fail_at);
-        run_session(release, fail_at, true);
+        CHECK(run_session(&plan, fail_at, false) >= fail_at);
+        run_session(&plan, fail_at, true);
     }
     cJSON_InitHooks(NULL);
 }
 
 TEST(every_allocation_can_fail_in_4_4_0) {
-    fail_each_allocation("4.4.0");
+    fail_each_allocation((session){"4.4.0", send_plainly});
 }
 
 TEST(every_allocation_can_fail_in_4_9_8) {
-    fail_each_allocation("4.9.8");
+    fail_each_allocation((session){"4.9.8", send_plainly});
 }
 
 TEST(every_allocation_can_fail_in_5_3_3) {
-    fail_each_allocation("5.3.3");
+    fail_each_allocation((session){"5.3.3", send_plainly});
+}
+
+TEST(every_allocation_of_a_transaction_can_fail) {
+    fail_each_allocation((session){"4.9.8", send_transactions, "compressType", "LZ4"});
+    fail_each_allocation((session){"5.3.3", send_transactions, "compressType", "ZSTD"});
+}
+
+TEST(every_allocation_of_an_automatic_batch_can_fail) {
+    fail_each_allocation((session){"5.1.4", send_in_automatic_batches, "autoBatch", "true"});
+    fail_each_allocation((session){"5.3.3", send_in_automatic_batches, "autoBatch", "true"});
 }
 
 TEST(a_send_without_memory_says_so) {

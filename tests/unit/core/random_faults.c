@@ -7,6 +7,7 @@ enum { SEEDS_PER_RELEASE = 30, STEPS = 150, THREADS = 4, SETTLE_MS = 600000 };
 static const char *const ADDRESSES[] = {NS_1, NS_2, BROKER_A, BROKER_B, BROKER_C, "broker-a:10909"};
 
 static uint64_t dice;
+static bool has_shut_down;
 
 #define ONE_OF(array) ((array)[unit_random(&dice, COUNT_OF(array))])
 
@@ -28,12 +29,48 @@ static void choose_settings(void) {
         {"sendMsgMaxTimeoutPerRequest", "50"},
         {"serializeType", "ROCKETMQ"},
         {"namesrvAddr", NS_1 ";" NS_2},
+        {"autoBatch", "true"},
+        {"batchMaxBytes", "12"},
+        {"batchMaxDelayMs", "120"},
+        {"checkThreadPoolMaxSize", "2"},
+        {"checkRequestHoldMax", "1"},
     };
     for (size_t i = 0; i < COUNT_OF(SETTINGS); i++) {
         if (unit_random(&dice, 3) == 0) { /* a release that lacks one ignores it */
             rmq_config_set(stage.config, SETTINGS[i][0], SETTINGS[i][1]);
         }
     }
+}
+
+static rmq_listener_call *waiting_calls[STEPS];
+static size_t waiting_count;
+
+static void answer(rmq_listener_call *call) {
+    uint32_t roll = unit_random(&dice, 5);
+    if (roll <= RMQ_ROLLBACK_MESSAGE) {
+        rmq_transaction_answer(call, clock_us(), (rmq_transaction_state)roll);
+    } else if (roll % 2) {
+        rmq_transaction_throw(call, clock_us(), "java.sql.SQLException");
+    } else {
+        rmq_transaction_answer_null(call, clock_us());
+    }
+}
+
+static bool listener_may_wait;
+
+static void check(void *context, rmq_listener_call *call, const rmq_half_message *message) {
+    (void)context, (void)message;
+    if (listener_may_wait && unit_random(&dice, 2)) {
+        waiting_calls[waiting_count++] = call;
+    } else {
+        answer(call);
+    }
+}
+
+static void execute(void *context, rmq_listener_call *call, const rmq_half_message *message,
+                    void *send) {
+    (void)send;
+    check(context, call, message);
 }
 
 static void change_a_server(void) {
@@ -61,8 +98,14 @@ static void take_a_step(void) {
                                          "broker-a:2:r broker-b:3", "broker-b:2:s", ""};
     static const int64_t PAUSES_MS[] = {0, 0, 0, 1, 1, 50, 1000, 3000};
     uint32_t roll = unit_random(&dice, 400);
-    if (roll < 280) {
+    if (roll < 200) {
         send_something();
+    } else if (roll < 230) {
+        send_in_transaction(message_to("orders"));
+    } else if (roll < 255) {
+        push_check(ONE_OF(ADDRESSES), HALF_OF("checkout", "M1"));
+    } else if (roll < 280 && waiting_count > 0) {
+        answer(waiting_calls[--waiting_count]);
     } else if (roll < 330) {
         change_a_server();
     } else if (roll < 360) {
@@ -74,6 +117,7 @@ static void take_a_step(void) {
     } else if (roll < 399) {
         set_route("orders", ONE_OF(ROUTES));
     } else {
+        has_shut_down = true;
         rmq_producer_shutdown(stage.producer, clock_us(), NULL, NULL);
     }
     stage.random = unit_random(&dice, UINT64_C(1) << 32);
@@ -81,10 +125,22 @@ static void take_a_step(void) {
     run_until(stage.now_us / 1000 + ONE_OF(PAUSES_MS));
 }
 
+/* A shutdown stops the guards, and what they hold then stays for good, as in Java. */
+static bool strands_batches(void) {
+    char batches[8];
+    rmq_config_get(stage.config, "autoBatch", batches, sizeof batches);
+    return has_shut_down && strcmp(batches, "true") == 0;
+}
+
 static void run_storm(const char *release, unsigned seed) {
+    static const rmq_transaction_listener LISTENER = {.execute = execute, .check = check};
     unit_note("%s, seed %u", release, seed);
     dice = seed;
     stage_open(release, 0);
+    stage.listener = &LISTENER;
+    has_shut_down = false;
+    waiting_count = 0;
+    listener_may_wait = true;
     choose_settings();
     start();
     rmq_thread *threads[THREADS];
@@ -95,7 +151,11 @@ static void run_storm(const char *release, unsigned seed) {
         stage.thread = ONE_OF(threads);
         take_a_step();
     }
-    if (seed % 3) { /* the others are killed wherever they stand */
+    if (seed % 3 && !strands_batches()) { /* the others are killed wherever they stand */
+        listener_may_wait = false;
+        while (waiting_count > 0) {
+            answer(waiting_calls[--waiting_count]);
+        }
         run_until(stage.now_us / 1000 + SETTLE_MS);
         for (int i = 0; i < stage.send_count; i++) {
             CHECK(stage.sends[i].result_count == 1 && stage.sends[i].return_count == 1);

@@ -10,6 +10,7 @@
 
 #include "rmq/hooks.h"
 #include "rmq/query.h"
+#include "rmq/transaction.h"
 
 RMQ_BEGIN_DECLS
 typedef struct rmq_client rmq_client;
@@ -22,6 +23,22 @@ typedef struct rmq_client rmq_client;
 rmq_client *rmq_client_open(const char *group, const rmq_config *config, const rmq_hooks *hooks,
                             rmq_error *error);
 
+/* Java's TransactionListener. Both are callbacks, so the client does nothing else while they run.
+ */
+typedef struct rmq_client_listener {
+    void *context;
+    /* The local transaction. `argument` is that of rmq_client_send_in_transaction(). */
+    rmq_transaction_state (*execute)(void *context, const rmq_half_message *message,
+                                     void *argument);
+    /* A broker asks about a message of any producer of the group. To be asked, keep polling. */
+    rmq_transaction_state (*check)(void *context, const rmq_half_message *message);
+} rmq_client_listener;
+
+/* Likewise, for a TransactionMQProducer. `listener` is copied, and needs both functions. */
+rmq_client *rmq_client_open_transactional(const char *group, const rmq_config *config,
+                                          const rmq_hooks *hooks,
+                                          const rmq_client_listener *listener, rmq_error *error);
+
 /* Waits for the sends in flight, unregisters from the brokers, and frees the client. Takes NULL. */
 void rmq_client_close(rmq_client *client);
 
@@ -33,6 +50,13 @@ const rmq_result *rmq_client_send(rmq_client *client, rmq_message *message,
                                   const rmq_send_options *options);
 const rmq_result *rmq_client_send_batch(rmq_client *client, rmq_message *const *messages,
                                         size_t count, const rmq_send_options *options);
+
+/*
+ * Blocks for the half message, the local transaction and the END_TRANSACTION. Read the result's
+ * `transaction_state`: a half message that was not stored safely is rolled back without an error.
+ */
+const rmq_result *rmq_client_send_in_transaction(rmq_client *client, rmq_message *message,
+                                                 void *argument);
 
 /*
  * Starts a send in any mode, and does not wait. On RMQ_OK `options->on_result` is called exactly

@@ -3,6 +3,8 @@
 
 #include "process.h"
 #include "support/text.h"
+#include "wire/codes.h"
+#include "wire/compression.h"
 
 enum { HEADER_AT = 8, ZLIB_FIRST_BYTE = 0x78 };
 
@@ -16,7 +18,7 @@ void answer(process *self, const char *format, ...) {
         (line){.time_us = self->now_us - self->start_us, .text = (char *)rmq_buffer_text(&text)};
 }
 
-static const char *or_dash(const char *text) {
+const char *or_dash(const char *text) {
     return text && text[0] ? text : "-";
 }
 
@@ -38,6 +40,10 @@ void answer_result(void *context, const rmq_result *result) {
                rmq_send_status_name(result->status), result->queue.topic, result->queue.broker,
                result->queue.id, result->queue_offset, or_dash(result->message_id),
                or_dash(result->offset_message_id), or_dash(result->transaction_id));
+        if (send->is_transaction) {
+            answer(send->process, "state%" PRId64 " %s", send->number,
+                   rmq_transaction_state_name(result->transaction_state));
+        }
     }
 }
 
@@ -76,6 +82,8 @@ void answer_event(void *context, const rmq_event *event) {
     } else if (event->kind == RMQ_EVENT_ATTEMPT_STARTED) {
         answer(self, "send%" PRId64 " attempt %s %" PRId64, send->number, event->broker,
                event->timeout_ms);
+    } else if (event->kind == RMQ_EVENT_SEND_HELD) {
+        answer(self, "send%" PRId64 " held", send->number);
     } else if (event->kind == RMQ_EVENT_FAULT_UPDATED) {
         answer(self, "fault%zu:%s %" PRId64 " %" PRId64 " %s", number_of(self, event->producer),
                event->broker, event->latency_ms, event->until_ms,
@@ -103,17 +111,11 @@ static void *on_connect(void *context, rmq_channel *channel, const char *address
     return opened;
 }
 
-static uLong inflated_crc(rmq_span body) {
-    z_stream stream = {.next_in = (Bytef *)body.data, .avail_in = (uInt)body.size};
-    uLong sum = 0;
-    for (int status = inflateInit(&stream); status == Z_OK;) {
-        Bytef piece[4096];
-        stream.next_out = piece;
-        stream.avail_out = sizeof piece;
-        status = inflate(&stream, Z_NO_FLUSH);
-        sum = crc32(sum, piece, (uInt)sizeof piece - stream.avail_out);
-    }
-    inflateEnd(&stream);
+static uLong plain_crc(rmq_span body, int32_t type) {
+    rmq_buffer room = EMPTY_BUFFER;
+    rmq_span plain = rmq_decompress(body, RMQ_SYS_COMPRESSED | type, &room);
+    uLong sum = crc32(0, (const Bytef *)plain.data, (uInt)plain.size);
+    rmq_buffer_free(&room);
     return sum;
 }
 
@@ -121,7 +123,11 @@ static void put_body(rmq_buffer *out, rmq_span body) {
     if (body.size == 0 || body.data[0] == '{') {
         put_word(out, body);
     } else if (body.data[0] == ZLIB_FIRST_BYTE) {
-        text_put(out, " zlib%d:%lu", (uint8_t)body.data[1], inflated_crc(body));
+        text_put(out, " zlib%d:%lu", (uint8_t)body.data[1], plain_crc(body, RMQ_SYS_ZLIB));
+    } else if (rmq_span_starts_with(body, RMQ_SPAN("\x04\x22\x4D\x18"))) {
+        text_put(out, " LZ4:%lu", plain_crc(body, RMQ_SYS_LZ4));
+    } else if (rmq_span_starts_with(body, RMQ_SPAN("\x28\xB5\x2F\xFD"))) {
+        text_put(out, " ZSTD:%lu", plain_crc(body, RMQ_SYS_ZSTD));
     } else {
         text_put(out, " crc:%lu", crc32(0, (const Bytef *)body.data, (uInt)body.size));
     }

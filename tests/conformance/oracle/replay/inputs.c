@@ -54,6 +54,10 @@ void process_free(process *self) {
     for (size_t i = 0; i < self->sends.count; i++) {
         free(self->sends.items[i]);
     }
+    for (size_t i = 0; i < self->waiting_calls.count; i++) {
+        free(self->waiting_calls.items[i].name);
+    }
+    free(self->waiting_calls.items);
     free(self->connections.items);
     free(self->sends.items);
     free(self->messages.items);
@@ -78,8 +82,12 @@ static void take_random(process *self, const words *input) {
 
 static void take_producer(process *self, const words *input) {
     *producer_at(self, input, 1) =
-        (producer_slot){self, must_copy(input->at[2].data), word_is(input, 3, "true"),
-                        must_have(rmq_config_create(self->release, NULL)), NULL};
+        (producer_slot){self,
+                        must_copy(input->at[2].data),
+                        word_is(input, 3, "true"),
+                        word_is(input, 4, "true"),
+                        must_have(rmq_config_create(self->release, NULL)),
+                        NULL};
 }
 
 static void take_setting(process *self, const words *input) {
@@ -105,6 +113,10 @@ static void take_start(process *self, const words *input) {
     if (slot->has_hooks) {
         rmq_hooks hooks = answering_hooks(self);
         rmq_producer_set_hooks(slot->producer, &hooks);
+    }
+    if (slot->has_listener) {
+        rmq_transaction_listener listener = answering_listener(self);
+        rmq_producer_set_transaction_listener(slot->producer, &listener);
     }
     rmq_error error = rmq_producer_start(slot->producer, self->now_us);
     if (error.exception) {
@@ -145,7 +157,8 @@ static void take_send(process *self, const words *input) {
     bool selects = input->at[SELECTION].size > 0;
     send_slot *send = must_allocate(1, sizeof *send);
     *send =
-        (send_slot){self, word_number(input, NUMBER), selects ? word_number(input, SELECTION) : 0};
+        (send_slot){self, word_number(input, NUMBER), selects ? word_number(input, SELECTION) : 0,
+                    word_is(input, MODE, "transaction")};
     *VECTOR_ADD(&self->sends) = send;
     rmq_queue queue = {input->at[TOPIC].data, input->at[BROKER].data,
                        (int32_t)word_number(input, QUEUE)};
@@ -162,7 +175,8 @@ static void take_send(process *self, const words *input) {
         word_is(input, IS_BATCH, "true")
             ? rmq_producer_send_batch(producer, thread, self->now_us, self->messages.items,
                                       self->messages.count, &options)
-            : rmq_producer_send(producer, thread, self->now_us, self->messages.items[0], &options);
+            : (send->is_transaction ? rmq_producer_send_in_transaction : rmq_producer_send)(
+                  producer, thread, self->now_us, self->messages.items[0], &options);
     if (status != RMQ_OK) {
         answer(self, "call%" PRId64 " %s", send->number,
                status == RMQ_ERR_UNSUPPORTED ? "unsupported" : "refused");
@@ -206,7 +220,7 @@ static void take_drain(process *self, const words *input) {
     rmq_channel_drained(drained->channel, self->now_us);
 }
 
-static void take_reply(process *self, const words *input) {
+static void take_frame(process *self, const words *input) {
     rmq_span header = input->at[3];
     rmq_span body = input->at[4];
     rmq_buffer frame = EMPTY_BUFFER;
@@ -223,11 +237,12 @@ void process_take(process *self, const words *input) {
         const char *verb;
         void (*take)(process *self, const words *input);
     } VERBS[] = {
-        {"reply", take_reply},   {"message", take_message},     {"send", take_send},
+        {"reply", take_frame},   {"message", take_message},     {"send", take_send},
         {"random", take_random}, {"connected", take_connected}, {"closed", take_closed},
         {"stall", take_stall},   {"drain", take_drain},         {"interrupt", take_interrupt},
         {"set", take_setting},   {"offer", take_setting},       {"producer", take_producer},
         {"start", take_start},   {"shutdown", take_shutdown},   {"get", take_question},
+        {"request", take_frame}, {"mood", take_mood},           {"verdict", take_verdict},
     };
     for (size_t i = 0; i < RMQ_COUNT(VERBS); i++) {
         if (word_is(input, 0, VERBS[i].verb)) {

@@ -8,17 +8,21 @@
 enum { MOST_REPORTS = 5, MOST_RELEASES = 128 };
 
 static const char USAGE[] =
-    "Usage: oracle-replay TASK [FILE...]    (\"-\" is standard input)\n"
-    "  compare   the core must give every answer that the Java client gave\n"
+    "Usage: oracle-replay TASK [--least N] [FILE...]    (\"-\" is standard input)\n"
+    "  compare   the core must give every answer that the Java client gave; and with\n"
+    "            --least, for N transactions and, where a release has them, N auto-batched sends\n"
     "  recorded  likewise, and the files must cover exactly the releases called verified\n"
     "  flips     a wrong switch in the release table must change some answer\n"
-    "  choose    copies out the scripts that notice a wrong switch which none before did\n"
+    "  choose    copies out each theme's first script, and those that first notice a wrong switch\n"
     "  releases  lists the release table\n";
 
 typedef struct tally {
     size_t scripts;
     size_t sends;
     size_t attempts;
+    size_t transactions;
+    size_t checks;
+    size_t batched;
     size_t answers;
     size_t mismatches;
 } tally;
@@ -26,6 +30,7 @@ typedef struct tally {
 typedef struct findings {
     tally tallies[MOST_RELEASES]; /* by row */
     size_t reports;
+    size_t least;
     flips flips;
 } findings;
 
@@ -37,16 +42,24 @@ static size_t row_of(const rmq_release *release) {
     return row;
 }
 
-static void compare_script(findings *found, const lines *script) {
-    const rmq_release *release = release_of_script(script);
-    tally *counts = &found->tallies[row_of(release)];
+static void count_lines(tally *counts, const lines *script) {
     counts->scripts++;
     for (size_t i = 0; i < script->count; i++) {
         const line *counted = &script->items[i];
         counts->answers += !counted->is_input;
         counts->sends += strncmp(counted->text, "result", strlen("result")) == 0;
         counts->attempts += strstr(counted->text, " attempt ") != NULL;
+        bool is_send = strncmp(counted->text, "send", strlen("send")) == 0;
+        counts->transactions += is_send && strstr(counted->text, " transaction ");
+        counts->batched += is_send && strstr(counted->text, " held");
+        counts->checks += strncmp(counted->text, "check", strlen("check")) == 0;
     }
+}
+
+static void compare_script(findings *found, const lines *script) {
+    const rmq_release *release = release_of_script(script);
+    tally *counts = &found->tallies[row_of(release)];
+    count_lines(counts, script);
     if (!core_agrees(script, release, found->reports < MOST_REPORTS ? stdout : NULL)) {
         counts->mismatches++;
         found->reports++;
@@ -61,8 +74,11 @@ static void flip_script(findings *found, const lines *script) {
 
 static void choose_script(findings *found, const lines *script) {
     tally *counts = &found->tallies[row_of(release_of_script(script))];
-    if (notice_flips(&found->flips, script) || counts->scripts == 0) {
-        counts->scripts++;
+    tally before = *counts;
+    count_lines(counts, script);
+    bool is_first_of_kind = before.scripts == 0 || (counts->checks && !before.checks) ||
+                            (counts->batched && !before.batched);
+    if (notice_flips(&found->flips, script) || is_first_of_kind) {
         for (size_t i = 0; i < script->count; i++) {
             const line *copied = &script->items[i];
             printf("%c %" PRId64 " %s\n", copied->is_input ? '>' : '<', copied->time_us,
@@ -71,21 +87,33 @@ static void choose_script(findings *found, const lines *script) {
     }
 }
 
+static bool report_tally(const rmq_release *release, const tally *counts, size_t least) {
+    printf("%s: %zu scripts, %zu sends, %zu attempts, %zu transactions, %zu checks, "
+           "%zu auto-batched, %zu answers, %zu mismatches\n",
+           release->name, counts->scripts, counts->sends, counts->attempts, counts->transactions,
+           counts->checks, counts->batched, counts->answers, counts->mismatches);
+    bool is_enough =
+        counts->transactions >= least && (counts->batched >= least || !release->auto_batch_scope);
+    if (!is_enough) {
+        printf("%s: fewer than %zu transactions or auto-batched sends\n", release->name, least);
+    }
+    return is_enough;
+}
+
 static bool report_tallies(const findings *found) {
+    bool holds = found->reports == 0;
     size_t scripts = 0;
     for (size_t row = 0; rmq_release_at(row); row++) {
         const tally *counts = &found->tallies[row];
         scripts += counts->scripts;
         if (counts->scripts > 0) {
-            printf("%s: %zu scripts, %zu sends, %zu attempts, %zu answers, %zu mismatches\n",
-                   rmq_release_name(rmq_release_at(row)), counts->scripts, counts->sends,
-                   counts->attempts, counts->answers, counts->mismatches);
+            holds &= report_tally(rmq_release_at(row), counts, found->least);
         }
     }
     if (scripts == 0) {
         give_up("nothing was compared", "the transcripts are empty");
     }
-    return found->reports == 0;
+    return holds;
 }
 
 static bool report_coverage(const findings *found) {
@@ -154,7 +182,9 @@ int main(int count, char **arguments) {
     for (size_t i = 0; count > 1 && i < RMQ_COUNT(TASKS); i++) {
         if (strcmp(arguments[1], TASKS[i].name) == 0) {
             findings found = {.flips = list_flips()};
-            for (int file = 2; file < count; file++) {
+            bool has_least = count > 3 && strcmp(arguments[2], "--least") == 0;
+            found.least = has_least ? strtoul(arguments[3], NULL, 10) : 0;
+            for (int file = has_least ? 4 : 2; file < count; file++) {
                 read_file(arguments[file], &TASKS[i], &found);
             }
             bool holds = !TASKS[i].report || TASKS[i].report(&found);

@@ -5,6 +5,7 @@
 
 #include "rmq/event.h"
 #include "rmq/hooks.h"
+#include "rmq/transaction.h"
 #include "support/problem.h"
 #include "transcript.h"
 
@@ -23,6 +24,7 @@ typedef struct producer_slot {
     process *process;
     char *group;
     bool has_hooks;
+    bool has_listener;
     rmq_config *config;
     rmq_producer *producer;
 } producer_slot;
@@ -31,7 +33,13 @@ typedef struct send_slot {
     process *process;
     int64_t number;
     int64_t selection;
+    bool is_transaction;
 } send_slot;
+
+typedef struct waiting_call {
+    char *name;
+    rmq_listener_call *call; /* NULL once answered */
+} waiting_call;
 
 struct process {
     const rmq_release *release;
@@ -45,6 +53,8 @@ struct process {
     VECTOR(connection *) connections;
     VECTOR(send_slot *) sends;
     VECTOR(rmq_message *) messages; /* of the next send */
+    char mood[32];                  /* the verdict that a listener gives at once, or "wait" */
+    VECTOR(waiting_call) waiting_calls;
     lines answers;
 };
 
@@ -54,7 +64,13 @@ void process_run_until(process *self, int64_t time_us);
 void process_take(process *self, const words *input);
 void process_free(process *self);
 
+/* listener.c */
+rmq_transaction_listener answering_listener(process *self);
+void take_mood(process *self, const words *input);
+void take_verdict(process *self, const words *input);
+
 /* answers.c */
+const char *or_dash(const char *text);
 void answer(process *self, const char *format, ...) PRINTF_LIKE(2);
 void answer_error(process *self, const char *stream, int64_t number, const rmq_error *error);
 rmq_host answering_host(process *self);

@@ -1,5 +1,6 @@
 package oracle.client;
 
+import java.util.Set;
 import org.apache.rocketmq.client.exception.MQClientException;
 import org.apache.rocketmq.client.hook.CheckForbiddenContext;
 import org.apache.rocketmq.client.hook.CheckForbiddenHook;
@@ -10,6 +11,9 @@ import org.apache.rocketmq.remoting.protocol.RemotingCommand;
 
 /** An application's hooks. They note their calls, and forbid one broker to a message. */
 final class Hooks implements CheckForbiddenHook, SendMessageHook, RPCHook {
+    /** Java shows its hook the answers to these too, and the core does not. */
+    private static final Set<Integer> BROKERS_REQUESTS = Set.of(221, 307, 309);
+
     @Override
     public String hookName() {
         return "oracle";
@@ -41,7 +45,7 @@ final class Hooks implements CheckForbiddenHook, SendMessageHook, RPCHook {
 
     @Override
     public void doAfterResponse(String address, RemotingCommand request, RemotingCommand reply) {
-        if (reply != null) {
+        if (reply != null && !BROKERS_REQUESTS.contains(request.getCode())) {
             Transcript.answer("reply:" + address, reply.getCode());
         }
     }

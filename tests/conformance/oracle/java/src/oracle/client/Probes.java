@@ -50,6 +50,11 @@ public final class Probes {
         return "send" + (sent.getFlag() != 0 ? sent.getFlag() : ByteBuffer.wrap(sent.getBody()).getInt(BATCH_FLAG_OFFSET));
     }
 
+    /** ProduceAccumulator's. */
+    public static void send(Object[] arguments) {
+        Transcript.answer(streamOf(arguments[0]), "held");
+    }
+
     public static void sendKernelImpl(Object[] arguments) {
         MessageQueue queue = (MessageQueue) arguments[1];
         Transcript.answer(streamOf(arguments[0]), "attempt", queue.getBrokerName(), arguments[5]);

@@ -19,6 +19,7 @@ import org.apache.rocketmq.client.impl.MQClientAPIImpl;
 import org.apache.rocketmq.client.impl.MQClientManager;
 import org.apache.rocketmq.client.impl.producer.DefaultMQProducerImpl;
 import org.apache.rocketmq.client.producer.DefaultMQProducer;
+import org.apache.rocketmq.client.producer.TransactionMQProducer;
 import org.apache.rocketmq.common.message.MessageClientIDSetter;
 import org.apache.rocketmq.remoting.netty.NettySystemConfig;
 import org.apache.rocketmq.remoting.protocol.RemotingCommand;
@@ -26,6 +27,9 @@ import org.apache.rocketmq.remoting.protocol.SerializeType;
 
 /** The real DefaultMQProducer, set up as an application would, by the names that scenarios use. */
 public final class Producer {
+    /** The last two are a TransactionMQProducer. */
+    public enum Kind { PLAIN, WITH_LISTENER, WITHOUT_LISTENER }
+
     private static final int SENDER_QUEUE_CAPACITY = 50000;
 
     /** Settings that are JVM properties, and the static field that a release reads each into. */
@@ -46,11 +50,14 @@ public final class Producer {
     private int senderThreads = Machine.availableProcessors(null);
     private int senderQueueCapacity = SENDER_QUEUE_CAPACITY;
 
-    public Producer(int number, String group, boolean hasHooks) {
-        Transcript.input("producer", number, group, hasHooks);
+    public Producer(int number, String group, boolean hasHooks, Kind kind) {
+        Transcript.input("producer", number, group, hasHooks, kind == Kind.WITH_LISTENER ? true : null);
         this.number = number;
         Hooks hooks = hasHooks ? new Hooks() : null;
-        real = new DefaultMQProducer(group, hooks);
+        real = kind == Kind.PLAIN ? new DefaultMQProducer(group, hooks) : new TransactionMQProducer(group, hooks);
+        if (kind == Kind.WITH_LISTENER) {
+            ((TransactionMQProducer) real).setTransactionListener(new Listener());
+        }
         impl = real.getDefaultMQProducerImpl();
         if (hasHooks) {
             impl.registerCheckForbiddenHook(hooks);
@@ -59,12 +66,19 @@ public final class Producer {
         Probes.watch(Reflect.get(Reflect.get(impl, "mqFaultStrategy"), "latencyFaultTolerance"), number);
     }
 
+    public boolean sendsTransactions() {
+        return real instanceof TransactionMQProducer;
+    }
+
     /** Puts the client's static state back as a new process has it. */
     public static void resetProcess() throws ReflectiveOperationException {
         ((AtomicInteger) Reflect.get(RemotingCommand.class, "requestId")).set(0);
         ((AtomicInteger) Reflect.get(MessageClientIDSetter.class, "COUNTER")).set(0);
         Reflect.method(MessageClientIDSetter.class, "setStartTime", 1).invoke(null, Clock.nowMs());
         ((Map<?, ?>) Reflect.get(MQClientManager.getInstance(), "factoryTable")).clear();
+        if (Reflect.field(MQClientManager.class, "accumulatorTable") != null) {
+            ((Map<?, ?>) Reflect.get(MQClientManager.getInstance(), "accumulatorTable")).clear();
+        }
         GroupSet.PRODUCERS.clear();
         for (Map.Entry<Field, Object> property : PROPERTY_DEFAULTS.entrySet()) {
             property.getKey().set(null, property.getValue());
@@ -117,6 +131,12 @@ public final class Producer {
             case "compressLevel":
                 return invoke(real, "setCompressLevel", value) || invoke(impl, "setCompressLevel", value)
                     || invoke(impl, "setZipCompressLevel", value);
+            case "compressType": // a JVM property, which the producer has read already
+                return Codecs.exist();
+            case "batchMaxDelayMs":
+            case "batchMaxBytes":
+            case "totalBatchMaxBytes":
+                return invoke(real, name, value);
             case "asyncSenderThreads":
                 senderThreads = Integer.parseInt(value);
                 return invoke(impl, "setAsyncSenderExecutor", value);
@@ -141,6 +161,8 @@ public final class Producer {
     private static Object parse(Class<?> type, String value) {
         if (type == int.class) {
             return Integer.valueOf(value);
+        } else if (type == long.class) {
+            return Long.valueOf(value);
         } else if (type == boolean.class) {
             return Boolean.valueOf(value);
         } else if (type == long[].class) {

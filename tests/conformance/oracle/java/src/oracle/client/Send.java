@@ -15,17 +15,20 @@ import org.apache.rocketmq.client.producer.DefaultMQProducer;
 import org.apache.rocketmq.client.producer.MessageQueueSelector;
 import org.apache.rocketmq.client.producer.SendCallback;
 import org.apache.rocketmq.client.producer.SendResult;
+import org.apache.rocketmq.client.producer.TransactionSendResult;
 import org.apache.rocketmq.common.message.Message;
 import org.apache.rocketmq.common.message.MessageAccessor;
 import org.apache.rocketmq.common.message.MessageQueue;
 
-/** One call of send or sendOneway. The fields choose the overload. */
+/** One call of send, sendOneway or sendMessageInTransaction. The fields choose the overload. */
 public final class Send implements SendCallback {
     /** Causes outside this set come from the JDK or Netty, and the core has no name for them. */
     private static final Set<String> NAMED_CAUSES = Set.of(
         "MQClientException", "MQBrokerException", "RemotingConnectException", "RemotingTimeoutException",
         "RemotingSendRequestException", "RemotingTooMuchRequestException", "RemotingCommandException",
         "InterruptedException", "IllegalStateException");
+
+    private static final Map<String, String> METHODS = Map.of("oneway", "sendOneway", "transaction", "sendMessageInTransaction");
 
     /** Sends that have no result yet. */
     public static int unfinished;
@@ -75,6 +78,9 @@ public final class Send implements SendCallback {
             parameters.put(MessageQueueSelector.class, (MessageQueueSelector) this::select);
             parameters.put(Object.class, null);
         }
+        if (mode.equals("transaction")) {
+            parameters.put(Object.class, number);
+        }
         if (mode.equals("async")) {
             parameters.put(SendCallback.class, this);
         }
@@ -91,7 +97,7 @@ public final class Send implements SendCallback {
         Map<Class<?>, Object> parameters = parameters();
         try {
             Method overload = DefaultMQProducer.class.getMethod(
-                mode.equals("oneway") ? "sendOneway" : "send", parameters.keySet().toArray(new Class<?>[0]));
+                METHODS.getOrDefault(mode, "send"), parameters.keySet().toArray(new Class<?>[0]));
             unfinished++;
             thread.run(() -> call(overload, producer, parameters.values().toArray()));
         } catch (NoSuchMethodException e) {
@@ -102,7 +108,7 @@ public final class Send implements SendCallback {
     private void call(Method overload, DefaultMQProducer producer, Object[] arguments) {
         try {
             Object result = overload.invoke(producer, arguments);
-            if (mode.equals("sync")) {
+            if (result != null) {
                 onSuccess((SendResult) result);
             } else if (mode.equals("oneway")) {
                 Transcript.answer(resultStream(), "SENT");
@@ -125,6 +131,9 @@ public final class Send implements SendCallback {
         Transcript.answer(resultStream(), result.getSendStatus(), stored.getTopic(), stored.getBrokerName(),
                           stored.getQueueId(), result.getQueueOffset(), result.getMsgId(), result.getOffsetMsgId(),
                           result.getTransactionId());
+        if (result instanceof TransactionSendResult) {
+            Transcript.answer("state" + number, ((TransactionSendResult) result).getLocalTransactionState());
+        }
     }
 
     @Override

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.PrintStream;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.Map;
 import java.util.zip.CRC32;
 import java.util.zip.DataFormatException;
 import java.util.zip.Inflater;
@@ -14,6 +15,7 @@ import oracle.time.Fiber;
 /** What the client was given and what it did, a line each. docs/fidelity.md has the format. */
 public final class Transcript {
     private static final int ZLIB_FIRST_BYTE = 0x78;
+    private static final Map<Integer, String> MAGIC_NUMBERS = Map.of(0x04224D18, "LZ4", 0x28B52FFD, "ZSTD");
 
     public static PrintStream out;
     private static long startUs;
@@ -63,16 +65,25 @@ public final class Transcript {
                summary(Arrays.copyOfRange(frame, bodyAt, frame.length)));
     }
 
-    /** JSON stands as it is. A compressed body is read inflated, since builds of zlib may differ. */
+    static long crcOf(byte[] bytes) {
+        CRC32 sum = new CRC32();
+        sum.update(bytes == null ? new byte[0] : bytes);
+        return sum.getValue();
+    }
+
+    /** JSON stands as it is. A compressed body is read inflated, since builds of a library may differ. */
     private static Object summary(byte[] body) {
         if (body.length == 0 || body[0] == '{') {
             return body;
         }
-        CRC32 sum = new CRC32();
-        if (body[0] != ZLIB_FIRST_BYTE) {
-            sum.update(body);
-            return "crc:" + sum.getValue();
+        String format = body.length < Integer.BYTES ? null : MAGIC_NUMBERS.get(ByteBuffer.wrap(body).getInt());
+        if (format != null) {
+            return format + ":" + crcOf(Codecs.decompress(format, body));
         }
+        if (body[0] != ZLIB_FIRST_BYTE) {
+            return "crc:" + crcOf(body);
+        }
+        CRC32 sum = new CRC32();
         Inflater inflater = new Inflater();
         inflater.setInput(body);
         byte[] piece = new byte[4096];

@@ -57,13 +57,18 @@ final class Rewriter extends ClassVisitor implements Opcodes {
     private static final Set<String> ENTRIES = Set.of(
         "DefaultMQProducerImpl.sendKernelImpl", "MQClientAPIImpl.sendMessageAsync",
         "NettyRemotingClient.invokeSync", "NettyRemotingClient.invokeAsync",
-        "LatencyFaultToleranceImpl.updateFaultItem");
+        "LatencyFaultToleranceImpl.updateFaultItem", "ProduceAccumulator.send");
     private static final Set<String> EXITS = Set.of(
         "MQFaultStrategy.selectOneMessageQueue", "LatencyFaultToleranceImpl.updateFaultItem",
         "LatencyFaultToleranceImpl.remove");
 
     /** These read JVM properties once. Without `final`, each script can have its own. */
     private static final Set<String> PROPERTY_HOLDERS = Set.of("NettySystemConfig", "MQClientAPIImpl");
+
+    /** The one class whose threads block while they hold a monitor. Its monitors become Monitor's. */
+    private static final String MONITOR_USER = "ProduceAccumulator";
+    private static final Map<String, String> MONITOR_CALLS =
+        Map.of("wait", "await", "notify", "signal", "notifyAll", "signalAll");
 
     private final String simpleName;
 
@@ -106,7 +111,8 @@ final class Rewriter extends ClassVisitor implements Opcodes {
 
     @Override
     public MethodVisitor visitMethod(int access, String name, String type, String signature, String[] thrown) {
-        MethodVisitor next = super.visitMethod(access, name, type, signature, thrown);
+        int kept = simpleName.startsWith(MONITOR_USER) ? access & ~ACC_SYNCHRONIZED : access;
+        MethodVisitor next = super.visitMethod(kept, name, type, signature, thrown);
         Body body = new Body(next, access, name, type);
         if (!BODIES.contains(body.fullName)) {
             return body;
@@ -125,11 +131,18 @@ final class Rewriter extends ClassVisitor implements Opcodes {
     private final class Body extends GeneratorAdapter {
         private final String fullName;
         private final boolean isBridge;
+        private final boolean hasMonitors = simpleName.startsWith(MONITOR_USER);
+        private final boolean locksThis;
 
         Body(MethodVisitor next, int access, String name, String type) {
             super(ASM9, next, access, name, type);
             fullName = simpleName + "." + name;
             isBridge = (access & ACC_BRIDGE) != 0;
+            locksThis = hasMonitors && (access & ACC_SYNCHRONIZED) != 0;
+        }
+
+        private void callMonitor(String name) {
+            super.visitMethodInsn(INVOKESTATIC, STAND_IN + "Monitor", name, "(Ljava/lang/Object;)V", false);
         }
 
         void callMachine(boolean isStatic, String name, String type) {
@@ -140,6 +153,10 @@ final class Rewriter extends ClassVisitor implements Opcodes {
         @Override
         public void visitCode() {
             super.visitCode();
+            if (locksThis) {
+                loadThis();
+                callMonitor("enter");
+            }
             if (ENTRIES.contains(fullName)) {
                 loadArgArray();
                 super.visitMethodInsn(INVOKESTATIC, PROBES, getName(), "([Ljava/lang/Object;)V", false);
@@ -148,6 +165,14 @@ final class Rewriter extends ClassVisitor implements Opcodes {
 
         @Override
         public void visitInsn(int opcode) {
+            if (hasMonitors && (opcode == MONITORENTER || opcode == MONITOREXIT)) {
+                callMonitor(opcode == MONITORENTER ? "enter" : "exit");
+                return;
+            }
+            if (locksThis && opcode == RETURN) {
+                loadThis();
+                callMonitor("exit");
+            }
             if ((opcode == RETURN || opcode == ARETURN) && EXITS.contains(fullName) && !isBridge) {
                 if (opcode == ARETURN) {
                     dup();
@@ -170,6 +195,8 @@ final class Rewriter extends ClassVisitor implements Opcodes {
                 push(result);
                 callMachine(true, "silentLogger", "(Ljava/lang/Class;)Ljava/lang/Object;");
                 checkCast(result);
+            } else if (hasMonitors && type.equals("()V") && MONITOR_CALLS.containsKey(name)) {
+                callMonitor(MONITOR_CALLS.get(name));
             } else if (CALLS.contains(simple(owner) + "." + name)) {
                 boolean namesInstance = simpleName.equals("ClientConfig") && name.equals("nanoTime");
                 callMachine(opcode == INVOKESTATIC, namesInstance ? "distinctNanoTime" : name, type);

@@ -161,7 +161,7 @@ public final class Connection {
         return written.future;
     }
 
-    boolean isActive() {
+    public boolean isActive() {
         return state == State.ACTIVE;
     }
 

@@ -10,6 +10,7 @@ import io.netty.handler.timeout.IdleStateHandler;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
 import java.util.Map;
+import oracle.standin.Watch;
 import org.apache.rocketmq.remoting.protocol.RemotingCommand;
 
 /** The client's own handlers for one connection. Also their context, which leads nowhere further. */
@@ -34,6 +35,9 @@ final class Pipeline {
     /** `frame` lacks its length prefix, as after NettyDecoder has cut it out. */
     void read(byte[] frame) throws Exception {
         RemotingCommand command = RemotingCommand.decode(ByteBuffer.wrap(frame));
+        if (Reflect.method(RemotingCommand.class, "setProcessTimer", 1) != null) { // as NettyDecoder does
+            Reflect.call(command, "setProcessTimer", Watch.createStarted());
+        }
         Reflect.call(handlers.get("NettyClientHandler"), "channelRead0", context, command);
     }
 
@@ -59,6 +63,10 @@ final class Pipeline {
 
     Channel channel() {
         return channel;
+    }
+
+    Object writeAndFlush(Object command) {
+        return channel.writeAndFlush(command);
     }
 
     void close(Object promise) {}

@@ -68,6 +68,10 @@ final class Promise {
         return isSuccess != null;
     }
 
+    boolean isCancelled() {
+        return false;
+    }
+
     boolean isSuccess() {
         return Boolean.TRUE.equals(isSuccess);
     }

@@ -62,11 +62,31 @@ public final class Reflect {
 
     private static Map<String, Field> fieldsOf(Class<?> type) {
         Map<String, Field> fields = new HashMap<>();
-        for (Field field : type.getDeclaredFields()) {
-            field.setAccessible(true);
-            fields.put(field.getName(), field);
+        for (Class<?> owner = type; owner != null; owner = owner.getSuperclass()) {
+            for (Field field : owner.getDeclaredFields()) {
+                if (field.trySetAccessible()) {
+                    fields.putIfAbsent(field.getName(), field);
+                }
+            }
         }
         return fields;
+    }
+
+    public static void set(Object owner, String name, Object value) {
+        try {
+            field(owner.getClass(), name).set(owner, value);
+        } catch (IllegalAccessException e) {
+            throw Fiber.fail(e);
+        }
+    }
+
+    /** Null when this release lacks that class of RocketMQ's. */
+    public static Class<?> clientClass(String name) {
+        try {
+            return Class.forName("org.apache.rocketmq." + name);
+        } catch (ClassNotFoundException e) {
+            return null;
+        }
     }
 
     /** `owner` is a class for a static field. */

@@ -11,8 +11,11 @@ import oracle.time.Fiber;
 import org.apache.rocketmq.remoting.netty.NettyRemotingClient;
 import org.apache.rocketmq.remoting.protocol.RemotingCommand;
 
-/** Writes transcripts to standard output. Arguments: RELEASE SENDS_PER_SCRIPT FIRST_SEED SCRIPTS */
+/** Writes transcripts to standard output. Arguments: RELEASE SENDS_PER_SCRIPT [FIRST_SEED SCRIPTS]... */
 public final class Main {
+    /** Enough to show that a release without auto-batching ignores its settings. */
+    private static final int FEW_SCRIPTS = 3;
+
     private Main() {}
 
     /** fastjson2 takes a request id when it first meets the class, which would set one script apart. */
@@ -24,12 +27,16 @@ public final class Main {
     public static void main(String[] arguments) {
         Transcript.out = new PrintStream(new BufferedOutputStream(new FileOutputStream(FileDescriptor.out), 1 << 16));
         boolean waitsOnEventLoop = Reflect.method(NettyRemotingClient.class, "getAndCreateChannelAsync", 1) != null;
+        boolean batches = Reflect.clientClass("client.producer.ProduceAccumulator") != null;
         try {
             warmUp();
-            long first = Long.parseLong(arguments[2]);
-            long end = first + Long.parseLong(arguments[3]);
-            for (long seed = first; seed < end && !Transcript.out.checkError(); seed++) {
-                new Script(seed, Integer.parseInt(arguments[1]), !waitsOnEventLoop).run(arguments[0], seed);
+            for (int range = 2; range < arguments.length; range += 2) {
+                long first = Long.parseLong(arguments[range]);
+                long count = Long.parseLong(arguments[range + 1]);
+                long end = first + (Theme.of(first) == Theme.BATCHING && !batches ? Math.min(count, FEW_SCRIPTS) : count);
+                for (long seed = first; seed < end && !Transcript.out.checkError(); seed++) {
+                    new Script(seed, Integer.parseInt(arguments[1]), !waitsOnEventLoop).run(arguments[0], seed);
+                }
             }
         } catch (Exception | Error e) {
             throw Fiber.fail(e);

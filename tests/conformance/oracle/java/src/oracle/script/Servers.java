@@ -1,11 +1,15 @@
 package oracle.script;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.StringJoiner;
 import java.util.concurrent.atomic.AtomicInteger;
 import oracle.client.Probes;
 import oracle.client.Transcript;
@@ -21,11 +25,13 @@ final class Servers implements Connector.Peer {
     private enum Condition { WELL, REFUSING, UNREACHABLE, HUNG, FAILING, SLOW }
 
     private static final int ROUTE_REQUEST = 105;
+    private static final int BATCH_REQUEST = 320;
     private static final int TOPIC_NOT_EXIST = 17;
     private static final int ASYNC_GRACE_MS = 1000;
     private static final Integer[] ERROR_CODES = {1, 1, 2, 2, 3, 13, 14, 14, 16, 17, 29, 204, 205, 1500, 1500, 1500};
 
     private final Chance chance;
+    private final Theme theme;
     private final Routes routes;
     private final Settings settings;
     private final Map<Connection, String> names = new LinkedHashMap<>();
@@ -39,8 +45,10 @@ final class Servers implements Connector.Peer {
     private final int badConnectRate;
     private final boolean sparesNameServers;
     private int stored;
+    private long logOffset;
 
-    Servers(Chance chance, Routes routes, Settings settings) {
+    Servers(Chance chance, Routes routes, Settings settings, Theme theme) {
+        this.theme = theme;
         this.chance = chance;
         this.routes = routes;
         this.settings = settings;
@@ -145,7 +153,7 @@ final class Servers implements Connector.Peer {
         Condition condition = conditionOf(connection);
         boolean mayFail = !isSpared(connection);
         boolean isSilent = condition == Condition.HUNG || condition == Condition.UNREACHABLE || mayFail && chance.percent(silenceRate);
-        if (request.isOnewayRPC() || isSilent) {
+        if (request.isOnewayRPC() || request.isResponseType() || isSilent) {
             return;
         }
         boolean isSlow = condition == Condition.SLOW || mayFail && chance.percent(edgeRate);
@@ -154,7 +162,7 @@ final class Servers implements Connector.Peer {
             end(timeUs, connection, chance.percent(50));
             return;
         }
-        Reply reply = new Reply(request.getOpaque(), frame[4]);
+        Frame reply = new Frame(request.getOpaque(), frame[4]);
         if (condition == Condition.FAILING || mayFail && chance.percent(errorRate)) {
             reply.code = chance.oneOf(ERROR_CODES);
         } else {
@@ -176,15 +184,40 @@ final class Servers implements Connector.Peer {
         }
     }
 
-    private void serve(RemotingCommand request, Reply reply) {
+    /** One for each message. Now and then a transaction's cannot be read. */
+    private String offsetIdsFor(RemotingCommand request) {
+        if (theme == Theme.TRANSACTIONS && chance.percent(2)) {
+            return chance.oneOf("M", "7F00000A00012A9F0000000000000001");
+        }
+        StringJoiner ids = new StringJoiner(",");
+        ByteBuffer members = ByteBuffer.wrap(request.getBody());
+        int at = 0;
+        do {
+            ids.add(String.format("7F00000A00002A9F%016X", logOffset += chance.oneOf(200L, 1L << 33)));
+        } while (request.getCode() == BATCH_REQUEST && (at += members.getInt(at)) < members.limit());
+        return ids.toString();
+    }
+
+    /** Some broker writes a request of its own, soon. */
+    void push(Frame request) {
+        List<Connection> open = new ArrayList<>(names.keySet());
+        open.removeIf(connection -> !connection.isActive() || connection.address.endsWith(":9876"));
+        if (!open.isEmpty()) {
+            Connection connection = chance.among(open);
+            String name = names.get(connection);
+            at(soon(), connection, () -> request.deliver(name, connection));
+        }
+    }
+
+    private void serve(RemotingCommand request, Frame reply) {
         Map<String, String> fields = request.getExtFields() == null ? Map.of() : request.getExtFields();
         if (request.getCode() == ROUTE_REQUEST) {
             String body = routes.bodyFor(fields.get("topic"));
             reply.code = body == null ? TOPIC_NOT_EXIST : 0;
-            reply.body = body == null ? "" : body;
+            reply.body = (body == null ? "" : body).getBytes(UTF_8);
         } else if (fields.containsKey("e") || fields.containsKey("bornTimestamp")) {
             reply.code = chance.percent(statusRate) ? chance.between(10, 12) : 0;
-            reply.fields.put("msgId", "M");
+            reply.fields.put("msgId", theme == Theme.PLAIN ? "M" : offsetIdsFor(request));
             reply.fields.put("queueId", fields.getOrDefault("e", fields.get("queueId")));
             reply.fields.put("queueOffset", stored++ % 3);
             if (chance.percent(2)) {

@@ -5,6 +5,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
+import oracle.client.Codecs;
 import oracle.client.Producer;
 
 /** Draws the settings of a script's producers. */
@@ -12,11 +13,13 @@ final class Settings {
     /** Latencies at which some table changes its answer. */
     final List<Integer> thresholdsMs = new ArrayList<>(List.of(50, 100, 550, 1000, 1800, 2000, 3000, 5000, 15000));
 
+    private final Theme theme;
     private final Chance chance;
     private final Map<String, Object> ofProcess = new LinkedHashMap<>();
 
     /** `mayExhaustPermits` is false where the wait for one would block Netty's I/O thread. */
-    Settings(Chance chance, String nameServers, boolean mayExhaustPermits) {
+    Settings(Chance chance, String nameServers, boolean mayExhaustPermits, Theme theme) {
+        this.theme = theme;
         this.chance = chance;
         ofProcess.put("namesrvAddr", nameServers);
         draw(ofProcess, 15, "connectTimeoutMillis", 40, 250, 700, 5000);
@@ -31,6 +34,10 @@ final class Settings {
             draw(ofProcess, 12, "clientAsyncSemaphoreValue", 1, 2, 5);
             draw(ofProcess, 12, "clientOnewaySemaphoreValue", 1, 3);
         }
+        if (theme != Theme.PLAIN) {
+            draw(ofProcess, 25, "compressType", "LZ4", "ZSTD");
+        }
+        Codecs.choose(ofProcess.getOrDefault("compressType", "ZLIB").toString());
     }
 
     private void draw(Map<String, Object> settings, int percent, String name, Object... values) {
@@ -54,6 +61,11 @@ final class Settings {
         draw(settings, 15, "defaultTopicQueueNums", 1, 3, 16);
         draw(settings, 50, "pollNameServerInterval", 700, 2300, 9100);
         draw(settings, 30, "heartbeatBrokerInterval", 1700, 4300, 11900);
+        if (producer.sendsTransactions()) {
+            drawChecks(settings);
+        } else if (theme == Theme.BATCHING) {
+            drawBatching(settings);
+        }
         settings.forEach((name, value) -> producer.set(name, value.toString()));
         if (chance.percent(15)) {
             producer.setWithoutAnswer("mqClientApiTimeout", chance.oneOf("90", "800", "4500"));
@@ -103,6 +115,20 @@ final class Settings {
         draw(settings, 25, "enableBackpressureForAsyncMode", true);
         draw(settings, 60, "backPressureForAsyncSendNum", 2, 5, 10, 12);
         draw(settings, 40, "backPressureForAsyncSendSize", 40, 1200000);
+    }
+
+    private void drawChecks(Map<String, Object> settings) {
+        draw(settings, 50, "checkRequestHoldMax", 1, 3);
+        draw(settings, 50, "checkThreadPoolMaxSize", 2, 3);
+        draw(settings, settings.containsKey("checkThreadPoolMaxSize") ? 50 : 0, "checkThreadPoolMinSize", 0, 2);
+    }
+
+    private void drawBatching(Map<String, Object> settings) {
+        draw(settings, 95, "autoBatch", true);
+        draw(settings, 80, "batchMaxDelayMs", 10, 35, 35, 120, 120, 120, 700);
+        draw(settings, 2, "batchMaxDelayMs", 1, 3);
+        draw(settings, 50, "batchMaxBytes", 1, 16, 40, 100, 5000);
+        draw(settings, 20, "totalBatchMaxBytes", 50, 200, 9000);
     }
 
     private static String joined(List<Integer> numbers) {

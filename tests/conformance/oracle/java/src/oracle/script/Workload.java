@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import oracle.client.Producer;
 import oracle.client.Send;
 import org.apache.rocketmq.common.message.MessageQueue;
 
@@ -18,6 +19,12 @@ final class Workload {
         {"RECONSUME_TIME", "2"}, {"MAX_RECONSUME_TIMES", "9"}, {"UNIQ_KEY", "OWN"}, {"TIMER_DELAY_MS", "5"},
         {"note", "\"gr\u00fc\u00df\\\t\u4e16/"}};
 
+    /** What sets a message apart in a batch, or keeps it out of one. */
+    private static final String[][] BATCH_PROPERTIES = {
+        {"TAGS", "paid"}, {"TAGS", "sent"}, {"KEYS", "k1"}, {"KEYS", "order-17 k1"}, {"KEYS", "z q a"}, {"PGROUP", "g"},
+        {"TIMER_DELAY_SEC", "1"}, {"TIMER_DELIVER_MS", "0"}};
+
+    private final Theme theme;
     private final Chance chance;
     private final Routes routes;
     private final List<String> topics = new ArrayList<>();
@@ -30,7 +37,8 @@ final class Workload {
     private final int oddRate;
     private final int hugeRate;
 
-    Workload(Chance chance, Routes routes) {
+    Workload(Chance chance, Routes routes, Theme theme) {
+        this.theme = theme;
         this.chance = chance;
         this.routes = routes;
         topics.addAll(List.of("orders", "audit", "pay|v2").subList(0, chance.oneOf(1, 1, 2, 3)));
@@ -47,13 +55,20 @@ final class Workload {
     }
 
     /** A producer that never started gets only sync sends: async ones throw NullPointerException in 4.3. */
-    Send draw(int number, boolean isSyncOnly) {
+    Send draw(int number, Producer producer) {
         Send send = new Send(number);
         String topic = chance.percent(oddRate) ? chance.oneOf(ODD_TOPICS) : chance.among(topics);
-        send.mode = isSyncOnly ? "sync" : chance.among(modes);
+        if (producer.sendsTransactions() && chance.percent(80)) {
+            send.mode = "transaction";
+            send.addMessage(topic, bodySize(), properties());
+            return send;
+        }
+        send.mode = producer.hasFailed ? "sync" : chance.among(modes);
+        boolean mayBypassBatches = theme != Theme.BATCHING || chance.percent(25);
+        send.mode = send.mode.equals("oneway") && !mayBypassBatches ? "async" : send.mode;
         boolean isOneway = send.mode.equals("oneway");
-        send.isBatch = !isOneway && chance.percent(batchRate);
-        if (!isOneway && chance.percent(timeoutRate)) {
+        send.isBatch = !isOneway && mayBypassBatches && chance.percent(batchRate);
+        if (!isOneway && mayBypassBatches && chance.percent(timeoutRate)) {
             send.timeoutMs = chance.oneOf(1, 2, 5, 100, 101, 404, 1000, 3000, 3001, 16000);
         }
         if (chance.percent(queueRate)) {
@@ -79,6 +94,10 @@ final class Workload {
         Map<String, String> properties = new LinkedHashMap<>();
         while (chance.percent(propertyRate * 2)) {
             String[] property = chance.oneOf(PROPERTIES);
+            properties.put(property[0], property[1]);
+        }
+        while (theme == Theme.BATCHING && chance.percent(propertyRate * 2)) {
+            String[] property = chance.oneOf(BATCH_PROPERTIES);
             properties.put(property[0], property[1]);
         }
         if (chance.percent(propertyRate)) {

@@ -12,6 +12,8 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import oracle.net.Reflect;
 import oracle.time.Clock;
 import oracle.time.Fiber;
 import oracle.time.Wait;
@@ -21,10 +23,13 @@ public final class Machine {
     private static final int PID = 4242;
     private static int cpus;
     private static int instanceNames;
+    private static boolean runsGuards;
 
     private Machine() {}
 
-    public static void reset(int cpuCount) {
+    public static void reset(int cpuCount, boolean withGuards) {
+        Monitor.reset();
+        runsGuards = withGuards;
         cpus = cpuCount;
         instanceNames = 0;
     }
@@ -94,18 +99,30 @@ public final class Machine {
         return awaited.get();
     }
 
-    /** Of the client's service threads, all but the one for channel events serve consumers. */
+    /** Of the client's service threads, all but the one for channel events and the guards of batches serve consumers. */
     public static void start(Object thread) {
         if (thread instanceof Thread) {
             throw Fiber.fail(new UnsupportedOperationException("Thread.start"));
         }
         if (thread.getClass().getSimpleName().equals("NettyEventExecutor")) {
             new Fiber((Runnable) thread).resume();
+        } else if (runsGuards && thread.getClass().getSimpleName().startsWith("GuardFor")) {
+            startGuard(thread);
         }
     }
 
-    public static void sleep(long ms) {
-        throw Fiber.fail(new UnsupportedOperationException("Thread.sleep"));
+    /** As a daemon, so that a shutdown does not wait for it. */
+    private static void startGuard(Object guard) {
+        if (((AtomicBoolean) Reflect.get(guard, "started")).compareAndSet(false, true)) {
+            Thread daemon = new Thread();
+            daemon.setDaemon(true);
+            Reflect.set(guard, "thread", daemon);
+            new Fiber((Runnable) guard).resume();
+        }
+    }
+
+    public static void sleep(long ms) throws InterruptedException {
+        new Wait(given -> {}).await(ms * 1000);
     }
 
     public static void interrupt(Object thread) {

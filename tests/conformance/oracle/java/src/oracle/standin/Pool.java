@@ -2,6 +2,7 @@ package oracle.standin;
 
 import java.util.ArrayDeque;
 import java.util.List;
+import java.util.Queue;
 import java.util.concurrent.AbstractExecutorService;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
@@ -11,23 +12,47 @@ import java.util.concurrent.TimeUnit;
 import oracle.time.Clock;
 import oracle.time.Fiber;
 
-/** A fixed ThreadPoolExecutor. Idle threads take turns, and start a task before its submitter goes on. */
+/** ThreadPoolExecutor. Idle threads take turns, and start a task before its submitter goes on. */
 public class Pool extends AbstractExecutorService {
     private final ArrayDeque<Worker> idle = new ArrayDeque<>();
-    private final ArrayDeque<Runnable> queue = new ArrayDeque<>();
     private final int capacity;
+    private Queue<Runnable> queue = new ArrayDeque<>();
+    private int started;
+    private int least;
+    private int most;
+    private long keepAliveUs;
     private boolean isShutdown;
 
     private final class Worker {
         private final Fiber fiber = new Fiber(this::work);
         private Runnable task;
+        private int tasksBegun;
+
+        private void begin(Runnable next) {
+            task = next;
+            tasksBegun++;
+            fiber.resume();
+        }
+
+        private void rest() {
+            idle.add(this);
+            int begunBefore = tasksBegun;
+            if (started > least) {
+                Clock.timer(Clock.nowUs() + keepAliveUs, () -> {
+                    if (tasksBegun == begunBefore && started > least) {
+                        idle.remove(this);
+                        started--;
+                    }
+                });
+            }
+        }
 
         private void work() {
             while (true) {
                 task.run();
                 task = queue.poll();
                 if (task == null) {
-                    idle.add(this);
+                    rest();
                 } else {
                     Clock.defer(fiber::resume);
                 }
@@ -41,6 +66,15 @@ public class Pool extends AbstractExecutorService {
         for (int i = 0; i < threads; i++) {
             idle.add(new Worker());
         }
+    }
+
+    /** Only the executor of checks is made this way, and only it grows. */
+    public Pool(int least, int most, long keepAlive, TimeUnit unit, BlockingQueue<Runnable> queue) {
+        this(0, queue.remainingCapacity());
+        this.queue = queue;
+        this.least = least;
+        this.most = most;
+        keepAliveUs = unit.toMicros(keepAlive);
     }
 
     public Pool(int threads, int most, long keepAlive, TimeUnit unit, BlockingQueue<?> queue, ThreadFactory factory) {
@@ -57,7 +91,13 @@ public class Pool extends AbstractExecutorService {
         if (Fiber.isUnwinding()) {
             return;
         }
-        if (isShutdown || queue.size() >= capacity) {
+        boolean isFull = queue.size() >= capacity;
+        if (!isShutdown && started < most && (started < least || started == 0 || isFull)) {
+            started++;
+            Clock.promptly(() -> new Worker().begin(task));
+            return;
+        }
+        if (isShutdown || isFull) {
             throw new RejectedExecutionException();
         }
         Clock.promptly(() -> assign(task));
@@ -68,8 +108,7 @@ public class Pool extends AbstractExecutorService {
         if (worker == null) {
             queue.add(task);
         } else {
-            worker.task = task;
-            worker.fiber.resume();
+            worker.begin(task);
         }
     }
 

@@ -2,7 +2,7 @@ package oracle.time;
 
 import java.util.function.Consumer;
 
-/** One timed, interruptible wait of the running fiber. */
+/** One interruptible wait of the running fiber. */
 public final class Wait {
     private final Fiber fiber = Fiber.current();
     private final Consumer<Wait> onGiveUp;
@@ -17,8 +17,12 @@ public final class Wait {
 
     /** False when the time ran out. */
     public boolean await(long timeoutUs) throws InterruptedException {
-        fiber.interruptibleWait = this;
         alarm = Clock.timer(Clock.nowUs() + timeoutUs, this::giveUp);
+        return await();
+    }
+
+    public boolean await() throws InterruptedException {
+        fiber.interruptibleWait = this;
         Fiber.block();
         if (wasInterrupted) {
             throw new InterruptedException();
@@ -46,7 +50,9 @@ public final class Wait {
 
     private void end(Consumer<Runnable> when) {
         isOver = true;
-        alarm.cancel();
+        if (alarm != null) {
+            alarm.cancel();
+        }
         fiber.interruptibleWait = null;
         when.accept(fiber::resume);
     }
