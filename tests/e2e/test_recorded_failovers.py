@@ -1,4 +1,4 @@
-"""Replays 10 failovers of real replicated groups; docs/fidelity.md has the method."""
+"""Replays real failovers and transactions; docs/fidelity.md has the method."""
 
 import json
 import statistics
@@ -25,14 +25,20 @@ class RecordedFailovers(Case):
         real, slack = measured["real"], measured["slack"]
         if real == slack == 0:
             self.assertEqual(statistics.median(simulated), 0, path)
-        if real > 0 and path.startswith("stored."):
+        if real > 0 and path.startswith(("stored.", "transactions.")):
             self.assertGreater(max(simulated), 0, f"{path} never occurred")
         distance = max(min(simulated) - real, real - max(simulated))
         self.assertLessEqual(distance, slack, f"{path}: {real} against {simulated}")
 
-    def test_every_recorded_figure_is_reproduced(self):
-        lines = Path(__file__).with_name("recorded_failovers.jsonl").read_text().splitlines()
-        self.assertEqual(len(lines), 10)
+    def test_failovers_are_reproduced(self):
+        self.replay("recorded_failovers.jsonl", 10)
+
+    def test_transactions_are_reproduced(self):
+        self.replay("recorded_transactions.jsonl", 4)
+
+    def replay(self, name, count):
+        lines = Path(__file__).with_name(name).read_text().splitlines()
+        self.assertEqual(len(lines), count)
         for case in map(json.loads, lines):
             with self.subTest(case["scenario"]["name"]):
                 reports = [self.report(case["scenario"], "--seed", seed) for seed in SEEDS]
