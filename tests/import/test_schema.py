@@ -26,6 +26,14 @@ BASE = {
     "faults": [{"at": 0, "kind": "respond", "target": "a", "code": 2}],
     "expect": [{"that": "sends.failed == 0"}],
 }
+# It joins BASE where a path names it.
+SECOND_PRODUCER = {
+    "workload": [
+        {"topic": "t", "rate": 1, "retry": {}, "circuitBreaker": {}, "outbox": {}},
+        {"topic": "t", "mode": "transaction", "transaction": {}},
+    ]
+}
+MANAGED, PAYMENT = "producers.1.workload.0.", "producers.1.workload.1."
 OBJECTS = {
     "": SCHEMA,
     "cluster.": DEFINITIONS["cluster"],
@@ -36,6 +44,8 @@ OBJECTS = {
     "producers.0.": DEFINITIONS["producer"],
     "producers.0.config.": DEFINITIONS["config"],
     "producers.0.workload.": DEFINITIONS["workload"],
+    **{f"{MANAGED}{key}.": DEFINITIONS[key] for key in ("retry", "circuitBreaker", "outbox")},
+    f"{PAYMENT}transaction.": DEFINITIONS["transaction"],
     "faults.0.": DEFINITIONS["fault"],
     "expect.0.": DEFINITIONS["expectation"]["then"],
 }
@@ -57,6 +67,21 @@ GOOD = [
     ("producers.0.config.sendLatencyFaultEnable", "True"),
     ("producers.0.workload", [{"topic": "t", "mode": "ASYNC", "rate": "5"}, {"topic": "t"}]),
     ("producers.0.workload.keys", ["k"]),
+    *(("producers.0.config.compressType", codec) for codec in ("ZLIB", "LZ4", "ZSTD")),
+    ("producers.0.config.autoBatch", "true"),
+    (f"{MANAGED}backlog", 0),
+    (f"{MANAGED}backlog", 1_000_000),
+    (f"{MANAGED}deadline", "1us"),
+    (f"{MANAGED}retry.exponentialBackoffMultiplier", 0.001),
+    (f"{MANAGED}retry.exponentialBackoffMultiplier", 1000),
+    (f"{MANAGED}retry.randomizedWaitFactor", 0),
+    (f"{MANAGED}retry.randomizedWaitFactor", 0.999),
+    (f"{MANAGED}retry.retryExceptions", []),
+    (f"{MANAGED}retry.retryExceptions", ["Exception"] * 64),
+    (f"{MANAGED}circuitBreaker.slidingWindowType", "time-based"),
+    (f"{PAYMENT}mode", "Transaction"),
+    (f"{PAYMENT}transaction.check", "COMMIT"),
+    (f"{PAYMENT}transaction.time", {"p50": "1h", "p99": "2h"}),
     ("faults.0.kind", "Respond"),
     ("faults.0.code", "system_busy"),
     ("faults.0.target", ["a"]),
@@ -89,12 +114,47 @@ BAD = [
     ("producers.0.workload.arrivals", "even"),
     ("producers.0.workload.rate", 0),
     ("producers.0.workload", {"topic": "t", "rate": 1, "pause": 1}),
+    ("producers.0.config.compressType", "GZIP"),
+    ("producers.0.config.compressType", "lz4"),
+    (f"{MANAGED}backlog", -1),
+    (f"{MANAGED}backlog", 1_000_001),
+    (f"{MANAGED}deadline", 0),
+    (f"{MANAGED}retry", True),
+    (f"{MANAGED}retry.baseConfig", "default"),
+    (f"{MANAGED}retry.exponentialBackoffMultiplier", 0),
+    (f"{MANAGED}retry.exponentialBackoffMultiplier", 1000.1),
+    (f"{MANAGED}retry.randomizedWaitFactor", -0.001),
+    (f"{MANAGED}retry.randomizedWaitFactor", 1),
+    (f"{MANAGED}retry.retryExceptions", ["IOException"]),
+    (f"{MANAGED}retry.retryExceptions", ["java.lang.MQClientException"]),
+    (f"{MANAGED}retry.retryExceptions", ["Exception"] * 65),
+    (f"{MANAGED}circuitBreaker.slidingWindowType", "CALL_BASED"),
+    (f"{PAYMENT}transaction.check", "maybe"),
     ("faults.0.kind", "explode"),
     ("faults.0.code", "SYSTEM_BUZY"),
     ("faults.0.target", []),
     ("expect", ["sends.failed"]),
     ("expect", ["sends.failed = 0"]),
     ("expect", ["sends.failed == none"]),
+]
+WORKLOAD_KEYS = [
+    {"batch": 2},
+    {"queue": {"broker": "a"}},
+    {"selector": "hash"},
+    {"timeout": 5},
+    *({"delayLevel": level} for level in (0, "0", 1, "10")),
+    {"backlog": 1},
+    {"backlog": 1, "rate": 1},
+    {"deadline": 1},
+    *({key: {}} for key in ("retry", "circuitBreaker", "outbox", "transaction")),
+]
+WAIT_FORMS = [
+    {"enableExponentialBackoff": "True"},
+    {"enableRandomizedWait": True},
+    {"exponentialBackoffMultiplier": 2},
+    {"randomizedWaitFactor": 0},
+    {"exponentialBackoffMultiplier": 2, "enableExponentialBackoff": False},
+    {"randomizedWaitFactor": 0.5, "enableRandomizedWait": "false"},
 ]
 FAULT_VALUES = {
     "for": "1s",
@@ -115,6 +175,8 @@ FAULT_VALUES = {
 
 def changed(path, value):
     scenario = place = copy.deepcopy(BASE)
+    if path.startswith("producers.1."):
+        scenario["producers"].append(copy.deepcopy(SECOND_PRODUCER))
     *parents, key = path.split(".")
     for parent in parents:
         place = place[int(parent) if parent.isdigit() else parent]
@@ -169,9 +231,10 @@ class Schema(unittest.TestCase):
                 self.assert_both(False, changed(path, value))
 
     def test_numbers_have_the_same_ranges(self):
+        needs_other_keys = {"faults.0.queues", "producers.0.workload.backlog"}
         for prefix, shape in OBJECTS.items():
             for key, rule in shape["properties"].items():
-                if "minimum" not in rule or prefix + key == "faults.0.queues":
+                if not {"minimum", "maximum"} <= rule.keys() or prefix + key in needs_other_keys:
                     continue
                 with self.subTest(prefix + key):
                     self.assert_both(True, changed(prefix + key, rule["minimum"]))
@@ -191,6 +254,30 @@ class Schema(unittest.TestCase):
                     scenario = changed("faults", [{**fault, key: value}])
                     self.assert_both(VALIDATOR.is_valid(scenario), scenario)
 
+    def test_each_mode_takes_the_same_keys(self):
+        modes = DEFINITIONS["workload"]["properties"]["mode"]["anyOf"][0]["enum"]
+        for mode in {}, *({"mode": name} for name in modes):
+            for keys in WORKLOAD_KEYS:
+                with self.subTest(**mode, **keys):
+                    scenario = changed("producers.0.workload", {"topic": "t", **mode, **keys})
+                    self.assert_both(VALIDATOR.is_valid(scenario), scenario)
+
+    def test_the_same_waits_must_last_a_millisecond(self):
+        for keys in WAIT_FORMS:
+            for wait in 0, "0s", 0.999, 1:
+                with self.subTest(**keys, wait=wait):
+                    scenario = changed(f"{MANAGED}retry", {**keys, "waitDuration": wait})
+                    self.assert_both(VALIDATOR.is_valid(scenario), scenario)
+
+    def test_both_know_the_same_exceptions(self):
+        code = (ROOT / "sim/model/scenario/read_resilience.c").read_text(encoding="utf-8")
+        packages = dict(re.findall(r'#define (\w+) "([\w.]+)"', code))
+        rows = re.findall(r'\{(\w*) ?"([\w.]*(?:Exception|Error|Throwable))",', code)
+        names = [packages.get(package, "") + name for package, name in rows]
+        short = [name.split(".")[-1] for name in names]
+        self.assertEqual(short, DEFINITIONS["exception"]["anyOf"][0]["enum"])
+        self.assert_both(True, changed(f"{MANAGED}retry.ignoreExceptions", names + short))
+
     def test_the_loader_knows_every_key_of_the_schema(self):
         for prefix, shape in OBJECTS.items():
             for key in shape["properties"]:
@@ -205,6 +292,10 @@ class Schema(unittest.TestCase):
             r"const (?:field|setting_row|fault_traits|reply_code) [^;(]*=[^;]*", code
         )
         words = set(re.findall(r'(?:[{(]|\{\w+, )"([$\w]+)"', "".join(tables)))
-        self.assertLessEqual({"sendMsgTimeout", "storeStall", "SYSTEM_BUSY", "rtt"}, words)
+        constants = re.findall(r'const char (\w+)\[\] = "(\w+)"', code)
+        words |= {word for name, word in constants if f"{{{name}," in "".join(tables)}
+        self.assertLessEqual(
+            {"sendMsgTimeout", "storeStall", "SYSTEM_BUSY", "rtt", "waitDuration"}, words
+        )
         text = json.dumps(SCHEMA)
         self.assertEqual({word for word in words if f'"{word}"' not in text}, set())

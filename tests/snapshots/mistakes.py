@@ -14,6 +14,9 @@ MIB = 1 << 20
 
 BROKER, PRODUCER, FAULT = "cluster.brokers.0", "producers.0", "faults.0"
 CONFIG, WORKLOAD = f"{PRODUCER}.config", f"{PRODUCER}.workload"
+RETRY, BREAKER = f"{WORKLOAD}.retry", f"{WORKLOAD}.circuitBreaker"
+TRANSACTION = f"{WORKLOAD}.transaction"
+PAYMENTS = {f"{WORKLOAD}.mode": "transaction", TRANSACTION: {}}
 
 GOOD = scenario(
     fault("1s", "crash"),
@@ -57,6 +60,9 @@ FAULTS_BY_KEY = {
     "every": fault(1, "reset"),
 }
 
+# The same for the keys of a workload.
+ROOM_BY_KEY = {"backlog": {f"{WORKLOAD}.rate": 1}, "transaction": PAYMENTS}
+
 # Values inside other values: the outer path and value, and the way to the inner one.
 RTT = "cluster.network.rtt"
 NESTED = [
@@ -70,6 +76,7 @@ NESTED = [
     (f"{CONFIG}.latencyMax", [1, 2, 3, 4, 5, 6, 7], "0"),
     (f"{CONFIG}.notAvailableDuration", [1, 2, 3, 4, 5, 6, 7], "0"),
     (f"{CONFIG}.retryResponseCodes", [1, 2], "1"),
+    (RETRY, {"retryExceptions": ["Exception", "Throwable"]}, "retryExceptions.1"),
     (f"{FAULT}.target", ["broker-a", "broker-b"], "1"),
     ("cluster.topics.0.brokers", ["broker-a", "broker-b"], "1"),
 ]
@@ -93,7 +100,10 @@ def every_key():
         "expect.0.": known["expectation"],
     }
     for place, definition in places.items():
-        yield from ((place + key, {}) for key in keys_of(definition))
+        yield from ((place + key, ROOM_BY_KEY.get(key, {})) for key in keys_of(definition))
+    for name in "retry", "circuitBreaker", "outbox", "transaction":
+        room = {f"{WORKLOAD}.{name}": {}, **ROOM_BY_KEY.get(name, {})}
+        yield from ((f"{WORKLOAD}.{name}.{key}", room) for key in keys_of(known[name]))
     faults = {key: each for keys, each in FAULTS_BY_KEY.items() for key in keys.split()}
     for key in keys_of(known["fault"]):
         yield f"{FAULT}.{key}", {FAULT: faults[key]} if key in faults else {}
@@ -141,7 +151,7 @@ def values():
     yield each(f"{CONFIG}.sendMsgTimeout", 2**31 - 1, 2**31, 1.5)
     yield each(f"{CONFIG}.sendMsgMaxTimeoutPerRequest", -1.0004, -0.9996, -2)
     yield each(f"{CONFIG}.retryResponseCodes", [2, "GO_AWAY"], [2, "nope"], [1] * 32, [1] * 33)
-    yield each(f"{CONFIG}.compressType", "ZLIB", "ZSTD")
+    yield each(f"{CONFIG}.compressType", "ZLIB", "ZSTD", "LZ4", "lz4")
     yield each(f"{PRODUCER}.client", "4.3.0", "4.9.99", "5.1.1", "9.0.0", "grpc-5", "gRPC")
     yield each(f"{PRODUCER}.group", "DEFAULT_PRODUCER", "g" * 255)
     yield each(f"{PRODUCER}.config", {"namespace": "a b"}, {"sendMsgTimeOut": 1})
@@ -202,6 +212,85 @@ def producer_rules():
         pair = [{"name": "broker-a", "latency": first}, {"name": "b", "latency": second}]
         eager = {"cluster.brokers": pair, f"{WORKLOAD}.pause": 0}
         yield each(RTT, 0, 0.001, 0.002, beside=eager)
+
+
+def application_rules():
+    forms = [{key: {}} for key in ("retry", "circuitBreaker", "outbox", "transaction")]
+    forms += [{"backlog": 1}, {"backlog": 1, "rate": 1}, {"deadline": 1}]
+    for mode in "sync", "async", "oneway", "transaction":
+        yield each(WORKLOAD, *({"topic": "orders", "mode": mode, **form} for form in forms))
+    yield each(f"{WORKLOAD}.backlog", 10**6, 10**6 + 1, beside=ROOM_BY_KEY["backlog"])
+    yield each(f"{WORKLOAD}.outbox", {"limit": 10**6}, {"limit": 10**6 + 1}, {"evry": 1})
+    for key, limit in ("maxAttempts", 10_000), ("exponentialBackoffMultiplier", 1000):
+        yield each(RETRY, {key: limit}, {key: limit + 1})
+    breaker_limits = {
+        "failureRateThreshold": 100,
+        "slowCallRateThreshold": 100,
+        "slidingWindowSize": 10_000,
+        "minimumNumberOfCalls": 10**9,
+        "permittedNumberOfCallsInHalfOpenState": 10_000,
+    }
+    for key, limit in breaker_limits.items():
+        yield each(BREAKER, {key: limit}, {key: limit + 1})
+    yield each(RETRY, {"baseConfig": "default"}, {"maxAttempt": 1})
+    yield each(BREAKER, {"initialState": "OPEN"}, {"randomizedWaitFactor": 0.5})
+    backoff, multiplier = {"enableExponentialBackoff": True}, {"exponentialBackoffMultiplier": 2}
+    jitter, factor = {"enableRandomizedWait": True}, {"randomizedWaitFactor": 0.1}
+    cap = {"exponentialMaxWaitDuration": 5}
+    for grows in {}, backoff, multiplier, {**multiplier, "enableExponentialBackoff": False}:
+        for varies in {}, jitter, factor:
+            waits = {}, {"waitDuration": 0.999}, {"waitDuration": 1}, {"waitDuration": 1, **cap}
+            yield each(RETRY, *({**grows, **varies, **wait} for wait in waits))
+    classes = "Error", "IOException", "RemotingExeption", "java.lang.Exception", "java.Exception"
+    lists = *classes, ["Exception"] * 64, ["Exception"] * 65
+    yield each(f"{RETRY}.ignoreExceptions", *lists, beside={RETRY: {}})
+
+
+def transaction_rules():
+    forms = {"batch": 1, "queue": {"broker": "broker-a"}, "selector": "hash", "timeout": 5}
+    for key, value in forms.items():
+        yield each(f"{WORKLOAD}.{key}", value, beside=PAYMENTS)
+    yield each(f"{WORKLOAD}.delayLevel", 0, 1, beside=PAYMENTS)
+    for key in "time", "checkTime":
+        for time in 3_600_000, 3_600_000.001:
+            shapes = time, [1, time], {"min": 1, "max": time}, {"p50": time, "p99": "2h"}
+            yield each(f"{TRANSACTION}.{key}", *shapes, beside=PAYMENTS)
+    payer = {"workload": {"topic": "orders", "mode": "transaction"}, "group": "shop"}
+    others = ({"workload": workloads(1), "group": group} for group in ("shop", "other"))
+    yield each("producers", *([payer, other] for other in others))
+    periods = "transactionCheckInterval transactionOpBatchInterval flushConsumerOffsetInterval"
+    for key in periods.split():
+        yield each(f"{BROKER}.{key}", 9.999, 10, beside={f"{BROKER}.version": "5.3.3"})
+    broker_limits = {
+        "transactionCheckMax": 2**31 - 1,
+        "transactionOpMsgMaxSize": 65536,
+        "endTransactionThreadPoolNums": 4096,
+        "endTransactionPoolQueueCapacity": 2**31 - 1,
+    }
+    for key, limit in broker_limits.items():
+        yield each(f"{BROKER}.{key}", limit, limit + 1, beside={f"{BROKER}.version": "5.3.3"})
+    for key in "transactionOpBatchInterval", "transactionOpMsgMaxSize":
+        yield each(f"{BROKER}.version", "5.0.0", "5.1.0", beside={f"{BROKER}.{key}": 100})
+
+
+def client_setting_rules():
+    setting_limits = {
+        "checkThreadPoolMinSize": 1024,
+        "checkThreadPoolMaxSize": 1024,
+        "checkRequestHoldMax": 2**31 - 1,
+        "batchMaxDelayMs": 30_000,
+        "batchMaxBytes": 2 * MIB,
+        "totalBatchMaxBytes": 2**31 - 1,
+    }
+    for key, limit in setting_limits.items():
+        yield each(f"{CONFIG}.{key}", limit, limit + 1)
+    pools = ({"checkThreadPoolMinSize": size, "checkThreadPoolMaxSize": 2} for size in (2, 3))
+    yield each(CONFIG, *pools, beside=PAYMENTS)
+    for setting in {"autoBatch": True}, {"autoBatch": False}, {"batchMaxBytes": 1}:
+        yield each(f"{PRODUCER}.client", "5.1.3", "5.1.4", beside={CONFIG: setting})
+    for codec in "ZLIB", "LZ4":
+        yield each(f"{PRODUCER}.client", "4.9.3", "4.9.4", beside={CONFIG: {"compressType": codec}})
+    yield each(f"{PRODUCER}.client", "4.3.0", "4.3.1", beside={CONFIG: {"checkRequestHoldMax": 1}})
 
 
 def fault_rules():
@@ -304,3 +393,4 @@ def estimates():
 
 
 RULES = [values, cluster_rules, producer_rules, fault_rules, expectation_rules, limits, estimates]
+RULES += [application_rules, transaction_rules, client_setting_rules]
