@@ -18,17 +18,17 @@ typedef struct rmq_listener_role {
     void (*on_ended)(rmq_listener_call *call);
 } rmq_listener_role;
 
-/* END_TRANSACTION's fields, in the order of Java's header class. */
+/* END_TRANSACTION's fields, in the order of Java's HashMap. */
 typedef enum rmq_end_field {
-    RMQ_END_TOPIC,
     RMQ_END_GROUP,
-    RMQ_END_QUEUE_OFFSET,
-    RMQ_END_LOG_OFFSET,
-    RMQ_END_VERDICT,
-    RMQ_END_FROM_CHECK,
-    RMQ_END_MESSAGE_ID,
-    RMQ_END_TRANSACTION_ID,
     RMQ_END_BROKER_NAME,
+    RMQ_END_LOG_OFFSET,
+    RMQ_END_TOPIC,
+    RMQ_END_MESSAGE_ID,
+    RMQ_END_QUEUE_OFFSET,
+    RMQ_END_VERDICT,
+    RMQ_END_TRANSACTION_ID,
+    RMQ_END_FROM_CHECK,
     RMQ_END_FIELD_COUNT
 } rmq_end_field;
 

@@ -16,6 +16,8 @@ endif()
 
 add_executable(own_host own_host.c)
 target_link_libraries(own_host PRIVATE rmq::rmq)
+add_executable(compress_types compress_types.c)
+target_link_libraries(compress_types PRIVATE rmq::rmq)
 if(WITH_HOST)
   add_executable(real_sockets real_sockets.c)
   target_link_libraries(real_sockets PRIVATE rmq::host)
