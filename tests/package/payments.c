@@ -4,7 +4,8 @@
 
 enum { MOST_POLLS = 600, POLL_MS = 100 };
 
-static rmq_transaction_state execute(void *context, const rmq_half_message *message, void *outcome) {
+static rmq_transaction_state execute(void *context, const rmq_half_message *message,
+                                     void *outcome) {
     (void)context;
     printf("executing %s\n", message->keys);
     return *(const rmq_transaction_state *)outcome;
@@ -20,13 +21,15 @@ static void pay(rmq_client *client, const char *key, rmq_transaction_state outco
     rmq_message *message = rmq_message_create("orders", "payment", 7, NULL);
     if (message && rmq_message_set_keys(message, key) == RMQ_OK) {
         const rmq_result *result = rmq_client_send_in_transaction(client, message, &outcome);
-        puts(result->error.exception ? result->error.text : rmq_transaction_state_name(result->transaction_state));
+        puts(result->error.exception ? result->error.text
+                                     : rmq_transaction_state_name(result->transaction_state));
     }
     rmq_message_destroy(message);
 }
 
 int main(int count, char **arguments) {
-    rmq_config *config = count == 3 ? rmq_config_create(rmq_release_find(arguments[2]), NULL) : NULL;
+    rmq_config *config =
+        count == 3 ? rmq_config_create(rmq_release_find(arguments[2]), NULL) : NULL;
     if (!config) {
         fputs("Usage: payments NAMESRV_ADDRESS RELEASE\n", stderr);
         return 2;
@@ -34,7 +37,8 @@ int main(int count, char **arguments) {
     rmq_config_set(config, "namesrvAddr", arguments[1]);
     bool was_checked = false;
     rmq_error error;
-    rmq_client *client = rmq_client_open_transactional("payments", config, NULL, &(rmq_client_listener){&was_checked, execute, check}, &error);
+    rmq_client *client = rmq_client_open_transactional(
+        "payments", config, NULL, &(rmq_client_listener){&was_checked, execute, check}, &error);
     rmq_config_destroy(config);
     if (!client) {
         fprintf(stderr, "%s\n", error.text);

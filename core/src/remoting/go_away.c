@@ -58,6 +58,14 @@ static bool is_reconnect_due(const rmq_call *call, const rmq_channel *latest) {
            rmq_call_now_ms(call) - latest->reconnected_ms > RECONNECT_INTERVAL_MS;
 }
 
+/* 5.3.0 and 5.3.1 listen to the connect of any channel that is not open, and so change threads. */
+static bool goes_by_listener(const rmq_call *call, const rmq_channel *fresh) {
+    int go_away = rmq_call_release(call)->go_away;
+    return go_away == RMQ_GO_AWAY_RATIONED || go_away == RMQ_GO_AWAY_RESENDS
+               ? !rmq_channel_is_active(fresh)
+               : fresh->state == RMQ_CHANNEL_CONNECTING;
+}
+
 static void resend(rmq_call *call, rmq_thread *thread, rmq_channel *fresh) {
     call->was_resent = true;
     call->is_redialling = true;
@@ -66,7 +74,7 @@ static void resend(rmq_call *call, rmq_thread *thread, rmq_channel *fresh) {
     if (rmq_call_release(call)->go_away == RMQ_GO_AWAY_BLOCKS) {
         charge_time_spent(call);
     }
-    if (fresh->state != RMQ_CHANNEL_CONNECTING) {
+    if (!goes_by_listener(call, fresh)) {
         on_reconnected(&call->dial.waiter, RMQ_WOKEN);
         return;
     }
@@ -77,6 +85,9 @@ static void resend(rmq_call *call, rmq_thread *thread, rmq_channel *fresh) {
     }
     rmq_wait_uninterruptibly(&call->dial.waiter, call->writer, &fresh->connect_waiters,
                              on_reconnected);
+    if (fresh->state != RMQ_CHANNEL_CONNECTING) {
+        rmq_waiter_wake(&call->dial.waiter, RMQ_WOKEN);
+    }
 }
 
 void rmq_call_on_go_away(rmq_call *call, rmq_thread *thread, const rmq_frame *reply) {

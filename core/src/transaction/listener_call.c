@@ -62,16 +62,16 @@ static rmq_listener_call *owner_of(rmq_call *request) {
 
 static void compose(rmq_call *request, rmq_frame *frame, rmq_buffer *text) {
     const rmq_span names[RMQ_END_FIELD_COUNT] = {
-[RMQ_END_GROUP] = RMQ_SPAN("producerGroup"),
-[RMQ_END_BROKER_NAME] = RMQ_SPAN("bname"),
-[RMQ_END_LOG_OFFSET] = RMQ_SPAN("commitLogOffset"),
-[RMQ_END_TOPIC] = RMQ_SPAN("topic"),
-[RMQ_END_MESSAGE_ID] = RMQ_SPAN("msgId"),
-[RMQ_END_QUEUE_OFFSET] = RMQ_SPAN("tranStateTableOffset"),
-[RMQ_END_VERDICT] = RMQ_SPAN("commitOrRollback"),
-[RMQ_END_TRANSACTION_ID] = RMQ_SPAN("transactionId"),
-[RMQ_END_FROM_CHECK] = RMQ_SPAN("fromTransactionCheck"),
-};
+        [RMQ_END_GROUP] = RMQ_SPAN("producerGroup"),
+        [RMQ_END_BROKER_NAME] = RMQ_SPAN("bname"),
+        [RMQ_END_LOG_OFFSET] = RMQ_SPAN("commitLogOffset"),
+        [RMQ_END_TOPIC] = RMQ_SPAN("topic"),
+        [RMQ_END_MESSAGE_ID] = RMQ_SPAN("msgId"),
+        [RMQ_END_QUEUE_OFFSET] = RMQ_SPAN("tranStateTableOffset"),
+        [RMQ_END_VERDICT] = RMQ_SPAN("commitOrRollback"),
+        [RMQ_END_TRANSACTION_ID] = RMQ_SPAN("transactionId"),
+        [RMQ_END_FROM_CHECK] = RMQ_SPAN("fromTransactionCheck"),
+    };
     const rmq_listener_call *call = owner_of(request);
     frame->code = RMQ_REQUEST_END_TRANSACTION;
     frame->remark = call->remark.size ? rmq_buffer_span(&call->remark) : (rmq_span){0};
