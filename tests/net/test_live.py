@@ -30,18 +30,31 @@ class Live(Case):
                     self.assertEqual(seen["attempts"] * workload.get("batch", 1), stored)
 
     def test_only_committed_transactions_are_stored(self):
-        quick = {"transactionCheckInterval": 100, "transactionTimeOut": 1500, "transactionCheckMax": 2}
+        quick = {
+            "transactionCheckInterval": 100,
+            "transactionTimeOut": 1500,
+            "transactionCheckMax": 2,
+        }
         for transaction, local, wanted in (
             ({}, "committed", {"visible": 5, "discarded": 0}),
             ({"rollback": 1}, "rolledBack", {"visible": 0, "discarded": 0}),
-            ({"unknown": 1, "check": "unknown"}, "committed", {"visible": 0, "checkBacks": 10, "discarded": 5}),
+            (
+                {"unknown": 1, "check": "unknown"},
+                "committed",
+                {"visible": 0, "checkBacks": 10, "discarded": 5},
+            ),
         ):
             with self.subTest(transaction):
                 workload = {"mode": "transaction", "count": 5, "transaction": transaction}
                 broker = quick if "check" in transaction else {}
-                plan = scenario(workload=workload, broker=broker, config={"heartbeatBrokerInterval": 100})
+                plan = scenario(
+                    workload=workload, broker=broker, config={"heartbeatBrokerInterval": 100}
+                )
                 server = self.serve(plan)
-                callers, brokers = self.live({**plan, "duration": "4s" if broker else "1s"}, server), server.report()
+                callers, brokers = (
+                    self.live({**plan, "duration": "4s" if broker else "1s"}, server),
+                    server.report(),
+                )
                 self.assertEqual(callers["transactions"][local], 5)
                 self.assertEqual({key: brokers["transactions"][key] for key in wanted}, wanted)
                 self.assertEqual(brokers["stored"]["total"], wanted["visible"])

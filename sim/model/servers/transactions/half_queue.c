@@ -13,12 +13,18 @@ bool half_is_sent_by(const send_request *request) {
                                               RMQ_SPAN("TRAN_MSG")));
 }
 
+static bool is_full(const half_store *store) {
+    return store->max_bytes && store->heap.used_bytes > store->max_bytes;
+}
+
 verdict half_check_room(const broker *node) {
-    const half_store *store = node->transactions->store;
-    return store->max_bytes && store->heap.used_bytes > store->max_bytes
-               ? (verdict){RMQ_REPLY_SERVICE_NOT_AVAILABLE,
-                           "rmqsim has no room for further undecided half messages"}
-               : (verdict){0};
+    half_store *store = node->transactions->store;
+    if (is_full(store)) {
+        half_store_trim(store, broker_now_us(node));
+    }
+    return is_full(store) ? (verdict){RMQ_REPLY_SERVICE_NOT_AVAILABLE,
+                                      "rmqsim has no room for further undecided half messages"}
+                          : (verdict){0};
 }
 
 static half_entry *add_entry(transaction_service *own, half_entry entry) {
