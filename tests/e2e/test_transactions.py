@@ -106,6 +106,12 @@ class Transactions(Case):
         self.assert_outcome(plan(cut), "halfLost", committedButNotVisible=1, checkBacks=0)
         self.assert_outcome(plan(cut, broker={"flushDiskType": "SYNC_FLUSH"}), visible=1)
 
+    def test_what_is_in_a_live_brokers_transient_pool_at_the_end_is_kept(self):
+        pool = {"transientStorePoolEnable": True, "commitCommitLogThoroughInterval": "24h"}
+        case = plan(fault("30s", "stop", "app"), broker=pool)
+        report = self.assert_outcome(case, visible=1, undecided=0)
+        self.assertEqual(report["transactions"]["visibleAfterMs"]["max"], 12)
+
     def test_only_a_broker_that_batches_its_ops_repeats_after_a_kill(self):
         kill = fault("1100ms", "crash", length="1s")
         self.assert_outcome(plan(kill, broker={"version": "5.0.0"}), duplicates=0, checkBacks=0)

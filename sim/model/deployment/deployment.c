@@ -141,10 +141,15 @@ static void coarsen(void *context, log_place *place, int64_t pass) {
     }
 }
 
+/* Once a site has concluded, its processes are killed, and their logs say nothing of the run. */
 static bool is_lost(void *context, log_place place) {
-    broker_site *sites = ((deployment *)context)->sites;
-    return sites && sites[place.broker].group &&
-           history_has_lost(&sites[place.broker].history, place);
+    const deployment *fleet = context;
+    broker_site *site = fleet->sites ? &fleet->sites[place.broker] : NULL;
+    if (site && !site->has_concluded) {
+        return site->group && history_has_lost(&site->history, place);
+    }
+    const fated_range *range = outcome_fate_of(fleet->record->result, place);
+    return range && range->fate == FATE_LOST;
 }
 
 static void add_order_conf(deployment *fleet, const topic_spec *topic) {
