@@ -10,6 +10,50 @@ typedef struct change {
     problem *trouble;
 } change;
 
+/* The keys of a workload that a path may begin with, and the workloads that refuse each. */
+typedef struct workload_key {
+    const char *name;
+    bool is_object;
+    const char *unfit_modes[4];
+    const char *needed_key;
+} workload_key;
+
+static const workload_key WORKLOAD_KEYS[] = {{"mode"},
+                                             {"deadline"},
+                                             {"backlog", .needed_key = "rate"},
+                                             {"retry", true, {"oneway"}},
+                                             {"circuitBreaker", true, {"oneway"}},
+                                             {"outbox", true, {"oneway", "transaction"}},
+                                             {"transaction", true, {"sync", "async", "oneway"}}};
+
+static const workload_key *workload_key_named(const char *name) {
+    for (size_t i = 0; i < RMQ_COUNT(WORKLOAD_KEYS); i++) {
+        if (strcmp(WORKLOAD_KEYS[i].name, name) == 0) {
+            return &WORKLOAD_KEYS[i];
+        }
+    }
+    return NULL;
+}
+
+static bool can_take(const cJSON *workload, const workload_key *key) {
+    const char *mode = json_text_at(workload, "mode");
+    for (const char *const *unfit = key->unfit_modes; *unfit; unfit++) {
+        if (text_matches_loosely(*mode ? mode : "sync", *unfit)) {
+            return false;
+        }
+    }
+    return !key->needed_key || figure_at(workload, key->needed_key);
+}
+
+/* A workload that leaves the mode `transaction` would be refused for the keys of that mode. */
+static void leave_old_mode(cJSON *workload, const cJSON *mode) {
+    if (text_matches_loosely(json_text_at(workload, "mode"), "transaction") &&
+        !text_matches_loosely(json_text_at(mode, ""), "transaction") &&
+        cJSON_IsObject(figure_at(workload, "transaction"))) {
+        json_set(workload, "transaction", NULL);
+    }
+}
+
 static bool set_below(cJSON *parent, rmq_span rest, const change *wanted);
 
 static bool is_called(const cJSON *item, rmq_span name) {
@@ -69,11 +113,19 @@ static bool set_in_object(cJSON *object, const char *key, rmq_span rest, const c
     cJSON *item = cJSON_GetObjectItemCaseSensitive(object, key);
     if (rest.data) {
         bool wants_list = rest.size > 0 && rest.data[0] >= '0' && rest.data[0] <= '9';
+        /* An empty `retry` is a retry, so none is made just to remove a key from it. */
+        const workload_key *known = workload_key_named(key);
+        if (!item && known && known->is_object && cJSON_IsNull(wanted->value)) {
+            return true;
+        }
         if (!item) {
             item = wants_list ? cJSON_AddArrayToObject(object, key)
                               : cJSON_AddObjectToObject(object, key);
         }
         return set_below(item, rest, wanted);
+    }
+    if (strcmp(key, "mode") == 0) {
+        leave_old_mode(object, wanted->value);
     }
     json_set(object, key,
              cJSON_IsNull(wanted->value) ? NULL : cJSON_Duplicate(wanted->value, true));
@@ -102,6 +154,42 @@ static bool set_below(cJSON *parent, rmq_span rest, const change *wanted) {
 }
 // NOLINTEND(misc-no-recursion)
 
+typedef VECTOR(cJSON *) object_list;
+
+/* One object may stand for a list of one. */
+static void add_objects(object_list *objects, cJSON *parent, const char *key) {
+    cJSON *value = cJSON_GetObjectItemCaseSensitive(parent, key);
+    bool is_list = cJSON_IsArray(value);
+    for (cJSON *item = is_list ? value->child : value; item; item = is_list ? item->next : NULL) {
+        if (cJSON_IsObject(item)) {
+            *VECTOR_ADD(objects) = item;
+        }
+    }
+}
+
+/* If no workload can take the key, all get it, and loading the scenario says why they cannot. */
+static bool set_in_workloads(cJSON *source, const workload_key *key, const change *wanted) {
+    object_list producers = {0};
+    object_list workloads = {0};
+    add_objects(&producers, source, "producers");
+    for (size_t i = 0; i < producers.count; i++) {
+        add_objects(&workloads, producers.items[i], "workload");
+    }
+    bool is_for_all = true;
+    for (size_t i = 0; i < workloads.count && !cJSON_IsNull(wanted->value); i++) {
+        is_for_all &= !can_take(workloads.items[i], key);
+    }
+    bool is_set = true;
+    for (size_t i = 0; i < workloads.count && is_set; i++) {
+        if (is_for_all || can_take(workloads.items[i], key)) {
+            is_set = set_below(workloads.items[i], rmq_span_of(wanted->path), wanted);
+        }
+    }
+    free((void *)producers.items);
+    free((void *)workloads.items);
+    return is_set;
+}
+
 /* What a short path leaves out; NULL when its first part, which was typed, is unknown. */
 static const char *prefix_for(suggestion *search) {
     static const char *const KEYS[] = {"format",  "name",      "description", "notes",  "seed",
@@ -119,7 +207,24 @@ static const char *prefix_for(suggestion *search) {
             return "producers.*.config.";
         }
     }
+    for (size_t i = 0; i < RMQ_COUNT(WORKLOAD_KEYS); i++) {
+        suggestion_offer(search, WORKLOAD_KEYS[i].name);
+    }
     return NULL;
+}
+
+static bool set_from_top(cJSON *source, const char *first, const change *wanted) {
+    suggestion search = {.typed = first};
+    const char *prefix = prefix_for(&search);
+    if (!prefix) {
+        return problem_set(wanted->trouble, STATUS_BAD_INPUT,
+                           "cannot set `%s`: `%s` is no scenario key or setting%s", wanted->path,
+                           first, suggestion_text(&search));
+    }
+    char *full_path = text_format("%s%s", prefix, wanted->path);
+    bool is_set = set_below(source, rmq_span_of(full_path), wanted);
+    free(full_path);
+    return is_set;
 }
 
 bool scenario_override(cJSON *source, const char *path, cJSON *value, problem *trouble) {
@@ -130,16 +235,11 @@ bool scenario_override(cJSON *source, const char *path, cJSON *value, problem *t
                            MAX_PATH_BYTES);
     }
     char *first = must_copy_span((rmq_span){path, strcspn(path, ".")});
-    suggestion search = {.typed = first};
-    const char *prefix = prefix_for(&search);
-    char *full_path = text_format("%s%s", prefix ? prefix : "", path);
-    bool is_set = prefix
-                      ? set_below(source, rmq_span_of(full_path), &(change){path, value, trouble})
-                      : problem_set(trouble, STATUS_BAD_INPUT,
-                                    "cannot set `%s`: `%s` is no scenario key or setting%s", path,
-                                    first, suggestion_text(&search));
+    const workload_key *key = workload_key_named(first);
+    change wanted = {path, value, trouble};
+    bool is_set =
+        key ? set_in_workloads(source, key, &wanted) : set_from_top(source, first, &wanted);
     cJSON_Delete(value);
-    free(full_path);
     free(first);
     return is_set;
 }

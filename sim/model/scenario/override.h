@@ -8,8 +8,10 @@
 
 /*
  * `path` is dotted, as in "faults.0.for"; in a list, a name may stand for an index, and "*" for
- * all. "client" or a bare config key applies to every producer. It takes `value` over; null removes
- * the key. Only the path is checked here: the value is checked when the scenario is loaded.
+ * all. "client" or a bare config key applies to every producer, and "mode" or a key of the
+ * application, as in "retry.maxAttempts", to every workload that can take it. It takes `value`
+ * over; null removes the key. Only the path is checked here: the value is checked when the scenario
+ * is loaded.
  */
 bool scenario_override(cJSON *source, const char *path, cJSON *value, problem *trouble);
 
