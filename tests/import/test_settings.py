@@ -102,6 +102,20 @@ class Configs(ImportTest):
         self.assertEqual(scenario["producers"][0]["config"], {})
         self.assert_noted(scenario, "rocketmq-spring ignores")
 
+    def test_auto_batching_and_the_compression_are_carried_over(self):
+        java = "p.setAutoBatch(true);\np.setCompressType(CompressionType.LZ4);\n"
+        cases = [
+            (java, ".java", {"autoBatch": True, "compressType": "LZ4"}),
+            ("-Drocketmq.message.compressType=zstd", ".txt", {"compressType": "ZSTD"}),
+        ]
+        for text, suffix, expected in cases:
+            self.assertEqual(self.settings(text, suffix, "--client", "5.3.3"), expected)
+        older = self.imported("--config", self.file(java, ".java"), "--client", "4.9.8")
+        self.assertEqual(older["producers"][0]["config"], {"compressType": "LZ4"})
+        self.assert_noted(older, "autoBatch, which has no effect in client 4.9.8")
+        unknown = self.imported("--config", self.file("p.setCompressType(type);\n", ".java"))
+        self.assert_noted(unknown, "Left out: compressType")
+
     def test_the_stream_binder(self):
         text = """spring:
   cloud:

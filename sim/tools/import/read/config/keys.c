@@ -166,6 +166,10 @@ static void take_broker_pair(reading *in, cJSON *broker) {
     }
 }
 
+static bool is_compress_type(const rmq_setting *setting) {
+    return strcmp(setting->name, "compressType") == 0;
+}
+
 static const rmq_setting *client_setting(const reading *in) {
     const char *name = in->leaf;
     for (size_t i = 0; i < RMQ_COUNT(ALIASES); i++) {
@@ -180,9 +184,25 @@ static const rmq_setting *client_setting(const reading *in) {
         name = "connectTimeoutMillis";
     }
     const rmq_setting *setting = setting_named(name);
-    bool is_modelled =
-        setting && setting->type != RMQ_SETTING_TEXT && strcmp(setting->name, "autoBatch") != 0;
-    return is_modelled ? setting : NULL;
+    bool is_carried_over =
+        setting && (setting->type != RMQ_SETTING_TEXT || is_compress_type(setting));
+    return is_carried_over ? setting : NULL;
+}
+
+/* Java writes CompressionType.LZ4, and CompressionType.of() takes any letter case. */
+static bool spell_compress_type(reading *in) {
+    static const char *const TYPES[] = {"ZLIB", "LZ4", "ZSTD"};
+    const char *value = rmq_buffer_text(&in->value);
+    const char *name = strrchr(value, '.') ? strrchr(value, '.') + 1 : value;
+    for (size_t i = 0; i < RMQ_COUNT(TYPES); i++) {
+        if (text_matches_loosely(name, TYPES[i])) {
+            rmq_buffer_clear(&in->value);
+            text_put(&in->value, "%s", TYPES[i]);
+            return true;
+        }
+    }
+    evidence_note(in->found, "Left out: compressType, whose value is not ZLIB, LZ4 or ZSTD.");
+    return false;
 }
 
 static void take_client_setting(reading *in, const rmq_setting *setting) {
@@ -196,7 +216,7 @@ static void take_client_setting(reading *in, const rmq_setting *setting) {
                       setting->name);
         return;
     }
-    if (!read_value(in, setting)) {
+    if (!read_value(in, setting) || (is_compress_type(setting) && !spell_compress_type(in))) {
         return;
     }
     const char *earlier = cJSON_GetStringValue(cJSON_GetObjectItem(settings, setting->name));
