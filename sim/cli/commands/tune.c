@@ -3,6 +3,7 @@
 #include "cli/study_output.h"
 #include "model/scenario/scenario_files.h"
 #include "tools/jobs/interrupt.h"
+#include "tools/study/application_traits.h"
 #include "tools/tune/tuning.h"
 #include "views/report/report.h"
 
@@ -13,7 +14,8 @@ static int64_t default_seeds(const scenario_list *plans) {
     enum { SENDS_PER_CANDIDATE = 250000, LEAST = 2, MOST = 12 };
     double sends = 1;
     for (size_t i = 0; i < plans->count; i++) {
-        sends += scenario_estimate_sends(plans->items[i]);
+        sends +=
+            scenario_estimate_sends(plans->items[i]) * (double)scenario_most_tries(plans->items[i]);
     }
     return later_us(earlier_us((int64_t)(SENDS_PER_CANDIDATE / sends), MOST), LEAST);
 }
@@ -84,7 +86,8 @@ static exit_status run_tune(const arguments *given, problem *trouble) {
 static const option OPTIONS[] = {
     {"objective", "PATH=WEIGHT,...", "the figures to make small (default: the three below)"},
     {"constraint", "'PATH <= N'", "a limit on a figure's mean; N may be `1.2*present`", true},
-    {"also", "SETTING,...", "search sendMsgTimeout or the retry counts too"},
+    {"also", "SETTING,...",
+     "search timeouts, retry counts, or the application's retry or breaker too"},
     {"budget", "N", "try this many candidates (default 80)"},
     {"seeds", "N", "run each candidate on this many seeds of each scenario"},
     {"search", "METHOD", "subplex (the default), or random as a yardstick"},
@@ -105,9 +108,13 @@ const command tune_command = {
     OPTIONS,
     "It weighs sends.failed, latencyMs.p99 and isolatedWhileHealthyMs. Unless a constraint of "
     "yours\n"
-    "is on sends.failed, the advice fails no more sends than the present settings.\n\n"
+    "is on sends.failed, the advice fails no more sends than the present settings.\n"
+    "With a retry, a breaker, an outbox or the like, it weighs requests in place of sends: those "
+    "not\n"
+    "ok, their p99, the undelivered and the duplicates.\n\n"
     "Examples:\n"
     "  rmqsim tune scenarios/tuning --out tuned\n"
     "  rmqsim tune scenarios/tuning --client 5.3.3 --also sendMsgTimeout,retryTimesWhenSendFailed\n"
+    "  rmqsim tune scenarios/application/retry-storm.json --also maxAttempts,waitDuration\n"
     "  rmqsim tune orders.json --objective sends.failed --constraint 'latencyMs.p99 <= 500'\n",
     run_tune};

@@ -15,6 +15,7 @@ static const struct {
 } VERDICTS[] = {
     {"same", ""},
     {"noise", "the interval includes 0, so chance alone can explain the difference."},
+    {"unpaired", "only one of the two variants has this figure."},
     {"unsure", "too few seeds to tell it from chance; raise --seeds.", "no clear difference"},
     {"lower", NULL, "no clear difference of 1% or more"},
     {"higher", NULL, "no clear difference of 1% or more"}};
@@ -43,7 +44,9 @@ static void add_metric_rows(table *rows, const cJSON *report, const char *metric
         const cJSON *entry = compare_entry(variant, metric);
         table_add_row(rows, heading, "%s", json_text_at(variant, "values"));
         table_add(rows, "%s", figure_text(json_figure_at(entry, "mean")).text);
-        add_difference_cells(rows, verdict_index(entry) ? figure_at(entry, "difference") : NULL);
+        bool has_difference =
+            verdict_index(entry) && !isnan(json_figure_at(entry, "difference.mean"));
+        add_difference_cells(rows, has_difference ? figure_at(entry, "difference") : NULL);
         table_add(rows, "%s", json_text_at(entry, "difference.verdict"));
         is_used[verdict_index(entry)] = true;
         heading = "";
@@ -82,17 +85,20 @@ static void put_differences(rmq_buffer *out, const cJSON *report) {
 }
 
 /* A real difference is left out if it is slight: percentiles are only kept to within 1%. */
-static void put_changes(rmq_buffer *line, const cJSON *variant) {
+static void put_changes(rmq_buffer *line, const cJSON *variant, const cJSON *background) {
     const char *otherwise = cJSON_IsTrue(figure_at(variant, "identical"))
                                 ? "no effect: the runs are identical"
                                 : "no difference beyond noise";
     JSON_EACH (entry, figure_at(variant, "metrics")) {
-        size_t verdict = verdict_index(entry);
+        size_t verdict = json_has_line(background, entry->string) ? 0 : verdict_index(entry);
         double after = figure_value(entry, "mean");
         double before = after - figure_value(entry, "difference.mean");
         if (!VERDICTS[verdict].meaning && fabs(after - before) >= fabs(before) / 100) {
             text_put(line, "%s%s from %s to %s", line->size ? ", " : "",
                      figure_label(entry->string), figure_text(before).text,
+                     figure_text(after).text);
+        } else if (strcmp(VERDICTS[verdict].name, "unpaired") == 0 && after > 0) {
+            text_put(line, "%s%s %s", line->size ? ", " : "", figure_label(entry->string),
                      figure_text(after).text);
         } else if (VERDICTS[verdict].summary) {
             otherwise = VERDICTS[verdict].summary;
@@ -106,9 +112,10 @@ static void put_summary(rmq_buffer *out, const cJSON *report, const cJSON *varia
     if (variant == figure_at(report, "variants.0")) {
         text_put(&line, "the baseline");
     } else {
-        put_changes(&line, variant);
+        put_changes(&line, variant, figure_at(report, "background"));
     }
-    if (cJSON_IsTrue(figure_at(report, "hasExpectations"))) {
+    if (cJSON_IsTrue(figure_at(report, "hasExpectations")) &&
+        !cJSON_IsFalse(figure_at(variant, "hasExpectations"))) {
         text_put(&line, "; expectations hold on %" PRId64 " of %" PRId64 " seeds",
                  json_whole_at(variant, "seedsPassed"), json_whole_at(report, "seeds"));
     }
@@ -133,7 +140,8 @@ void compare_put_text(rmq_buffer *out, const cJSON *report) {
     if (seeds > 0) {
         text_put(out, "Each difference is from the first variant, paired seed by seed.\n");
         put_differences(out, report);
-        text_put(out, "\nIn short\n");
+        text_put(out, "\nIn short%s\n",
+                 figure_at(report, "background") ? ", by the requests and not by their sends" : "");
         JSON_EACH (variant, figure_at(report, "variants")) {
             put_summary(out, report, variant);
         }

@@ -85,6 +85,9 @@ static const char *verdict_on(const metric_sums *metric, size_t uncertain_count)
     if (!metric->has_differed) {
         return "same";
     }
+    if (metric->differences.count == 0) {
+        return "unpaired";
+    }
     if (chance > ACCEPTED_CHANCE) {
         return "noise";
     }
@@ -97,6 +100,10 @@ static const char *verdict_on(const metric_sums *metric, size_t uncertain_count)
 static cJSON *describe_variant(const grid_sums *sums, size_t index, size_t uncertain_count) {
     const variant_sums *own = &sums->variants[index];
     cJSON *variant = cJSON_Duplicate(json_item_at(sums->work, "variants", index), true);
+    json_set(variant, "hasExpectations",
+             figure_at(variant, "expect") ? cJSON_CreateBool(json_size_at(variant, "expect") > 0)
+                                          : NULL);
+    json_set(variant, "expect", NULL);
     cJSON_AddNumberToObject(variant, "seedsPassed", (double)own->seeds_passed);
     json_set(variant, "identical", index > 0 ? cJSON_CreateBool(!own->has_own_events) : NULL);
     cJSON *entries = cJSON_AddObjectToObject(variant, "metrics");
@@ -127,6 +134,7 @@ static cJSON *report_of(const grid_sums *sums) {
                           json_size_at(work, "scenario.expect") > 0 ||
                               *json_text_at(work, "scenario.expect"));
     json_set(report, "metrics", json_copy_at(work, "metrics"));
+    json_set(report, "background", json_copy_at(work, "background"));
     cJSON *variants = cJSON_AddArrayToObject(report, "variants");
     size_t uncertain_count = count_uncertain(sums);
     for (size_t v = 0; v < sums->variant_count; v++) {

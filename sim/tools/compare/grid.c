@@ -2,15 +2,9 @@
 
 #include "model/scenario/override.h"
 #include "support/json_parts.h"
+#include "tools/compare/usual_metrics.h"
 #include "tools/study/measure.h"
 #include "views/report/expectations.h"
-
-static const char *const USUAL_METRICS[] = {
-    "sends.total",   "sends.failed",      "sends.notStoreOk",       "sends.retried",
-    "latencyMs.p50", "latencyMs.p99",     "latencyMs.p999",         "latencyMs.max",
-    "stored.lost",   "stored.duplicates", "stored.failedButStored", NEEDLESS_ISOLATION};
-static const char *const REPLICA_METRICS[] = {"stored.lostAfterSendOk", "stored.stranded",
-                                              "downtimeMs"};
 
 /* Up to the first comma that is in no list, object or string. */
 static size_t value_size(const char *text) {
@@ -98,20 +92,65 @@ static cJSON *source_of(const cJSON *work, const cJSON *variant, problem *troubl
             return NULL;
         }
     }
+    if (figure_at(variant, "expect")) {
+        json_set(source, "expect", json_copy_at(variant, "expect"));
+    }
     return source;
 }
 
-static bool check_variant(cJSON *work, const cJSON *variant, problem *trouble) {
+/* NULL on failure, else the caller frees it. */
+static scenario *load_variant(const cJSON *work, const cJSON *variant, problem *trouble) {
+    cJSON *source = source_of(work, variant, trouble);
+    scenario *plan = source ? scenario_load(source, json_text_at(work, "file"), trouble) : NULL;
+    cJSON_Delete(source);
+    return plan;
+}
+
+/* One that cannot be loaded adds none, and is refused later. */
+static scenario_traits traits_of_variants(const cJSON *work) {
+    scenario_traits traits = 0;
+    JSON_EACH (variant, figure_at(work, "variants")) {
+        scenario *plan = load_variant(work, variant, &(problem){0});
+        traits |= plan ? traits_of_application(plan) : 0;
+        scenario_free(plan);
+    }
+    return traits;
+}
+
+static void drop_transaction_expectations(scenario *plan, cJSON *variant, cJSON *warnings) {
+    cJSON *kept = cJSON_CreateArray();
+    size_t count = 0;
+    VECTOR_EACH (const expectation_spec, wanted, &plan->expectations) {
+        if (figure_needs_transactions(plan, wanted->path)) {
+            json_add_line(warnings, "`%s` is not checked in a variant without transactions.",
+                          wanted->text);
+        } else {
+            cJSON_AddItemToArray(kept, cJSON_Duplicate(wanted->source, true));
+            plan->expectations.items[count++] = *wanted;
+        }
+    }
+    json_set(variant, "expect",
+             count < plan->expectations.count ? cJSON_Duplicate(kept, true) : NULL);
+    plan->expectations.count = count;
+    cJSON_Delete(kept);
+}
+
+static bool check_variant(cJSON *work, cJSON *variant, scenario_traits traits, problem *trouble) {
     problem own = {0};
-    cJSON *source = source_of(work, variant, &own);
-    scenario *plan = source ? scenario_load(source, json_text_at(work, "file"), &own) : NULL;
+    cJSON *warnings = cJSON_GetObjectItemCaseSensitive(work, "warnings");
+    scenario *plan = load_variant(work, variant, &own);
+    bool has_transactions = traits & WITH_TRANSACTIONS;
+    if (plan && has_transactions) {
+        drop_transaction_expectations(plan, variant, warnings);
+    }
     if (plan && expectations_check(plan, &own)) {
         JSON_EACH (metric, figure_at(work, "metrics")) {
-            check_figure_path(plan, metric->valuestring, &own);
+            if (!has_transactions || !figure_needs_transactions(plan, metric->valuestring)) {
+                check_figure_path(plan, metric->valuestring, &own);
+            }
         }
         for (size_t i = 0; i < plan->warnings.count; i++) {
-            json_add_line(cJSON_GetObjectItemCaseSensitive(work, "warnings"), "%s",
-                          plan->warnings.items[i]);
+            json_add_line(warnings, "%s", plan->warnings.items[i]);
         }
         if (!figure_at(work, "name")) {
             cJSON_AddStringToObject(work, "name", plan->name);
@@ -119,9 +158,15 @@ static bool check_variant(cJSON *work, const cJSON *variant, problem *trouble) {
         }
     }
     scenario_free(plan);
-    cJSON_Delete(source);
     return own.status == STATUS_OK || problem_set(trouble, own.status, "with %s: %s",
                                                   json_text_at(variant, "label"), own.text);
+}
+
+static bool has_replicas(const compare_request *request) {
+    scenario *plan = scenario_load(request->source, request->file, &(problem){0});
+    bool has_some = plan && plan->has_replicas;
+    scenario_free(plan);
+    return has_some;
 }
 
 static bool fill_grid(cJSON *work, const compare_request *request, problem *trouble) {
@@ -135,19 +180,17 @@ static bool fill_grid(cJSON *work, const compare_request *request, problem *trou
         return problem_set(trouble, STATUS_BAD_INPUT,
                            "compare needs two variants or more, as in --vary client=4.9.8,5.3.3");
     }
-    JSON_EACH (variant, figure_at(work, "variants")) {
-        if (!check_variant(work, variant, trouble)) {
+    scenario_traits traits = traits_of_variants(work);
+    if (request->metrics.count == 0) {
+        add_usual_metrics(work, traits | (has_replicas(request) ? WITH_REPLICAS : 0));
+    }
+    for (cJSON *variant = cJSON_GetObjectItemCaseSensitive(work, "variants")->child; variant;
+         variant = variant->next) {
+        if (!check_variant(work, variant, traits, trouble)) {
             return false;
         }
     }
     return true;
-}
-
-static bool has_replicas(const compare_request *request) {
-    scenario *plan = scenario_load(request->source, request->file, &(problem){0});
-    bool has_some = plan && plan->has_replicas;
-    scenario_free(plan);
-    return has_some;
 }
 
 cJSON *compare_work(const compare_request *request, problem *trouble) {
@@ -157,13 +200,8 @@ cJSON *compare_work(const compare_request *request, problem *trouble) {
     cJSON_AddNumberToObject(work, "seeds", (double)request->seeds);
     cJSON_AddArrayToObject(work, "warnings");
     cJSON *metrics = cJSON_AddArrayToObject(work, "metrics");
-    bool has_own = request->metrics.count > 0;
-    for (size_t i = 0; i < (has_own ? request->metrics.count : RMQ_COUNT(USUAL_METRICS)); i++) {
-        json_add_line(metrics, "%s", has_own ? request->metrics.items[i] : USUAL_METRICS[i]);
-    }
-    bool adds_replica_metrics = !has_own && has_replicas(request);
-    for (size_t i = 0; adds_replica_metrics && i < RMQ_COUNT(REPLICA_METRICS); i++) {
-        json_add_line(metrics, "%s", REPLICA_METRICS[i]);
+    for (size_t i = 0; i < request->metrics.count; i++) {
+        json_add_line(metrics, "%s", request->metrics.items[i]);
     }
     if (request->metrics.count > MAX_METRICS) {
         problem_set(trouble, STATUS_BAD_INPUT, "--metric can be given up to %d times", MAX_METRICS);

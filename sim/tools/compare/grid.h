@@ -1,7 +1,8 @@
 /*
  * The runs of `compare`: every variant on every seed. Its work (see cli/batch.h) holds file,
- * scenario, name, seed, seeds, metrics[], warnings[] and variants[], each {label, values, set:
- * {PATH: VALUE}}. Job number SEED * VARIANTS + VARIANT gives {passed, fingerprint, values[]}.
+ * scenario, name, seed, seeds, metrics[], background[] (see usual_metrics.h), warnings[] and
+ * variants[], each {label, values, set: {PATH: VALUE}, and expect[] if not the scenario's}. Job
+ * number SEED * VARIANTS + VARIANT gives {passed, fingerprint, values[]}.
  */
 #ifndef SIM_TOOLS_COMPARE_GRID_H
 #define SIM_TOOLS_COMPARE_GRID_H

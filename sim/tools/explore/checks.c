@@ -1,8 +1,10 @@
 /* What `explore` demands of each run: the user's expectations, then recovery. */
 #include "support/duration.h"
 #include "support/json_parts.h"
+#include "tools/explore/application_recovery.h"
 #include "tools/explore/explore_work.h"
 #include "tools/jobs/pool.h"
+#include "tools/study/application_traits.h"
 #include "tools/study/measure.h"
 #include "views/report/report.h"
 
@@ -76,9 +78,20 @@ static void add_expectations(cJSON *checks, cJSON *notes, const scenario *plan) 
     }
 }
 
+static bool has_plain_sends(const scenario *plan) {
+    VECTOR_EACH (const producer_spec, producer, &plan->producers) {
+        VECTOR_EACH (const workload_spec, workload, &producer->workloads) {
+            if (!workload->is_transaction) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 /* A scenario that says nothing of loss is taken to want none, if it has replicas against it. */
 static void add_loss_check(cJSON *checks, cJSON *notes, const scenario *plan) {
-    bool is_wanted = plan->has_replicas;
+    bool is_wanted = plan->has_replicas && has_plain_sends(plan);
     VECTOR_EACH (const expectation_spec, wanted, &plan->expectations) {
         is_wanted &= !strstr(wanted->path, "stored.lost");
     }
@@ -91,8 +104,37 @@ static void add_loss_check(cJSON *checks, cJSON *notes, const scenario *plan) {
     }
 }
 
-static void add_recovery_check(cJSON *checks, cJSON *that) {
-    cJSON_AddTrueToObject(add_check(checks, that), "recovery");
+/* Transactions are there to keep the database and the topic in agreement. */
+static void add_transaction_check(cJSON *checks, cJSON *notes, const scenario *plan,
+                                  const char *figure) {
+    bool is_wanted = plan->has_transactions;
+    VECTOR_EACH (const expectation_spec, wanted, &plan->expectations) {
+        bool is_cap = wanted->test == EQUAL || wanted->test == AT_MOST || wanted->test == BELOW;
+        is_wanted &= !(is_cap && wanted->window == 0 && strstr(wanted->path, figure));
+    }
+    if (is_wanted) {
+        add_check(checks, json_format("%s == 0", figure));
+        json_add_line(notes, "`%s == 0` is checked too, unless you expect another limit of it.",
+                      figure);
+    }
+}
+
+static cJSON *add_recovery_check(cJSON *checks, cJSON *that) {
+    cJSON *check = add_check(checks, that);
+    cJSON_AddTrueToObject(check, "recovery");
+    return check;
+}
+
+/* Behind an open breaker or a full backlog no send fails, since none is made. */
+static void add_request_checks(cJSON *checks, const scenario *plan) {
+    if (plan->has_managed_requests) {
+        add_recovery_check(checks, json_format("requests.rejected == 0"));
+    }
+    if (scenario_has_outbox(plan)) {
+        add_recovery_check(checks, json_format("requests.outboxed == 0"));
+        cJSON_AddTrueToObject(add_recovery_check(checks, json_format("requests.outboxLeft == 0")),
+                              "ofEarlier");
+    }
 }
 
 /* A broker that is still isolated is doing as it was told, so its return cannot be demanded. */
@@ -119,6 +161,7 @@ static void add_recovery_checks(cJSON *checks, cJSON *notes, const exploration *
     const scenario *plan = self->plan;
     add_recovery_check(checks, json_format("sends.failed == 0"));
     add_recovery_check(checks, json_format("sends.notStoreOk == 0"));
+    add_request_checks(checks, plan);
     for (size_t i = 0; i < plan->producers.count; i++) {
         add_recovery_check(checks,
                            json_format("producers.%s.sends.ok > 0", producer_name(plan, i)));
@@ -232,14 +275,19 @@ static void set_aside_unfair_checks(cJSON *checks, cJSON *notes, const explorati
 
 bool explore_choose_checks(cJSON *work, const exploration *self, const scenario *plan,
                            int64_t recover_within_us, problem *trouble) {
-    int64_t within_us = recover_within_us ? recover_within_us : time_to_find_brokers_us(plan);
+    int64_t within_us = recover_within_us
+                            ? recover_within_us
+                            : time_to_find_brokers_us(plan) + application_recovery_us(plan);
     double stretch = 1 + (double)(within_us + RECOVERY_WINDOW_US) / (double)plan->duration_us;
     cJSON_AddNumberToObject(work, "recoverWithinUs", (double)within_us);
     cJSON_AddNumberToObject(work, "sendsPerRun", scenario_estimate_sends(plan) * stretch);
+    json_set_positive(work, "retriesPerRequest", (double)scenario_most_tries(plan) - 1);
     cJSON *checks = cJSON_AddArrayToObject(work, "checks");
     cJSON *notes = cJSON_GetObjectItemCaseSensitive(work, "notes");
     add_expectations(checks, notes, plan);
     add_loss_check(checks, notes, plan);
+    add_transaction_check(checks, notes, plan, "transactions.committedButNotVisible");
+    add_transaction_check(checks, notes, plan, "transactions.visibleWithoutCommit");
     add_recovery_checks(checks, notes, self);
     set_aside_unfair_checks(checks, notes, self, plan, trouble);
     return trouble->status == STATUS_OK;

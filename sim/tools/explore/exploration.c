@@ -3,6 +3,7 @@
 #include "model/scenario/override.h"
 #include "support/duration.h"
 #include "support/json_parts.h"
+#include "tools/study/application_traits.h"
 #include "tools/study/measure.h"
 #include "views/report/report.h"
 
@@ -35,6 +36,10 @@ bool exploration_checks_recovery(const exploration *self, size_t check) {
     return check < NO_CHECK && figure_at(json_item_at(self->work, "checks", check), "recovery");
 }
 
+bool exploration_delivers_late(const exploration *self) {
+    return self->plan->has_transactions || scenario_has_outbox(self->plan);
+}
+
 trial exploration_draw(const exploration *self, size_t index) {
     const scenario *plan = self->plan;
     size_t client_count = json_size_at(self->work, "clients");
@@ -47,7 +52,8 @@ trial exploration_draw(const exploration *self, size_t index) {
                        : NULL,
                    ALL_CHECKS,
                    plan->duration_us,
-                   check_count > 0 && exploration_checks_recovery(self, check_count - 1)};
+                   exploration_delivers_late(self) ||
+                       (check_count > 0 && exploration_checks_recovery(self, check_count - 1))};
 }
 
 static int64_t recovery_due_us(const exploration *self, const trial *run) {
@@ -63,9 +69,13 @@ static cJSON *expectation_for(const exploration *self, const trial *run, const c
     int64_t duration_us = trial_duration_us(self, run);
     time_window window = {json_whole_at(check, "fromUs"),
                           earlier_us(json_whole_at(check, "toUs"), run->horizon_us)};
-    if (figure_at(check, "recovery")) {
+    if (figure_at(check, "ofEarlier")) {
+        window.to_us = recovery_due_us(self, run);
+    } else if (figure_at(check, "recovery")) {
         window.from_us = recovery_due_us(self, run);
         window.to_us = window.from_us + RECOVERY_WINDOW_US;
+    } else if (!figure_at(check, "toUs")) {
+        window.to_us = duration_us;
     }
     if (window.from_us == 0 && window.to_us == duration_us) {
         return json_copy_at(check, "that");
@@ -148,7 +158,9 @@ cJSON *exploration_run_job(const void *work, size_t index, problem *trouble) {
 /* Far slower than the slowest build under a sanitizer. */
 int exploration_cpu_limit_s(const cJSON *work) {
     const double sends_per_second = 1000;
-    double limit_s = 30 + figure_value(work, "sendsPerRun") / sends_per_second;
+    double sends =
+        figure_value(work, "sendsPerRun") * (1 + figure_value(work, "retriesPerRequest"));
+    double limit_s = 30 + sends / sends_per_second;
     return limit_s < INT32_MAX ? (int)limit_s : 0;
 }
 

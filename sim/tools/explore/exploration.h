@@ -2,8 +2,10 @@
  * The runs of `explore`. Its work (see cli/batch.h) holds:
  *   file, scenario           the user's, without faults or expectations
  *   runs, maxFaults, maxFindings, kinds[], targets[], clients[]
- *   checks[]                 that, exempt[] (clients), and fromUs and toUs or recovery: true
- *   recoverWithinUs, sendsPerRun (roughly), notes[]
+ *   checks[]                 that, exempt[] (clients), and what it is about: fromUs and toUs;
+ *                            recovery: true, with ofEarlier: true for all before recovery was due;
+ *                            or else the whole run
+ *   recoverWithinUs, sendsPerRun (roughly), retriesPerRequest (at most), notes[]
  */
 #ifndef SIM_TOOLS_EXPLORE_EXPLORATION_H
 #define SIM_TOOLS_EXPLORE_EXPLORATION_H
@@ -39,6 +41,9 @@ void exploration_close(exploration *self);
 trial exploration_draw(const exploration *self, size_t index);
 bool exploration_checks_recovery(const exploration *self, size_t check);
 
+/* An outbox or a check-back delivers late, so a run that ended early would show a false loss. */
+bool exploration_delivers_late(const exploration *self);
+
 int64_t trial_duration_us(const exploration *self, const trial *run);
 
 /* A scenario's JSON with every producer on that release, if not NULL. The caller deletes it. */
@@ -49,7 +54,7 @@ cJSON *trial_scenario(const exploration *self, const trial *run);
 
 /*
  * Runs it, and gives {sends, fingerprint, failed: [{check, measured}], unmeasured}, which the
- * caller deletes. NULL when an invariant broke, or the scenario is refused.
+ * caller deletes. NULL when an invariant broke, a limit was met, or the scenario is refused.
  */
 cJSON *trial_run(const exploration *self, const trial *run, problem *trouble);
 

@@ -28,6 +28,10 @@ static void put_headline(rmq_buffer *out, const cJSON *report) {
              "Seed %" PRId64 ", %" PRId64 " sends.\n",
              json_whole_at(report, "failedRuns"), json_whole_at(report, "brokenRuns"),
              json_whole_at(report, "seed"), json_whole_at(report, "sends"));
+    if (figure_at(report, "unjudgedRuns")) {
+        text_put(out, "%" PRId64 " could not be run to the end, and so were not judged.\n",
+                 json_whole_at(report, "unjudgedRuns"));
+    }
 }
 
 /* "at 1s, pause on broker-a, for 4s" */
@@ -43,6 +47,40 @@ static void put_fault(rmq_buffer *out, const cJSON *fault) {
         }
     }
     text_put(out, "\n");
+}
+
+/* "requests: 12 undelivered, 3 failed", of those that are not 0. */
+static void put_harms(rmq_buffer *out, const cJSON *group, const char *const *keys) {
+    rmq_buffer line = EMPTY_BUFFER;
+    for (; *keys; keys++) {
+        if (json_whole_at(group, *keys) > 0) {
+            text_put(&line, "%s%" PRId64 " %s", line.size ? ", " : "", json_whole_at(group, *keys),
+                     *keys);
+        }
+    }
+    if (line.size > 0) {
+        text_put(out, "    %s: %s\n", group->string, rmq_buffer_text(&line));
+    }
+    rmq_buffer_free(&line);
+}
+
+static void put_application(rmq_buffer *out, const cJSON *entry) {
+    static const char *const OF_REQUESTS[] = {"undelivered", "failed",     "rejected", "outboxed",
+                                              "late",        "duplicates", NULL};
+    static const char *const OF_TRANSACTIONS[] = {"committedButNotVisible", "visibleWithoutCommit",
+                                                  "duplicates", "discarded", NULL};
+    put_harms(out, figure_at(entry, "figures.requests"), OF_REQUESTS);
+    put_harms(out, figure_at(entry, "figures.transactions"), OF_TRANSACTIONS);
+    cJSON *causes = cJSON_CreateArray();
+    JSON_EACH (mishap, figure_at(entry, "figures.mishaps")) {
+        if (strstr(json_text_at(entry, "that"), json_text_at(mishap, "figure"))) {
+            json_add_line(causes, "%s", json_text_at(mishap, "because"));
+        }
+    }
+    JSON_EACH (cause, causes) {
+        text_put_wrapped(out, "    because ", cause->valuestring);
+    }
+    cJSON_Delete(causes);
 }
 
 static void put_finding(rmq_buffer *out, const cJSON *entry, size_t number, const char *folder) {
@@ -69,6 +107,7 @@ static void put_finding(rmq_buffer *out, const cJSON *entry, size_t number, cons
     } else {
         text_put(out, "\n");
     }
+    put_application(out, entry);
     if (is_breach && !folder) {
         json_put_readable(out, figure_at(entry, "scenario"));
     }

@@ -2,6 +2,7 @@
 
 #include "model/scenario/override.h"
 #include "support/json_parts.h"
+#include "tools/study/application_traits.h"
 
 /* Lists the names in `wanted` under `option`; "all" or NULL stands for all. Deletes `known`. */
 static bool choose_names(cJSON *work, const char *option, const char *wanted, cJSON *known,
@@ -42,12 +43,21 @@ static bool choose_kinds(cJSON *work, const scenario *plan, const char *wanted, 
     return choose_names(work, "kinds", wanted, known, trouble);
 }
 
-/* Killing a producer fails its sends, which surprises no one; so it is hit only on request. */
+/*
+ * Killing a producer fails its sends, which surprises no one; so it is hit only on request, or if
+ * it has transactions or an outbox, which are meant to outlast it.
+ */
+static bool is_usual_target(const scenario *plan, const node_spec *node) {
+    const producer_spec *producer =
+        node->kind == NODE_PRODUCER ? &plan->producers.items[node->index] : NULL;
+    return !producer || producer->has_transactions || producer_has_outbox(producer);
+}
+
 static bool choose_targets(cJSON *work, const scenario *plan, const char *wanted,
                            problem *trouble) {
     cJSON *known = cJSON_CreateArray();
     for (size_t i = 0; i < plan->nodes.count; i++) {
-        if (wanted || plan->nodes.items[i].kind != NODE_PRODUCER) {
+        if (wanted || is_usual_target(plan, &plan->nodes.items[i])) {
             json_add_line(known, "%s", plan->nodes.items[i].name);
         }
     }

@@ -4,7 +4,9 @@
 
 #include "support/duration.h"
 #include "support/json_parts.h"
+#include "support/json_text.h"
 #include "tools/explore/shrink.h"
+#include "tools/study/measure.h"
 #include "views/report/report.h"
 
 /* One check that one run failed. */
@@ -30,6 +32,7 @@ typedef struct finding_search {
     size_t failed_runs;
     size_t broken_runs;
     size_t unmeasured_runs;
+    size_t unjudged_runs; /* ended by a limit, or by the machine */
     size_t unexamined;
     double sends;
     uint64_t fingerprint;
@@ -41,6 +44,20 @@ static void add_failed_check(finding_search *self, size_t run, size_t check, dou
     *VECTOR_ADD(&self->failed_checks) = (failed_check){run, check, fault_count, measured};
 }
 
+/* No file holds its faults, so the message has to carry them. */
+static void report_unjudged(finding_search *self, size_t run, const problem *cause, problem *lost) {
+    if (self->unjudged_runs++ > 0) {
+        return;
+    }
+    trial drawn = exploration_draw(&self->search, run);
+    cJSON *faults = schedule_to_json(&drawn.drawn);
+    char *text = json_print(faults, JSON_COMPACT);
+    problem_set(lost, cause->status, "schedule %zu: %s. It ran for %s, with the faults %s", run + 1,
+                cause->text, duration_literal(trial_duration_us(&self->search, &drawn)).text, text);
+    free(text);
+    cJSON_Delete(faults);
+}
+
 static void read_run(finding_search *self, size_t run, problem *lost) {
     problem own = {0};
     cJSON *verdict = job_results_read(self->results, run, &own);
@@ -48,7 +65,7 @@ static void read_run(finding_search *self, size_t run, problem *lost) {
         add_failed_check(self, run, NO_CHECK, 0);
         self->broken_runs++;
     } else if (own.status != STATUS_OK) {
-        problem_set(lost, own.status, "schedule %zu: %s", run + 1, own.text);
+        report_unjudged(self, run, &own, lost);
     }
     JSON_EACH (each, figure_at(verdict, "failed")) {
         add_failed_check(self, run, (size_t)json_whole_at(each, "check"),
@@ -154,6 +171,25 @@ static cJSON *saved_scenario(const finding_search *self, const failure *found, c
     return saved;
 }
 
+static cJSON *measure_application(const void *entry, size_t index, problem *trouble) {
+    static const char *const KEYS[] = {"requests", "transactions", "mishaps"};
+    (void)index;
+    cJSON *report = measure_scenario(figure_at(entry, "scenario"), "", NULL, trouble);
+    cJSON *figures = cJSON_CreateObject();
+    for (size_t i = 0; i < RMQ_COUNT(KEYS); i++) {
+        json_set(figures, KEYS[i], json_copy_at(report, KEYS[i]));
+    }
+    cJSON_Delete(report);
+    return figures;
+}
+
+/* Its scenario is run once more. After Ctrl-C it goes without. */
+static void add_application_figures(cJSON *entry, problem *trouble) {
+    job_results results = job_pool_run(&(job_pool){measure_application, entry}, 1, trouble);
+    json_set(entry, "figures", job_results_read(&results, 0, trouble));
+    job_results_free(&results);
+}
+
 static cJSON *describe(const finding_search *self, const finding *each, size_t number) {
     const failure *found = &each->smallest;
     size_t check = found->run.check;
@@ -177,6 +213,9 @@ static cJSON *describe(const finding_search *self, const finding *each, size_t n
     cJSON_AddBoolToObject(entry, "shrunk", each->is_shrunk);
     json_set(entry, "file", json_format("%s.json", name));
     json_set(entry, "scenario", saved_scenario(self, found, name, what));
+    if (!is_breach && self->search.plan->has_managed_requests) {
+        add_application_figures(entry, self->trouble);
+    }
     free(what);
     free(name);
     return entry;
@@ -214,6 +253,7 @@ static cJSON *report_of(const finding_search *self) {
     cJSON_AddNumberToObject(report, "runs", (double)results->done_count);
     cJSON_AddNumberToObject(report, "failedRuns", (double)self->failed_runs);
     cJSON_AddNumberToObject(report, "brokenRuns", (double)self->broken_runs);
+    json_set_positive(report, "unjudgedRuns", (double)self->unjudged_runs);
     cJSON_AddNumberToObject(report, "sends", self->sends);
     cJSON_AddNumberToObject(report, "recoverWithinMs",
                             us_to_ms(json_whole_at(self->search.work, "recoverWithinUs")));
@@ -245,7 +285,8 @@ cJSON *explore_report(const cJSON *work, const job_results *results, size_t work
         report = report_of(&self);
     }
     if (lost.status != STATUS_OK) {
-        problem_set(trouble, lost.status, "%s", lost.text);
+        bool has_worse = self.broken_runs > 0 && lost.status < STATUS_INVARIANT_BROKE;
+        problem_set(trouble, has_worse ? STATUS_INVARIANT_BROKE : lost.status, "%s", lost.text);
         json_set(report, "passed", cJSON_CreateFalse());
     }
     exploration_close(&self.search);

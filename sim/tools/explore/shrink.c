@@ -139,13 +139,20 @@ static bool fails(const cJSON *verdict) {
     return json_size_at(verdict, "failed") > 0;
 }
 
+static bool must_await_recovery(const exploration *search, const trial *run) {
+    return exploration_checks_recovery(search, run->check) ||
+           (run->check != NO_CHECK && exploration_delivers_late(search));
+}
+
 /* A shorter run can miss a count by being short. It counts only if its faults are to blame. */
 static cJSON *try_candidate(const void *context, size_t index, problem *trouble) {
     const shrinker *self = context;
     trial run = self->candidates.items[self->first + index];
     cJSON *verdict = trial_run(self->search, &run, trouble);
-    if (fails(verdict) && !run.awaits_recovery &&
-        run.horizon_us < self->search->plan->duration_us) {
+    bool is_about_horizon = exploration_delivers_late(self->search)
+                                ? !exploration_checks_recovery(self->search, run.check)
+                                : !run.awaits_recovery;
+    if (fails(verdict) && is_about_horizon && run.horizon_us < self->search->plan->duration_us) {
         run.drawn.count = 0;
         cJSON *control = trial_run(self->search, &run, trouble);
         json_set(verdict, "failed", fails(control) ? NULL : json_copy_at(verdict, "failed"));
@@ -192,7 +199,7 @@ static size_t take_first_failing(shrinker *self) {
 
 /* After a success the same move is tried again, and the ones before it come last. */
 static void shrink_with(shrinker *self, const move *moves, size_t move_count) {
-    bool keeps_waiting = exploration_checks_recovery(self->search, self->found->run.check);
+    bool keeps_waiting = must_await_recovery(self->search, &self->found->run);
     VECTOR(size_t) made_by = {0};
     for (size_t start = 0;;) {
         const trial *run = &self->found->run;

@@ -11,8 +11,8 @@
 
 static const char EVERY_BROKER[] = "brokers.*.";
 
-cJSON *measure_scenario(const cJSON *source, const char *file, run_listener *listeners,
-                        problem *trouble) {
+cJSON *measure_within_limits(const cJSON *source, const char *file, run_listener *listeners,
+                             bool *is_overrun, problem *trouble) {
     scenario *plan = scenario_load(source, file, trouble);
     outcome *result = plan ? run_scenario(plan, plan->seed, listeners) : NULL;
     problem unmeasured = {0};
@@ -20,9 +20,15 @@ cJSON *measure_scenario(const cJSON *source, const char *file, run_listener *lis
     if (result && !report) {
         problem_set(trouble, unmeasured.status, "%s", unmeasured.text);
     }
+    *is_overrun = result && result->exceeded_limit[0];
     outcome_free(result);
     scenario_free(plan);
     return report;
+}
+
+cJSON *measure_scenario(const cJSON *source, const char *file, run_listener *listeners,
+                        problem *trouble) {
+    return measure_within_limits(source, file, listeners, &(bool){false}, trouble);
 }
 
 /* What follows "brokers.*.", which the needless isolation may leave out; NULL for other paths. */
@@ -36,6 +42,9 @@ static const char *key_of_every_broker(const char *path) {
 
 /* It is put as an expectation, whose check knows the report and suggests near names. */
 bool check_figure_path(const scenario *plan, const char *path, problem *trouble) {
+    if (strcmp(path, REQUESTS_NOT_OK) == 0) {
+        return true;
+    }
     const char *key = key_of_every_broker(path);
     char *own_path =
         key ? text_format("brokers.%s.%s", broker_name(plan, 0), key) : must_copy(path);
@@ -44,14 +53,31 @@ bool check_figure_path(const scenario *plan, const char *path, problem *trouble)
     return is_known;
 }
 
+bool figure_needs_transactions(const scenario *plan, const char *path) {
+    scenario with_some = *plan;
+    with_some.has_transactions = true;
+    return !plan->has_transactions && !check_figure_path(plan, path, &(problem){0}) &&
+           check_figure_path(&with_some, path, &(problem){0});
+}
+
+static bool is_unmeasured(const cJSON *report, const char *path) {
+    const char *rest;
+    const cJSON *item = figure_walk(report, path, &rest);
+    return *rest ? rmq_span_starts_with(rmq_span_of(rest), RMQ_SPAN("transactions."))
+                 : cJSON_IsNull(item);
+}
+
 double measured_figure(const cJSON *report, const char *path) {
     const char *key = key_of_every_broker(path);
     double value;
     if (figure_of_events(report, path, &value)) {
         return value;
     }
+    if (strcmp(path, REQUESTS_NOT_OK) == 0) {
+        return figure_value(report, "requests.total") - figure_value(report, "requests.ok");
+    }
     if (!key) {
-        return cJSON_IsNull(figure_at(report, path)) ? NAN : figure_value(report, path);
+        return is_unmeasured(report, path) ? NAN : figure_value(report, path);
     }
     double sum = 0;
     JSON_EACH (each, figure_at(report, "brokers")) {

@@ -7,6 +7,7 @@
 #include "support/table.h"
 
 #define NEEDLESS_ISOLATION "brokers.*.isolatedWhileHealthyMs"
+#define REQUESTS_NOT_OK "requests.notOk"
 
 /*
  * The run's report, which the caller deletes; NULL for bad input or a broken invariant. Since the
@@ -16,10 +17,20 @@
 cJSON *measure_scenario(const cJSON *source, const char *file, run_listener *listeners,
                         problem *trouble);
 
-/* A figure's path is as in an expectation; beyond that, "brokers.*.KEY" is the sum over brokers. */
+/* The same. `*is_overrun` tells whether the problem is that the run met one of its limits. */
+cJSON *measure_within_limits(const cJSON *source, const char *file, run_listener *listeners,
+                             bool *is_overrun, problem *trouble);
+
+/*
+ * A figure's path is as in an expectation; beyond that, "brokers.*.KEY" is the sum over brokers,
+ * and REQUESTS_NOT_OK that of the failed, rejected and outboxed requests.
+ */
 bool check_figure_path(const scenario *plan, const char *path, problem *trouble);
 
-/* NAN when the report has null there. */
+/* Whether the scenario lacks that figure only because it has no transactions. */
+bool figure_needs_transactions(const scenario *plan, const char *path);
+
+/* NAN when the report has null there, or lacks the transactions that it is about. */
 double measured_figure(const cJSON *report, const char *path);
 
 /* The path, shortened if it is a well-known long one. */

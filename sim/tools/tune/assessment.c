@@ -3,11 +3,13 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "model/scenario/limits.h"
 #include "model/scenario/override.h"
 #include "support/json_parts.h"
 #include "support/json_text.h"
 #include "tools/jobs/pool.h"
 #include "tools/study/measure.h"
+#include "tools/tune/extra_settings.h"
 #include "tools/tune/fault_variation.h"
 #include "views/report/report.h"
 
@@ -53,9 +55,11 @@ static cJSON *source_for(const run_order *order, size_t index, problem *trouble)
         vary_faults(source, plan, seed);
         json_set(source, "expect", NULL);
     }
-    JSON_EACH (setting, order->config) {
+    cJSON *assignments = assignments_for(plan, order->config);
+    JSON_EACH (setting, assignments) {
         scenario_override(source, setting->string, cJSON_Duplicate(setting, true), trouble);
     }
+    cJSON_Delete(assignments);
     return source;
 }
 
@@ -69,8 +73,14 @@ static cJSON *run_one(const void *context, size_t index, problem *trouble) {
             (int64_t)threshold->valuedouble;
     }
     cJSON *source = source_for(order, index, trouble);
-    cJSON *report = measure_scenario(source, plan->file, &counter.listener, trouble);
+    bool is_overrun = false;
+    cJSON *report =
+        measure_within_limits(source, plan->file, &counter.listener, &is_overrun, trouble);
     cJSON *result = cJSON_CreateObject();
+    if (is_overrun && order->config) {
+        *trouble = (problem){0};
+        cJSON_AddTrueToObject(result, "overrun");
+    }
     cJSON *values = cJSON_AddArrayToObject(result, "values");
     for (size_t i = 0; i < bed->aim->figure_count; i++) {
         cJSON_AddItemToArray(values, json_figure(measured_figure(report, bed->aim->paths[i])));
@@ -118,6 +128,17 @@ static void add_run(assessment *result, const cJSON *run, const cJSON *waived,
         }
     }
     result->checked_runs += figure_at(run, "checked") != NULL;
+    result->is_overrun |= figure_at(run, "overrun") != NULL;
+}
+
+/* Means of the runs that came through would flatter it. */
+static void forget_figures(assessment *result, figure_values *runs, size_t run_count) {
+    for (size_t i = 0; i < run_count; i++) {
+        for (size_t figure = 0; figure < MAX_FIGURES; figure++) {
+            runs[i].of[figure] = NAN;
+        }
+    }
+    json_add_line(result->unmet_texts, "at most %d requests are open at once", MAX_OPEN_REQUESTS);
 }
 
 static figure_values mean_of(const figure_values *first, size_t count, size_t stride) {
@@ -161,6 +182,9 @@ bool assess(test_bed *bed, const cJSON *config, seed_range seeds, assessment *re
         add_run(result, run, bed->waived, &runs[i]);
         cJSON_Delete(run);
     }
+    if (result->is_overrun) {
+        forget_figures(result, runs, results.count);
+    }
     take_means(result, runs, bed->plans->count);
     bool is_whole = results.done_count == results.count && bed->trouble->status == STATUS_OK;
     free(runs);
@@ -184,6 +208,10 @@ sample assessment_difference(const assessment *own, const assessment *other, siz
 }
 
 double assessment_violation(const assessment *own, const goal *aim, const assessment *present) {
+    static const double WORSE_THAN_ANY = 1e12;
+    if (own->is_overrun) {
+        return WORSE_THAN_ANY;
+    }
     double violation = own->unmet ? (double)own->unmet / (double)own->checked_runs : 0;
     for (size_t i = 0; i < aim->limit_count; i++) {
         violation += fmax(limit_excess(aim, &aim->limits[i], &own->means, &present->means), 0);

@@ -35,12 +35,14 @@ typedef struct assessment {
     size_t checked_runs;        /* those whose expectations count */
     size_t unmet;               /* expectations that failed in them */
     cJSON *unmet_texts;
+    bool is_overrun; /* a run met the limit of open requests, so no figure is known */
     double lookups[RMQ_MAX_LIST_ITEMS]; /* by row of the tables, in all runs */
 } assessment;
 
 /*
- * `config` holds the keys to set in every producer, null to remove one; NULL changes nothing. False
- * after Ctrl-C or a problem. Free `result` either way.
+ * `config` holds the keys to set in every producer, retry or breaker, null to remove one; NULL
+ * changes nothing. False after Ctrl-C or a problem, which an overrun is only for NULL. Free
+ * `result` either way.
  */
 bool assess(test_bed *bed, const cJSON *config, seed_range seeds, assessment *result);
 void assessment_free(assessment *result);

@@ -4,9 +4,21 @@
 
 #include "tools/study/measure.h"
 
-static const char *const FRONT_PATHS[FRONT_FIGURES] = {"sends.failed", "latencyMs.p99",
-                                                       NEEDLESS_ISOLATION};
-static const char DEFAULT_LIMIT[] = "sends.failed <= present";
+typedef struct usual_figure {
+    const char *path;
+    const char *limit; /* applies unless the user limits this figure */
+} usual_figure;
+
+static const usual_figure OF_SENDS[FRONT_FIGURES] = {
+    {"sends.failed", "sends.failed <= present"}, {"latencyMs.p99"}, {NEEDLESS_ISOLATION}};
+
+/* A breaker spares sends by rejecting requests, and a retry hides failures behind duplicates. */
+static const usual_figure OF_REQUESTS[REQUEST_FIGURES] = {
+    {REQUESTS_NOT_OK, REQUESTS_NOT_OK " <= present"},
+    {"requests.latencyMs.p99"},
+    {NEEDLESS_ISOLATION},
+    {"requests.undelivered", "requests.undelivered <= present"},
+    {"requests.duplicates"}};
 
 static bool find_figure(goal *aim, rmq_span name, size_t *index, problem *trouble) {
     char *path = text_trimmed(name, " ");
@@ -86,10 +98,22 @@ static bool read_limit(goal *aim, const char *text, problem *trouble) {
                        text);
 }
 
-bool goal_read(goal *aim, const char *objective, const text_list *constraints, problem *trouble) {
-    *aim = (goal){FRONT_FIGURES};
-    for (size_t i = 0; i < FRONT_FIGURES; i++) {
-        aim->paths[i] = must_copy(FRONT_PATHS[i]);
+static bool is_limited(const goal *aim, size_t figure) {
+    for (size_t i = 0; i < aim->limit_count; i++) {
+        if (aim->limits[i].figure == figure) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool goal_read(goal *aim, bool is_on_requests, const char *objective, const text_list *constraints,
+               problem *trouble) {
+    const usual_figure *usual = is_on_requests ? OF_REQUESTS : OF_SENDS;
+    size_t usual_count = is_on_requests ? RMQ_COUNT(OF_REQUESTS) : RMQ_COUNT(OF_SENDS);
+    *aim = (goal){usual_count, .is_on_requests = is_on_requests};
+    for (size_t i = 0; i < usual_count; i++) {
+        aim->paths[i] = must_copy(usual[i].path);
         aim->weights.of[i] = objective ? 0 : 1;
     }
     for (rmq_span rest = objective ? rmq_span_of(objective) : (rmq_span){0}; rest.data;) {
@@ -97,14 +121,17 @@ bool goal_read(goal *aim, const char *objective, const text_list *constraints, p
             return false;
         }
     }
-    bool limits_failures = false;
     for (size_t i = 0; i < constraints->count; i++) {
         if (!read_limit(aim, constraints->items[i], trouble)) {
             return false;
         }
-        limits_failures |= aim->limits[i].figure == FIGURE_FAILED;
     }
-    return limits_failures || read_limit(aim, DEFAULT_LIMIT, trouble);
+    for (size_t i = 0; i < usual_count; i++) {
+        if (usual[i].limit && !is_limited(aim, i) && !read_limit(aim, usual[i].limit, trouble)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 void goal_free(goal *aim) {
@@ -116,6 +143,12 @@ void goal_free(goal *aim) {
 void goal_widen_scales(goal *aim, const figure_values *reference) {
     for (size_t i = 0; i < aim->figure_count; i++) {
         aim->scales.of[i] = fmax(aim->scales.of[i], reference->of[i]);
+    }
+    /* One request weighs as much as another, or a first duplicate would outweigh any gain. */
+    if (aim->is_on_requests) {
+        double *scales = aim->scales.of;
+        scales[FIGURE_FAILED] = scales[FIGURE_UNDELIVERED] = scales[FIGURE_DUPLICATES] = fmax(
+            scales[FIGURE_FAILED], fmax(scales[FIGURE_UNDELIVERED], scales[FIGURE_DUPLICATES]));
     }
 }
 

@@ -8,6 +8,9 @@
 enum { FIGURE_FAILED, FIGURE_TAIL, FIGURE_ISOLATION, FRONT_FIGURES, MAX_FIGURES = 12 };
 enum { MAX_LIMITS = 16 };
 
+/* A goal on requests has these too. */
+enum { FIGURE_UNDELIVERED = FRONT_FIGURES, FIGURE_DUPLICATES, REQUEST_FIGURES };
+
 typedef struct figure_values {
     double of[MAX_FIGURES];
 } figure_values;
@@ -29,12 +32,14 @@ typedef struct goal {
     figure_values scales;
     size_t limit_count;
     limit limits[MAX_LIMITS];
+    bool is_on_requests; /* and not on sends */
 } goal;
 
 typedef VECTOR(const char *) text_list;
 
 /* `objective` is "PATH[=WEIGHT],...", or NULL. Free the goal whether or not this succeeds. */
-bool goal_read(goal *aim, const char *objective, const text_list *constraints, problem *trouble);
+bool goal_read(goal *aim, bool is_on_requests, const char *objective, const text_list *constraints,
+               problem *trouble);
 void goal_free(goal *aim);
 
 void goal_widen_scales(goal *aim, const figure_values *reference);

@@ -15,12 +15,15 @@ static size_t count_changes(const search_space *space, const cJSON *config) {
     size_t changes = 0;
     for (size_t i = 0; i < space->knob_count; i++) {
         const knob *dial = &space->knobs[i];
-        const cJSON *value = dial->kind == KNOB_EXTRA
-                                 ? figure_at(config, EXTRA_SETTINGS[dial->index].name)
-                                 : json_item_at(config, "latencyMax", dial->index);
-        changes += dial->kind != KNOB_DURATION &&
-                   (int64_t)value->valuedouble != dial->choices[dial->present];
+        int64_t value =
+            dial->kind == KNOB_EXTRA
+                ? extra_whole(dial->index, figure_value(config, EXTRA_SETTINGS[dial->index].name))
+                : json_whole_at(json_item_at(config, "latencyMax", dial->index), "");
+        changes += dial->kind != KNOB_DURATION && value != dial->choices[dial->present];
     }
+    changes += space->has_application_extras &&
+               cJSON_IsTrue(figure_at(config, "sendLatencyFaultEnable")) !=
+                   space->present->latency_strategy;
     return changes;
 }
 

@@ -5,36 +5,50 @@
 #include "support/json_parts.h"
 #include "tools/study/round_numbers.h"
 
-#define AT(name) offsetof(rmq_config, name)
-
-const extra_setting EXTRA_SETTINGS[EXTRA_COUNT] = {
-    {"sendMsgTimeout", AT(send_timeout_ms), 300, 10000},
-    {"sendMsgMaxTimeoutPerRequest", AT(request_cap_ms), 100, 3000},
-    {"retryTimesWhenSendFailed", AT(sync_retries), 0, 5},
-    {"retryTimesWhenSendAsyncFailed", AT(async_retries), 0, 5}};
-
 static const int64_t DURATIONS_MS[] = {0,     500,   1000,   2000,   3000,   5000,
                                        8000,  10000, 15000,  20000,  30000,  45000,
                                        60000, 90000, 120000, 180000, 300000, 600000};
 
-static int64_t extra_value(const rmq_config *config, size_t extra) {
-    const void *value = (const char *)config + EXTRA_SETTINGS[extra].offset;
-    return *(const int64_t *)value;
+static int64_t present_extra(const search_space *space, size_t extra) {
+    return extra_value_in(extra, space->homes[EXTRA_SETTINGS[extra].home]);
 }
 
-static bool choose_extra(search_space *space, const char *name, problem *trouble) {
-    suggestion search = {.typed = name};
-    for (size_t i = 0; i < EXTRA_COUNT; i++) {
-        if (suggestion_offer(&search, EXTRA_SETTINGS[i].name)) {
-            rmq_config trial = *space->present;
-            space->has_extra[i] = true;
-            return rmq_config_set(&trial, name, "1") == RMQ_OK ||
-                   problem_set(trouble, STATUS_BAD_INPUT, "--also: client %s has no `%s`",
-                               rmq_release_name(trial.release), name);
+/* The first that has the setting's home gives its present value. */
+static void note_workloads(search_space *space, const scenario *plan, size_t extra) {
+    setting_home home = EXTRA_SETTINGS[extra].home;
+    VECTOR_EACH (const producer_spec, producer, &plan->producers) {
+        VECTOR_EACH (const workload_spec, workload, &producer->workloads) {
+            const void *own = home_in_workload(workload, home);
+            space->homes[home] = space->homes[home] ? space->homes[home] : own;
+            space->has_mixed_applications |=
+                own && extra_value_in(extra, own) != present_extra(space, extra);
         }
     }
-    return problem_set(trouble, STATUS_BAD_INPUT, "--also: `%s` cannot be searched%s", name,
-                       suggestion_text(&search));
+}
+
+static bool choose_extra(search_space *space, const scenario_list *plans, const char *name,
+                         problem *trouble) {
+    size_t extra = extra_named(name, trouble);
+    if (extra == NO_INDEX) {
+        return false;
+    }
+    setting_home home = EXTRA_SETTINGS[extra].home;
+    space->has_extra[extra] = true;
+    if (home == IN_CONFIG) {
+        rmq_config trial = *space->present;
+        return rmq_config_set(&trial, name, "1") == RMQ_OK ||
+               problem_set(trouble, STATUS_BAD_INPUT, "--also: client %s has no `%s`",
+                           rmq_release_name(trial.release), name);
+    }
+    space->has_application_extras = true;
+    for (size_t i = 0; i < plans->count; i++) {
+        note_workloads(space, plans->items[i], extra);
+    }
+    return space->homes[home] ||
+           problem_set(trouble, STATUS_BAD_INPUT,
+                       "--also: `%s` is a setting of the application's `%s`, and no workload has "
+                       "one; add it to the scenario, or start from its defaults with --set '%s={}'",
+                       name, HOME_KEYS[home], HOME_KEYS[home]);
 }
 
 static bool is_same_list(const rmq_number_list *a, const rmq_number_list *b) {
@@ -72,6 +86,7 @@ bool space_init(search_space *space, const scenario_list *plans, const char *ext
     *space = (search_space){0};
     visit_producers(space, plans, choose_present);
     visit_producers(space, plans, note_producer);
+    space->homes[IN_CONFIG] = space->present;
     const rmq_number_list *thresholds = &space->present->latency_max_ms;
     for (size_t row = 1; row < thresholds->count; row++) {
         if (thresholds->items[row] <= thresholds->items[row - 1]) {
@@ -81,13 +96,14 @@ bool space_init(search_space *space, const scenario_list *plans, const char *ext
     }
     for (rmq_span rest = extras ? rmq_span_of(extras) : (rmq_span){0}; rest.data;) {
         char *name = must_copy_span(rmq_span_split(&rest, ','));
-        choose_extra(space, name, trouble);
+        choose_extra(space, plans, name, trouble);
         free(name);
     }
     return trouble->status == STATUS_OK;
 }
 
-/* The round numbers from `least` to `most`, and the present value among them. */
+/* After any choices that it has: the round numbers from `least` to `most`, and the present value.
+ */
 static void add_round_knob(search_space *space, knob dial, int64_t present, int64_t least,
                            int64_t most) {
     int64_t value = least > 0 ? round_number_above(least - 1) : 0;
@@ -120,6 +136,14 @@ static void add_threshold_knob(search_space *space, size_t row) {
                    (int64_t)sqrt(own * above));
 }
 
+static void add_extra_knob(search_space *space, size_t extra) {
+    const extra_setting *setting = &EXTRA_SETTINGS[extra];
+    int64_t present = present_extra(space, extra);
+    knob dial = {KNOB_EXTRA, extra, .count = setting->can_be_zero && present > 0};
+    add_round_knob(space, dial, present, extra_whole(extra, setting->least),
+                   extra_whole(extra, setting->most));
+}
+
 void space_add_knobs(search_space *space) {
     size_t row_count = space->present->latency_max_ms.count;
     for (size_t row = row_count; row-- > 0;) {
@@ -131,8 +155,7 @@ void space_add_knobs(search_space *space) {
     }
     for (size_t i = 0; i < EXTRA_COUNT; i++) {
         if (space->has_extra[i]) {
-            add_round_knob(space, (knob){KNOB_EXTRA, i}, extra_value(space->present, i),
-                           EXTRA_SETTINGS[i].least, EXTRA_SETTINGS[i].most);
+            add_extra_knob(space, i);
         }
     }
     for (size_t row = 0; row < row_count; row++) {
@@ -154,16 +177,32 @@ static cJSON *list_to_json(const rmq_number_list *list) {
     return numbers;
 }
 
-static cJSON *config_to_json(const search_space *space, const rmq_config *config) {
+typedef struct settings {
+    rmq_config config;
+    int64_t extras[EXTRA_COUNT];
+} settings;
+
+static settings present_settings(const search_space *space, bool has_strategy) {
+    settings present = {*space->present};
+    present.config.latency_strategy = has_strategy;
+    for (size_t i = 0; i < EXTRA_COUNT; i++) {
+        present.extras[i] = space->has_extra[i] ? present_extra(space, i) : 0;
+    }
+    return present;
+}
+
+static cJSON *settings_to_json(const search_space *space, const settings *chosen) {
+    const rmq_config *config = &chosen->config;
     cJSON *keys = cJSON_CreateObject();
     cJSON_AddBoolToObject(keys, "sendLatencyFaultEnable", config->latency_strategy);
     json_set(keys, "latencyMax", list_to_json(&config->latency_max_ms));
     json_set(keys, "notAvailableDuration", list_to_json(&config->not_available_ms));
     for (size_t i = 0; i < EXTRA_COUNT; i++) {
         if (space->has_extra[i]) {
-            cJSON_AddNumberToObject(keys, EXTRA_SETTINGS[i].name, (double)extra_value(config, i));
+            extra_add(keys, i, chosen->extras[i]);
         }
     }
+    complete_retry_waits(keys, space->homes[IN_RETRY]);
     return keys;
 }
 
@@ -179,8 +218,8 @@ static void restore_idle_thresholds(rmq_config *config, const rmq_config *presen
 
 /* A duration's coordinate is its share of the way up to the duration of the row above it. */
 cJSON *space_config_at(const search_space *space, const double *point) {
-    rmq_config config = *space->present;
-    config.latency_strategy = true;
+    settings chosen = present_settings(space, true);
+    rmq_config *config = &chosen.config;
     double height = 1;
     for (size_t i = 0; i < space->knob_count; i++) {
         const knob *dial = &space->knobs[i];
@@ -188,27 +227,36 @@ cJSON *space_config_at(const search_space *space, const double *point) {
         int64_t value =
             dial->choices[(size_t)fmin(place * (double)dial->count, (double)dial->count - 1)];
         if (dial->kind == KNOB_EXTRA) {
-            memcpy((char *)&config + EXTRA_SETTINGS[dial->index].offset, &value, sizeof value);
+            chosen.extras[dial->index] = value;
         } else {
-            (dial->kind == KNOB_DURATION ? &config.not_available_ms : &config.latency_max_ms)
+            (dial->kind == KNOB_DURATION ? &config->not_available_ms : &config->latency_max_ms)
                 ->items[dial->index] = value;
         }
     }
-    restore_idle_thresholds(&config, space->present);
-    return config_to_json(space, &config);
+    restore_idle_thresholds(config, space->present);
+    return settings_to_json(space, &chosen);
 }
 
 cJSON *space_present_config(const search_space *space, bool has_strategy) {
-    rmq_config config = *space->present;
-    config.latency_strategy = has_strategy;
-    return config_to_json(space, &config);
+    settings present = present_settings(space, has_strategy);
+    return settings_to_json(space, &present);
 }
 
+/* A release has no say in the application's settings. */
 cJSON *space_default_config(const search_space *space) {
     cJSON *keys = space_present_config(space, true);
     for (cJSON *key = keys->child->next, *next; key; key = next) {
         next = key->next;
-        json_set(keys, key->string, cJSON_CreateNull());
+        json_set(keys, key->string,
+                 home_of_key(key->string) == IN_CONFIG ? cJSON_CreateNull() : NULL);
     }
+    return keys;
+}
+
+cJSON *space_without_strategy(const search_space *space, const cJSON *config) {
+    cJSON *keys = cJSON_Duplicate(config, true);
+    json_set(keys, "sendLatencyFaultEnable", cJSON_CreateFalse());
+    json_set(keys, "latencyMax", list_to_json(&space->present->latency_max_ms));
+    json_set(keys, "notAvailableDuration", list_to_json(&space->present->not_available_ms));
     return keys;
 }

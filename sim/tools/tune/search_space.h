@@ -7,18 +7,9 @@
 #define SIM_TOOLS_TUNE_SEARCH_SPACE_H
 
 #include "tools/tune/assessment.h"
+#include "tools/tune/extra_settings.h"
 
-enum { EXTRA_COUNT = 4, MAX_CHOICES = 40, MAX_KNOBS = 2 * RMQ_MAX_LIST_ITEMS + EXTRA_COUNT };
-
-/* A setting beyond the tables, which is searched on request. */
-typedef struct extra_setting {
-    const char *name;
-    size_t offset; /* in rmq_config */
-    int64_t least;
-    int64_t most;
-} extra_setting;
-
-extern const extra_setting EXTRA_SETTINGS[EXTRA_COUNT];
+enum { MAX_CHOICES = 40, MAX_KNOBS = 2 * RMQ_MAX_LIST_ITEMS + EXTRA_COUNT };
 
 typedef enum knob_kind { KNOB_DURATION, KNOB_EXTRA, KNOB_THRESHOLD } knob_kind;
 
@@ -32,7 +23,10 @@ typedef struct knob {
 
 typedef struct search_space {
     const rmq_config *present; /* of the first producer that has the strategy on, else the first */
+    const void *homes[HOME_COUNT]; /* that, and the first retry and breaker, or NULL */
     bool has_extra[EXTRA_COUNT];
+    bool has_application_extras; /* of a retry or a breaker */
+    bool has_mixed_applications;
     int64_t error_lookup_ms[RMQ_MAX_LIST_ITEMS]; /* by row; 0 unless errors look that row up */
     bool is_searched[RMQ_MAX_LIST_ITEMS];
     bool has_mixed_tables;
@@ -51,6 +45,7 @@ void space_add_knobs(search_space *space);
 cJSON *space_config_at(const search_space *space, const double *point);
 cJSON *space_present_config(const search_space *space, bool has_strategy);
 cJSON *space_default_config(const search_space *space);
+cJSON *space_without_strategy(const search_space *space, const cJSON *config);
 
 /* The coordinate that picks this choice; of the durations, that holds for the first knob alone. */
 double knob_place(const knob *dial, size_t choice);

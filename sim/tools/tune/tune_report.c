@@ -1,7 +1,9 @@
 /* What `tune` found, as JSON. */
 #include <ctype.h>
 
+#include "model/scenario/limits.h"
 #include "support/json_parts.h"
+#include "support/json_text.h"
 #include "tools/study/measure.h"
 #include "tools/tune/tuning.h"
 #include "views/report/report.h"
@@ -110,11 +112,12 @@ static bool dominates(const figure_values *a, const figure_values *b, bool wins_
 static bool is_on_front(const tuning *self, const candidate *own) {
     VECTOR_EACH (const candidate, other, &self->search.tried) {
         bool wins_a_tie = own != self->winner && (other == self->winner || other < own);
-        if (dominates(&other->measured.means, &own->measured.means, wins_a_tie)) {
+        if (!other->measured.is_overrun &&
+            dominates(&other->measured.means, &own->measured.means, wins_a_tie)) {
             return false;
         }
     }
-    return true;
+    return !own->measured.is_overrun;
 }
 
 static int by_isolation(const void *left, const void *right) {
@@ -195,10 +198,14 @@ static void put_java_value(rmq_buffer *out, const cJSON *value) {
     }
 }
 
+static bool is_idle_table(const cJSON *config, const cJSON *setting) {
+    return cJSON_IsArray(setting) && !cJSON_IsTrue(figure_at(config, "sendLatencyFaultEnable"));
+}
+
 static cJSON *java_lines(const cJSON *config) {
     cJSON *lines = cJSON_CreateArray();
     JSON_EACH (setting, config) {
-        if (cJSON_IsArray(setting) && !cJSON_IsTrue(figure_at(config, "sendLatencyFaultEnable"))) {
+        if (is_idle_table(config, setting) || home_of_key(setting->string) != IN_CONFIG) {
             continue;
         }
         rmq_buffer value = EMPTY_BUFFER;
@@ -208,6 +215,42 @@ static cJSON *java_lines(const cJSON *config) {
         rmq_buffer_free(&value);
     }
     return lines;
+}
+
+static cJSON *resilience4j_lines(const cJSON *config) {
+    static const char *const PREFIXES[HOME_COUNT] = {
+        [IN_RETRY] = "retry", [IN_BREAKER] = "circuitbreaker"};
+    cJSON *lines = cJSON_CreateArray();
+    JSON_EACH (setting, config) {
+        const char *prefix = PREFIXES[home_of_key(setting->string)];
+        if (prefix) {
+            char *value = json_print(setting, JSON_EXACT);
+            json_add_line(lines, "resilience4j.%s.instances.NAME%s=%s%s", prefix,
+                          strchr(setting->string, '.'), value,
+                          strstr(setting->string, ".waitDuration") ? "ms" : "");
+            free(value);
+        }
+    }
+    return lines;
+}
+
+/* For each scenario, what --set takes to run it with the advice. */
+static cJSON *assignment_lists(const scenario_list *plans, const cJSON *config) {
+    cJSON *lists = cJSON_CreateArray();
+    for (size_t i = 0; i < plans->count; i++) {
+        cJSON *assignments = assignments_for(plans->items[i], config);
+        cJSON *lines = cJSON_CreateArray();
+        JSON_EACH (setting, assignments) {
+            char *value = json_print(setting, JSON_EXACT);
+            if (!is_idle_table(config, setting)) {
+                json_add_line(lines, "%s=%s", setting->string, value);
+            }
+            free(value);
+        }
+        cJSON_AddItemToArray(lists, lines);
+        cJSON_Delete(assignments);
+    }
+    return lists;
 }
 
 static void add_goal(cJSON *report, const goal *aim) {
@@ -253,6 +296,23 @@ static void add_inputs(cJSON *report, cJSON *warnings, const tuning *self) {
     }
 }
 
+static void warn_of_search(cJSON *warnings, const tuning *self) {
+    size_t overrun = 0;
+    VECTOR_EACH (const candidate, each, &self->search.tried) {
+        overrun += each->measured.is_overrun;
+    }
+    if (overrun > 0) {
+        json_add_line(warnings,
+                      "%zu of the candidates could not be used: a run had more than %d requests "
+                      "open at once, which is the limit.",
+                      overrun, MAX_OPEN_REQUESTS);
+    }
+    if (self->space.has_mixed_applications) {
+        json_add_line(warnings, "The workloads' present retries or breakers differ. Each was "
+                                "measured with its own; the search starts from the first.");
+    }
+}
+
 cJSON *tune_report(const tuning *self) {
     contender advice = advised(self);
     cJSON *config = advice == WINNER
@@ -267,11 +327,16 @@ cJSON *tune_report(const tuning *self) {
     cJSON *report = cJSON_CreateObject();
     cJSON_AddNumberToObject(report, "format", REPORT_FORMAT);
     add_inputs(report, warnings, self);
+    warn_of_search(warnings, self);
     cJSON_AddBoolToObject(report, "passed", !unmet->child);
     cJSON_AddStringToObject(report, "verdict", VERDICT_NAMES[self->verdict]);
     cJSON_AddBoolToObject(report, "changed", advice == WINNER);
     json_set(report, "recommended", config);
     json_set(report, "java", java_lines(config));
+    if (self->space.has_application_extras) {
+        json_set(report, "resilience4j", resilience4j_lines(config));
+        json_set(report, "set", assignment_lists(&self->request->plans, config));
+    }
     json_set(report, "rows", describe_rows(self, config));
     json_set(report, "unmet", unmet);
     json_set(report, "binding", binding_constraints(self, as_searched));

@@ -91,6 +91,27 @@ static void put_tables(rmq_buffer *out, const cJSON *report) {
     table_finish(&rows, out);
 }
 
+static void put_application_advice(rmq_buffer *out, const cJSON *report) {
+    if (!figure_at(report, "resilience4j")) {
+        return;
+    }
+    text_put(out, "\nIn application.properties, with your instance's NAME\n");
+    JSON_EACH (line, figure_at(report, "resilience4j")) {
+        text_put(out, "  %s\n", line->valuestring);
+    }
+    const cJSON *name = json_first(figure_at(report, "scenarios"));
+    JSON_EACH (assignments, figure_at(report, "set")) {
+        text_put(out, "\n");
+        text_put_line(out, "To run %s with the advice, add", name->valuestring);
+        JSON_EACH (each, assignments) {
+            text_put(out, "  --set");
+            text_put_shell_word(out, each->valuestring);
+            text_put(out, "%s\n", each->next ? " \\" : "");
+        }
+        name = name->next;
+    }
+}
+
 static void put_advice(rmq_buffer *out, const cJSON *report) {
     if (cJSON_IsTrue(figure_at(report, "recommended.sendLatencyFaultEnable"))) {
         put_tables(out, report);
@@ -100,7 +121,17 @@ static void put_advice(rmq_buffer *out, const cJSON *report) {
         JSON_EACH (line, figure_at(report, "java")) {
             text_put(out, "  %s\n", line->valuestring);
         }
+        put_application_advice(out, report);
     }
+}
+
+/* The report lists the figures of the front first. */
+static const char *front_figure(const cJSON *report, size_t figure) {
+    return json_item_at(report, "judged.present.figures", figure)->string;
+}
+
+static bool is_on_requests(const cJSON *report) {
+    return strcmp(front_figure(report, FIGURE_FAILED), REQUESTS_NOT_OK) == 0;
 }
 
 static void put_judgement(rmq_buffer *out, const cJSON *report) {
@@ -126,7 +157,10 @@ static void put_judgement(rmq_buffer *out, const cJSON *report) {
 static void put_scenarios(rmq_buffer *out, const cJSON *report) {
     text_put(out, "\nBy scenario: present settings -> %s\n", label_of(report, WINNER));
     table rows = {.alignment = "lrrr"};
-    table_add_headings(&rows, "Scenario|sends.failed|latencyMs.p99|isolatedWhileHealthyMs");
+    table_add(&rows, "Scenario");
+    for (size_t figure = 0; figure < FRONT_FIGURES; figure++) {
+        table_add(&rows, "%s", front_figure(report, figure));
+    }
     for (size_t i = 0; i < json_size_at(report, "scenarios"); i++) {
         table_add(&rows, "%s", json_item_at(report, "scenarios", i)->valuestring);
         for (int figure = 0; figure < FRONT_FIGURES; figure++) {
@@ -139,6 +173,20 @@ static void put_scenarios(rmq_buffer *out, const cJSON *report) {
         }
     }
     table_finish(&rows, out);
+}
+
+/* The values of the retry and the breaker, in the order of the advice. No cell if it has none. */
+static void add_application_cell(table *rows, const cJSON *config) {
+    rmq_buffer values = EMPTY_BUFFER;
+    JSON_EACH (setting, config) {
+        if (cJSON_IsNumber(setting) && home_of_key(setting->string) != IN_CONFIG) {
+            text_put(&values, "%s%g", values.size ? " " : "", setting->valuedouble);
+        }
+    }
+    if (values.size > 0) {
+        table_add(rows, "%s", rmq_buffer_text(&values));
+    }
+    rmq_buffer_free(&values);
 }
 
 static void add_front_row(table *rows, const cJSON *point, const char *remark) {
@@ -154,15 +202,23 @@ static void add_front_row(table *rows, const cJSON *point, const char *remark) {
               cJSON_IsTrue(figure_at(point, "config.sendLatencyFaultEnable"))
                   ? rmq_buffer_text(&durations)
                   : "strategy off");
+    add_application_cell(rows, figure_at(point, "config"));
     table_add(rows, "%s", remark);
     rmq_buffer_free(&durations);
 }
 
 static void put_front(rmq_buffer *out, const cJSON *report) {
     size_t count = json_size_at(report, "front");
+    if (count == 0) {
+        return;
+    }
     size_t stride = (count + SHOWN_FRONT_POINTS - 1) / SHOWN_FRONT_POINTS;
-    table rows = {.alignment = "rrrll"};
-    table_add_headings(&rows, "failed|p99 ms|needless ms|notAvailableDuration|");
+    bool has_application = figure_at(report, "resilience4j") != NULL;
+    table rows = {.alignment = has_application ? "rrrlll" : "rrrll"};
+    table_add(&rows, "%s", is_on_requests(report) ? "not ok" : "failed");
+    table_add_headings(&rows, has_application
+                                  ? "p99 ms|needless ms|notAvailableDuration|Resilience4j|"
+                                  : "p99 ms|needless ms|notAvailableDuration|");
     const cJSON *best = figure_at(report, "judged.best.config");
     size_t index = 0;
     JSON_EACH (point, figure_at(report, "front")) {
@@ -198,8 +254,9 @@ void tune_put_text(rmq_buffer *out, const cJSON *report) {
 
 static void plot_point(plot *figure, const cJSON *point) {
     PLOT_ROW(figure, json_figure_at(point, "figures.isolatedWhileHealthyMs") / 1000,
-             json_figure_at(point, "figures.sends.failed"),
-             json_figure_at(point, "figures.latencyMs.p99"), json_size_at(point, "unmet") == 0);
+             json_figure_at(json_item_at(point, "figures", FIGURE_FAILED), ""),
+             json_figure_at(json_item_at(point, "figures", FIGURE_TAIL), ""),
+             json_size_at(point, "unmet") == 0);
 }
 
 void tune_plot(const cJSON *report, plot_folder *folder) {
@@ -217,6 +274,10 @@ void tune_plot(const cJSON *report, plot_folder *folder) {
     for (size_t who = 0; who < CONTENDER_COUNT; who++) {
         labels[who] = label_of(report, who);
         plot_point(&figure, figure_at(figure_at(report, "search"), CONTENDER_KEYS[who]));
+    }
+    if (is_on_requests(report)) {
+        static const char *const MEASURES[] = {"requests not ok in a run", "p99 of requests, ms"};
+        plot_set_texts(&figure, "measure", MEASURES, RMQ_COUNT(MEASURES), 40);
     }
     plot_set_texts(&figure, "contender", labels, CONTENDER_COUNT, 24);
     plot_save(&figure, folder, NULL);

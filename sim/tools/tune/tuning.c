@@ -21,13 +21,22 @@ size_t tune_run_count(const tune_request *request) {
 
 static bool prepare(tuning *self, problem *trouble) {
     const tune_request *request = self->request;
-    if (!goal_read(&self->aim, request->objective, &request->constraints, trouble) ||
+    bool has_requests = false;
+    bool has_transactions = false;
+    for (size_t i = 0; i < request->plans.count; i++) {
+        has_requests |= request->plans.items[i]->has_managed_requests;
+        has_transactions |= request->plans.items[i]->has_transactions;
+    }
+    if (!goal_read(&self->aim, has_requests, request->objective, &request->constraints, trouble) ||
         !space_init(&self->space, &request->plans, request->extras, trouble)) {
         return false;
     }
     for (size_t i = 0; i < request->plans.count; i++) {
         for (size_t figure = 0; figure < self->aim.figure_count; figure++) {
-            check_figure_path(request->plans.items[i], self->aim.paths[figure], trouble);
+            const char *path = self->aim.paths[figure];
+            if (!has_transactions || !figure_needs_transactions(request->plans.items[i], path)) {
+                check_figure_path(request->plans.items[i], path, trouble);
+            }
         }
     }
     self->bed = (test_bed){&request->plans,  &self->aim,
@@ -40,19 +49,50 @@ static bool prepare(tuning *self, problem *trouble) {
     return trouble->status == STATUS_OK;
 }
 
-static bool demands_harm(const expectation_spec *wanted) {
-    static const char *const HARMS[] = {"sends.failed", "sends.notStoreOk", "sends.retried",
-                                        "errors."};
+static bool has_any(const char *path, const char *const *parts) {
+    while (*parts && !strstr(path, *parts)) {
+        parts++;
+    }
+    return *parts != NULL;
+}
+
+static bool demands_harm(const scenario *plan, const expectation_spec *wanted) {
+    static const char *const HARMS[] = {"sends.failed",
+                                        "sends.notStoreOk",
+                                        "sends.retried",
+                                        "errors.",
+                                        "requests.failed",
+                                        "requests.rejected",
+                                        "requests.outbox",
+                                        "requests.late",
+                                        "requests.duplicates",
+                                        "requests.undelivered",
+                                        "requests.retries",
+                                        "requests.backlogFull",
+                                        "requests.circuitOpen",
+                                        "requests.amplification",
+                                        "requests.latencyMs",
+                                        "transactions.notRun",
+                                        "transactions.check",
+                                        "transactions.committedButNotVisible",
+                                        "transactions.visibleWithoutCommit",
+                                        "transactions.duplicates",
+                                        "transactions.discarded",
+                                        "transactions.undecided",
+                                        NULL};
+    static const char *const HARMS_OF_A_RETRY[] = {"refusals.", "stored.duplicates",
+                                                   "stored.failedButStored", NULL};
+    if (strstr(wanted->path, "requests.ok")) {
+        return wanted->test == AT_MOST || wanted->test == BELOW ||
+               (wanted->test == EQUAL && wanted->bound == 0);
+    }
     bool rules_out_none =
         wanted->test == ABOVE
             ? wanted->bound >= 0
             : (wanted->test == AT_LEAST || wanted->test == EQUAL) && wanted->bound > 0;
-    for (size_t i = 0; rules_out_none && i < RMQ_COUNT(HARMS); i++) {
-        if (strstr(wanted->path, HARMS[i])) {
-            return true;
-        }
-    }
-    return false;
+    return rules_out_none &&
+           (has_any(wanted->path, HARMS) ||
+            (plan->has_managed_requests && has_any(wanted->path, HARMS_OF_A_RETRY)));
 }
 
 /* The replay of an incident expects its failures. They are what is to be tuned away. */
@@ -63,7 +103,7 @@ static bool waive_expected_harm(tuning *self) {
         const scenario *plan = self->request->plans.items[i];
         VECTOR_EACH (expectation_spec, wanted, &plan->expectations) {
             char *text = text_format(EXPECTATION_NAME, plan->name, wanted->text);
-            if (demands_harm(wanted) && !json_has_line(as_written.unmet_texts, text)) {
+            if (demands_harm(plan, wanted) && !json_has_line(as_written.unmet_texts, text)) {
                 json_add_line(self->bed.waived, "%s", text);
             }
             free(text);
@@ -108,8 +148,17 @@ static bool find_reached_rows(tuning *self) {
 
 static void search_tables(tuning *self) {
     search_try(&self->search, cJSON_Duplicate(self->configs[STRATEGY_OFF], true));
+    /* Every point has the strategy on. A better retry may not need it, which the last try shows. */
+    bool keeps_a_try = self->space.has_application_extras && self->search.budget > 2;
+    self->search.budget -= keeps_a_try;
     if (self->space.knob_count > 0) {
         (self->request->is_random ? search_at_random : search_with_optimiser)(&self->search);
+    }
+    self->search.budget += keeps_a_try;
+    if (keeps_a_try && self->search.has_best) {
+        cJSON *best = space_config_at(&self->space, self->search.best_point);
+        search_try(&self->search, space_without_strategy(&self->space, best));
+        cJSON_Delete(best);
     }
 }
 
@@ -189,7 +238,7 @@ static bool hold_final(tuning *self) {
 }
 
 static tune_verdict verdict_on(const goal *aim, const assessment *own, const assessment *present) {
-    bool breaks_one = own->unmet > present->unmet;
+    bool breaks_one = own->is_overrun || own->unmet > present->unmet;
     for (size_t i = 0; i < aim->limit_count; i++) {
         breaks_one |= limit_excess(aim, &aim->limits[i], &own->means, &present->means) >
                       fmax(limit_excess(aim, &aim->limits[i], &present->means, &present->means), 0);
