@@ -8,8 +8,7 @@ from pathlib import Path
 from installed import output_of
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "net"))
-sys.modules.pop("harness", None)  # `served` has a module of that name too
-from served import ROOT, Case, scenario  # noqa: E402
+from served import ROOT, Case, scenario  # type: ignore  # noqa: E402
 
 PROGRAM = Path(os.environ.get("RMQSIM_BUILD", ROOT / "build")) / "tests" / "package" / "payments"
 EXPECTED = """executing p1

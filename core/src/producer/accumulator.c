@@ -57,9 +57,9 @@ void rmq_accumulator_configure(rmq_accumulator *accumulator, const rmq_config *c
 
 static bool keys_are_equal(const rmq_batch_key *a, const rmq_batch_key *b) {
     return a->broker == b->broker && a->queue_id == b->queue_id &&
-           a->waits_for_store == b->waits_for_store && !a->tags.data == !b->tags.data &&
-           rmq_span_equals(a->tags, b->tags) && rmq_span_equals(a->topic, b->topic) &&
-           rmq_span_equals(a->queue_topic, b->queue_topic);
+           a->waits_for_store == b->waits_for_store && rmq_span_equals(a->tags, b->tags) &&
+           rmq_span_equals(a->topic, b->topic) && rmq_span_equals(a->queue_topic, b->queue_topic) &&
+           !a->tags.data == !b->tags.data;
 }
 
 static uint32_t mix(uint32_t hash, int32_t part) {
@@ -80,7 +80,10 @@ static uint32_t hash_of(const rmq_batch_key *key) {
 }
 
 static rmq_span keep(char **at, rmq_span text) {
-    rmq_span kept = {text.data ? *at : NULL, text.size};
+    if (!text.data) {
+        return text;
+    }
+    rmq_span kept = {*at, text.size};
     *at = rmq_span_copy(*at, text) + 1; /* past a terminator */
     return kept;
 }

@@ -222,7 +222,8 @@ rmq_status rmq_config_set(rmq_config *config, const char *name, const char *valu
     }
     const uint8_t *switches = (const uint8_t *)config->release;
     if (row->handling == NO_EFFECT || (row->switch_offset && !switches[row->switch_offset])) {
-        bool is_same = memcmp(&changed, config, sizeof changed) == 0;
+        bool is_same = rmq_span_equals((rmq_span){(const char *)&changed, sizeof changed},
+                                       (rmq_span){(const char *)config, sizeof changed});
         return row->takes_default_anywhere && is_same ? RMQ_OK : RMQ_ERR_IGNORED;
     }
     if (!rmq_can_compress(rmq_compression_named(changed.compress_type))) {

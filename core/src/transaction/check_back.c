@@ -47,7 +47,10 @@ static void run(rmq_task *task, rmq_thread *thread) {
 
 /* A NUL-terminated copy, in room that has been reserved. Null stays null. */
 static rmq_span keep(rmq_buffer *texts, rmq_span text) {
-    rmq_span copy = {text.data ? texts->data + texts->size : NULL, text.size};
+    if (!text.data) {
+        return text;
+    }
+    rmq_span copy = {texts->data + texts->size, text.size};
     rmq_buffer_put(texts, text);
     rmq_buffer_put_char(texts, '\0');
     return copy;

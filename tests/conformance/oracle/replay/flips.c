@@ -19,7 +19,7 @@ static const struct {
     {"unreachable_stays_isolated", "5.1.3"}, /* no reachable flag */
     {"late_connect_fails_twice", "5.2.0"},   /* no connect outlasts its call */
     {"reflects_in_hash_order", "4.9.8"},     /* with the broker's name, no two fields collide */
-    {"reflects_in_hash_order", "5.1.0"},
+    {"reflects_in_hash_order", "5.1.0"},     {"half_lacks_namespace", "4.5.0"}, /* no namespace */
 };
 
 static uint8_t value_of(const rmq_release *release, size_t index) {
