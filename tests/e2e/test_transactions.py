@@ -165,6 +165,13 @@ class Transactions(Case):
         report = self.assert_outcome(case, "checkedAgain", committedButNotVisible=0)
         self.assertLessEqual(report["transactions"]["duplicates"], 10 * 11)
 
+    def test_so_does_one_that_has_copied_them_and_not_yet_asked_for_the_offsets(self):
+        faults = fault("1s", "crash", "a1", "39s"), fault("49s", "crash", "a0")
+        case = plan(
+            *faults, broker=PAIR, workload={"from": "5s", "count": 7}, duration="2m", unknown=1
+        )
+        self.assert_outcome(case, "checkedAgain", visible=7, checkBacks=14, duplicates=7)
+
 
 if __name__ == "__main__":
     unittest.main()

@@ -233,9 +233,10 @@ static void note_listing(timer *closing) {
     site->was_listed_at_closing = is_listed_as_master(site);
 }
 
-/* TCP gives up within half an hour; before that come the listener's own time, and a frozen process.
+/* TCP gives up within half an hour; before that come the listener's own time, and any fault that
+ * ends.
  */
-static int64_t end_patience_us(const scenario *plan) {
+static int64_t patience_us(const scenario *plan) {
     int64_t listener_us = 0;
     int64_t fault_us = 0;
     VECTOR_EACH (const producer_spec, producer, &plan->producers) {
@@ -263,8 +264,7 @@ void site_init(broker_site *site, deployment *fleet, size_t index) {
         add_group(site);
     }
     if (plan->has_transactions) {
-        site->halves =
-            (half_store){(uint32_t)index, site->group, on_half, site, end_patience_us(plan)};
+        site->halves = (half_store){(uint32_t)index, site->group, on_half, site, patience_us(plan)};
     }
     for (size_t rank = 0; rank < spec_of(site)->replica_count; rank++) {
         site_add_process(site, rank, 0);

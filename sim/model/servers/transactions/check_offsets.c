@@ -76,8 +76,10 @@ static void ask_master(task *syncing) {
 
 void offsets_start_syncing(transaction_service *own) {
     int64_t period_us = sync_period_us(own->host->settings);
-    int64_t first_us =
-        own->host->settings->release.syncs_offsets_slowly ? period_us : 3 * US_PER_SECOND;
+    bool has_just_booted = service_now_us(own) - own->host->booted_us < period_us;
+    int64_t first_us = own->host->settings->release.syncs_offsets_slowly && has_just_booted
+                           ? period_us
+                           : 3 * US_PER_SECOND;
     own->to_master = (uplink){own->host->service.self, own->master_address.text, true,
                               .on_reply = take_offsets, .owner = own};
     service_after(own, &own->syncing, service_first_wait_us(own, first_us, period_us), ask_master);

@@ -1,5 +1,8 @@
 #include "model/servers/transactions/half_store.h"
 
+/* A slave that is further behind is taken to copy a half message and its op together. */
+static const int64_t CATCH_UP_US = 60 * US_PER_SECOND;
+
 static int replica_count(const half_store *store) {
     return store->group ? store->group->count : 1;
 }
@@ -57,24 +60,44 @@ static bool is_certain(const half_store *store, const queue_place *op, int64_t n
     return is_everywhere;
 }
 
-static bool is_half_needed(const half_store *store, const half_entry *half, int64_t now_us) {
-    bool may_be_ended = half->awaits_end && now_us - half->at.stored_us < store->end_patience_us;
+/*
+ * Whether some replica's checker could yet read it. One that lacks it may still copy it, and become
+ * master before it has asked for the offsets.
+ */
+static bool may_be_read(const half_store *store, const queue_place *record, bool is_op,
+                        bool may_be_copied) {
+    replica_set holders = 0;
+    replica_set behind = 0;
     for (int rank = 0; rank < replica_count(store); rank++) {
-        if ((may_be_ended || half->at.offset >= store->saved[rank].half) &&
-            half_store_holds(store, rank, &half->at)) {
-            return !is_certain(store, &half->op, now_us);
+        const queue_offsets *saved = &store->saved[rank];
+        holders |= half_store_holds(store, rank, record) ? replica_bit(rank) : 0;
+        behind |= record->offset >= (is_op ? saved->op : saved->half) ? replica_bit(rank) : 0;
+    }
+    return (holders & behind) || (holders && behind && may_be_copied);
+}
+
+static bool is_held(const half_store *store, const queue_place *record) {
+    for (int rank = 0; rank < replica_count(store); rank++) {
+        if (half_store_holds(store, rank, record)) {
+            return true;
         }
     }
     return false;
 }
 
+/* A replica that copies a half message late gets its op too; without an op it would check again. */
+static bool is_half_needed(const half_store *store, const half_entry *half, int64_t now_us) {
+    int64_t age_us = now_us - half->at.stored_us;
+    bool is_awaited = half->awaits_end && age_us < store->patience_us && is_held(store, &half->at);
+    bool may_be_copied =
+        age_us < (half->op.stored_us == NEVER_US ? store->patience_us : CATCH_UP_US);
+    return !is_certain(store, &half->op, now_us) &&
+           (is_awaited || may_be_read(store, &half->at, false, may_be_copied));
+}
+
 static bool is_op_needed(const half_store *store, const op_entry *op, int64_t now_us) {
-    for (int rank = 0; rank < replica_count(store); rank++) {
-        if (op->at.offset >= store->saved[rank].op && half_store_holds(store, rank, &op->at)) {
-            return !is_certain(store, &op->at, now_us);
-        }
-    }
-    return false;
+    return !is_certain(store, &op->at, now_us) &&
+           may_be_read(store, &op->at, true, now_us - op->at.stored_us < CATCH_UP_US);
 }
 
 /* The last entry that a replica is sure to keep says where its queue ends. `next` may be NULL. */

@@ -46,8 +46,8 @@ typedef struct half_store {
     const replica_group *group; /* NULL for a lone master that can lose nothing */
     void (*observe)(void *context, const half_note *note);
     void *context;
-    int64_t end_patience_us; /* how long an END_TRANSACTION that is due may take to come */
-    size_t max_bytes;        /* past it, further half messages are refused; 0 for no limit */
+    int64_t patience_us; /* for an END_TRANSACTION that is due, and for a replica that is away */
+    size_t max_bytes;    /* past it, further half messages are refused; 0 for no limit */
 
     VECTOR(half_entry) halves; /* both in the order of writing */
     VECTOR(op_entry) ops;
