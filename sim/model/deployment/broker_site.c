@@ -252,6 +252,14 @@ static int64_t patience_us(const scenario *plan) {
     return 1800 * US_PER_SECOND + listener_us + fault_us;
 }
 
+static int64_t longest_timeout_us(const broker_spec *spec) {
+    int64_t longest_us = 0;
+    for (size_t rank = 0; rank < spec->replica_count; rank++) {
+        longest_us = later_us(longest_us, spec->replicas[rank].settings.transactions.timeout_us);
+    }
+    return longest_us;
+}
+
 void site_init(broker_site *site, deployment *fleet, size_t index) {
     const scenario *plan = fleet->record->plan;
     *site = (broker_site){fleet, index};
@@ -264,7 +272,9 @@ void site_init(broker_site *site, deployment *fleet, size_t index) {
         add_group(site);
     }
     if (plan->has_transactions) {
-        site->halves = (half_store){(uint32_t)index, site->group, on_half, site, patience_us(plan)};
+        site->halves = (half_store){(uint32_t)index,   site->group,
+                                    on_half,           site,
+                                    patience_us(plan), longest_timeout_us(spec_of(site))};
     }
     for (size_t rank = 0; rank < spec_of(site)->replica_count; rank++) {
         site_add_process(site, rank, 0);

@@ -12,25 +12,44 @@ enum { GO_ON = -1, END_ROUND = -2 };
 
 static void begin_round(task *wake);
 
+/* An op that has been trimmed is readable, and older than the round. */
 static void read_ops(transaction_service *own) {
     check_round *round = &own->round;
-    int left = OPS_IN_A_READ;
-    round->last_op_us = NEVER_US;
-    VECTOR_EACH (const op_entry, op, &own->store->ops) {
-        if (op->at.offset < round->op_to || !half_store_holds(own->store, own->rank, &op->at)) {
+    int64_t to = earlier_us(round->op_to + OPS_IN_A_READ, own->ends.op);
+    int64_t last_us = round->start_us;
+    VECTOR_EACH (const queue_place, op, &own->store->ops) {
+        if (op->offset < round->op_to || !half_store_holds(own->store, own->rank, op)) {
             continue;
         }
-        if (left-- == 0 || !queue_can_read(own, &op->at)) {
-            return;
+        if (op->offset >= to || !queue_can_read(own, op)) {
+            to = earlier_us(to, op->offset);
+            break;
         }
-        round->op_to = op->at.offset + 1;
-        round->last_op_us = op->at.stored_us;
+        last_us = op->stored_us;
+    }
+    round->last_op_us = to > round->op_to ? last_us : NEVER_US;
+    round->op_to = to;
+}
+
+static void read_ops_up_to(transaction_service *own, int64_t offset) {
+    while (own->round.op_to < offset && own->round.last_op_us != NEVER_US) {
+        read_ops(own);
     }
 }
 
-static bool has_read_op_of(const transaction_service *own, const half_entry *half) {
+static bool has_op_ahead(const transaction_service *own, const half_entry *half) {
     return half->op.stored_us != NEVER_US && half->op.offset >= own->round.op_from &&
-           half->op.offset < own->round.op_to && half_store_holds(own->store, own->rank, &half->op);
+           half_store_holds(own->store, own->rank, &half->op);
+}
+
+static bool has_read_op_of(const transaction_service *own, const half_entry *half) {
+    return has_op_ahead(own, half) && half->op.offset < own->round.op_to;
+}
+
+static bool is_too_young(const transaction_service *own, const half_entry *half, int64_t age_ms) {
+    bool has_immunity = half->message && half->message->immunity_ms != NO_IMMUNITY;
+    return wall_ms_at(own, half->at.stored_us) >= wall_ms_at(own, own->round.start_us) ||
+           (!has_immunity && age_ms >= 0 && age_ms < rules_of(own)->timeout_us / US_PER_MS);
 }
 
 static bool can_write(const transaction_service *own) {
@@ -78,10 +97,6 @@ static int64_t look_at_undecided(transaction_service *own, half_entry half, int6
     int64_t timeout_us = rules_of(own)->timeout_us;
     bool has_immunity = half.message->immunity_ms != NO_IMMUNITY;
     int64_t immunity_ms = has_immunity ? half.message->immunity_ms : timeout_us / US_PER_MS;
-    if (wall_ms_at(own, half.at.stored_us) >= wall_ms_at(own, round->start_us) ||
-        (!has_immunity && age_ms >= 0 && age_ms < immunity_ms)) {
-        return END_ROUND;
-    }
     bool is_immune = has_immunity && age_ms < immunity_ms;
     bool has_read_enough = round->last_op_us == NEVER_US
                                ? age_ms > immunity_ms
@@ -106,11 +121,21 @@ static int64_t look_at(transaction_service *own, const half_entry *half) {
         !queue_can_read(own, &half->at)) {
         return END_ROUND;
     }
-    if (!half->message || has_read_op_of(own, half)) {
+    read_ops_up_to(own, half->ops_before);
+    if (has_read_op_of(own, half) || (!half->message && !has_op_ahead(own, half))) {
         return GO_ON;
     }
-    int64_t age_ms = wall_ms_at(own, service_now_us(own)) - half->message->born_ms;
-    if (half->check_times < rules_of(own)->check_max && age_ms <= FILE_RESERVED_MS) {
+    int64_t age_ms = wall_ms_at(own, service_now_us(own)) - half->born_ms;
+    bool has_checks_left =
+        half->check_times < rules_of(own)->check_max && age_ms <= FILE_RESERVED_MS;
+    if (has_checks_left && is_too_young(own, half, age_ms)) {
+        return END_ROUND;
+    }
+    if (!half->message) { /* its op is certain to be found */
+        read_ops_up_to(own, half->op.offset + 1);
+        return GO_ON;
+    }
+    if (has_checks_left) {
         return look_at_undecided(own, *half, age_ms);
     }
     service_note(own, HALF_DISCARDED, half->message);
@@ -127,10 +152,9 @@ static void close_round(transaction_service *own) {
 static void end_round(transaction_service *own) {
     const check_round *round = &own->round;
     own->consumed = (queue_offsets){round->half, round->op_to};
-    VECTOR_EACH (const op_entry, op, &own->store->ops) {
-        if (op->last_half >= round->half && op->at.offset >= round->op_from &&
-            half_store_holds(own->store, own->rank, &op->at)) {
-            own->consumed.op = earlier_us(own->consumed.op, op->at.offset);
+    VECTOR_EACH (const half_entry, half, &own->store->halves) {
+        if (half->at.offset >= round->half && has_read_op_of(own, half)) {
+            own->consumed.op = earlier_us(own->consumed.op, half->op.offset);
         }
     }
     close_round(own);

@@ -29,6 +29,7 @@ verdict half_check_room(const broker *node) {
 
 static half_entry *add_entry(transaction_service *own, half_entry entry) {
     entry.op.stored_us = NEVER_US;
+    entry.born_ms = entry.message->born_ms;
     entry.message->facts.newest = entry.at.place;
     entry.message->facts.is_skipped = entry.at.offset < own->consumed.half;
     half_entry *added = VECTOR_ADD(&own->store->halves);
@@ -70,7 +71,7 @@ half_entry *half_write_again(transaction_service *own, half_message *message, in
                                               message->header.values[RMQ_SEND_PROPERTIES]);
     message->holds++;
     return add_entry(own, (half_entry){queue_write(own, &own->ends.half, bytes), log_offset,
-                                       message, check_times});
+                                       message, .check_times = check_times});
 }
 
 /* Where masters are elected, only what is confirmed reaches a queue: CommitLog.getConfirmOffset */

@@ -21,8 +21,8 @@ queue_offsets half_store_ends(const half_store *store, int rank) {
     VECTOR_EACH (const half_entry, half, &store->halves) {
         ends.half = half_store_holds(store, rank, &half->at) ? half->at.offset + 1 : ends.half;
     }
-    VECTOR_EACH (const op_entry, op, &store->ops) {
-        ends.op = half_store_holds(store, rank, &op->at) ? op->at.offset + 1 : ends.op;
+    VECTOR_EACH (const queue_place, op, &store->ops) {
+        ends.op = half_store_holds(store, rank, op) ? op->offset + 1 : ends.op;
     }
     return ends;
 }
@@ -91,13 +91,13 @@ static bool is_half_needed(const half_store *store, const half_entry *half, int6
     bool is_awaited = half->awaits_end && age_us < store->patience_us && is_held(store, &half->at);
     bool may_be_copied =
         age_us < (half->op.stored_us == NEVER_US ? store->patience_us : CATCH_UP_US);
-    return !is_certain(store, &half->op, now_us) &&
+    return (half->message->immunity_ms != NO_IMMUNITY || !is_certain(store, &half->op, now_us)) &&
            (is_awaited || may_be_read(store, &half->at, false, may_be_copied));
 }
 
-static bool is_op_needed(const half_store *store, const op_entry *op, int64_t now_us) {
-    return !is_certain(store, &op->at, now_us) &&
-           may_be_read(store, &op->at, true, now_us - op->at.stored_us < CATCH_UP_US);
+static bool is_op_needed(const half_store *store, const queue_place *op, int64_t now_us) {
+    return !is_certain(store, op, now_us) &&
+           may_be_read(store, op, true, now_us - op->stored_us < CATCH_UP_US);
 }
 
 /* The last entry that a replica is sure to keep says where its queue ends. `next` may be NULL. */
@@ -112,15 +112,21 @@ static bool marks_an_end(const half_store *store, const queue_place *own, const 
 
 static void trim_halves(half_store *store, int64_t now_us) {
     size_t kept = 0;
+    int64_t ops_before = 0;
     for (size_t i = 0; i < store->halves.count; i++) {
         half_entry *half = &store->halves.items[i];
         if (half->message && !is_half_needed(store, half, now_us)) {
             half_store_release(store, half->message);
             half->message = NULL;
         }
-        if (half->message ||
+        half->ops_before = later_us(half->ops_before, ops_before);
+        ops_before = half->op.stored_us == NEVER_US
+                         ? half->ops_before
+                         : later_us(half->ops_before, half->op.offset + 1);
+        if (half->message || now_us - half->at.stored_us <= store->young_us ||
             marks_an_end(store, &half->at, i + 1 < store->halves.count ? &half[1].at : NULL)) {
             store->halves.items[kept++] = *half;
+            ops_before = 0;
         }
     }
     store->kept_count = store->halves.count = kept;
@@ -129,9 +135,9 @@ static void trim_halves(half_store *store, int64_t now_us) {
 static void trim_ops(half_store *store, int64_t now_us) {
     size_t kept = 0;
     for (size_t i = 0; i < store->ops.count; i++) {
-        const op_entry *op = &store->ops.items[i];
+        const queue_place *op = &store->ops.items[i];
         if (is_op_needed(store, op, now_us) ||
-            marks_an_end(store, &op->at, i + 1 < store->ops.count ? &op[1].at : NULL)) {
+            marks_an_end(store, op, i + 1 < store->ops.count ? op + 1 : NULL)) {
             store->ops.items[kept++] = *op;
         }
     }

@@ -22,17 +22,14 @@ typedef struct half_entry {
     queue_place at;
     int64_t log_offset;    /* by which an END_TRANSACTION names it */
     half_message *message; /* NULL once nothing more can happen to this entry */
+    int64_t born_ms;
     int64_t check_times;
     bool awaits_end;
     bool was_decided;
-    bool was_passed; /* by a checker */
-    queue_place op;  /* the record that says that it is decided */
+    bool was_passed;    /* by a checker */
+    queue_place op;     /* the record that says that it is decided */
+    int64_t ops_before; /* a round that gets here has read so far, for entries that are trimmed */
 } half_entry;
-
-typedef struct op_entry {
-    queue_place at;
-    int64_t last_half; /* the highest queue offset that it names */
-} op_entry;
 
 /* A place in each of the two queues. */
 typedef struct queue_offsets {
@@ -40,17 +37,18 @@ typedef struct queue_offsets {
     int64_t op;
 } queue_offsets;
 
-/* Set the first five fields and zero the rest. */
+/* Set the first six fields and zero the rest. */
 typedef struct half_store {
     uint32_t number;            /* of the broker */
     const replica_group *group; /* NULL for a lone master that can lose nothing */
     void (*observe)(void *context, const half_note *note);
     void *context;
     int64_t patience_us; /* for an END_TRANSACTION that is due, and for a replica that is away */
+    int64_t young_us;    /* the longest transactionTimeOut: a younger entry can stop a round */
     size_t max_bytes;    /* past it, further half messages are refused; 0 for no limit */
 
     VECTOR(half_entry) halves; /* both in the order of writing */
-    VECTOR(op_entry) ops;
+    VECTOR(queue_place) ops;
     queue_offsets saved[MAX_REPLICAS]; /* each replica's consumerOffset.json */
     int master_rank;                   /* of the last to come to office */
     address_text master_address;

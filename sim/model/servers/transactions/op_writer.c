@@ -13,13 +13,12 @@ static int64_t text_bytes(decided_half half) {
 /* An op that lands behind the checker's offset, as it can after a failover, is never read. */
 static void write_op(transaction_service *own, const decided_half *halves, size_t count,
                      int64_t bytes) {
-    op_entry op = {queue_write(own, &own->ends.op, OP_RECORD_BYTES + bytes)};
+    queue_place op = queue_write(own, &own->ends.op, OP_RECORD_BYTES + bytes);
     for (size_t i = 0; i < count; i++) {
         half_entry *half = half_store_find(own->store, own->rank, halves[i].log_offset);
-        if (half && op.at.offset >= own->consumed.op) {
-            half->op = op.at;
+        if (half && op.offset >= own->consumed.op) {
+            half->op = op;
         }
-        op.last_half = later_us(op.last_half, halves[i].queue_offset);
     }
     *VECTOR_ADD(&own->store->ops) = op;
 }
