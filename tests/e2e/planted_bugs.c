@@ -1,5 +1,6 @@
 /* Bugs for the invariant checks to catch. The environment's PLANTED_BUG picks one. */
 #include "model/servers/replication/replica_parts.h"
+#include "model/servers/transactions/half_store.h"
 #include "release/config.h"
 #include "rmq/producer.h"
 
@@ -17,6 +18,7 @@ __typeof__(replica_take_role) __real_replica_take_role, __wrap_replica_take_role
 __typeof__(replica_cut) __real_replica_cut, __wrap_replica_cut;
 __typeof__(sync_set_has) __real_sync_set_has, __wrap_sync_set_has;
 __typeof__(dledger_quorum_offset) __real_dledger_quorum_offset, __wrap_dledger_quorum_offset;
+__typeof__(half_store_trim) __real_half_store_trim, __wrap_half_store_trim;
 
 static void (*callers_on_result)(void *context, const rmq_result *result);
 
@@ -89,5 +91,14 @@ bool __wrap_sync_set_has(replica *own, log_place place) {
 
 int64_t __wrap_dledger_quorum_offset(const replica *own) {
     return is_planted("waits-for-nobody") ? own->log->written : __real_dledger_quorum_offset(own);
+}
+
+/* No bug, but the broker as it really is, against which the trimming is checked. */
+void __wrap_half_store_trim(half_store *store, int64_t now_us) {
+    if (is_planted("never-trims")) {
+        store->kept_count = store->halves.count;
+    } else {
+        __real_half_store_trim(store, now_us);
+    }
 }
 // NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming)

@@ -1,9 +1,15 @@
 """Transactions, from the half message to the last check-back, and what faults make of them."""
 
+import itertools
+import json
+import os
 import unittest
 
-from harness import Case, fault, scenario
+from harness import ROOT, Case, fault, scenario
 
+WITH_BUGS = os.environ.get(
+    "RMQSIM_WITH_BUGS", ROOT / "build" / "tests" / "e2e" / "rmqsim_with_bugs"
+)
 PAIR = {"version": "5.3.3", "enableControllerMode": True, "replicas": ["a0", "a1"]}
 
 
@@ -171,6 +177,26 @@ class Transactions(Case):
             *faults, broker=PAIR, workload={"from": "5s", "count": 7}, duration="2m", unknown=1
         )
         self.assert_outcome(case, "checkedAgain", visible=7, checkBacks=14, duplicates=7)
+
+    def test_forgetting_decided_halves_changes_no_figure(self):
+        brokers = {}, {"version": "5.3.3"}, PAIR, {"enableDLegerCommitLog": True, "replicas": 3}
+        outages = (
+            [fault("20s", "blackhole", length="5s")],
+            [fault("10s", "crash", length="20s"), fault("37s", "crash", length="5s")],
+            [fault("15s", "powerLoss", length="5s")],
+        )
+        never_trims = {**os.environ, "PLANTED_BUG": "never-trims"}
+        for broker, faults, time in itertools.product(
+            brokers, outages, (10, {"p50": 50, "p99": 9000})
+        ):
+            case = plan(*faults, broker=broker, workload={"rate": 20, "threads": 20}, time=time)
+            with self.subTest(case):
+                whole = json.loads(
+                    self.call(case, "--json", binary=WITH_BUGS, env=never_trims).stdout
+                )
+                trimmed = self.report(case)
+                self.assertEqual(trimmed["transactions"], whole["transactions"])
+                self.assertEqual(trimmed["mishaps"], whole["mishaps"])
 
 
 if __name__ == "__main__":

@@ -252,12 +252,13 @@ static int64_t patience_us(const scenario *plan) {
     return 1800 * US_PER_SECOND + listener_us + fault_us;
 }
 
+/* Up to ten minutes, which bounds the memory; beyond that a round may go on where it would stop. */
 static int64_t longest_timeout_us(const broker_spec *spec) {
     int64_t longest_us = 0;
     for (size_t rank = 0; rank < spec->replica_count; rank++) {
         longest_us = later_us(longest_us, spec->replicas[rank].settings.transactions.timeout_us);
     }
-    return longest_us;
+    return earlier_us(longest_us, 600 * US_PER_SECOND);
 }
 
 void site_init(broker_site *site, deployment *fleet, size_t index) {
