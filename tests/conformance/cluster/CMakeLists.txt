@@ -1,6 +1,8 @@
-add_executable(throughput throughput.c)
-target_compile_definitions(throughput PRIVATE _XOPEN_SOURCE=700)
-target_link_libraries(throughput PRIVATE rmq::host)
+foreach(program send_files throughput)
+  add_executable(${program} ${program}.c)
+  target_compile_definitions(${program} PRIVATE _XOPEN_SOURCE=700)
+  target_link_libraries(${program} PRIVATE rmq::host)
+endforeach()
 
 add_test(NAME conformance.cluster.recorded_runs
          COMMAND "${Python3_EXECUTABLE}" -B "${CMAKE_CURRENT_SOURCE_DIR}/test_recorded_runs.py"

@@ -5,7 +5,14 @@ import sys
 import unittest
 from pathlib import Path
 
-from harness import blind_trial, experiments, failovers, prediction
+from harness import (
+    blind_trial,
+    experiments,
+    failovers,
+    prediction,
+    transaction_scenarios,
+    transaction_trial,
+)
 
 RMQSIM = sys.argv.pop()
 
@@ -15,6 +22,7 @@ def lines_of(name):
 
 
 CASES, FIRST_TAKES = lines_of("recorded_runs.jsonl"), lines_of("first_takes.jsonl")
+TRANSACTION_TAKES = lines_of("transaction_takes.jsonl")
 
 
 class RecordedRuns(unittest.TestCase):
@@ -58,6 +66,45 @@ class FirstTakes(unittest.TestCase):
             self.assertEqual(blind_trial.wrong_outcomes(predicted, take["measured"]), [], name)
             misses |= {name} if blind_trial.wrong_amounts(predicted, take["measured"]) else set()
         self.assertEqual(misses, self.KNOWN_MISSES)
+
+
+def without_lengths(scenario):
+    """A take has the true length of each fault."""
+    return {**scenario, "faults": [{**fault, "for": None} for fault in scenario["faults"]]}
+
+
+class TransactionTakes(unittest.TestCase):
+    # docs/fidelity.md says by how much.
+    KNOWN_MISSES = {
+        "all-ack-kill-unsure-533",
+        "controller-kill-533",
+        "kill-unsure-533",
+        "short-timeout-533",
+    }
+
+    def test_every_scenario_has_its_take(self):
+        self.assertEqual(
+            [without_lengths(take["scenario"]) for take in TRANSACTION_TAKES],
+            list(map(without_lengths, transaction_scenarios.SCENARIOS)),
+        )
+
+    def test_every_outcome_is_right_and_no_further_amount_is_off(self):
+        misses = set()
+        for take in TRANSACTION_TAKES:
+            name, measured = take["scenario"]["name"], take["measured"]
+            predicted = transaction_trial.predict(RMQSIM, take)
+            self.assertEqual(transaction_trial.wrong_outcomes(predicted, measured), [], name)
+            misses |= {name} if transaction_trial.wrong_amounts(predicted, measured) else set()
+        self.assertEqual(misses, self.KNOWN_MISSES)
+
+    def test_a_run_without_its_fault_has_the_wrong_outcome(self):
+        take = next(each for each in TRANSACTION_TAKES if each["scenario"]["name"] == "pause-514")
+        healthy = {**take, "scenario": {**take["scenario"], "faults": []}}
+        predicted = transaction_trial.predict(RMQSIM, healthy)
+        self.assertEqual(
+            transaction_trial.wrong_outcomes(predicted, take["measured"]),
+            ["transactions.duplicates: real 12, predicted 0 to 0"],
+        )
 
 
 if __name__ == "__main__":

@@ -6,8 +6,8 @@ import subprocess
 import tempfile
 import time
 
-from . import quiet, recording, remoting, workload
-from .real_group import Group, messages_in
+from . import commit_log, quiet, recording, remoting, workload
+from .real_group import TOPICS, Group
 from .servers import milliseconds
 
 SEEDS = range(1, 16)
@@ -22,13 +22,18 @@ def figure(report, path):
     return report
 
 
-def predict(rmqsim, scenario):
-    """Each figure's values over the seeds: the masters, or else the least and the most."""
+def simulate(rmqsim, scenario):
+    """The report of each seed."""
     with tempfile.NamedTemporaryFile("w", suffix=".json") as file:
         json.dump(scenario, file)
         file.flush()
         command = [rmqsim, "run", file.name, "--json", "--seed"]
-        reports = [json.loads(subprocess.check_output([*command, str(seed)])) for seed in SEEDS]
+        return [json.loads(subprocess.check_output([*command, str(seed)])) for seed in SEEDS]
+
+
+def predict(rmqsim, scenario):
+    """Each figure's values over the seeds: the masters, or else the least and the most."""
+    reports = simulate(rmqsim, scenario)
     paths = [LOST, "stored.stranded"]
     for producer in scenario["producers"]:
         paths += [f"producers.{producer['name']}.{key}" for key in OF_EACH_PRODUCER]
@@ -53,7 +58,8 @@ def downtime_ms(sends, duration_ms):
 def log_figures(group, told):
     """`told` has each send's outcome, by its producer's process id and its number."""
     master = group.master()
-    logs = {name: set(messages_in(group.servers[name].home)) for name in group.replicas}
+    homes = {name: group.servers[name].home for name in group.replicas}
+    logs = {name: set(commit_log.senders(home, TOPICS[0])) for name, home in homes.items()}
     everywhere = set().union(*logs.values())
     living = set().union(*(log for name, log in logs.items() if group.is_alive(name)))
     kept = logs[master] if master else everywhere

@@ -40,8 +40,10 @@ def differences(sample, copies):
     return [f"{name} differs" for name, (got, sent) in pairs.items() if got != sent]
 
 
-def json_lines(command):
-    done = subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=180)
+def json_lines(command, given=""):
+    done = subprocess.run(
+        command, input=given.encode(), stdout=subprocess.PIPE, check=True, timeout=180
+    )
     return [json.loads(line) for line in done.stdout.splitlines() if line.startswith(b"{")]
 
 

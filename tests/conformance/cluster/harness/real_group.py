@@ -3,7 +3,6 @@
 import contextlib
 import json
 import signal
-import struct
 
 from . import hosts, remoting
 from .servers import Server
@@ -27,19 +26,6 @@ def write_topics(home):
     path = home / "store" / "config" / "topics.json"
     path.parent.mkdir(parents=True)
     path.write_text(json.dumps({"topicConfigTable": table, "dataVersion": {"counter": 1}}))
-
-
-def messages_in(home):
-    """(process id, send number) of each of Workload's messages in a replica's log."""
-    ledgers = list((home / "store").glob(f"dledger-*/data/{'0' * 20}"))
-    data = (ledgers or [home / "store" / "commitlog" / ("0" * 20)])[0].read_bytes()
-    entry_header, body_at, at = 48 * bool(ledgers), 88, 0
-    while size := struct.unpack_from(">I", data, at + entry_header)[0]:
-        at += entry_header
-        topic_at = at + body_at + struct.unpack_from(">I", data, at + body_at - 4)[0]
-        if data[topic_at + 1 : topic_at + 1 + data[topic_at]] == TOPICS[0].encode():
-            yield struct.unpack_from(">II", data, at + body_at)
-        at += size
 
 
 class Group(contextlib.AbstractContextManager):
@@ -160,3 +146,8 @@ class Group(contextlib.AbstractContextManager):
             self.hosts[fault["target"]].join(self.hosts[peer])
         if fault["kind"] == "pause":
             self.servers[fault["target"]].process.send_signal(signal.SIGCONT)
+        elif fault["kind"] in ("crash", "stop"):
+            server = self.servers[fault["target"]]
+            server.process.wait()
+            server.start()
+            remoting.wait_for(server.is_listening, fault["target"])

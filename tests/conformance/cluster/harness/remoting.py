@@ -8,6 +8,7 @@ import time
 
 HOST = "127.0.0.1"
 SEND, CREATE_TOPIC, MAX_OFFSET, ROUTE, WIPE_WRITE_PERM = 310, 17, 30, 105, 205
+CONSUMER_OFFSET = 14
 
 
 def frame(code, fields, body=b"", opaque=1):

@@ -6,10 +6,10 @@ import os
 import re
 import signal
 import socket
-import struct
 import subprocess
+import time
 
-from . import remoting
+from . import commit_log, remoting
 from .java import as_java
 from .remoting import HOST
 
@@ -20,6 +20,7 @@ CANDIDATE_PORTS = itertools.count(20000 + os.getpid() % 50 * 200, 4)
 LOG_SETTINGS = """<configuration>
 <appender name="out" class="{prefix}ch.qos.logback.core.ConsoleAppender">
 <encoder><pattern>%d %p %m%n</pattern></encoder></appender>
+<logger name="RocketmqTransaction" level="INFO"/>
 <root level="WARN"><appender-ref ref="out"/></root></configuration>"""
 
 
@@ -42,6 +43,7 @@ class Server:
         self.host, self.port = host, port or free_port()
         self.home = home
         self.process = None
+        self.launches_ms = []
         (home / "conf").mkdir(parents=True)
         for name in ("logback_broker.xml", "logback_namesrv.xml"):
             (home / "conf" / name).write_text(LOG_SETTINGS.format(prefix=""))
@@ -57,6 +59,7 @@ class Server:
 
     def start(self):
         self.kill()
+        self.launches_ms.append(time.time() * 1000)
         with (self.home / "output.log").open("a") as log:
             self.process = subprocess.Popen(
                 self.command, stdin=subprocess.PIPE, stdout=log, stderr=log, bufsize=0
@@ -181,12 +184,5 @@ class Cluster(contextlib.AbstractContextManager):
 
     def stored(self, topic):
         """(process id, send number) of each of Workload's messages in the commit logs."""
-        body_at = 88
         for broker in self.brokers.values():
-            log = broker.home / "store" / "commitlog" / ("0" * 20)
-            data, at = log.read_bytes() if log.exists() else bytes(4), 0
-            while size := struct.unpack_from(">I", data, at)[0]:
-                topic_at = at + body_at + struct.unpack_from(">I", data, at + body_at - 4)[0]
-                if data[topic_at + 1 : topic_at + 1 + data[topic_at]] == topic.encode():
-                    yield struct.unpack_from(">II", data, at + body_at)
-                at += size
+            yield from commit_log.senders(broker.home, topic)

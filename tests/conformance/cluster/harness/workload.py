@@ -14,9 +14,12 @@ class Producer:
     def __init__(self, process):
         self.process = process
 
+    def wait_until(self, word):
+        if not any(line == f"{word}\n" for line in self.process.stdout):
+            raise RuntimeError(f"the Java client ended before it said {word}")
+
     def wait_until_warm(self):
-        if not any(line == "ready\n" for line in self.process.stdout):
-            raise RuntimeError("the Java client ended before it was ready")
+        self.wait_until("ready")
 
     def start(self, name_servers):
         print(name_servers, file=self.process.stdin)
@@ -30,17 +33,21 @@ class Producer:
 
 
 @contextlib.contextmanager
-def launch(java, folder, scenario, warm_up_address):
+def launch(java, folder, scenario, warm_up_address, journal=None):
+    """A transactional workload needs a `journal`."""
     (producer,) = scenario["producers"]
     workload = dict(producer["workload"])
-    for key in ("pause", "from"):
+    if journal:
+        workload.update(workload.pop("transaction"), journal=journal.path, group=producer["group"])
+    for key in ("pause", "from", "time"):
         workload[f"{key}Ms"] = int(milliseconds(workload.pop(key, "0s")))
     properties = {
         **workload,
         "durationMs": int(milliseconds(scenario["duration"])),
         **{f"config.{name}": value for name, value in producer["config"].items()},
     }
-    command = java.command(producer["client"], "Workload", folder / scenario["name"], properties)
+    main = "Transactions" if journal else "Workload"
+    command = java.command(producer["client"], main, folder / scenario["name"], properties)
     with running([*command, warm_up_address]) as process:
         yield Producer(process)
 

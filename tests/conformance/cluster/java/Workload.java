@@ -60,15 +60,19 @@ public final class Workload {
         this.topic = topic;
         producer.setNamesrvAddr(nameServers);
         producer.setInstanceName(topic + ProcessHandle.current().pid());
-        for (String name : System.getProperties().stringPropertyNames()) {
-            if (name.startsWith("config.")) {
-                configure(name.substring("config.".length()), System.getProperty(name));
-            }
-        }
+        configure(producer);
         producer.getDefaultMQProducerImpl().registerSendMessageHook(new AttemptCounter());
     }
 
-    private void configure(String name, String value) throws Exception {
+    static void configure(DefaultMQProducer producer) throws Exception {
+        for (String name : System.getProperties().stringPropertyNames()) {
+            if (name.startsWith("config.")) {
+                set(producer, name.substring("config.".length()), System.getProperty(name));
+            }
+        }
+    }
+
+    private static void set(DefaultMQProducer producer, String name, String value) throws Exception {
         for (Method setter : DefaultMQProducer.class.getMethods()) {
             if (setter.getName().equalsIgnoreCase("set" + name)) {
                 boolean isFlag = setter.getParameterTypes()[0] == boolean.class;
@@ -113,7 +117,7 @@ public final class Workload {
         }
     }
 
-    private static void sleepUntil(long dueNs) {
+    static void sleepUntil(long dueNs) {
         while (System.nanoTime() < dueNs) {
             LockSupport.parkNanos(dueNs - System.nanoTime());
         }
@@ -162,8 +166,9 @@ public final class Workload {
             send.broker))));
     }
 
-    public static void main(String[] arguments) throws Exception {
-        Workload warmUp = new Workload(arguments[0], "warm-up");
+    /** Prints "ready" when it is done. */
+    static void warmUp(String nameServers) throws Exception {
+        Workload warmUp = new Workload(nameServers, "warm-up");
         warmUp.producer.start();
         for (int i = 0; i < WARM_UP_SENDS; i++) {
             warmUp.sendOne();
@@ -171,6 +176,10 @@ public final class Workload {
         warmUp.awaitCallbacks();
         warmUp.producer.shutdown();
         System.out.println("ready");
+    }
+
+    public static void main(String[] arguments) throws Exception {
+        warmUp(arguments[0]);
         String nameServers = new BufferedReader(new InputStreamReader(System.in)).readLine();
         if (nameServers != null) {
             Workload workload = new Workload(nameServers, System.getProperty("topic"));
