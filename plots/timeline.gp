@@ -1,9 +1,11 @@
-# The failover timeline: four panels on one time axis. Places are in pixels from the top left.
+# The failover timeline: four panels on one time axis, and up to three of the application.
+# Places are in pixels from the top left.
+if (!exists("application_height")) { application_height = 0 }
 left = larger(70, 20 + 7.5 * name_width); right = width - 20
 lanes_top = 62;  lanes_end = lanes_top + lane_height * lane_count
 traffic_top = lanes_end + 56;  traffic_end = traffic_top + traffic_height
 trouble_top = traffic_end + 56;  trouble_end = trouble_top + 80
-latency_top = trouble_end + 56;  latency_end = height - 28
+latency_top = trouble_end + 56;  latency_end = height - 28 - application_height
 
 px(x) = real(x) / width
 py(y) = 1 - real(y) / height
@@ -17,6 +19,7 @@ set xtics tick format "%g ".unit
 set grid xtics noytics
 set key horizontal right bottom maxrows 1 width 1
 set label 1 heading at screen px(10), py(16) font bold textcolor rgb ink
+if (application_height > 0) { set label 3 aftermath at screen px(right), py(height - 12) right textcolor rgb ink }
 
 # A lane for each broker
 route_colour = 0xC9DCEA; some_routes_colour = 0xEAF1F7
@@ -44,7 +47,7 @@ plot data index "routed" using 2:1:2:3:($1 - 0.44):($1 + 0.44):($4 == 2 ? route_
     NaN with boxes linecolor rgb orange title "fault", \
     NaN with boxes linecolor rgb ink title "isolated"
 unset for [i = 1:lane_count] label 100 + i
-unset label 1
+unset label 1; unset label 3
 
 # Traffic: stacked for a few brokers, else a shaded row for each
 set tmargin at screen py(traffic_top); set bmargin at screen py(traffic_end)
@@ -104,4 +107,54 @@ plot data index "sends" using (($1 + $2) / 2):(shown($7)) \
     data index "sends" using (($1 + $2) / 2):(shown($8)) with lines linewidth 1.4 linecolor rgb sky title "p99", \
     data index "sends" using (($1 + $2) / 2):(shown($9)) \
         with points pointtype 9 pointsize 0.55 linecolor rgb vermilion title "max"
+
+# Requests by what became of them, under a strip for the time when a breaker was open
+panel_top = latency_end + 56
+if (application_height > 0) {
+    set tmargin at screen py(panel_top); set bmargin at screen py(panel_top + 80)
+    set label 2 "Requests per second" at screen px(10), py(panel_top - 14)
+    set key at screen px(right), py(panel_top - 4)
+    top = peak_request_rate > 0 ? peak_request_rate : 1
+    unset logscale y; set yrange [0:(most_breakers ? 1.25 : 1.05) * top]
+    set ytics 0, round_step(top, 3) format "%g"
+    array ends[5] = ["ok", "ok but late", "outboxed", "rejected", "failed"]
+    array end_colours[5] = [route_colour, yellow, green, purple, vermilion]
+    below(i) = sum [k = 1:i - 1] column(2 + k)
+    plot for [i = 1:5] data index "application" using 1:(some(column(2 + i))):1:2:(below(i)):(below(i + 1)) \
+            with boxxyerror fillstyle solid border linewidth 0.6 linecolor rgb end_colours[i] notitle, \
+        data index "breakers" using 1:(top):1:(wide($1, $2)):(1.1 * top):(1.22 * top):($3 == most_breakers ? ink : 0x999999) \
+            with boxxyerror linecolor rgb variable notitle, \
+        for [i = 1:5] NaN with boxes linecolor rgb end_colours[i] title ends[i], \
+        NaN with boxes linecolor rgb ink title (most_breakers ? "breaker open" : "")
+    panel_top = panel_top + 136
+}
+
+if (application_height > 0 && peak_outbox > 0) {
+    set tmargin at screen py(panel_top); set bmargin at screen py(panel_top + 80)
+    set label 2 "Requests in the outbox" at screen px(10), py(panel_top - 14)
+    set yrange [0:1.05 * peak_outbox]
+    set ytics 0, larger(1, round_step(peak_outbox, 3)) format "%.0f"
+    plot data index "outbox" using 1:3:1:(wide($1, $2)):(0):3 with boxxyerror linecolor rgb green notitle
+    panel_top = panel_top + 136
+}
+
+if (application_height > 0 && has_transactions) {
+    set tmargin at screen py(panel_top); set bmargin at screen py(panel_top + 80)
+    set label 2 "Check-backs per ".slice at screen px(10), py(panel_top - 14)
+    set key at screen px(right), py(panel_top - 4)
+    top = larger(larger(peak_checks, 1), larger(later[1] + later[2], larger(later[3], later[4])))
+    # All that came after the axis ends is one bar in the margin.
+    if (later[1] > 0) { set object 1 rectangle from graph 1.006, first 0 to graph 1.018, first later[1] noclip fillstyle solid noborder fillcolor rgb sky }
+    if (later[2] > 0) { set object 2 rectangle from graph 1.006, first later[1] to graph 1.018, first later[1] + later[2] noclip fillstyle solid noborder fillcolor rgb purple }
+    if (later[3] > 0) { set label 4 "" at graph 1.012, first later[3] point pointtype 2 pointsize 0.9 linewidth 1.6 linecolor rgb ink front }
+    if (later[4] > 0) { set label 5 "" at graph 1.012, first later[4] point pointtype 7 pointsize 0.8 linecolor rgb vermilion front }
+    set yrange [0:1.15 * top]
+    set ytics 0, larger(1, round_step(top, 3)) format "%.0f"
+    plot data index "application" using 1:(some($8)):1:2:(0):8 with boxxyerror linecolor rgb sky title "checked", \
+        data index "application" using 1:(some($9)):1:2:8:($8 + $9) with boxxyerror linecolor rgb purple title "no producer", \
+        data index "application" using (($1 + $2) / 2):(some($10)) \
+            with points pointtype 2 pointsize 0.9 linewidth 1.6 linecolor rgb ink title "discarded", \
+        data index "application" using (($1 + $2) / 2):(some($11)) \
+            with points pointtype 7 pointsize 0.8 linecolor rgb vermilion title "committed again"
+}
 unset multiplot

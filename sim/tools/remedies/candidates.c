@@ -33,6 +33,7 @@ typedef enum condition {
     NOT_SYNC,
     BROKER_WAS_BUSY,
     POLL_IS_SLOW,
+    WAS_BATCHED,
     CLIENT_IS_EARLY_4,
     CLIENT_LACKS_CAP
 } condition;
@@ -100,6 +101,7 @@ static const candidate_rule CANDIDATE_RULES[] = {
     {BIT(SYMPTOM_NO_ROUTE) | TURNED_AWAY, ALWAYS, "cluster.brokers.*.autoCreateTopicEnable=true",
      "Let the brokers create the topic"},
     {BIT(SYMPTOM_INVALID), ALWAYS, "maxMessageSize=$", "Allow larger messages", BODY_SIZE},
+    {ANY_SYMPTOM, WAS_BATCHED, "autoBatch=false", "Send each message by itself"},
     {ANY_SYMPTOM, CLIENT_IS_EARLY_4, "client=4.9.8", "Upgrade the client"},
     {ANY_SYMPTOM, CLIENT_LACKS_CAP, "client=5.3.3", "Upgrade the client"}};
 
@@ -121,6 +123,7 @@ static bool holds(condition when, const cause_key *key, const rmq_config *config
         [NOT_SYNC] = key->mode != RMQ_SYNC,
         [BROKER_WAS_BUSY] = strstr(key->trigger.detail, "flow control") != NULL,
         [POLL_IS_SLOW] = config->poll_interval_ms > 5000,
+        [WAS_BATCHED] = key->was_batched,
         [CLIENT_IS_EARLY_4] =
             config->release->fallback_overwrites_queue && !config->release->back_pressure,
         [CLIENT_LACKS_CAP] = !config->release->has_request_cap};

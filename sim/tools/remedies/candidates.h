@@ -19,4 +19,10 @@ void candidates_for(const scenario *plan, const cause_key *key, candidate_list *
 /* The same for an entry of the findings that is about messages lost after they were stored. */
 void loss_candidates_for(const scenario *plan, const cJSON *finding, candidate_list *found);
 
+/* The same for an entry that is about requests or transactions. */
+void application_candidates_for(const scenario *plan, const cJSON *finding, candidate_list *found);
+
+/* How the assignment ends that takes a workload's retry away. */
+#define SINGLE_TRY "retry.maxAttempts=1"
+
 #endif

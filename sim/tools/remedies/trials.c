@@ -7,6 +7,8 @@
 #include "support/json_parts.h"
 #include "tools/jobs/pool.h"
 #include "tools/remedies/candidates.h"
+#include "tools/remedies/stakes.h"
+#include "views/explain/application_findings.h"
 #include "views/report/report.h"
 
 enum { MAX_TRIALS = 32, MAX_REMEDIES = 3, MAX_LOSS_REMEDIES = 5 };
@@ -14,15 +16,20 @@ enum { MAX_TRIALS = 32, MAX_REMEDIES = 3, MAX_LOSS_REMEDIES = 5 };
 static const char *const HARM_FIGURES[HARM_COUNT] = {"sends.failed", "stored.lost",
                                                      "stored.duplicates", "sends.notStoreOk"};
 
+/* An entry of the findings that is shown. */
+typedef struct target {
+    cJSON *entry;
+    const cause_key *key; /* NULL unless it is one of the finder's causes */
+    candidate_list candidates;
+} target;
+
 typedef struct trials {
     const cause_finder *finder;
+    const cJSON *findings;
     const cJSON *before;
-    cJSON *entries;    /* the findings' causes: first the losses, and then the finder's */
-    size_t loss_count; /* both count only those that are shown */
-    size_t cause_count;
-    candidate_list *candidates;   /* by the finder's cause, and then by loss */
+    VECTOR(target) targets;
     VECTOR(const char *) changes; /* the candidates' assignments, each once */
-    cJSON **results;              /* by change: its figures, and "left" of each cause */
+    cJSON **results; /* by change: its figures, "startsStorm", and "left" of each target */
 } trials;
 
 /* The rule and the exception are left aside: a send that fails the same way by another is not
@@ -37,6 +44,43 @@ static int64_t sends_like(const cause_finder *finder, const cause_key *key) {
         sends += is_alike ? group->sends : 0;
     }
     return sends;
+}
+
+/* Likewise for requests and transactions. What is late for another reason is not cured either. */
+static double count_like(const cJSON *entries, const cJSON *entry) {
+    static const char *const KEYS[] = {"harm", "producer", "topic", "broker", "symptom"};
+    size_t key_count = RMQ_COUNT(KEYS) - (strcmp(json_text_at(entry, "harm"), "late") == 0);
+    double count = 0;
+    JSON_EACH (other, entries) {
+        size_t same = 0;
+        while (same < key_count &&
+               strcmp(json_text_at(other, KEYS[same]), json_text_at(entry, KEYS[same])) == 0) {
+            same++;
+        }
+        count += same == key_count ? figure_value(other, "count") : 0;
+    }
+    return count;
+}
+
+/* `entry` may be NULL. */
+static bool is_storm(const cJSON *entry) {
+    return entry && strcmp(json_text_at(entry, "harm"), "retryStorm") == 0;
+}
+
+static void add_left(cJSON *figures, const trials *all, const cause_finder *finder,
+                     const outcome *result) {
+    cJSON *of_application = application_findings(finder, result);
+    cJSON *left = cJSON_AddArrayToObject(figures, "left");
+    VECTOR_EACH (const target, aim, &all->targets) {
+        cJSON_AddItemToArray(left,
+                             cJSON_CreateNumber(aim->key ? (double)sends_like(finder, aim->key)
+                                                         : count_like(of_application, aim->entry)));
+    }
+    /* A storm is always the first cause. */
+    cJSON_AddBoolToObject(figures, "startsStorm",
+                          is_storm(of_application->child) &&
+                              !is_storm(all->targets.items[0].entry));
+    cJSON_Delete(of_application);
 }
 
 /* NULL if the scenario does not allow the change. */
@@ -63,11 +107,12 @@ static cJSON *run_trial(const void *context, size_t index, problem *trouble) {
     cause_finder finder;
     cause_finder_init(&finder, plan, NULL);
     outcome *result = run_scenario(plan, plan->seed, &finder.listener);
-    cJSON *figures = outcome_is_sound(result, trouble) ? findings_figures(result) : NULL;
-    cJSON *left = figures ? cJSON_AddArrayToObject(figures, "left") : NULL;
-    for (size_t i = 0; left && i < all->cause_count; i++) {
-        cJSON_AddItemToArray(left, cJSON_CreateNumber((double)sends_like(
-                                       &finder, &all->finder->causes.items[i].key)));
+    cause_finder_finish(&finder);
+    /* A change that leaves too many requests open is no remedy, and no fault of the scenario. */
+    bool is_sound = !*result->exceeded_limit && outcome_is_sound(result, trouble);
+    cJSON *figures = is_sound ? findings_figures(result) : NULL;
+    if (figures) {
+        add_left(figures, all, &finder, result);
     }
     outcome_free(result);
     cause_finder_free(&finder);
@@ -90,8 +135,8 @@ static const cJSON *result_of(const trials *all, const candidate *guess) {
                                                                              : NULL;
 }
 
-static double left_of(const cJSON *after, size_t cause_index) {
-    return cJSON_GetArrayItem(figure_at(after, "left"), (int)cause_index)->valuedouble;
+static double left_of(const trials *all, const target *aim, const cJSON *after) {
+    return json_item_at(after, "left", (size_t)(aim - all->targets.items))->valuedouble;
 }
 
 static double rise(const cJSON *before, const cJSON *after, const char *path) {
@@ -102,6 +147,9 @@ static double rise(const cJSON *before, const cJSON *after, const char *path) {
  */
 static bool is_no_worse(const cJSON *before, const cJSON *after) {
     double more_lost = rise(before, after, "stored.lost");
+    if (figure_at(before, "requests")) { /* a failed send may have been made good */
+        return more_lost <= 0 && rise(before, after, "requests.undelivered") <= 0;
+    }
     return more_lost <= 0 && more_lost + rise(before, after, "sends.failed") +
                                      rise(before, after, "sends.notStarted") <=
                                  0;
@@ -111,19 +159,21 @@ static bool is_no_worse(const cJSON *before, const cJSON *after) {
  * The cause must shrink by a fifth and by more than chance would do. The harm must not have moved
  * to another cause, nor have fallen only because fewer sends were made.
  */
-static bool has_helped(const trials *all, size_t cause_index, const candidate *guess) {
-    const cause_key *key = &all->finder->causes.items[cause_index].key;
+static bool has_helped_sends(const trials *all, const target *aim, const candidate *guess) {
+    const cause_key *key = aim->key;
     const cJSON *after = result_of(all, guess);
-    if (!after) {
+    if (key->managed && key->kind == HARM_FAILED && !stakes_improve(all->before, after)) {
         return false;
     }
     double sends = (double)sends_like(all->finder, key);
-    double cured = sends - left_of(after, cause_index);
+    double cured = sends - left_of(all, aim, after);
     double harm_before = figure_value(all->before, HARM_FIGURES[key->kind]);
     double harm_after = figure_value(after, HARM_FIGURES[key->kind]);
     double volume = figure_value(after, "sends.total") / figure_value(all->before, "sends.total");
     double gain = harm_before - (volume > 0 && volume < 1 ? harm_after / volume : harm_after);
-    gain -= key->kind == HARM_FAILED ? fmax(rise(all->before, after, "sends.notStarted"), 0) : 0;
+    gain -= key->kind == HARM_FAILED && !key->managed
+                ? fmax(rise(all->before, after, "sends.notStarted"), 0)
+                : 0;
     /* A thread that waits longer on a dead broker fails less often, and achieves no more. */
     if (guess->must_end_cause && harm_after > 0 && rise(all->before, after, "sends.ok") <= 0) {
         return false;
@@ -133,16 +183,39 @@ static bool has_helped(const trials *all, size_t cause_index, const candidate *g
            is_no_worse(all->before, after);
 }
 
+/*
+ * By the same measure, in the entry's own figure. A storm must end, and not by turning everything
+ * away. What else it costs is told with the remedy, and the user decides.
+ */
+static bool has_helped_application(const trials *all, const target *aim, const cJSON *after) {
+    const char *path = json_text_at(aim->entry, "figure");
+    double count = count_like(figure_at(all->findings, "causes"), aim->entry);
+    double cured = count - left_of(all, aim, after);
+    if (is_storm(aim->entry)) {
+        return 10 * cured >= 9 * count && rise(all->before, after, "requests.ok") > 0;
+    }
+    double volume =
+        figure_value(after, "requests.total") / figure_value(all->before, "requests.total");
+    double gain = figure_value(all->before, path) -
+                  figure_value(after, path) / (volume > 0 && volume < 1 ? volume : 1);
+    return cured >= count / 5 && cured * cured >= count && gain >= count / 10;
+}
+
+static bool has_helped(const trials *all, const target *aim, const candidate *guess) {
+    const cJSON *after = result_of(all, guess);
+    return after && !cJSON_IsTrue(figure_at(after, "startsStorm")) &&
+           (aim->key ? has_helped_sends(all, aim, guess) : has_helped_application(all, aim, after));
+}
+
 /* Another candidate that does as well is a part of this one, or a milder form of it. */
-static bool is_outdone(const trials *all, size_t cause_index, const candidate *guess) {
-    VECTOR_EACH (const candidate, other, &all->candidates[cause_index]) {
+static bool is_outdone(const trials *all, const target *aim, const candidate *guess) {
+    VECTOR_EACH (const candidate, other, &aim->candidates) {
         bool is_same = strcmp(guess->assignments, other->assignments) == 0;
         bool is_simpler = is_same || strcmp(guess->text, other->text) == 0
                               ? other < guess
                               : strstr(guess->assignments, other->assignments) != NULL;
-        if (is_simpler && has_helped(all, cause_index, other) &&
-            left_of(result_of(all, other), cause_index) <=
-                left_of(result_of(all, guess), cause_index)) {
+        if (is_simpler && has_helped(all, aim, other) &&
+            left_of(all, aim, result_of(all, other)) <= left_of(all, aim, result_of(all, guess))) {
             return true;
         }
     }
@@ -160,34 +233,71 @@ static cJSON *describe_candidate(const candidate *guess) {
     return entry;
 }
 
-/* The list is kept in order of the harm that is left, and short. */
-static void add_remedy(cJSON *remedies, const candidate *guess, const cJSON *result, harm kind) {
-    cJSON *entry = describe_candidate(guess);
+static void add_figures(cJSON *remedy, const trials *all, const cJSON *result) {
     cJSON *after = cJSON_Duplicate(result, true);
-    cJSON_DeleteItemFromObjectCaseSensitive(after, "left");
-    cJSON_AddItemToObject(entry, "after", after);
+    json_set(after, "left", NULL);
+    json_set(after, "startsStorm", NULL);
+    json_set(remedy, "after", after);
+    stakes_add_harm(remedy, all->before, after);
+}
+
+static void qualify_for_loss(cJSON *remedy, const candidate *guess) {
+    if (!guess->ends_loss) {
+        json_set(
+            remedy, "text",
+            json_format("%s. This limits the harm, and does not rule out the loss", guess->text));
+    }
+}
+
+/* The list is kept in order of the harm that is left, and short. */
+static void add_remedy(cJSON *remedies, const trials *all, const target *aim,
+                       const candidate *guess) {
+    const char *path = aim->key ? HARM_FIGURES[aim->key->kind] : json_text_at(aim->entry, "figure");
+    cJSON *entry = describe_candidate(guess);
+    add_figures(entry, all, result_of(all, guess));
+    if (figure_at(aim->entry, "loss")) {
+        qualify_for_loss(entry, guess);
+    }
     cJSON_AddItemToArray(remedies, entry);
     for (cJSON *each = remedies->child, *next; each != entry; each = next) {
         next = each->next;
-        if (rise(after, figure_at(each, "after"), HARM_FIGURES[kind]) > 0) {
+        if (rise(figure_at(entry, "after"), figure_at(each, "after"), path) > 0) {
             cJSON_AddItemToArray(remedies, cJSON_DetachItemViaPointer(remedies, each));
         }
     }
     cJSON_DeleteItemFromArray(remedies, MAX_REMEDIES);
 }
 
-static void judge(const trials *all, size_t cause_index, cJSON *entry) {
-    cJSON *remedies = cJSON_AddArrayToObject(entry, "remedies");
-    cJSON *failures = cJSON_AddArrayToObject(entry, "didNotHelp");
-    cJSON *untried = cJSON_AddArrayToObject(entry, "notTried");
-    VECTOR_EACH (const candidate, guess, &all->candidates[cause_index]) {
-        if (!has_helped(all, cause_index, guess)) {
+/* That the retry is to blame is a guess until the run has been made without it. */
+static void add_proof_of_storm(const trials *all, const target *aim) {
+    VECTOR_EACH (const candidate, guess, &aim->candidates) {
+        const cJSON *after = strstr(guess->assignments, SINGLE_TRY) ? result_of(all, guess) : NULL;
+        if (after) {
+            double failed = figure_value(after, "requests.failed");
+            double before = figure_value(all->before, "requests.failed");
+            json_set(
+                cJSON_GetObjectItemCaseSensitive(aim->entry, "text"), "because",
+                json_format("run again without the retry, %.0f requests fail instead of %.0f%s",
+                            failed, before,
+                            2 * failed > before ? ", so it is not the only cause" : ""));
+        }
+    }
+}
+
+static void judge(const trials *all, const target *aim) {
+    cJSON *remedies = cJSON_AddArrayToObject(aim->entry, "remedies");
+    cJSON *failures = cJSON_AddArrayToObject(aim->entry, "didNotHelp");
+    cJSON *untried = cJSON_AddArrayToObject(aim->entry, "notTried");
+    VECTOR_EACH (const candidate, guess, &aim->candidates) {
+        if (!has_helped(all, aim, guess)) {
             cJSON_AddItemToArray(result_of(all, guess) ? failures : untried,
                                  describe_candidate(guess));
-        } else if (!is_outdone(all, cause_index, guess)) {
-            add_remedy(remedies, guess, result_of(all, guess),
-                       all->finder->causes.items[cause_index].key.kind);
+        } else if (!is_outdone(all, aim, guess)) {
+            add_remedy(remedies, all, aim, guess);
         }
+    }
+    if (is_storm(aim->entry)) {
+        add_proof_of_storm(all, aim);
     }
 }
 
@@ -213,34 +323,34 @@ static void judge_for_loss(const trials *all, const candidate_list *candidates, 
             cJSON_AddItemToArray(after ? failures : untried, remedy);
             continue;
         }
-        if (!guess->ends_loss) {
-            json_set(remedy, "text",
-                     json_format("%s. This limits the harm, and does not rule out the loss",
-                                 guess->text));
-        }
-        cJSON *figures = cJSON_Duplicate(after, true);
-        json_set(figures, "left", NULL);
-        json_set(remedy, "after", figures);
+        qualify_for_loss(remedy, guess);
+        add_figures(remedy, all, after);
         cJSON_AddItemToArray(remedies, remedy);
     }
 }
 
-static void gather_candidates(trials *all) {
-    size_t count = all->cause_count + all->loss_count;
-    all->candidates = must_allocate(count, sizeof(candidate_list));
-    for (size_t turn = 0; turn < count; turn++) {
-        size_t c = (turn + all->cause_count) % count;
-        if (turn < all->loss_count) {
-            loss_candidates_for(all->finder->plan, cJSON_GetArrayItem(all->entries, (int)turn),
-                                &all->candidates[c]);
-        } else {
-            candidates_for(all->finder->plan, &all->finder->causes.items[c].key,
-                           &all->candidates[c]);
-        }
-        for (size_t i = 0; i < all->candidates[c].count && all->changes.count < MAX_TRIALS; i++) {
-            const char *assignments = all->candidates[c].items[i].assignments;
-            if (place_of(all, assignments) == all->changes.count) {
-                *VECTOR_ADD(&all->changes) = assignments;
+static void find_candidates(const scenario *plan, target *aim) {
+    if (aim->key) {
+        candidates_for(plan, aim->key, &aim->candidates);
+    } else if (finding_is_loss(aim->entry)) {
+        loss_candidates_for(plan, aim->entry, &aim->candidates);
+    } else {
+        application_candidates_for(plan, aim->entry, &aim->candidates);
+    }
+}
+
+/* The finder's causes are among the entries in their own order. */
+static void gather_targets(trials *all, cJSON *entry) {
+    const cause *group = all->finder->causes.items;
+    for (; entry && all->targets.count < MAX_CAUSES_SHOWN; entry = entry->next) {
+        bool is_of_sends = !finding_is_loss(entry) && !figure_at(entry, "figure");
+        target *aim = VECTOR_ADD(&all->targets);
+        *aim = (target){entry, is_of_sends ? &group++->key : NULL};
+        find_candidates(all->finder->plan, aim);
+        VECTOR_EACH (const candidate, guess, &aim->candidates) {
+            if (all->changes.count < MAX_TRIALS &&
+                place_of(all, guess->assignments) == all->changes.count) {
+                *VECTOR_ADD(&all->changes) = guess->assignments;
             }
         }
     }
@@ -263,36 +373,32 @@ static void free_trials(trials *all) {
     for (size_t i = 0; i < all->changes.count; i++) {
         cJSON_Delete(all->results[i]);
     }
-    for (size_t c = 0; c < all->cause_count + all->loss_count; c++) {
-        for (size_t i = 0; i < all->candidates[c].count; i++) {
-            free(all->candidates[c].items[i].assignments);
+    VECTOR_EACH (target, aim, &all->targets) {
+        VECTOR_EACH (candidate, guess, &aim->candidates) {
+            free(guess->assignments);
         }
-        free(all->candidates[c].items);
+        free(aim->candidates.items);
     }
-    free(all->candidates);
+    free(all->targets.items);
     free((void *)all->results);
     free((void *)all->changes.items);
 }
 
 bool trials_add_remedies(cJSON *findings, const cause_finder *finder, size_t workers,
                          problem *trouble) {
-    cJSON *entries = cJSON_GetObjectItemCaseSensitive(findings, "causes");
-    int64_t count = cJSON_GetArraySize(entries);
-    int64_t shown = earlier_us(count, MAX_CAUSES_SHOWN);
-    int64_t losses = earlier_us(count - (int64_t)finder->causes.count, shown);
-    if (workers == 0 || count == 0) {
+    cJSON *first = cJSON_GetObjectItemCaseSensitive(findings, "causes")->child;
+    if (workers == 0 || !first) {
         return true;
     }
-    trials all = {finder, figure_at(findings, "figures"), entries, (size_t)losses,
-                  (size_t)(shown - losses)};
-    gather_candidates(&all);
+    trials all = {finder, findings, figure_at(findings, "figures")};
+    gather_targets(&all, first);
     bool has_run = run_trials(&all, workers, trouble);
-    for (size_t i = 0; has_run && i < (size_t)shown; i++) {
-        cJSON *entry = cJSON_GetArrayItem(entries, (int)i);
-        if (i < all.loss_count) {
-            judge_for_loss(&all, &all.candidates[all.cause_count + i], entry);
+    for (size_t i = 0; has_run && i < all.targets.count; i++) {
+        const target *aim = &all.targets.items[i];
+        if (finding_is_loss(aim->entry)) {
+            judge_for_loss(&all, &aim->candidates, aim->entry);
         } else {
-            judge(&all, i - all.loss_count, entry);
+            judge(&all, aim);
         }
     }
     free_trials(&all);

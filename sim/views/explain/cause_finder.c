@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "support/duration.h"
 #include "wire/codes.h"
 
 enum { MAX_CAUSES = 1000 };
@@ -73,6 +74,13 @@ static void see_decision(const cause_finder *finder, send_clues *known, const ru
     case RMQ_EVENT_RETRY_DENIED:
         known->denied = known->denied ? known->denied : decision->reason;
         break;
+    case RMQ_EVENT_BATCH_LEFT:
+        known->was_batched = true;
+        break;
+    case RMQ_EVENT_HALF_ENDED:
+        known->half_error = decision->error ? *decision->error : (rmq_error){0};
+        known->half_error.text = NULL;
+        break;
     default:
         break;
     }
@@ -80,6 +88,17 @@ static void see_decision(const cause_finder *finder, send_clues *known, const ru
 
 static size_t last_broker(const send_record *send) {
     return send->attempts.count ? send->attempts.items[send->attempts.count - 1].broker : NO_INDEX;
+}
+
+/* A timeout counts only at a broker that was at work meanwhile: a stalled connection is no load. */
+static bool met_overload(cause_finder *finder, const send_clues *known, const send_record *send) {
+    const mishap *first = &known->first;
+    if (first->seen == SYMPTOM_ERROR_REPLY) {
+        return strstr(first->detail, "flow control") != NULL;
+    }
+    return (first->seen == SYMPTOM_NO_REPLY || first->seen == SYMPTOM_CUT_OFF) &&
+           storm_watcher_was_served(&finder->storms, send, first->broker,
+                                    send->start_us + send->waited_us - US_PER_SECOND);
 }
 
 static void see_result(cause_finder *finder, send_clues *known, const run_event *event) {
@@ -92,10 +111,19 @@ static void see_result(cause_finder *finder, send_clues *known, const run_event 
         finder->first_retried_send = send->number;
     }
     if (send->exception == RMQ_NO_CALLBACK || (send->exception && !known->first.seen)) {
-        symptom seen = symptom_of_call(send, known->sought_route, event->text);
+        bool is_wrapped = known->half_error.exception && send->exception != RMQ_NO_CALLBACK;
+        rmq_error error = is_wrapped
+                              ? known->half_error
+                              : (rmq_error){.exception = send->exception, .code = send->code};
+        error.text = event->text;
+        symptom seen = symptom_of_call(&error, known->sought_route, known->was_batched);
         known->last = examine(finder, event, (mishap){seen, 0, last_broker(send)}, send->start_us,
                               event->text);
         known->first = known->first.seen ? known->first : known->last;
+    }
+    if (!finder->only_send && !known->is_from_outbox) {
+        storm_watcher_count(&finder->storms, send, known->is_first_try,
+                            send->exception && met_overload(finder, known, send));
     }
 }
 
@@ -108,7 +136,9 @@ static bool is_same_cause(const scenario *plan, const cause_key *a, const cause_
            a->has_fixed_queue == b->has_fixed_queue && a->exception == b->exception &&
            a->rule == b->rule && a->retried_without_time == b->retried_without_time &&
            a->retried_same_broker == b->retried_same_broker && a->was_retried == b->was_retried &&
-           a->trigger.seen == b->trigger.seen && a->trigger.code == b->trigger.code &&
+           a->managed == b->managed && a->wrapped == b->wrapped &&
+           a->was_batched == b->was_batched && a->trigger.seen == b->trigger.seen &&
+           a->trigger.code == b->trigger.code &&
            a->trigger.fault_had_ended == b->trigger.fault_had_ended &&
            kind_of_fault(plan, a->trigger.fault) == kind_of_fault(plan, b->trigger.fault) &&
            strcmp(a->trigger.detail, b->trigger.detail) == 0;
@@ -126,7 +156,8 @@ static cause *find_cause(cause_finder *finder, const cause_key *key, const send_
     }
     cause *added = VECTOR_ADD(&finder->causes);
     *added = (cause){*key, .example = send->number, .span = {send->start_us, send->start_us},
-                     .is_at_broker = must_allocate(finder->plan->brokers.count, sizeof(bool))};
+                     .is_at_broker = must_allocate(finder->plan->brokers.count, sizeof(bool)),
+                     .serial = finder->causes.count - 1};
     return added;
 }
 
@@ -138,9 +169,12 @@ static bool stayed_at_one_broker(const send_record *send) {
     return same > 1 && same == send->attempts.count;
 }
 
-static void count_harm(cause_finder *finder, const send_record *send, harm kind,
-                       const mishap *trigger, rmq_reason rule) {
+/* Returns the cause's serial, or NO_INDEX if there was no room for it. */
+static size_t count_harm(cause_finder *finder, const send_record *send, harm kind,
+                         const mishap *trigger, rmq_reason rule) {
     const workload_spec *workload = send->request->workload;
+    const send_clues *known = &finder->open.items[send->slot];
+    rmq_exception wrapped = known->half_error.exception;
     cause_key key = {kind,
                      send->request->from.producer,
                      (rmq_send_mode)workload->mode,
@@ -148,16 +182,20 @@ static void count_harm(cause_finder *finder, const send_record *send, harm kind,
                      kind == HARM_FAILED ? send->exception : RMQ_NO_EXCEPTION,
                      *trigger,
                      rule,
-                     finder->open.items[send->slot].retried_without_time,
+                     known->retried_without_time,
                      stayed_at_one_broker(send),
-                     send->attempts.count > 1};
+                     send->attempts.count > 1,
+                     workload->is_managed ? workload : NULL,
+                     wrapped == send->exception ? RMQ_NO_EXCEPTION : wrapped,
+                     known->was_batched};
     finder->harmed[kind]++;
     cause *group = find_cause(finder, &key, send);
     if (!group) {
-        return;
+        return NO_INDEX;
     }
     group->sends++;
     group->stored_sends += send->copies_stored > 0;
+    group->half_sends += send->transaction && send->transaction->halves_stored > 0;
     group->example = earlier_us(group->example, send->number);
     group->span = (time_window){earlier_us(group->span.from_us, send->start_us),
                                 later_us(group->span.to_us, send->start_us)};
@@ -165,6 +203,7 @@ static void count_harm(cause_finder *finder, const send_record *send, harm kind,
     if (trigger->broker != NO_INDEX) {
         group->is_at_broker[trigger->broker] = true;
     }
+    return group->serial;
 }
 
 static mishap why_lost(const cause_finder *finder, const send_clues *known,
@@ -186,30 +225,37 @@ static void settle(cause_finder *finder, const send_clues *known, const run_even
         known->denied == RMQ_REASON_CODE_NOT_RETRYABLE || known->denied == RMQ_REASON_ASYNC_REPLY ||
         known->denied == RMQ_REASON_INTERRUPTED || send->exception == RMQ_NO_CALLBACK;
     const mishap *decisive = is_decided_by_last ? &known->last : &known->first;
+    /* How many copies a transaction leaves is no matter of its send, but of the outcome's mishaps.
+     */
+    bool is_plain = !send->transaction;
+    size_t failure = NO_INDEX;
     if (send->exception) {
-        count_harm(finder, send, HARM_FAILED, decisive, known->denied);
-    } else if (send->copies_stored == 0) {
+        failure = count_harm(finder, send, HARM_FAILED, decisive, known->denied);
+    } else if (send->copies_stored == 0 && is_plain) {
         mishap loss = why_lost(finder, known, event);
         count_harm(finder, send, HARM_LOST, &loss, RMQ_REASON_NONE);
     }
     if (!send->exception && !send_is_ok(send)) {
         count_harm(finder, send, HARM_NOT_STORE_OK, &known->answer, known->denied);
     }
-    if (send->copies_stored > 1) {
+    if (send->copies_stored > 1 && is_plain) {
         count_harm(finder, send, HARM_DUPLICATED, &known->first, known->allowed);
+    }
+    if (send->request->workload->is_managed && !finder->only_send) {
+        request_finder_settle_send(&finder->requests, send, known->is_from_outbox, failure);
     }
 }
 
-static void on_event(run_listener *self, const run_event *event) {
-    cause_finder *finder = RMQ_OWNER(self, cause_finder, listener);
+static void see_of_send(cause_finder *finder, const run_event *event) {
     const send_record *send = event->send;
-    if (!send || (finder->only_send && send->number != finder->only_send)) {
-        recent_faults_see(&finder->faults, event);
+    if (finder->only_send && send->number != finder->only_send) {
         return;
     }
     if (event->kind == EVENT_SEND_STARTED) {
         VECTOR_EXTEND(&finder->open, send->slot + 1);
-        finder->open.items[send->slot] = (send_clues){NO_MISHAP, NO_MISHAP, NO_MISHAP};
+        finder->open.items[send->slot] = (send_clues){NO_MISHAP, NO_MISHAP, NO_MISHAP,
+                                                      .is_from_outbox = send_is_from_outbox(send),
+                                                      .is_first_try = send->request->tries == 1};
     }
     send_clues *known = &finder->open.items[send->slot];
     if (event->kind == EVENT_DECISION) {
@@ -225,8 +271,30 @@ static void on_event(run_listener *self, const run_event *event) {
     }
 }
 
+static void on_event(run_listener *self, const run_event *event) {
+    cause_finder *finder = RMQ_OWNER(self, cause_finder, listener);
+    recent_faults_see(&finder->faults, event);
+    if (finder->plan->has_managed_requests && !finder->only_send) {
+        request_finder_see(&finder->requests, event);
+        storm_watcher_see(&finder->storms, event);
+    }
+    if (event->send) {
+        see_of_send(finder, event);
+    }
+    for (const send_record *rider = is_of_whole_batch(event) ? event->send->next_rider : NULL;
+         rider; rider = rider->next_rider) {
+        run_event shared = *event;
+        shared.send = rider;
+        see_of_send(finder, &shared);
+    }
+}
+
 void cause_finder_init(cause_finder *finder, const scenario *plan, run_listener *next) {
-    *finder = (cause_finder){{on_event, next}, plan, .faults = {plan}};
+    *finder = (cause_finder){{on_event, next},
+                             plan,
+                             .faults = {plan},
+                             .requests = {plan, &finder->faults},
+                             .storms = {plan}};
 }
 
 static int largest_first(const void *left, const void *right) {
@@ -238,6 +306,9 @@ static int largest_first(const void *left, const void *right) {
 }
 
 void cause_finder_finish(cause_finder *finder) {
+    for (size_t i = 0; i < finder->requests.sequels.count; i++) {
+        finder->causes.items[i].sequels = finder->requests.sequels.items[i];
+    }
     VECTOR_SORT(&finder->causes, largest_first);
 }
 
@@ -247,5 +318,7 @@ void cause_finder_free(cause_finder *finder) {
     }
     free(finder->causes.items);
     free(finder->open.items);
+    request_finder_free(&finder->requests);
+    storm_watcher_free(&finder->storms);
     free(finder->faults.recent.items);
 }

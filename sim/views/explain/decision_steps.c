@@ -107,10 +107,32 @@ static void tell_attempt(send_story *told, const run_event *event) {
     told->is_in_attempt = true;
 }
 
+/* Only a choice of the scenario's is told: zlib is what every release does. */
+static void put_compression(rmq_buffer *out, const send_story *told) {
+    const rmq_config *config = config_of(told);
+    if (told->workload->body_bytes < config->compress_from_bytes ||
+        !config->release->has_compress_type ||
+        text_matches_loosely(config->compress_type, "zlib")) {
+        return;
+    }
+    if (told->is_batched || told->workload->batch) {
+        text_put(out, " A batch is never compressed, whatever compressType says.");
+    } else {
+        text_put(out, " Its body of %" PRId64 " bytes is compressed with %s (compressType).",
+                 told->workload->body_bytes, config->compress_type);
+    }
+}
+
 static void tell_write(send_story *told, const run_event *event) {
     free(told->address);
     told->address = must_copy(event->decision->address);
-    text_put(send_story_add(told, event, "write"), "The request is written to %s.", told->address);
+    rmq_buffer *out = send_story_add(told, event, "write");
+    text_put(out, "The %s is written to %s.",
+             told->send->transaction ? "half message"
+             : told->is_batched      ? "batch"
+                                     : "request",
+             told->address);
+    put_compression(out, told);
 }
 
 static void tell_attempt_end(send_story *told, const run_event *event) {
@@ -171,9 +193,7 @@ static void tell_fault_removal(send_story *told, const run_event *event) {
 static void tell_retry(send_story *told, const run_event *event) {
     bool is_allowed = event->decision->kind == RMQ_EVENT_RETRY_ALLOWED;
     rmq_buffer *out = send_story_add(told, event, "retry");
-    text_put(out, is_allowed                       ? "Retried: "
-                  : told->send->attempts.count > 1 ? "No further retry: "
-                                                   : "Not retried: ");
+    text_put(out, "%s", rule_heading(is_allowed, told->send->attempts.count > 1, told->workload));
     rule_put(out, event->decision->reason, mode_of(told), config_of(told));
     /* The client picks the next queue first, but the rule reads better before the choice. */
     if (is_allowed && told->choice_step > 0) {
@@ -189,6 +209,43 @@ static void tell_repeat(send_story *told, const run_event *event) {
              "The client calls this send's callback a second time.");
 }
 
+static void tell_hold(send_story *told, const run_event *event) {
+    text_put(send_story_add(told, event, "batch"), "It joins an automatic batch (autoBatch)%s.",
+             mode_of(told) == RMQ_SYNC ? ", and its thread waits for that" : "");
+}
+
+static void tell_bypass(send_story *told, const run_event *event) {
+    static const char *const OBJECTIONS[] = {
+        [RMQ_REASON_ONEWAY] = "a oneway send is never batched",
+        [RMQ_REASON_HAS_TIMEOUT] = "the call has a timeout of its own, and only the overloads "
+                                   "without one are batched",
+        [RMQ_REASON_TOTAL_FULL] =
+            "the client counts totalBatchMaxBytes as held. It never takes off what went by itself, "
+            "or what an async batch that threw had, so this can last for good",
+        [RMQ_REASON_DELAYED] = "a delayed message is never batched",
+        [RMQ_REASON_RETRY_TOPIC] = "a message to a retry topic is never batched",
+        [RMQ_REASON_HAS_GROUP] = "a message with the property PGROUP is never batched"};
+    text_put(send_story_add(told, event, "batch"),
+             "It goes by itself, despite autoBatch: %s (DefaultMQProducer.canBatch).",
+             OBJECTIONS[event->decision->reason]);
+}
+
+static void tell_departure(send_story *told, const run_event *event) {
+    const send_record *carrier = event->decision->carrier;
+    rmq_buffer *out = send_story_add(told, event, "batch");
+    told->is_batched = true;
+    text_put(out, "The batch leaves: %s. ",
+             event->decision->reason == RMQ_REASON_BATCH_FULL
+                 ? "it is over batchMaxBytes"
+                 : "it has been held for batchMaxDelayMs");
+    if (carrier == told->send) {
+        text_put(out, "This send is its first member.");
+    } else {
+        text_put(out, "Its first member is send %" PRId64 ".", carrier->number);
+    }
+    text_put(out, " All members share the steps that follow.");
+}
+
 void send_story_tell_decision(send_story *told, const run_event *event) {
     static void (*const TELLERS[])(send_story *, const run_event *) = {
         [RMQ_EVENT_ROUTE_HELD] = tell_route,
@@ -201,7 +258,10 @@ void send_story_tell_decision(send_story *told, const run_event *event) {
         [RMQ_EVENT_FAULT_REMOVED] = tell_fault_removal,
         [RMQ_EVENT_RETRY_ALLOWED] = tell_retry,
         [RMQ_EVENT_RETRY_DENIED] = tell_retry,
-        [RMQ_EVENT_CALLBACK_REPEATED] = tell_repeat};
+        [RMQ_EVENT_CALLBACK_REPEATED] = tell_repeat,
+        [RMQ_EVENT_SEND_HELD] = tell_hold,
+        [RMQ_EVENT_BATCH_BYPASSED] = tell_bypass,
+        [RMQ_EVENT_BATCH_LEFT] = tell_departure};
     rmq_event_kind kind = event->decision->kind;
     if (kind < RMQ_COUNT(TELLERS) && TELLERS[kind]) {
         TELLERS[kind](told, event);

@@ -16,6 +16,12 @@ cJSON *findings_figures(const outcome *result); /* by which runs are compared */
 /* One entry of the findings' "causes", without remedies. The caller deletes it. */
 cJSON *finding_of(const scenario *plan, const cause *group);
 
+/* Appends what its sends ran into, such as "broker-a did not reply in time". */
+void cause_put_symptom(rmq_buffer *out, const scenario *plan, const cause *group);
+
+/* Of messages that were stored and then lost. */
+bool finding_is_loss(const cJSON *entry);
+
 /* findings_text.c. `command` is the `explain` command line that gave the findings. */
 void findings_put(rmq_buffer *out, const cJSON *findings, const char *command);
 

@@ -6,9 +6,9 @@
 #include "model/scenario/fault_kinds.h"
 #include "support/duration.h"
 #include "support/json_parts.h"
+#include "views/explain/finding_entry.h"
 #include "views/explain/retry_rules.h"
 #include "views/report/replica_words.h"
-#include "views/report/story.h"
 
 void loss_put(rmq_buffer *out, const outcome *result, const loss_outcome *loss, const char *them) {
     const scenario *plan = result->plan;
@@ -33,7 +33,7 @@ static const char *why_not_copied(const broker_settings *settings, const scenari
            "gets FLUSH_SLAVE_TIMEOUT or SLAVE_NOT_AVAILABLE is on the master alone";
 }
 
-static void put_because(rmq_buffer *out, const scenario *plan, const loss_outcome *loss) {
+void loss_put_reason(rmq_buffer *out, const scenario *plan, const loss_outcome *loss) {
     const broker_settings *settings =
         &plan->brokers.items[loss->broker].replicas[loss->rank].settings;
     if (loss->flaws) {
@@ -67,8 +67,7 @@ static void put_because(rmq_buffer *out, const scenario *plan, const loss_outcom
     }
 }
 
-/* Of the faults on the broker, the last to begin by then. */
-static void put_fault(rmq_buffer *out, const scenario *plan, const loss_outcome *loss) {
+size_t loss_fault(const scenario *plan, const loss_outcome *loss) {
     const fault_spec *last = NULL;
     VECTOR_EACH (const fault_spec, fault, &plan->faults) {
         if (fault->at_us <= loss->at_us && (!last || fault->at_us >= last->at_us) &&
@@ -77,33 +76,38 @@ static void put_fault(rmq_buffer *out, const scenario *plan, const loss_outcome 
             last = fault;
         }
     }
-    if (last) {
-        fault_put(out, last);
-        text_put(out, ", %s %s (faults.%zu)", last->every_us ? "first at" : "at",
-                 duration_text(last->at_us).text, (size_t)(last - plan->faults.items));
+    return last ? (size_t)(last - plan->faults.items) : NO_INDEX;
+}
+
+static bool sends_again(const producer_spec *producer) {
+    bool does = false;
+    VECTOR_EACH (const workload_spec, workload, &producer->workloads) {
+        does |= workload_sends_again(workload);
     }
+    return does;
 }
 
-static void take_text(cJSON *words, const char *key, rmq_buffer *text) {
-    cJSON_AddStringToObject(words, key, rmq_buffer_text(text));
-    rmq_buffer_clear(text);
-}
-
-static void add_texts(cJSON *words, const outcome *result, const loss_outcome *loss) {
+static void add_texts(cJSON *entry, const outcome *result, const loss_outcome *loss) {
     const scenario *plan = result->plan;
     rmq_buffer text = EMPTY_BUFFER;
     text_put(&text, "%" PRId64 " %s stored on %s and then lost, %" PRId64 " after SEND_OK",
              loss->lost, loss->lost == 1 ? "message was" : "messages were",
              broker_name(plan, loss->broker), loss->lost_after_send_ok);
-    take_text(words, "title", &text);
+    entry_take_text(entry, "title", &text);
     loss_put(&text, result, loss, loss->lost == 1 ? "it" : "them");
-    take_text(words, "cause", &text);
-    put_because(&text, plan, loss);
-    take_text(words, "because", &text);
-    put_fault(&text, plan, loss);
-    take_text(words, "fault", &text);
-    take_text(words, "retry", &text);
-    take_text(words, "stored", &text);
+    entry_take_text(entry, "cause", &text);
+    loss_put_reason(&text, plan, loss);
+    entry_take_text(entry, "because", &text);
+    if (loss_fault(plan, loss) != NO_INDEX) {
+        blamed_fault_put(&text, plan, loss_fault(plan, loss), false);
+    }
+    entry_take_text(entry, "fault", &text);
+    if (sends_again(&plan->producers.items[loss->example.producer])) {
+        text_put(&text, "The send threw nothing, so no retry or outbox of the application makes up "
+                        "for it.");
+    }
+    entry_take_text(entry, "retry", &text);
+    entry_take_text(entry, "stored", &text);
     rmq_buffer_free(&text);
 }
 
@@ -123,7 +127,8 @@ cJSON *loss_finding_of(const outcome *result, const loss_outcome *loss) {
     cJSON_AddNumberToObject(entry, "firstMs", us_to_ms(example->start_us));
     cJSON_AddNumberToObject(entry, "lastMs", us_to_ms(loss->last_start_us));
     cJSON_AddNumberToObject(entry, "example", (double)example->number);
-    add_texts(cJSON_AddObjectToObject(entry, "text"), result, loss);
+    cJSON_AddObjectToObject(entry, "text");
+    add_texts(entry, result, loss);
     cJSON_AddObjectToObject(entry, "settings");
     return entry;
 }
@@ -133,6 +138,19 @@ static int larger_first(const void *left, const void *right) {
     const loss_outcome *b = right;
     return a->lost != b->lost ? ORDER_OF(b->lost, a->lost)
                               : ORDER_OF(a->example.number, b->example.number);
+}
+
+/* Those are told among the mishaps, with the loss behind them. */
+static bool has_lost_only_commits(const outcome *result, size_t broker) {
+    int64_t others = 0;
+    VECTOR_EACH (const loss_outcome, loss, &result->losses) {
+        others += loss->broker == broker ? loss->lost : 0;
+    }
+    VECTOR_EACH (const mishap_outcome, each, &result->mishaps) {
+        bool is_among = each->what.broker == broker && each->what.cause == MISHAP_COPY_LOST;
+        others -= is_among ? each->transactions : 0;
+    }
+    return others <= 0;
 }
 
 /* Losses that are alike are told by the first of them. */
@@ -156,7 +174,9 @@ void loss_findings_add(cJSON *causes, const outcome *result) {
     }
     VECTOR_SORT(&sums, larger_first);
     VECTOR_EACH (const loss_outcome, sum, &sums) {
-        cJSON_AddItemToArray(causes, loss_finding_of(result, sum));
+        if (!has_lost_only_commits(result, sum->broker)) {
+            cJSON_AddItemToArray(causes, loss_finding_of(result, sum));
+        }
     }
     free(sums.items);
 }

@@ -107,6 +107,15 @@ void rule_put(rmq_buffer *out, rmq_reason reason, rmq_send_mode mode, const rmq_
     }
 }
 
+const char *rule_heading(bool is_allowed, bool was_retried, const workload_spec *managed) {
+    static const char *const HEADINGS[][2] = {
+        {"Retried: ", "Retried by the client: "},
+        {"No further retry: ", "No further retry by the client: "},
+        {"Not retried: ", "Not retried by the client: "}};
+    bool sends_again = managed && workload_sends_again(managed);
+    return HEADINGS[is_allowed ? 0 : was_retried ? 1 : 2][sends_again];
+}
+
 const char *rule_settings(rmq_reason reason, rmq_send_mode mode) {
     return rule_of(reason, mode)->settings;
 }

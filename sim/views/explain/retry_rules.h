@@ -9,6 +9,14 @@ const char *mode_name(rmq_send_mode mode);
 /* Appends the reason of an RMQ_EVENT_RETRY_ALLOWED or RMQ_EVENT_RETRY_DENIED, as sentences. */
 void rule_put(rmq_buffer *out, rmq_reason reason, rmq_send_mode mode, const rmq_config *config);
 
+/* By the application's retry, or from its outbox. */
+static inline bool workload_sends_again(const workload_spec *workload) {
+    return workload->retry.max_attempts > 1 || workload->outbox.every_us > 0;
+}
+
+/* What stands before it: "Not retried: ". It names the client where the application retries too. */
+const char *rule_heading(bool is_allowed, bool was_retried, const workload_spec *managed);
+
 /* The settings that bear on it, between spaces. */
 const char *rule_settings(rmq_reason reason, rmq_send_mode mode);
 

@@ -10,49 +10,39 @@
 #include "views/report/story.h"
 
 /* A send can stay open for long, and what goes on around it must not bury its own steps. */
-enum { MAX_FAULTS_AT_START = 6, MAX_STEPS_WITH_CONTEXT = 200 };
+enum { MAX_STEPS_WITH_CONTEXT = 200 };
 
 rmq_buffer *send_story_add(send_story *told, const run_event *event, const char *topic) {
-    step *added = VECTOR_ADD(&told->steps);
-    *added = (step){event->at_us, topic, EMPTY_BUFFER};
-    return &added->text;
+    return steps_add(&told->steps, event->at_us, topic);
 }
 
-static void tell_of_faults_in_force(send_story *told, const run_event *event) {
-    const recent_faults *faults = &told->finder.faults;
-    size_t count = 0;
-    for (size_t i = faults->recent.count; i-- > 0 && count < MAX_FAULTS_AT_START;) {
-        const recent_fault *each = &faults->recent.items[i];
-        const fault_spec *fault = &told->plan->faults.items[each->fault];
-        if (each->span.to_us == NEVER_US &&
-            fault_concerns(told->plan, fault, event->producer, NO_INDEX)) {
-            rmq_buffer *out = send_story_add(told, event, "fault");
-            text_put(out, "In force since %s: ", duration_text(each->span.from_us).text);
-            fault_put(out, fault);
-            text_put(out, ".");
-            count++;
-        }
+static void put_call(rmq_buffer *out, const workload_spec *workload) {
+    if (workload->is_transaction) {
+        text_put(out, "calls sendMessageInTransaction for %s.", workload->topic);
+        return;
     }
+    text_put(out, "makes a%s %s send to %s", workload->mode == RMQ_ASYNC ? "n" : "",
+             mode_name((rmq_send_mode)workload->mode), workload->topic);
+    text_put(out, workload->batch ? ", a batch of %" PRId64 "." : ".", workload->batch);
 }
 
 static void tell_start(send_story *told, const run_event *event) {
     const send_record *send = told->send = event->send;
-    const producer_spec *producer = &told->plan->producers.items[send->request->from.producer];
+    const request_record *request = send->request;
     rmq_buffer *out = send_story_add(told, event, "call");
-    text_put(out, "%s", producer_name(told->plan, send->request->from.producer));
-    if (producer->instances > 1) {
-        text_put(out, " instance %" PRId64, send->request->from.instance);
+    instance_put(out, told->plan, request->from);
+    text_put(out, " (client %s) ", told->plan->producers.items[request->from.producer].client);
+    put_call(out, request->workload);
+    if (request->workload->is_managed) {
+        text_put(out, " It is ");
+        try_put(out, send);
+        text_put(out, " for request %" PRId64 ", which arrived at %s.", request->number,
+                 duration_text(request->arrival_us).text);
     }
-    text_put(out, " (client %s) makes a%s %s send to %s", producer->client,
-             send->request->workload->mode == RMQ_ASYNC ? "n" : "",
-             mode_name((rmq_send_mode)send->request->workload->mode),
-             send->request->workload->topic);
-    text_put(out, send->request->workload->batch ? ", a batch of %" PRId64 "." : ".",
-             send->request->workload->batch);
     if (send->waited_us > 0) {
         text_put(out, " It has waited %s for a free thread.", duration_text(send->waited_us).text);
     }
-    tell_of_faults_in_force(told, event);
+    steps_add_faults_in_force(&told->steps, &told->finder.faults, event);
 }
 
 static void put_outcome(rmq_buffer *out, const send_record *send) {
@@ -78,6 +68,9 @@ static void tell_result(send_story *told, const run_event *event) {
         text_put(out, ": \"%s\"", event->text);
     }
     text_put(out, send->cause ? ", caused by %s." : ".", rmq_exception_name(send->cause));
+    if (send->transaction && send->cause) {
+        text_put(out, " sendMessageInTransaction wraps whatever the half message's send throws.");
+    }
 }
 
 static void tell_of_broker(send_story *told, const run_event *event) {
@@ -87,7 +80,6 @@ static void tell_of_broker(send_story *told, const run_event *event) {
                                     : broker_name(told->plan, event->broker);
     rmq_buffer *out = send_story_add(told, event, "broker");
     if (event->kind == EVENT_STORED) {
-        *VECTOR_ADD(&told->places) = event->copy->place;
         text_put(out, "%s stores %s in queue %d%s.", broker,
                  event->send->copies_stored > 1 ? "another copy" : "it", (int)event->copy->queue_id,
                  event->send->exception && event->send->exception != RMQ_NO_CALLBACK
@@ -113,6 +105,9 @@ static void write_headline(send_story *told, const run_event *event) {
     put_outcome(out, send);
     text_put(out, " after %s and %zu attempt%s. ",
              duration_text(send->end_us - send->start_us).text, attempts, attempts == 1 ? "" : "s");
+    if (send->transaction) {
+        return; /* what counts is what is left of it in the end */
+    }
     if (send->copies_stored == 0) {
         text_put(out,
                  send->exception ? "No broker stored it." : "It is lost: no broker stored it.");
@@ -129,7 +124,12 @@ static void tell_of_own(send_story *told, const run_event *event) {
         [EVENT_SEND_STARTED] = tell_start, [EVENT_DECISION] = send_story_tell_decision,
         [EVENT_SEND_ENDED] = tell_result,  [EVENT_SEND_SETTLED] = write_headline,
         [EVENT_STORED] = tell_of_broker,   [EVENT_REFUSED] = tell_of_broker};
-    if (event->kind < RMQ_COUNT(TELLERS) && TELLERS[event->kind]) {
+    if (event->kind == EVENT_STORED) {
+        *VECTOR_ADD(&told->places) = event->copy->place;
+    }
+    bool is_told = event->send->transaction &&
+                   transaction_steps_see(&told->transaction, &told->steps, told->plan, event);
+    if (!is_told && event->kind < RMQ_COUNT(TELLERS) && TELLERS[event->kind]) {
         TELLERS[event->kind](told, event);
     }
 }
@@ -176,8 +176,25 @@ static void tell_of_process(send_story *told, const run_event *event) {
     }
 }
 
+/* Checks come from whoever is master, long after the call. */
+static void tell_of_election(send_story *told, const run_event *event) {
+    VECTOR_EACH (const attempt_record, attempt, &told->send->attempts) {
+        if (attempt->broker == event->broker) {
+            text_put(send_story_add(told, event, "broker"), "%s becomes master of %s.",
+                     replica_name(told->plan, event->broker, (size_t)event->rank),
+                     broker_name(told->plan, event->broker));
+            return;
+        }
+    }
+}
+
 static void tell_of_surroundings(send_story *told, const run_event *event) {
-    if (event->kind == EVENT_FAULT_BEGAN || event->kind == EVENT_FAULT_ENDED) {
+    if (told->send->transaction) {
+        transaction_steps_see(&told->transaction, &told->steps, told->plan, event);
+    }
+    if (event->kind == EVENT_ELECTED && told->send->transaction) {
+        tell_of_election(told, event);
+    } else if (event->kind == EVENT_FAULT_BEGAN || event->kind == EVENT_FAULT_ENDED) {
         tell_of_fault(told, event);
     } else if (event->kind == EVENT_DECISION &&
                event->producer == told->send->request->from.producer &&
@@ -186,15 +203,43 @@ static void tell_of_surroundings(send_story *told, const run_event *event) {
     }
 }
 
+/* What the application does is told up to its next send. */
+static void follow_request(send_story *told, const run_event *event) {
+    if (event->kind == EVENT_SEND_STARTED && event->send->number > told->number &&
+        !told->has_successor) {
+        rmq_buffer *out = send_story_add(told, event, "app");
+        text_put(out, "Send %" PRId64 " is ", event->send->number);
+        try_put(out, event->send);
+        text_put(out, ": a new message, with the same key.");
+        told->has_successor = true;
+    }
+    bool is_told = !told->has_successor && told->steps.count < MAX_STEPS_WITH_CONTEXT;
+    request_trail_see(&told->request, event, is_told ? &told->steps : NULL);
+}
+
+static void see_start(send_story *told, const send_record *send) {
+    const request_record *request = send->request;
+    told->last_number = send->number;
+    if (send->number == told->number) {
+        told->workload = request->workload;
+        told->request.number = request->workload->is_managed ? request->number : 0;
+    }
+}
+
 static void on_event(run_listener *self, const run_event *event) {
     send_story *told = RMQ_OWNER(self, send_story, listener);
     if (event->kind == EVENT_SEND_STARTED) {
-        told->last_number = event->send->number;
+        see_start(told, event->send);
     }
-    if (event->send && event->send->number == told->number) {
+    bool is_of_carrier =
+        told->send && is_of_whole_batch(event) && event->send == told->send->carrier;
+    if (is_of_carrier || (event->send && event->send->number == told->number)) {
         tell_of_own(told, event);
     } else if (!event->send && told->send && told->steps.count < MAX_STEPS_WITH_CONTEXT) {
         tell_of_surroundings(told, event);
+    }
+    if (request_trail_match(&told->request, event)) {
+        follow_request(told, event);
     }
     beliefs_see(&told->known, event);
 }
@@ -210,15 +255,23 @@ void send_story_init(send_story *told, const scenario *plan, int64_t number) {
 }
 
 void send_story_free(send_story *told) {
-    for (size_t i = 0; i < told->steps.count; i++) {
-        rmq_buffer_free(&told->steps.items[i].text);
-    }
-    free(told->steps.items);
+    steps_free(&told->steps);
+    free(told->transaction.message_id);
+    free(told->request.last.places.items);
     free(told->places.items);
     free(told->address);
     rmq_buffer_free(&told->headline);
     beliefs_free(&told->known);
     cause_finder_free(&told->finder);
+}
+
+static size_t copies_left(const send_story *told, const outcome *result) {
+    size_t left = 0;
+    VECTOR_EACH (const log_place, place, &told->places) {
+        const fated_range *range = outcome_fate_of(result, *place);
+        left += !range || range->fate != FATE_LOST;
+    }
+    return left;
 }
 
 /* Returns the loss of its last copy, if all are lost. */
@@ -243,8 +296,12 @@ static const loss_outcome *tell_of_fates(send_story *told, const outcome *result
         [FATE_STRANDED] = " It is stranded: each replica that has it is down at the end.",
         [FATE_ONLY_ON_SLAVE] = " The master has lost it since, and only a slave has it.",
         [FATE_KEPT] = ""};
-    text_put(&told->headline, "%s", ENDINGS[best]);
-    return best == FATE_LOST && !told->was_told_failure ? loss : NULL;
+    if (told->workload->is_transaction) {
+        transaction_put_ending(&told->headline, &told->transaction, copies_left(told, result));
+    }
+    bool is_said = told->workload->is_transaction && best == FATE_LOST;
+    text_put(&told->headline, "%s", is_said ? "" : ENDINGS[best]);
+    return best == FATE_LOST && !told->was_told_failure && !is_said ? loss : NULL;
 }
 
 cJSON *send_story_build(send_story *told, const outcome *result, problem *trouble) {
@@ -255,19 +312,14 @@ cJSON *send_story_build(send_story *told, const outcome *result, problem *troubl
         return NULL;
     }
     const loss_outcome *loss = tell_of_fates(told, result);
-    cJSON *whole = cJSON_CreateObject();
-    cJSON_AddNumberToObject(whole, "format", FINDINGS_FORMAT);
-    cJSON_AddStringToObject(whole, "scenario", told->plan->name);
-    cJSON_AddNumberToObject(whole, "seed", (double)told->plan->seed);
-    cJSON_AddNumberToObject(whole, "send", (double)told->number);
-    cJSON_AddStringToObject(whole, "summary", rmq_buffer_text(&told->headline));
-    cJSON *steps = cJSON_AddArrayToObject(whole, "steps");
-    VECTOR_EACH (step, each, &told->steps) {
-        cJSON *entry = json_add_object(steps);
-        cJSON_AddNumberToObject(entry, "atMs", us_to_ms(each->at_us));
-        cJSON_AddStringToObject(entry, "about", each->topic);
-        cJSON_AddStringToObject(entry, "text", rmq_buffer_text(&each->text));
+    if (workload_sends_again(told->workload) ||
+        told->request.took_us > told->workload->deadline_us) {
+        text_put(&told->headline, " ");
+        request_trail_put_ending(&told->headline, &told->request, result);
     }
+    cJSON *whole = steps_json(&told->steps, told->plan, "send", told->number,
+                              rmq_buffer_text(&told->headline));
+    json_set_positive(whole, "request", (double)told->request.number);
     cJSON *causes = cJSON_AddArrayToObject(whole, "causes");
     if (loss) {
         cJSON_AddItemToArray(causes, loss_finding_of(result, loss));
@@ -275,27 +327,8 @@ cJSON *send_story_build(send_story *told, const outcome *result, problem *troubl
     for (size_t i = 0; i < told->finder.causes.count; i++) {
         cJSON_AddItemToArray(causes, finding_of(told->plan, &told->finder.causes.items[i]));
     }
+    if (told->workload->is_transaction) {
+        transaction_add_causes(causes, &told->transaction, copies_left(told, result), result);
+    }
     return whole;
-}
-
-void send_story_put(rmq_buffer *out, const cJSON *whole) {
-    text_put_wrapped(out, "", figure_at(whole, "summary")->valuestring);
-    text_put(out, "\n");
-    char *shown_time = must_copy("");
-    JSON_EACH (entry, figure_at(whole, "steps")) {
-        char *time = text_format("%.3f s", figure_value(entry, "atMs") / 1000);
-        char *label = text_format("%12s  %-9s", strcmp(time, shown_time) != 0 ? time : "",
-                                  figure_at(entry, "about")->valuestring);
-        text_put_wrapped(out, label, figure_at(entry, "text")->valuestring);
-        free(label);
-        free(shown_time);
-        shown_time = time;
-    }
-    free(shown_time);
-    JSON_EACH (entry, figure_at(whole, "causes")) {
-        const char *kind = figure_at(entry, "harm")->valuestring;
-        text_put(out, "\nWhy it %s%s\n", strcmp(kind, "failed") == 0 ? "" : "is ",
-                 strcmp(kind, "notStoreOk") == 0 ? "not store-ok" : kind);
-        labelled_rows_put(out, finding_table(entry, NULL));
-    }
 }

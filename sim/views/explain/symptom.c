@@ -41,6 +41,8 @@ const symptom_traits SYMPTOMS[SYMPTOM_COUNT] = {
                          "enableBackpressureForAsyncMode"},
     [SYMPTOM_INVALID] = {"invalid", "the client refused the call", true, 0, "maxMessageSize"},
     [SYMPTOM_ABANDONED] = {"abandoned", "the caller never heard of the send again", true, HUNG, ""},
+    [SYMPTOM_BATCH_FAILED] = {"batchFailed", "the automatic batch failed outside any attempt", true,
+                              HUNG | FELT_ROUTE_EDIT | FELT_FORCED_REPLY, ""},
     [SYMPTOM_DISCARDED] = {"discarded", "$ dropped the message", true, FELT_ERROR_REPLY, ""},
     [SYMPTOM_NEVER_ARRIVED] = {"neverArrived", "the request was written, but $ never read it",
                                false, HUNG, AVOIDANCE},
@@ -108,9 +110,9 @@ symptom symptom_of_attempt(const run_event *event, bool was_written, const recen
     }
 }
 
-symptom symptom_of_call(const send_record *send, bool sought_route, const char *error_text) {
-    const char *text = error_text ? error_text : "";
-    switch (send->exception) {
+symptom symptom_of_call(const rmq_error *error, bool sought_route, bool was_batched) {
+    const char *text = error->text ? error->text : "";
+    switch (error->exception) {
     case RMQ_NO_CALLBACK:
         return SYMPTOM_ABANDONED;
     case RMQ_INTERRUPTED_EXCEPTION:
@@ -120,11 +122,11 @@ symptom symptom_of_call(const send_record *send, bool sought_route, const char *
     case RMQ_CLIENT_EXCEPTION:
         /* As in Java, only the message tells these apart. */
         return strstr(text, "executor") ? SYMPTOM_BACKLOG
-               : sought_route || send->code >= RMQ_CODE_NO_NAME_SERVER || strstr(text, "route")
+               : sought_route || error->code >= RMQ_CODE_NO_NAME_SERVER || strstr(text, "route")
                    ? SYMPTOM_NO_ROUTE
                    : SYMPTOM_INVALID;
     default:
-        return SYMPTOM_NO_ROUTE;
+        return was_batched ? SYMPTOM_BATCH_FAILED : SYMPTOM_NO_ROUTE;
     }
 }
 

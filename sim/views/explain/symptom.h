@@ -24,6 +24,7 @@ typedef enum symptom {
     SYMPTOM_BACKLOG,
     SYMPTOM_INVALID,
     SYMPTOM_ABANDONED,
+    SYMPTOM_BATCH_FAILED,
     /* Behind a success that stored nothing */
     SYMPTOM_DISCARDED,
     SYMPTOM_NEVER_ARRIVED,
@@ -45,8 +46,8 @@ extern const symptom_traits SYMPTOMS[SYMPTOM_COUNT];
 /* Of an RMQ_EVENT_ATTEMPT_ENDED. */
 symptom symptom_of_attempt(const run_event *event, bool was_written, const recent_faults *faults);
 
-/* Of a send that failed although no attempt had. */
-symptom symptom_of_call(const send_record *send, bool sought_route, const char *error_text);
+/* Of a send that failed although no attempt had. `error` is what a wrapper holds, if it has one. */
+symptom symptom_of_call(const rmq_error *error, bool sought_route, bool was_batched);
 
 /* Appends a clause such as "broker-a answered SYSTEM_BUSY (2): ...". `code` may be a status. */
 void symptom_put(rmq_buffer *out, symptom seen, const char *broker, int32_t code,

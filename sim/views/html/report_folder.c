@@ -55,19 +55,43 @@ static void put_head(rmq_buffer *out, const scenario *plan) {
     text_put(out, "<style>\n%s</style>\n</head>\n<body>\n", plot_asset("report.css"));
 }
 
-static void put_key_figures(rmq_buffer *out, const cJSON *report) {
-    static const char *const COUNTS[][2] = {{"sends.total", "sends"},
-                                            {"sends.failed", "failed"},
-                                            {"sends.retried", "retried"},
-                                            {"stored.duplicates", "duplicates"},
-                                            {"stored.lost", "lost"}};
+/* Paths and their words, up to a NULL. */
+static void put_figure_list(rmq_buffer *out, const cJSON *report, const char *const *pairs) {
     text_put(out, "<ul class=\"figures\">\n");
-    for (size_t i = 0; i < RMQ_COUNT(COUNTS); i++) {
-        text_put(out, "<li><b>%.0f</b> %s</li>\n", figure_value(report, COUNTS[i][0]),
-                 COUNTS[i][1]);
+    for (; *pairs; pairs += 2) {
+        if (strstr(*pairs, "Ms")) {
+            text_put(out, "<li><b>%s</b> %s</li>\n", time_at(report, *pairs).text, pairs[1]);
+        } else {
+            text_put(out, "<li><b>%.0f</b> %s</li>\n", figure_value(report, *pairs), pairs[1]);
+        }
     }
-    text_put(out, "<li><b>%s</b> p99</li>\n<li><b>%s</b> slowest</li>\n</ul>\n",
-             time_at(report, "latencyMs.p99").text, time_at(report, "latencyMs.max").text);
+    text_put(out, "</ul>\n");
+}
+
+static void put_key_figures(rmq_buffer *out, const scenario *plan, const cJSON *report) {
+    /* clang-format off */
+    static const char *const OF_TRANSACTIONS[] = {
+        "transactions.committed", "committed",
+        "transactions.committedButNotVisible", "never visible",
+        "transactions.duplicates", "visible again",
+        "transactions.visibleWithoutCommit", "visible without a commit",
+        "transactions.checkBacks", "check-backs", NULL};
+    static const char *const OF_REQUESTS[] = {
+        "requests.total", "requests", "requests.undelivered", "undelivered",
+        "requests.duplicates", "duplicates", "requests.rejected", "rejected",
+        "requests.late", "late", NULL};
+    static const char *const OF_SENDS[] = {
+        "sends.total", "sends", "sends.failed", "failed", "sends.retried", "retried",
+        "stored.duplicates", "duplicates", "stored.lost", "lost",
+        "latencyMs.p99", "p99", "latencyMs.max", "slowest", NULL};
+    /* clang-format on */
+    if (plan->has_transactions) {
+        put_figure_list(out, report, OF_TRANSACTIONS);
+    }
+    if (plan->has_managed_requests) {
+        put_figure_list(out, report, OF_REQUESTS);
+    }
+    put_figure_list(out, report, OF_SENDS);
 }
 
 static void put_verdict(rmq_buffer *out, const report_sources *run) {
@@ -82,7 +106,7 @@ static void put_verdict(rmq_buffer *out, const report_sources *run) {
         html_put_element(out, "p", plan->description);
     }
     html_put_owned(out, "p class=\"aside\"", setup_description(plan, run->report));
-    put_key_figures(out, run->report);
+    put_key_figures(out, plan, run->report);
     html_put_table(out, expectations_table(run->report), false);
     JSON_EACH (warning, figure_at(run->report, "warnings")) {
         html_put_element(out, "p class=\"warning\"", figure_at(warning, "text")->valuestring);

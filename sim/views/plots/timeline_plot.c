@@ -3,6 +3,7 @@
 #include "model/scenario/fault_kinds.h"
 #include "support/duration.h"
 #include "support/text.h"
+#include "views/plots/application_panels.h"
 #include "views/plots/run_plots.h"
 
 enum { MOST_TICKS = 12, MOST_STACKED = 6, ISOLATION_SHADES = 3 };
@@ -203,7 +204,9 @@ plot timeline_plot(const timeline *course, const outcome *result) {
     int lane_height = shape.lane_count <= MOST_STACKED ? 40 : 22;
     int lanes_height = lane_height * (int)shape.lane_count;
     int traffic_height = is_stacked ? STACK_HEIGHT : HEAT_ROW_HEIGHT * (int)shape.broker_count;
-    shape.figure = plot_begin("timeline", PLOT_WIDTH, FRAME_HEIGHT + lanes_height + traffic_height);
+    shape.figure = plot_begin("timeline", PLOT_WIDTH,
+                              FRAME_HEIGHT + lanes_height + traffic_height +
+                                  application_panels_height(course));
     plot_set_number(&shape.figure, "lane_height", lane_height);
     plot_set_number(&shape.figure, "traffic_height", traffic_height);
     plot_set_number(&shape.figure, "is_stacked", is_stacked);
@@ -220,5 +223,7 @@ plot timeline_plot(const timeline *course, const outcome *result) {
     add_traffic(&shape,
                 slices_per_bar(course, SENDS_PER_BAR * (is_stacked ? 1 : shape.broker_count)));
     add_sends(&shape, slices_per_bar(course, SENDS_PER_BAR));
+    application_panels_add(&shape.figure, course, shape.unit.us,
+                           slices_per_bar(course, SENDS_PER_BAR));
     return shape.figure;
 }

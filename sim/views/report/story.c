@@ -4,6 +4,7 @@
 #include "model/scenario/reply_codes.h"
 #include "support/duration.h"
 #include "support/text.h"
+#include "views/report/application_chart.h"
 #include "views/report/replica_words.h"
 
 enum { MAX_LINES = 200 };
@@ -58,6 +59,37 @@ static char *replica_text(const scenario *plan, const run_event *event) {
     return text_take(&text);
 }
 
+static char *half_text(const char *broker, const half_note *note) {
+    static const char *const DEEDS[] = {
+        [HALF_STORED] = "stores a half message again",
+        [HALF_CHECKED] = "checks back a half message",
+        [HALF_NO_PRODUCER] = "finds no producer to check back with",
+        [HALF_END_REFUSED] = "refuses a verdict: ",
+        [HALF_DISCARDED] = "discards a half message, after transactionCheckMax checks"};
+    return text_format("%s %s%s", broker, DEEDS[note->step], note->remark ? note->remark : "");
+}
+
+static char *application_text(const scenario *plan, const run_event *event) {
+    const char *deed = event->kind == EVENT_REQUEST_ENDED ? "backlog overflows"
+                       : event->kind == EVENT_BREAKER_CHANGED
+                           ? (event->code ? "breaker opens" : "breaker closes")
+                           : (event->code > 0 ? "outbox begins to fill" : "outbox is empty again");
+    return text_format("%s's %s", producer_name(plan, event->producer), deed);
+}
+
+/* A transaction's MQClientException only wraps what the half message's send threw. */
+static rmq_exception wrapped_by(const send_record *send) {
+    return send->transaction && send->cause != send->exception ? send->cause : RMQ_NO_EXCEPTION;
+}
+
+static char *result_text(const scenario *plan, const run_event *event) {
+    const send_record *send = event->send;
+    rmq_exception wrapped = wrapped_by(send);
+    return text_format("a send of %s %s %s%s%s", producer_name(plan, event->producer),
+                       send->exception ? "fails:" : "returns", send_outcome_name(send),
+                       wrapped ? " around " : "", wrapped ? rmq_exception_name(wrapped) : "");
+}
+
 static char *text_of(const scenario *plan, const run_event *event) {
     const char *broker = event->broker == NO_INDEX ? "" : broker_name(plan, event->broker);
     const fault_spec *faults = plan->faults.items;
@@ -82,12 +114,26 @@ static char *text_of(const scenario *plan, const run_event *event) {
     case EVENT_LOG_CUT:
         return replica_text(plan, event);
     case EVENT_STORED:
-        return text_format("%s stores a message again", broker);
+        return text_format(event->copy->half ? "%s commits a transaction again"
+                                             : "%s stores a message again",
+                           broker);
+    case EVENT_HALF_NOTED:
+        return half_text(broker, event->half);
+    case EVENT_REQUEST_ENDED:
+    case EVENT_BREAKER_CHANGED:
+    case EVENT_OUTBOX_CHANGED:
+        return application_text(plan, event);
     default:
-        return text_format("a send of %s %s %s", producer_name(plan, event->producer),
-                           event->send->exception ? "fails:" : "returns",
-                           send_outcome_name(event->send));
+        return result_text(plan, event);
     }
+}
+
+static bool is_vital(const run_event *event) {
+    if (event->kind == EVENT_HALF_NOTED) {
+        return event->half->step != HALF_STORED;
+    }
+    return event->kind == EVENT_STORED ? event->copy->half != NULL
+                                       : event->request || event->kind == EVENT_BREAKER_CHANGED;
 }
 
 /* What has been told before, or finds no room, is only counted. */
@@ -104,19 +150,46 @@ static void tell(story *told, const run_event *event, size_t subject, size_t obj
         told->untold++;
         return;
     }
-    *VECTOR_ADD(&told->lines) = (story_line){
-        event->kind, subject, object, event->at_us, event->at_us, 1, text_of(told->plan, event)};
+    *VECTOR_ADD(&told->lines) =
+        (story_line){event->kind,  subject, object,          event->at_us,
+                     event->at_us, 1,       is_vital(event), text_of(told->plan, event)};
 }
 
 static void tell_of_storing(story *told, const run_event *event) {
     /* A request that was given up on, and is stored late, is no sign that traffic is back. */
     const send_record *send = event->send;
-    bool is_late = send && (send->exception || event->copy->half ||
+    bool is_late = send && (send->exception ||
                             send->attempts.items[send->attempts.count - 1].broker != event->broker);
     if (told->is_awaited[event->broker] && !is_late) {
         told->is_awaited[event->broker] = false;
         tell(told, event, 0, event->broker);
     }
+}
+
+/* Refusals are told apart by their remarks, but for the numbers in those. */
+static size_t subject_of_half(const half_note *note) {
+    size_t subject = 0;
+    for (const char *at = note->remark; at && *at && (*at < '0' || *at > '9'); at++) {
+        subject = subject * 31 + (unsigned char)*at;
+    }
+    return subject * (HALF_FORGOTTEN + 1) + note->step;
+}
+
+static void tell_of_half(story *told, const run_event *event) {
+    half_step step = event->half->step;
+    if (step == HALF_STORED) {
+        tell_of_storing(told, event);
+    } else if (step != HALF_LEFT_OPEN && step != HALF_ROLLED_BACK) {
+        tell(told, event, subject_of_half(event->half), event->broker);
+    }
+}
+
+static bool is_turn_of_application(story *told, const run_event *event) {
+    if (event->kind == EVENT_OUTBOX_CHANGED) {
+        return (told->outboxed[event->producer] += event->code) == (event->code > 0);
+    }
+    return event->kind == EVENT_BREAKER_CHANGED ? event->code || strcmp(event->text, "CLOSED") == 0
+                                                : event->request->obstacle == OBSTACLE_BACKLOG_FULL;
 }
 
 static void on_event(run_listener *self, const run_event *event) {
@@ -151,11 +224,27 @@ static void on_event(run_listener *self, const run_event *event) {
         tell(told, event, (size_t)event->code << 8 | (size_t)event->rank, event->broker);
         break;
     case EVENT_STORED:
-        tell_of_storing(told, event);
+        if (!event->copy->half) {
+            tell_of_storing(told, event);
+        } else if (is_repeated_commit(event)) {
+            tell(told, event, 1, event->broker);
+        }
+        break;
+    case EVENT_HALF_NOTED:
+        tell_of_half(told, event);
+        break;
+    case EVENT_REQUEST_ENDED:
+    case EVENT_BREAKER_CHANGED:
+    case EVENT_OUTBOX_CHANGED:
+        if (is_turn_of_application(told, event)) {
+            tell(told, event, event->producer, event->code > 0);
+        }
         break;
     case EVENT_SEND_ENDED:
         if (!send_is_ok(event->send)) {
-            tell(told, event, event->producer, event->send->exception * 16U + event->send->status);
+            tell(told, event, event->producer,
+                 (wrapped_by(event->send) * 32U + event->send->exception) * 16U +
+                     event->send->status);
         }
         break;
     default:
@@ -164,7 +253,10 @@ static void on_event(run_listener *self, const run_event *event) {
 }
 
 void story_init(story *told, const scenario *plan, run_listener *next) {
-    *told = (story){{on_event, next}, plan, .is_awaited = must_allocate(plan->brokers.count, 1)};
+    *told = (story){{on_event, next},
+                    plan,
+                    .is_awaited = must_allocate(plan->brokers.count, 1),
+                    .outboxed = must_allocate(plan->producers.count, sizeof(int64_t))};
 }
 
 void story_free(story *told) {
@@ -173,4 +265,5 @@ void story_free(story *told) {
     }
     free(told->lines.items);
     free(told->is_awaited);
+    free(told->outboxed);
 }

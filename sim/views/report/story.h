@@ -11,7 +11,8 @@ typedef struct story_line {
     int64_t at_us;
     int64_t last_us;
     int64_t times;
-    char *text; /* holds users' names as they are */
+    bool is_vital; /* of the application or of transactions: told first, and always with `times` */
+    char *text;    /* holds users' names as they are */
 } story_line;
 
 typedef struct story {
@@ -20,6 +21,7 @@ typedef struct story {
     VECTOR(story_line) lines; /* in order of time */
     int64_t untold;           /* events past the limit on lines */
     bool *is_awaited;         /* by broker: it was shunned, and has stored nothing since */
+    int64_t *outboxed;        /* by producer */
 } story;
 
 void story_init(story *told, const scenario *plan, run_listener *next);

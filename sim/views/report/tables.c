@@ -51,7 +51,7 @@ static size_t rank_of(const story_line *line) {
     if (line->kind == EVENT_ELECTED && line->times <= MANY_TIMES) {
         return 0;
     }
-    if (line->kind == EVENT_FAULT_BEGAN || line->kind == EVENT_SEND_ENDED) {
+    if (line->kind == EVENT_FAULT_BEGAN || line->kind == EVENT_SEND_ENDED || line->is_vital) {
         return 1;
     }
     return line->kind == EVENT_STORED || line->times > MANY_TIMES ? 3 : 2;
@@ -72,7 +72,10 @@ table story_table(const story *told, size_t max_rows) {
         }
         room[rank_of(line)]--;
         table_add(&rows, "%.3f s", (double)line->at_us / US_PER_SECOND);
-        if (line->times == 1 || line->last_us - line->at_us < US_PER_SECOND / 10) {
+        bool is_at_once = line->last_us - line->at_us < US_PER_SECOND / 10;
+        if (is_at_once && line->is_vital && line->times > 1) {
+            table_add(&rows, "%s (%" PRId64 " times)", line->text, line->times);
+        } else if (is_at_once) {
             table_add(&rows, "%s", line->text);
         } else {
             table_add(&rows, "%s (%" PRId64 " times, the last at %s)", line->text, line->times,

@@ -20,7 +20,15 @@ typedef enum mark {
     MARK_ELECTED,
     MARK_RETRIED,
     MARK_NOT_STORE_OK,
+    MARK_LATE,
+    MARK_OUTBOXED,
+    MARK_REJECTED,
     MARK_FAILED,
+    MARK_OPEN,
+    MARK_CHECKED,
+    MARK_NO_PRODUCER,
+    MARK_DISCARDED,
+    MARK_COMMITTED_AGAIN,
     MARK_COUNT
 } mark;
 
@@ -41,7 +49,15 @@ static const struct {
                        {'E', "elected"},
                        {'r', "retried"},
                        {'s', "not store-ok"},
-                       {'F', "failed"}};
+                       {'l', "late"},
+                       {'o', "outboxed"},
+                       {'R', "rejected"},
+                       {'F', "failed"},
+                       {'O', "open"},
+                       {'c', "checked back"},
+                       {'n', "no producer"},
+                       {'D', "discarded"},
+                       {'A', "committed again"}};
 
 typedef struct chart {
     const timeline *course;
@@ -81,7 +97,9 @@ static mark mark_of_node(const timeline *course, size_t node, size_t cell) {
                  : mark_of_cell(course, own, course->plan->nodes.items[node].kind == NODE_BROKER);
 }
 
-static mark mark_of_sends(const time_slice *slice) {
+static mark mark_of_sends(const timeline *course, size_t node, size_t cell) {
+    (void)node;
+    const time_slice *slice = &course->slices[cell / CELLS_PER_SLICE];
     if (slice->failed > 0) {
         return MARK_FAILED;
     }
@@ -90,27 +108,83 @@ static mark mark_of_sends(const time_slice *slice) {
                                    : MARK_NONE;
 }
 
-/* NO_INDEX stands for the row of sends, which is left out if there is nothing in it. */
-static void add_row(chart *drawn, size_t node) {
-    const timeline *course = drawn->course;
-    const node_spec *spec = node == NO_INDEX ? NULL : &course->plan->nodes.items[node];
+/* Of the counts from `first` to `last`, the last that is above 0. */
+static mark mark_of_counts(const application_slice *slice, chart_count first, chart_count last) {
+    static const mark OF_COUNT[CHART_COUNT_KINDS] = {
+        MARK_NONE,    MARK_LATE,        MARK_OUTBOXED,  MARK_REJECTED,       MARK_FAILED,
+        MARK_CHECKED, MARK_NO_PRODUCER, MARK_DISCARDED, MARK_COMMITTED_AGAIN};
+    mark gravest = MARK_NONE;
+    for (size_t kind = first; kind <= last; kind++) {
+        gravest = slice->counts[kind] > 0 ? OF_COUNT[kind] : gravest;
+    }
+    return gravest;
+}
+
+static mark mark_of_requests(const timeline *course, size_t node, size_t cell) {
+    (void)node;
+    return mark_of_counts(&course->application.slices[cell / CELLS_PER_SLICE], CHART_LATE,
+                          CHART_FAILED);
+}
+
+static mark mark_of_checks(const timeline *course, size_t node, size_t cell) {
+    (void)node;
+    return mark_of_counts(&course->application.slices[cell / CELLS_PER_SLICE], CHART_CHECKED,
+                          CHART_COMMITTED_AGAIN);
+}
+
+static mark mark_of_breakers(const timeline *course, size_t node, size_t cell) {
+    (void)node;
+    const int64_t *open = course->application.open_breakers.peaks;
+    return open && open[cell] > 0 ? MARK_OPEN : MARK_NONE;
+}
+
+static size_t column_of(const chart *drawn, size_t cell) {
+    return cell / CELLS_PER_SLICE / drawn->slices_per_column;
+}
+
+/* A row of no node is left out if there is nothing in it. `later` stands beyond the axis. */
+static void add_row(chart *drawn, const char *label,
+                    mark (*mark_at)(const timeline *, size_t node, size_t cell), size_t node,
+                    mark later) {
     char signs[MOST_COLUMNS + 1] = {0};
     mark columns[MOST_COLUMNS] = {0};
-    for (size_t i = 0; i < course->cell_count; i++) {
-        size_t slice = i / CELLS_PER_SLICE;
-        size_t column = slice / drawn->slices_per_column;
-        mark here = spec ? mark_of_node(course, node, i) : mark_of_sends(&course->slices[slice]);
+    for (size_t i = 0; i < drawn->course->cell_count; i++) {
+        size_t column = column_of(drawn, i);
+        mark here = mark_at(drawn->course, node, i);
         columns[column] = here > columns[column] ? here : columns[column];
         signs[column] = MARKS[columns[column]].sign;
     }
     for (size_t i = 0; i < MOST_COLUMNS; i++) {
         drawn->is_used[columns[i]] = true;
     }
-    if (spec || signs[strspn(signs, " ")]) {
-        char *name = text_shortened(spec ? spec->name : "sends", MAX_NAME_WIDTH);
-        table_add(&drawn->rows, "%s%s", spec && spec->kind == NODE_REPLICA ? "  " : "", name);
-        table_add(&drawn->rows, "%s", signs);
-        free(name);
+    if (later) {
+        drawn->is_used[later] = true;
+        table_add_row(&drawn->rows, label, "%s>%c", signs, MARKS[later].sign);
+    } else if (node != NO_INDEX || signs[strspn(signs, " ")]) {
+        table_add_row(&drawn->rows, label, "%s", signs);
+    }
+}
+
+static void add_node_row(chart *drawn, size_t node) {
+    const node_spec *spec = &drawn->course->plan->nodes.items[node];
+    char *name = text_shortened(spec->name, MAX_NAME_WIDTH);
+    char *label = text_format("%s%s", spec->kind == NODE_REPLICA ? "  " : "", name);
+    add_row(drawn, label, mark_of_node, node, MARK_NONE);
+    free(label);
+    free(name);
+}
+
+static void add_outbox_row(chart *drawn) {
+    static const char LEVELS[] = " 123456789";
+    const chart_level *level = &drawn->course->application.outboxed;
+    char signs[MOST_COLUMNS + 1] = {0};
+    for (size_t i = 0; level->peaks && i < drawn->course->cell_count; i++) {
+        char here = LEVELS[(9 * level->peaks[i] + level->highest - 1) / level->highest];
+        char *sign = &signs[column_of(drawn, i)];
+        *sign = (char)later_us(here, *sign);
+    }
+    if (level->peaks) {
+        table_add_row(&drawn->rows, "outbox", "%s", signs);
     }
 }
 
@@ -121,7 +195,7 @@ static void add_rows(chart *drawn, size_t node, bool has_room) {
     if (spec->kind == NODE_REPLICA) {
         return;
     }
-    add_row(drawn, node);
+    add_node_row(drawn, node);
     const broker_spec *broker =
         spec->kind == NODE_BROKER ? &course->plan->brokers.items[spec->index] : NULL;
     for (size_t rank = 0; broker && rank < broker->replica_count; rank++) {
@@ -129,7 +203,7 @@ static void add_rows(chart *drawn, size_t node, bool has_room) {
     }
     for (size_t rank = 0;
          broker && has_room && broker->replica_count > 1 && rank < broker->replica_count; rank++) {
-        add_row(drawn, broker->replicas[rank].node);
+        add_node_row(drawn, broker->replicas[rank].node);
     }
 }
 
@@ -149,6 +223,27 @@ static void add_axis(chart *drawn) {
     rmq_buffer_free(&axis);
 }
 
+static void put_key(rmq_buffer *out, const chart *drawn) {
+    const application_chart *application = &drawn->course->application;
+    for (int each = MARK_IDLE, shown = 0; each < MARK_COUNT; each++) {
+        if (drawn->is_used[each]) {
+            text_put(out, "%s  %c %s", shown > 0 && shown % MARKS_IN_A_LINE == 0 ? "\n" : "",
+                     MARKS[each].sign, MARKS[each].meaning);
+            shown++;
+        }
+    }
+    text_put(out, "\n");
+    if (application->outboxed.peaks) {
+        text_put(out, "  1 to 9: the outbox's level, in ninths of %" PRId64 "\n",
+                 application->outboxed.highest);
+    }
+    char *aftermath_text = application_chart_aftermath(application);
+    if (*aftermath_text) {
+        text_put_wrapped(out, "  ", aftermath_text);
+    }
+    free(aftermath_text);
+}
+
 void text_timeline_put(rmq_buffer *out, const timeline *course, size_t max_lanes) {
     chart drawn = {course, (course->slice_count - 1) / MOST_COLUMNS + 1, {.alignment = "ll"}};
     size_t *nodes = must_allocate(max_lanes, sizeof *nodes);
@@ -158,15 +253,17 @@ void text_timeline_put(rmq_buffer *out, const timeline *course, size_t max_lanes
     for (size_t i = 0; i < count; i++) {
         add_rows(&drawn, nodes[i], count <= max_lanes / 2);
     }
-    add_row(&drawn, NO_INDEX);
-    table_finish(&drawn.rows, out);
-    for (int each = MARK_IDLE, shown = 0; each < MARK_COUNT; each++) {
-        if (drawn.is_used[each]) {
-            text_put(out, "%s  %c %s", shown++ == MARKS_IN_A_LINE ? "\n" : "", MARKS[each].sign,
-                     MARKS[each].meaning);
-        }
+    add_row(&drawn, "sends", mark_of_sends, NO_INDEX, MARK_NONE);
+    if (course->application.slices) {
+        add_row(&drawn, "requests", mark_of_requests, NO_INDEX, MARK_NONE);
+        add_row(&drawn, "breaker", mark_of_breakers, NO_INDEX, MARK_NONE);
+        add_outbox_row(&drawn);
+        add_row(&drawn, "checks", mark_of_checks, NO_INDEX,
+                mark_of_counts(&course->application.later.brokers, CHART_CHECKED,
+                               CHART_COMMITTED_AGAIN));
     }
-    text_put(out, "\n");
+    table_finish(&drawn.rows, out);
+    put_key(out, &drawn);
     if (left_out > 0) {
         text_put(out, "  and %zu more; --out draws a larger timeline\n", left_out);
     }

@@ -158,7 +158,15 @@ static void forget_routes(const timeline *course, const fault_spec *fault, int64
     }
 }
 
+/* An application's retry can start a send later. It would pile up in the last slice. */
+static bool is_on_chart(const timeline *course, const send_record *send) {
+    return send->start_us < course->plan->duration_us;
+}
+
 static void see_result(const timeline *course, const send_record *send) {
+    if (!is_on_chart(course, send)) {
+        return;
+    }
     size_t index = cell_at(course, send->start_us) / CELLS_PER_SLICE;
     time_slice *slice = &course->slices[index];
     slice->total++;
@@ -176,7 +184,8 @@ static void see_result(const timeline *course, const send_record *send) {
 static void see_decision(timeline *course, const run_event *event) {
     const rmq_event *decision = event->decision;
     if (decision->kind == RMQ_EVENT_ATTEMPT_STARTED && event->broker != NO_INDEX) {
-        lane_of(course, event->broker)->cells[cell_at(course, event->at_us)].was_tried = true;
+        lane_of(course, event->broker)->cells[cell_at(course, event->at_us)].was_tried |=
+            is_on_chart(course, event->send);
     } else if (decision->kind == RMQ_EVENT_ATTEMPT_ENDED && course->keeps_latency &&
                event->producer == course->studied_producer) {
         if (decision->error) {
@@ -189,6 +198,9 @@ static void see_decision(timeline *course, const run_event *event) {
 
 static void on_event(run_listener *self, const run_event *event) {
     timeline *course = RMQ_OWNER(self, timeline, listener);
+    if (course->application.slices) {
+        application_chart_see(&course->application, event);
+    }
     switch (event->kind) {
     case EVENT_DECISION:
         see_decision(course, event);
@@ -248,6 +260,7 @@ void timeline_init(timeline *course, const scenario *plan, bool keeps_latency, r
     }
     course->faults = must_allocate(plan->faults.count, sizeof(open_fault));
     role_chart_init(&course->roles, plan, cell_us(course), course->cell_count);
+    application_chart_init(&course->application, plan, course->slice_us, cell_us(course));
     add_producers(course);
 }
 
@@ -257,6 +270,7 @@ void timeline_finish(timeline *course) {
         end_fault(course, i, NO_INDEX, plan->duration_us);
     }
     role_chart_finish(&course->roles);
+    application_chart_finish(&course->application);
     for (size_t i = 0; i < plan->brokers.count; i++) {
         mark_presence(course, lane_of(course, i), NEVER_US);
     }
@@ -281,6 +295,7 @@ void timeline_free(timeline *course) {
     }
     free(course->faults);
     role_chart_free(&course->roles);
+    application_chart_free(&course->application);
     free(course->attempt_latency.buckets.items);
 }
 

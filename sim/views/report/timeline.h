@@ -3,6 +3,7 @@
 #define SIM_VIEWS_REPORT_TIMELINE_H
 
 #include "model/record/histogram.h"
+#include "views/report/application_chart.h"
 #include "views/report/role_chart.h"
 
 /* Sends are counted in slices; the state of a node is kept in cells, which are finer. */
@@ -58,6 +59,7 @@ typedef struct timeline {
     time_slice *slices;
     lane *lanes; /* by node */
     role_chart roles;
+    application_chart application;
     open_fault *faults;       /* by fault */
     route_holding **holdings; /* by producer, then instance and broker */
     int64_t isolating_instances;
