@@ -14,7 +14,7 @@ set xlabel "seconds of isolation while healthy, in a run" textcolor rgb ink
 array shape[4] = [5, 10, 9, 13]
 array size[4] = [1.3, 2.6, 1.7, 2.2]
 array tint[4] = [ink, purple, orange, vermilion]
-array measure[2] = ["failed sends in a run", "p99 latency, ms"]
+if (!exists("measure_count")) { array measure[2] = ["failed sends in a run", "p99 latency, ms"] }
 
 set multiplot
 set label 1 "What shorter isolation costs" at screen 0.015, 0.955 font bold textcolor rgb ink

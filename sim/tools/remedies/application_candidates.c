@@ -237,6 +237,11 @@ static char *standby_of(const subject *about) {
     return assignment;
 }
 
+bool finding_is_of_cut_log(const cJSON *finding) {
+    static const char *const SYMPTOMS_OF_CUTS[] = {"halfLost", "copyLost", "halfSkipped", NULL};
+    return text_is_among(json_text_at(finding, "symptom"), SYMPTOMS_OF_CUTS);
+}
+
 void application_candidates_for(const scenario *plan, const cJSON *finding, candidate_list *found) {
     subject about = subject_of(plan, finding);
     int traits = traits_of(&about);
@@ -251,7 +256,7 @@ void application_candidates_for(const scenario *plan, const cJSON *finding, cand
             *VECTOR_ADD(found) = (candidate){assignments_of(i, &about), RULES[i].text};
         }
     }
-    if (figure_at(finding, "loss")) {
+    if (finding_is_of_cut_log(finding)) {
         loss_candidates_for(plan, finding, found);
     }
     free(trouble);

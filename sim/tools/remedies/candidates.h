@@ -22,6 +22,9 @@ void loss_candidates_for(const scenario *plan, const cJSON *finding, candidate_l
 /* The same for an entry that is about requests or transactions. */
 void application_candidates_for(const scenario *plan, const cJSON *finding, candidate_list *found);
 
+/* Of transactions that went with the end of a log. Their candidates are those against a loss. */
+bool finding_is_of_cut_log(const cJSON *finding);
+
 /* How the assignment ends that takes a workload's retry away. */
 #define SINGLE_TRY "retry.maxAttempts=1"
 

@@ -124,8 +124,8 @@ void loss_candidates_for(const scenario *plan, const cJSON *finding, candidate_l
     size_t index = scenario_find(plan, NODE_BROKER, json_text_at(finding, "broker"));
     int traits = traits_of(plan, &plan->brokers.items[index]);
     loss_cause kind = LOSS_NOT_REPLICATED;
-    const char *name = json_text_at(finding, figure_at(finding, "loss") ? "loss" : "symptom");
-    while (strcmp(loss_cause_name(kind), name) != 0) {
+    const char *name = json_text_at(finding, finding_is_of_cut_log(finding) ? "loss" : "symptom");
+    while (*name && strcmp(loss_cause_name(kind), name) != 0) {
         kind++;
     }
     for (size_t i = 0; i < RMQ_COUNT(RULES); i++) {

@@ -255,7 +255,7 @@ static void add_remedy(cJSON *remedies, const trials *all, const target *aim,
     const char *path = aim->key ? HARM_FIGURES[aim->key->kind] : json_text_at(aim->entry, "figure");
     cJSON *entry = describe_candidate(guess);
     add_figures(entry, all, result_of(all, guess));
-    if (figure_at(aim->entry, "loss")) {
+    if (finding_is_of_cut_log(aim->entry)) {
         qualify_for_loss(entry, guess);
     }
     cJSON_AddItemToArray(remedies, entry);
