@@ -18,6 +18,10 @@ def problems_in(source: Json, outputs: Outputs) -> list[str]:
     for name in "sendStarted", "sendEnded":
         if Counter(e["send"] for e in outputs.events if e["event"] == name) != once_each:
             return [f"the trace has not one `{name}` for each row of the CSV"]
+    requests = Counter({event["request"] for event in outputs.events if "request" in event})
+    for name in "requestEnded", "requestSettled":
+        if Counter(e["request"] for e in outputs.events if e["event"] == name) != requests:
+            return [f"the trace has not one `{name}` for each request"]
     history = History(Plan(source), outputs)
     expected = expected_report(history, outputs.report)
     return [*differences(figures_of(outputs.report), expected), *contradictions(history, outputs)]

@@ -2,31 +2,32 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from typing import Any
 
+from application_rules import APPLICATION_RULES
 from dice import RELEASES
 from fault_figures import scheduled_spans
 from history import STATUSES, History, Send, unguarded
-from outputs import Outputs
-from plan import Json, Span
+from outputs import Outputs, Pairs
+from plan import DEADLY_KINDS, Json, Span, is_managed
 from report_check import flatten
-
-Pairs = Iterator[tuple[str, Any, Any]]  # what is compared, and two values that must be equal
+from transaction_rules import TRANSACTION_RULES
 
 COUNT_GROUPS = ["sends", "attempts", "stored", "keys", "errors", "statuses", "refusals"]
+COUNT_GROUPS += ["requests", "transactions"]
+NO_COUNT = re.compile(r"\.(failureRate|amplification|outboxPeak|(latency|visibleAfter)Ms\.\w+)$")
 BROKER_COUNTS = ["attempts", "failedAttempts", "ok", "stored", "queues"]
 CODED_EXCEPTIONS = {"MQClientException", "MQBrokerException"}
 # Their async retry shares its id with the next request, so a send can get another's reply.
 REPLY_CROSSING_RELEASES = RELEASES[: RELEASES.index("4.7.0")]
-DEADLY_KINDS = {"crash", "stop", "powerLoss"}
 
 
 def counts_in(figures: Json) -> Counter[str]:
     brokers = {name: [at[key] for key in BROKER_COUNTS] for name, at in figures["brokers"].items()}
-    counts = flatten([[figures[group] for group in COUNT_GROUPS], brokers])
-    return +Counter({path: count for path, count in counts.items() if "failureRate" not in path})
+    counts = flatten([{group: figures.get(group, {}) for group in COUNT_GROUPS}, brokers])
+    return +Counter({path: n for path, n in counts.items() if not NO_COUNT.search(path)})
 
 
 def parts_and_totals(history: History, outputs: Outputs) -> Pairs:
@@ -35,7 +36,7 @@ def parts_and_totals(history: History, outputs: Outputs) -> Pairs:
     yield "producers' counts", sum(map(counts_in, producers.values()), Counter()), counts_in(report)
     topics = report["topics"]
     yield "topics' counts", sum(map(counts_in, topics.values()), Counter()), counts_in(report)
-    gone = [s for s in history.sends if s.copies and not s.copies_left and not s.has_failed]
+    gone = [s for s in history.sends if s.copies and not s.copies_left and s.is_promised]
     told_ok = [send for send in gone if send.outcome == "SEND_OK"]
     for key, lost in ("lost", gone), ("lostAfterSendOk", told_ok):
         in_losses = sum(loss[key] for loss in report["losses"])
@@ -82,6 +83,9 @@ def csv_and_trace(history: History, outputs: Outputs) -> Pairs:
         own = [w for w in history.plan.workloads(send.producer) if w["topic"] == send.topic]
         has_keys = {"keys" in w or w.get("selector") in ("hash", "modulo") for w in own}
         yield f"send {number} is of a workload", bool(row["key"]) in has_keys, True
+        request = row.get("request", "")
+        yield f"the request of send {number}", request, str(send.started.get("request", ""))
+        yield f"send {number} has a request", bool(request) in map(is_managed, own), True
         cuts = history.events["logCut"] + history.events["elected"] + history.events["roleChanged"]
         fewest = 0 if cuts else len(send.copies)
         yield f"copies left of send {number}", fewest <= send.copies_left <= len(send.copies), True
@@ -104,20 +108,47 @@ def stored_and_told(history: History, outputs: Outputs) -> Pairs:
     for number, send in enumerate(history.sends, 1):
         events = send.events
         settled = [each["copies"] for each in events["sendSettled"]]
-        answers = len(send.copies) + len(events["refused"])
+        stored = send.half_steps("stored") if send.local else send.copies
+        answers = len(stored) + len(events["refused"])
         yield f"copies of send {number}", settled, [len(send.copies)]
         yield (
             f"send {number} is answered more than written",
-            answers > len(events["requestWritten"]),
+            answers > len(send.carried["requestWritten"]),
             False,
         )
         if send.outcome != "NO_CALLBACK":
             started, ended = len(events["attemptStarted"]), len(events["attemptEnded"])
             yield f"attempts of send {number}", started, ended
-        if send.outcome in STATUSES - {"SENT"} and not may_get_anothers_reply(history, send):
-            told = send.broker, int(send.row["queue"])
-            places = [(copy["broker"], copy["queue"]) for copy in send.copies]
+        if send.outcome not in STATUSES - {"SENT"} or may_get_anothers_reply(history, send):
+            continue
+        if send.local:
+            brokers = [half["broker"] for half in stored]
+            yield f"send {number} has a half message at {send.broker}", send.broker in brokers, True
+        else:
+            told = send.broker, send.row["queue"]
+            places = [(copy["broker"], str(copy["queue"])) for copy in send.copies]
             yield f"send {number} is stored at {told}", told in places, True
+
+
+def may_be_held(history: History, send: Send) -> bool:
+    is_on = history.plan.producers[send.producer].get("config", {}).get("autoBatch") is True
+    own = [each for each in history.plan.workloads(send.producer) if each["topic"] == send.topic]
+    return is_on and not send.local and any(not {"timeout", "batch"} & each.keys() for each in own)
+
+
+def batch_traits(send: Send) -> list[object]:
+    copies = [(copy["atUs"], copy["broker"], copy["queue"]) for copy in send.copies]
+    return [send.producer, send.started["instance"], send.topic, copies]
+
+
+def auto_batches(history: History, outputs: Outputs) -> Pairs:
+    for send in history.sends:
+        left, number = send.events["batchLeft"], send.number
+        yield f"send {number} leaves more often than it is held", len(left) > send.is_held, False
+        if send.is_held:
+            yield f"send {number} may be held", may_be_held(history, send), True
+        for carrier in (history.sends[event["carrier"] - 1] for event in left):
+            yield f"send {number} and its carrier", batch_traits(send), batch_traits(carrier)
 
 
 def faults_and_schedule(history: History, outputs: Outputs) -> Pairs:
@@ -149,8 +180,7 @@ def isolated_us_by_fault_table(history: History) -> Counter[tuple[str, int, str]
 def isolation_and_fault_table(history: History, outputs: Outputs) -> Pairs:
     """A producer that dies takes its table with it, at a moment that the trace does not give."""
     plan = history.plan
-    deadly = [plan.nodes_called(f["target"]) for f in plan.faults if f["kind"] in DEADLY_KINDS]
-    mortal = set().union(*deadly)
+    mortal = plan.nodes_hit_by(DEADLY_KINDS)
     in_spells: dict[tuple[str, int, str], float] = defaultdict(int)
     for event in history.events["isolationEnded"]:
         spell = Span(event["sinceUs"], event["untilUs"]).within(Span(0, plan.duration_us))
@@ -174,6 +204,9 @@ RULES = [
     faults_and_schedule,
     isolation_and_fault_table,
     trace_order,
+    auto_batches,
+    *APPLICATION_RULES,
+    *TRANSACTION_RULES,
 ]
 
 

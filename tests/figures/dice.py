@@ -11,6 +11,8 @@ RELEASES = """
     4.9.4 4.9.5 4.9.6 4.9.7 4.9.8 5.0.0 5.1.0 5.1.1 5.1.2 5.1.3 5.1.4 5.2.0 5.3.0 5.3.1 5.3.2 5.3.3
     5.4.0 5.5.0""".split()
 INT_MAX = 2**31 - 1
+# What a scenario leans to, so that the keys of one mechanism meet each other.
+STYLES = [*["bare"] * 3, *["application", "transactions"] * 2, "batches"]
 
 
 class Dice:
@@ -22,6 +24,7 @@ class Dice:
         self.duration_ms = self.pick([300, 2_000, 10_000, 10_000, 40_000, 40_000, 150_000])
         # With few keys set, sends get far; with many, the rare keys meet.
         self.key_chance = self.pick([0.05, 0.1, 0.2, 0.4])
+        self.style = self.pick(STYLES)
         self.names: dict[str, list[str]] = {}
 
     def chance(self, probability: float) -> bool:

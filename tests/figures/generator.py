@@ -12,6 +12,10 @@ Json = dict[str, Any]
 
 FIRST_WITH_ASYNC_BATCH = RELEASES.index("4.8.0")
 MODERN_RELEASES = RELEASES[RELEASES.index("5.0.0") :]
+BATCHING_RELEASES = RELEASES[RELEASES.index("5.1.4") :]
+MODES = [None, "sync", "async", "async", "oneway"]
+NOT_IN_A_TRANSACTION = {"batch", "queue", "selector", "timeout", "delayLevel", "outbox"}
+NOT_ONEWAY = {"batch", "timeout", "retry", "circuitBreaker", "outbox"}
 SENDS_PER_SCENARIO = [10, 25, 40, 80]
 
 
@@ -31,7 +35,7 @@ def scenario_for(seed: int) -> Json:
         "cluster": cluster,
         "producers": producers,
         "faults": faults,
-        "expect": [draw_expectation(dice, len(faults)) for _ in range(dice.between(0, 3))],
+        "expect": [draw_expectation(dice, plan, len(faults)) for _ in range(dice.between(0, 3))],
     }
 
 
@@ -41,7 +45,8 @@ def name_or_object(name: str, own_keys: Json) -> str | Json:
 
 def draw_broker(dice: Dice, name: str) -> Json:
     broker = {**dice.keys(keys.COMMON_BROKER, 0.5), **dice.keys(keys.BROKER)}
-    if dice.chance(0.6):
+    broker.update(dice.keys(keys.CHECKING_BROKER, 0.9 if dice.style == "transactions" else None))
+    if dice.chance(0.4 if dice.style == "transactions" else 0.6):
         return broker
     broker.pop("slaves", None)
     broker.update(dice.pick(keys.MODES), version=dice.pick(MODERN_RELEASES))
@@ -100,7 +105,7 @@ def draw_producer(dice: Dice, index: int, sends: int) -> Json:
     producer = {**dice.keys(keys.COMMON_PRODUCER, 0.5), **dice.keys(keys.PRODUCER)}
     if dice.chance(0.5):
         producer["name"] = f"app.{index}"
-    producer["client"] = dice.pick(RELEASES)
+    producer["client"] = dice.pick(BATCHING_RELEASES if dice.style == "batches" else RELEASES)
     producer["config"] = draw_config(dice)
     count = dice.pick([1, 1, 1, 2, 3])
     sends = max(2, sends // (count * producer.get("instances", 1)))
@@ -111,6 +116,8 @@ def draw_producer(dice: Dice, index: int, sends: int) -> Json:
 
 def draw_config(dice: Dice) -> Json:
     config = {**dice.keys(keys.COMMON_CONFIG, 0.6), **dice.keys(keys.CONFIG)}
+    if dice.style == "batches":
+        config.update(dice.keys(keys.AUTO_BATCH, 0.5), autoBatch=True)
     if dice.chance(0.3):
         rows = dice.pick([1, 2, 4, 32])
         config["latencyMax"] = sorted(dice.pick([0, 1, 50, 550, 3000]) for _ in range(rows))
@@ -120,19 +127,32 @@ def draw_config(dice: Dice) -> Json:
 
 def draw_workload(dice: Dice, client: str, sends: int) -> Json:
     workload = {"topic": keys.topic_name(dice), **dice.keys(keys.WORKLOAD, dice.key_chance + 0.1)}
-    mode = dice.pick([None, "sync", "async", "async", "oneway"])
+    mode = "transaction" if dice.style == "transactions" and dice.chance(0.8) else dice.pick(MODES)
     if mode:
         workload["mode"] = mode
+    if mode == "transaction":
+        workload["transaction"] = dice.keys(keys.TRANSACTION, 0.55)
+        workload.update(dice.keys({"properties": keys.immunity}, 0.2))
+    if dice.style == "batches" and dice.chance(0.7):
+        workload["threads"] = 4
+    chance = {"bare": 0, "application": 0.6}.get(dice.style, 0.15)
+    workload.update(dice.keys(keys.APPLICATION, chance))
+    workload.update(draw_pace(dice, sends, workload.get("threads", 1)))
+    refused = keys_refused_in(workload, client)
+    return {key: value for key, value in workload.items() if key not in refused}
+
+
+def keys_refused_in(workload: Json, client: str) -> set[str]:
+    mode = workload.get("mode")
     lacks_async_batch = RELEASES.index(client) < FIRST_WITH_ASYNC_BATCH
-    not_in_java = {
-        "queue": "selector" in workload,
-        "batch": "selector" in workload
-        or mode == "oneway"
-        or (mode == "async" and lacks_async_batch),
-        "timeout": mode == "oneway",
-    }
-    workload = {key: value for key, value in workload.items() if not not_in_java.get(key)}
-    return {**workload, **draw_pace(dice, sends, workload.get("threads", 1))}
+    rules = [
+        ("selector" in workload, {"queue", "batch"}),
+        (mode == "async" and lacks_async_batch, {"batch"}),
+        (mode == "oneway", NOT_ONEWAY),
+        (mode == "transaction", NOT_IN_A_TRANSACTION),
+        ("rate" not in workload, {"backlog"}),
+    ]
+    return {key for applies, refused in rules if applies for key in refused}
 
 
 def draw_pace(dice: Dice, sends: int, threads: int) -> Json:
@@ -177,7 +197,8 @@ def hosts_of(nodes: list[Json]) -> list[str]:
 
 
 def draw_fault(dice: Dice, plan: Plan) -> Json:
-    name = dice.pick(list(keys.FAULT_KINDS))
+    favoured = keys.FAVOURED_KINDS.get(dice.style)
+    name = dice.pick(favoured if favoured and dice.chance(0.5) else list(keys.FAULT_KINDS))
     kind = keys.FAULT_KINDS[name]
     candidates = [each for of in kind.targets for each in dice.names[of]]
     if not candidates:
@@ -222,14 +243,17 @@ def draw_schedule(dice: Dice, kind: keys.FaultKind) -> Json:
     return schedule
 
 
-def draw_expectation(dice: Dice, fault_count: int) -> str | Json:
+def draw_expectation(dice: Dice, plan: Plan, fault_count: int) -> str | Json:
     comparison = f"{dice.pick(['==', '!=', '<', '<=', '>', '>='])} {dice.pick([0, 0, 1, 0.5, 10])}"
     if fault_count and dice.chance(0.2):
         index = dice.between(0, fault_count - 1)
         return f"faults.{index}.{dice.pick(keys.FAULT_FIGURES)} {comparison}"
     of_broker = f"brokers.{dice.pick(dice.names['broker'])}.{dice.pick(keys.BROKER_FIGURES)}"
     scope = dice.pick(["", f"producers.{dice.pick(dice.names['producer'])}."])
-    that = f"{scope}{dice.pick([of_broker, dice.pick(keys.FIGURES)])} {comparison}"
+    figures = [of_broker, dice.pick(keys.FIGURES), f"requests.{dice.pick(keys.REQUEST_FIGURES)}"]
+    if plan.has_transactions:
+        figures.append(f"transactions.{dice.pick(keys.TRANSACTION_FIGURES)}")
+    that = f"{scope}{dice.pick(figures)} {comparison}"
     if dice.chance(0.2):
         return that
     return {"that": that, **draw_window(dice), **dice.keys(keys.DESCRIBED)}

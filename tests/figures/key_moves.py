@@ -37,11 +37,13 @@ def sends_that_moved_a_key(history: History, producer: str) -> list[Send] | None
     if len(key_counts) > 1:
         return None
     numbers = key_numbers(history, producer, key_counts[0])
-    reached: dict[int, set[str]] = defaultdict(set)
+    reached: dict[int | str, set[str]] = defaultdict(set)
     movers = []
     for send in sorted(history.sends, key=lambda send: send.ended["order"]):
         if send.producer == producer and send.broker:
-            brokers = reached[numbers[send.started["send"]]]
+            # A managed request keeps its key through all its sends.
+            key = send.row["key"] if "request" in send.started else numbers[send.number]
+            brokers = reached[key]
             if len(brokers) == 1 and send.broker not in brokers:
                 movers.append(send)
             brokers.add(send.broker)

@@ -8,6 +8,7 @@ import json
 import os
 import shutil
 import subprocess
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from typing import Any
 from harness import RMQSIM
 
 Json = dict[str, Any]
+Pairs = Iterator[tuple[str, Any, Any]]  # what is compared, and two values that must be equal
 
 PROGRAM = shutil.which(RMQSIM) or RMQSIM
 # gnuplot would take a hundred times as long as the run.

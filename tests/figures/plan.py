@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 Json = dict[str, Any]
 
 US_PER_UNIT = {"us": 1, "ms": 1000, "": 1000, "s": 10**6, "m": 60 * 10**6, "h": 3600 * 10**6}
+APPLICATION_KEYS = {"backlog", "deadline", "retry", "circuitBreaker", "outbox"}
+DEADLY_KINDS = {"crash", "stop", "powerLoss"}
 
 
 class Span(NamedTuple):
@@ -57,6 +59,14 @@ def places_of(node: Json) -> set[str]:
     return {*as_list(node.get("zone", [])), *as_list(node.get("host", []))}
 
 
+def is_transaction(workload: Json) -> bool:
+    return workload.get("mode") == "transaction"
+
+
+def is_managed(workload: Json) -> bool:
+    return is_transaction(workload) or bool(APPLICATION_KEYS & workload.keys())
+
+
 class Plan:
     def __init__(self, source: Json) -> None:
         self.seed = source.get("seed", 1)
@@ -73,6 +83,8 @@ class Plan:
         for name, replicas in self.replicas.items():
             self.nodes.update({name: {}, **replicas} if replicas else {})
             self.broker_of.update(dict.fromkeys(replicas, name))
+        self.numbered_workloads = [each for name in self.producers for each in self.workloads(name)]
+        self.has_transactions = any(map(is_transaction, self.numbered_workloads))
         self.faults = as_list(source.get("faults", []))
         self.expectations = [
             {"that": each} if isinstance(each, str) else each
@@ -83,6 +95,23 @@ class Plan:
         """A host or a zone stands for its nodes."""
         wanted = {*as_list(names)}
         return {name for name, node in self.nodes.items() if wanted & {name, *places_of(node)}}
+
+    def nodes_hit_by(self, kinds: set[str]) -> set[str]:
+        targets = [each["target"] for each in self.faults if each["kind"] in kinds]
+        return {name for target in targets for name in self.nodes_called(target)}
+
+    def replica_settings(self, broker: str) -> list[Json]:
+        return [{**self.brokers[broker], **own} for own in self.replicas[broker].values() or [{}]]
+
+    def keeps_its_log(self, broker: str) -> bool:
+        """Whether it is one store that nothing can take a record from."""
+        pooled = "transientStorePoolEnable" in self.brokers[broker]
+        kinds = {"powerLoss", "replace", *(DEADLY_KINDS | {"switchMaster"} if pooled else ())}
+        return not self.replicas[broker] and broker not in self.nodes_hit_by(kinds)
+
+    def start_us(self, producer: str, instance: int) -> int:
+        spec = self.producers[producer]
+        return time_us(spec.get("start", 0)) + instance * time_us(spec.get("stagger", 0))
 
     def first_master(self, broker: str) -> str:
         return next(iter(self.replicas[broker]), f"{broker}-0")

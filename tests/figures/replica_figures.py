@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from history import History
 from plan import Json
-from send_figures import Between
+from scope import Between
 
 
 def master_of(history: History, broker: str) -> str | None:

@@ -10,9 +10,13 @@ from typing import Any
 
 from fault_figures import fault_figures
 from history import History
+from mishap_figures import mishap_figures
 from plan import Json, Span, time_us
 from replica_figures import replica_figures
-from send_figures import Between, window_figures
+from request_figures import request_figures
+from scope import Between, OneOf, Scope
+from send_figures import send_figures
+from transaction_figures import transaction_figures
 
 NOT_FIGURES = {"scenario", "fingerprint", "warnings", "limits"}
 ZERO_IF_ABSENT = re.compile(r"(^|\.)((errors|statuses|refusals)\.\w+|queues\.\d+)$")
@@ -41,9 +45,31 @@ def flatten(tree: Any, prefix: str = "", into: Json | None = None) -> Json:
 def agrees(reported: Any, expected: Any) -> bool:
     if isinstance(expected, Between):
         return reported is not None and expected.low <= reported <= expected.high
+    if isinstance(expected, OneOf):
+        return reported in expected
     if isinstance(expected, float) and reported is not None:
         return math.isclose(reported, expected, rel_tol=1e-12)
     return bool(reported == expected)
+
+
+def scope_figures(scope: Scope) -> Json:
+    figures = {**send_figures(scope), "requests": request_figures(scope)}
+    if scope.history.plan.has_transactions:
+        figures["transactions"] = transaction_figures(scope)
+    return figures
+
+
+def window_figures(history: History, window: Span) -> Json:
+    """The top level, `producers` and `topics`."""
+    names = [*history.plan.producers]
+    producers = {name: scope_figures(Scope(history, [name], window)) for name in names}
+    total = producers[names[0]] if len(names) == 1 else scope_figures(Scope(history, names, window))
+    senders: dict[str, list[str]] = {}
+    for name in names:
+        for topic in {*history.plan.topics(name)}:
+            senders.setdefault(topic, []).append(name)
+    topics = {t: scope_figures(Scope(history, own, window, t)) for t, own in senders.items()}
+    return {**total, "producers": producers, "topics": topics}
 
 
 def window_of(expectation: Json) -> Span:
@@ -72,6 +98,7 @@ def expected_report(history: History, report: Json) -> Json:
     plan = history.plan
     faults = [fault_figures(history, index) for index in range(len(plan.faults))]
     whole = {"format": 1, "seed": plan.seed, **window_figures(history, Span()), "faults": faults}
+    whole["mishaps"] = mishap_figures(history)
     by_window = {Span(): {**flatten(whole), **flatten(replica_figures(history))}}
     entries = []
     for expectation, reported in zip(plan.expectations, report["expectations"]):

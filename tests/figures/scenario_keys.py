@@ -139,6 +139,19 @@ BROKER: Table = {
         period,
     ),
     **dict.fromkeys(NO_EFFECT_BROKER_KEYS, one_of(1, "any")),
+    "transactionOpBatchInterval": time_of(10, 100, 20_000),
+    "transactionOpMsgMaxSize": one_of(1, 10, 65536),
+    "flushConsumerOffsetInterval": period,
+    "endTransactionThreadPoolNums": one_of(1, 2, 4096),
+    "endTransactionPoolQueueCapacity": one_of(1, 3, INT_MAX),
+    "waitTimeMillsInTransactionQueue": time_of(0, 10, 60_000),
+}
+
+# With their defaults a run goes on for up to a quarter of an hour, so these are seldom left out.
+CHECKING_BROKER: Table = {
+    "transactionCheckInterval": lambda dice: dice.spell(max(10, dice.span_ms() // 4)),
+    "transactionTimeOut": lambda dice: dice.spell(dice.pick([0, dice.span_ms() // 4])),
+    "transactionCheckMax": one_of(1, 2, 3, 6),
 }
 
 MODES = [
@@ -165,7 +178,7 @@ COMMON_PRODUCER: Table = {
 
 PRODUCER: Table = {
     **DESCRIBED,
-    "group": one_of("checkout", "g" * 100),
+    "group": one_of("checkout", "rmqsim-transactions", "g" * 100),
     "start": moment,
     "stagger": span,
     "cpus": one_of(1, 3, 64),
@@ -188,8 +201,11 @@ CONFIG: Table = {
     "maxMessageSize": one_of(100, 5000, 5000, INT_MAX),
     "compressMsgBodyOverHowmuch": one_of(0, 200, INT_MAX),
     "compressLevel": one_of(0, 1, 9),
-    "compressType": one_of("ZLIB"),
-    "autoBatch": one_of(False, "false"),
+    "compressType": one_of("ZLIB", "LZ4", "ZSTD"),
+    "autoBatch": one_of(True, False, "false"),
+    "checkThreadPoolMinSize": one_of(0, 1, 1, 2),
+    "checkThreadPoolMaxSize": one_of(1, 2, 1024),
+    "checkRequestHoldMax": one_of(1, 3, INT_MAX),
     "defaultTopicQueueNums": one_of(1, 6, 32767),
     "vipChannelEnabled": flag,
     "unitMode": flag,
@@ -215,6 +231,12 @@ CONFIG: Table = {
     "namesrvAddr": one_of("unused:9876"),
 }
 
+AUTO_BATCH: Table = {
+    "batchMaxDelayMs": time_of(1, 100, 2000, 30_000),
+    "batchMaxBytes": one_of(1, 300, 2 << 20),
+    "totalBatchMaxBytes": one_of(1, 500, INT_MAX),
+}
+
 WORKLOAD: Table = {
     **DESCRIBED,
     "threads": one_of(1, 2, 4),
@@ -233,6 +255,71 @@ WORKLOAD: Table = {
     "delayLevel": one_of(0, 3, 1000),
     "waitStoreMsgOK": flag,
 }
+
+EXCEPTIONS = """
+    MQClientException MQBrokerException RemotingException RemotingConnectException
+    RemotingTimeoutException RemotingSendRequestException RemotingTooMuchRequestException
+    RemotingCommandException CallNotPermittedException InterruptedException IllegalStateException
+    NullPointerException RuntimeException Exception Throwable Error OutOfMemoryError""".split()
+
+
+def exceptions(dice: Dice) -> list[str]:
+    return dice.distinct(EXCEPTIONS, dice.pick([0, 2, 6, 9]))
+
+
+RETRY: Table = {
+    **DESCRIBED,
+    "maxAttempts": one_of(1, 2, 4, 6),
+    "waitDuration": lambda dice: dice.spell(dice.pick([1, 20, dice.span_ms()])),
+    "enableExponentialBackoff": mostly_on,
+    "exponentialBackoffMultiplier": one_of(0.5, 1, 2, 3),
+    "exponentialMaxWaitDuration": time_of(1, 700),
+    "enableRandomizedWait": mostly_on,
+    "randomizedWaitFactor": one_of(0, 0.3, 0.999),
+    "retryExceptions": exceptions,
+    "ignoreExceptions": exceptions,
+}
+
+# A run has too few sends to fill the default window.
+COMMON_BREAKER: Table = {
+    "slidingWindowSize": one_of(1, 2, 5),
+    "minimumNumberOfCalls": one_of(1, 2, 5),
+    "waitDurationInOpenState": span,
+    "permittedNumberOfCallsInHalfOpenState": one_of(1, 2, 3),
+}
+
+BREAKER: Table = {
+    **DESCRIBED,
+    "failureRateThreshold": one_of(1, 33.3, 100),
+    "slowCallRateThreshold": one_of(1, 50, 100),
+    "slowCallDurationThreshold": time_of(1, 500),
+    "slidingWindowType": one_of("COUNT_BASED", "TIME_BASED"),
+    "automaticTransitionFromOpenToHalfOpenEnabled": mostly_on,
+    "maxWaitDurationInHalfOpenState": lambda dice: dice.pick([0, interval(dice)]),
+    "recordExceptions": exceptions,
+    "ignoreExceptions": exceptions,
+}
+
+OUTBOX: Table = {**DESCRIBED, "every": interval, "limit": one_of(1, 2, 5)}
+
+APPLICATION: Table = {
+    "backlog": one_of(0, 1, 3, 1_000_000),
+    "deadline": time_of(1, 100, 3000),
+    "retry": lambda dice: dice.keys(RETRY, 0.35),
+    "circuitBreaker": lambda dice: {**dice.keys(COMMON_BREAKER, 0.85), **dice.keys(BREAKER, 0.35)},
+    "outbox": lambda dice: dice.keys(OUTBOX, 0.8),
+}
+
+TRANSACTION: Table = {
+    **DESCRIBED,
+    "time": latency_of(0, 20, 600, 7000),
+    "rollback": probability,
+    "unknown": probability,
+    "check": one_of("truth", "truth", "commit", "rollback", "unknown"),
+    "checkTime": latency_of(0, 20, 600, 7000),
+}
+
+immunity = one_of(*({"CHECK_IMMUNITY_TIME_IN_SECONDS": value} for value in "0 1 4 -1 x".split()))
 
 
 class FaultKind(NamedTuple):
@@ -281,11 +368,24 @@ FAULT_KINDS = {
     "replace": FaultKind(BROKERS, {"keepStore": flag}, {}, "gap", "gap"),
 }
 
+# The faults that tell most about a style's mechanism.
+FAVOURED_KINDS = {
+    "application": ["respond", "pause", "crash", "stop", "interrupt"],
+    "transactions": "crash crash powerLoss blackhole pause slaveLag switchMaster".split(),
+    "batches": ["respond", "pause", "stop", "interrupt"],
+}
+
 # What an expectation may name. `latencyMs` is left out: it is an error where no send started.
 FIGURES = """
     sends.total sends.ok sends.notStoreOk sends.failed sends.retried sends.notStarted attempts.total
     stored.total stored.duplicates stored.failedButStored stored.lost keys.moved waitMs.mean
     waitMs.max errors.MQClientException statuses.SEND_OK refusals.SYSTEM_BUSY
     stored.lostAfterSendOk stored.stranded sends.failureRate keys.outOfOrder downtimeMs""".split()
+REQUEST_FIGURES = """
+    total ok failed rejected outboxed late duplicates undelivered retries backlogFull circuitOpen
+    circuitOpenings outboxPeak outboxLeft amplification""".split()
+TRANSACTION_FIGURES = """
+    committed rolledBack notRun checkBacks checksWithoutProducer visible committedButNotVisible
+    visibleWithoutCommit duplicates discarded undecided""".split()
 BROKER_FIGURES = "attempts failedAttempts ok share stored isolatedMs isolatedWhileHealthyMs".split()
 FAULT_FIGURES = "endMs occurrences failedSends lastAttemptMs trafficReturnedMs recoveredMs".split()

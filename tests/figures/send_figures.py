@@ -3,46 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import NamedTuple
 
+from fates import is_stranded, undecided_halves
 from fault_figures import unhealthy_spans
-from history import NOT_STORE_OK_OUTCOMES, OK_OUTCOMES, STATUSES, History, Send
+from history import NOT_STORE_OK_OUTCOMES, OK_OUTCOMES, STATUSES, Send
 from key_moves import copies_out_of_order, selector_key_count, sends_that_moved_a_key
 from plan import Json, Span
 from reply_codes import REPLY_CODES
+from scope import Between, Scope, latencies, mean_ms, total
 
-PER_THOUSAND = {"p50": 500, "p90": 900, "p99": 990, "p999": 999}
 WENT_DOWN = -1  # the `code` of a request that a dying broker never answered
-
-
-class Between(NamedTuple):
-    """A figure that is known, or promised, only that closely."""
-
-    low: float
-    high: float
-
-
-class Scope:
-    """Some producers, in a window of time; or their sends to one topic."""
-
-    def __init__(
-        self, history: History, producers: list[str], window: Span, topic: str | None = None
-    ) -> None:
-        self.history, self.producers, self.window, self.topic = history, producers, window, topic
-        self.all_sends = [
-            send
-            for send in history.sends
-            if send.producer in producers and topic in (None, send.topic)
-        ]
-        self.sends = [send for send in self.all_sends if window.holds(send.start_us)]
-        self.attempts = self.events_of_sends("attemptStarted")
-        self.copies = self.events_of_sends("stored")
-
-    def events_of_sends(self, name: str) -> list[Json]:
-        return [event for send in self.sends for event in send.events[name]]
-
-    def events_of_producers(self, name: str) -> list[Json]:
-        return [event for event in self.history.events[name] if event["producer"] in self.producers]
 
 
 def send_counts(scope: Scope) -> Json:
@@ -65,32 +35,23 @@ def send_counts(scope: Scope) -> Json:
     }
 
 
-def stranded(scope: Scope) -> Between:
-    """The outputs do not say which slaves have a copy, nor which of two copies is the lost one."""
-    history = scope.history
-    dead = {name for name, at in history.report["brokers"].items() if at["master"] is None}
-    groups = {name for name, replicas in history.plan.replicas.items() if replicas}
-    # One without a master may also be frozen, or still draining.
-    lingering = dead if {"pause", "stop"} & {f["kind"] for f in history.plan.faults} else set()
-    least = most = 0
-    for send in scope.sends:
-        if send.outcome in STATUSES - {"SENT"} and send.copies_left:
-            brokers = [copy["broker"] for copy in send.copies]
-            least += send.messages * ({*brokers} <= dead - groups - lingering)
-            most += send.messages * (sum(b in dead | groups for b in brokers) >= send.copies_left)
-    return Between(least, most)
-
-
 def stored_counts(scope: Scope) -> Json:
-    sends = scope.sends
-    gone = [send for send in sends if not send.has_failed and not send.copies_left]
+    sends, history = scope.sends, scope.history
+    lost, stranded = {}, []
+    for send in sends:
+        if send.is_promised and not send.copies_left:
+            waits = Between(*(min(count, 1) for count in undecided_halves(history, send)))
+            lost[send] = Between(1 - waits.high, 1 - waits.low).times(send.messages)
+            stranded.append(waits)
+        elif send.is_promised and send.outcome != "SENT":
+            stranded.append(is_stranded(history, send).times(send.messages))
     return {
         "total": sum(copy["messages"] for copy in scope.copies),
         "duplicates": sum(send.messages * max(send.copies_left - 1, 0) for send in sends),
         "failedButStored": sum(s.messages for s in sends if s.has_failed and s.copies_left),
-        "lost": sum(send.messages for send in gone),
-        "lostAfterSendOk": sum(send.messages for send in gone if send.outcome == "SEND_OK"),
-        "stranded": stranded(scope),
+        "lost": total(lost.values()),
+        "lostAfterSendOk": total(lost[send] for send in lost if send.outcome == "SEND_OK"),
+        "stranded": total(stranded),
     }
 
 
@@ -135,23 +96,6 @@ def moved_keys(scope: Scope) -> int | Between:
         else:
             known += sum(scope.window.holds(send.start_us) for send in movers)
     return Between(known, known + unknown) if unknown else known
-
-
-def mean_ms(total_us: float, count: int) -> float:
-    """Time is in whole microseconds."""
-    return total_us // max(count, 1) / 1000
-
-
-def latencies(sends: list[Send]) -> Json:
-    if not sends:
-        return dict.fromkeys([*PER_THOUSAND, "max", "mean"])
-    ascending = sorted(send.elapsed_us for send in sends)
-    figures: Json = {"max": ascending[-1] / 1000, "mean": mean_ms(sum(ascending), len(sends))}
-    for name, per_thousand in PER_THOUSAND.items():
-        rank = -(-len(sends) * per_thousand // 1000)  # the nearest rank rounds up
-        exact_ms = ascending[rank - 1] / 1000
-        figures[name] = Between(exact_ms * 0.99, exact_ms * 1.01)
-    return figures
 
 
 def waits(sends: list[Send]) -> Json:
@@ -211,7 +155,7 @@ def broker_figures(scope: Scope) -> Json:
     }
 
 
-def scope_figures(scope: Scope) -> Json:
+def send_figures(scope: Scope) -> Json:
     return {
         **send_counts(scope),
         "attempts": {"total": len(scope.attempts)},
@@ -219,20 +163,7 @@ def scope_figures(scope: Scope) -> Json:
         "keys": {"moved": moved_keys(scope), "outOfOrder": out_of_order(scope)},
         "downtimeMs": downtime_ms(scope),
         "refusals": refusal_counts(scope),
-        "latencyMs": latencies(scope.sends),
+        "latencyMs": latencies([send.elapsed_us for send in scope.sends]),
         "waitMs": waits(scope.sends),
         "brokers": broker_figures(scope),
     }
-
-
-def window_figures(history: History, window: Span) -> Json:
-    """The top level, `producers` and `topics`."""
-    names = [*history.plan.producers]
-    producers = {name: scope_figures(Scope(history, [name], window)) for name in names}
-    total = producers[names[0]] if len(names) == 1 else scope_figures(Scope(history, names, window))
-    senders: dict[str, list[str]] = {}
-    for name in names:
-        for topic in {*history.plan.topics(name)}:
-            senders.setdefault(topic, []).append(name)
-    topics = {t: scope_figures(Scope(history, own, window, t)) for t, own in senders.items()}
-    return {**total, "producers": producers, "topics": topics}

@@ -1,12 +1,14 @@
-"""A busy run in which every figure is worked out again, and in which no wrong one would pass."""
+"""Two busy runs in which every figure is worked out again, and no wrong one would pass."""
 
 import copy
 import dataclasses
+import functools
 import tempfile
 import unittest
 from pathlib import Path
 
 from audit import problems_in
+from busy_application import APPLICATION
 from harness import fault
 from history import History
 from outputs import run_twice
@@ -61,39 +63,62 @@ BUSY = {
 }
 
 
-class EveryFigure(TinyCase):
-    @classmethod
-    def setUpClass(cls):
-        with tempfile.TemporaryDirectory() as folder:
-            cls.outputs = run_twice(BUSY, Path(folder))
-        cls.figures = figures_of(cls.outputs.report)
-        cls.expected = expected_report(History(Plan(BUSY), cls.outputs), cls.outputs.report)
+SOURCES = {"busy": BUSY, "application": APPLICATION}
 
-    def test_each_is_what_the_csv_and_the_trace_give(self):
-        self.assertEqual(problems_in(BUSY, self.outputs), [])
 
+@functools.cache
+def outputs_of(name):
+    with tempfile.TemporaryDirectory() as folder:
+        return run_twice(SOURCES[name], Path(folder), writes_page=name == "busy")
+
+
+def kind_of(path):
+    *parents, key = path.split(".")
+    return *{"requests", "transactions", "mishaps"}.intersection(parents), key
+
+
+class BothRuns(unittest.TestCase):
     def test_each_kind_of_figure_is_above_zero_somewhere(self):
-        kinds = {path.split(".")[-1] for path in self.figures}
-        above_zero = {path.split(".")[-1] for path, value in self.figures.items() if value}
-        self.assertEqual(kinds - above_zero, {"election"})  # the index of the first
+        figures = [pair for name in SOURCES for pair in figures_of(outputs_of(name).report).items()]
+        kinds = {kind_of(path) for path, _ in figures}
+        above_zero = {kind_of(path) for path, value in figures if value}
+        self.assertEqual(kinds - above_zero, {("election",)})  # the index of the first
 
     def test_the_percentiles_are_further_apart_than_their_tolerance(self):
-        latency = self.outputs.report["latencyMs"]
+        latency = outputs_of("busy").report["latencyMs"]
         ascending = [latency[key] for key in ("p50", "p90", "p99", "p999", "max")]
         for lower, higher in zip(ascending, ascending[1:]):
             self.assertGreater(higher, lower * 1.02, latency)
 
+
+class EveryFigure(TinyCase):
+    NAME = "busy"
+
+    @staticmethod
+    def is_own(path):
+        """The two runs share the figures between them."""
+        return len(kind_of(path)) == 1
+
+    @classmethod
+    def setUpClass(cls):
+        cls.source, cls.outputs = SOURCES[cls.NAME], outputs_of(cls.NAME)
+        cls.figures = figures_of(cls.outputs.report)
+        cls.own_figures = {path: cls.figures[path] for path in cls.figures if cls.is_own(path)}
+        cls.expected = expected_report(History(Plan(cls.source), cls.outputs), cls.outputs.report)
+
+    def test_each_is_what_the_csv_and_the_trace_give(self):
+        self.assertEqual(problems_in(self.source, self.outputs), [])
+
     def test_each_can_be_measured_in_a_window(self):
-        whole = {"faults", "elections", "losses", "master", "format", "seed", "passed"}
-        paths = [path for path in self.figures if not whole & set(path.split("."))]
+        whole = {"faults", "elections", "losses", "mishaps", "master", "format", "seed", "passed"}
+        paths = [path for path in self.own_figures if not whole & set(path.split("."))]
         windows = [{"to": "8s"}, {"from": "2500ms", "to": "9300ms"}, {"from": "9300ms"}]
         expect = [{"that": f"{path} > 1", **window} for path in paths for window in windows]
-        self.assertEqual(
-            len(self.audited({**BUSY, "expect": expect}).report["expectations"]), len(expect)
-        )
+        report = self.audited({**self.source, "expect": expect}).report
+        self.assertEqual(len(report["expectations"]), len(expect))
 
     def test_a_wrong_value_of_any_is_noticed(self):
-        for path, value in self.figures.items():
+        for path, value in self.own_figures.items():
             if not isinstance(value, str):
                 # The outputs only bound what a group strands; test_replicas.py has its value.
                 factor = 100 if path.endswith("stranded") else 1
@@ -101,7 +126,7 @@ class EveryFigure(TinyCase):
                 self.assertEqual(len(list(differences(wrong, self.expected))), 1, path)
 
     def test_a_figure_that_nothing_works_out_is_noticed_and_so_is_a_missing_one(self):
-        for place in [], ["stored"], ["brokers", "a"], ["producers", "web"], ["faults", 0]:
+        for place in [], ["requests"], ["brokers", "a"], ["producers", "web"], ["faults", 0]:
             report = part = copy.deepcopy(self.outputs.report)
             for key in place:
                 part = part[key]
@@ -118,10 +143,20 @@ class EveryFigure(TinyCase):
         wrong_cells.update(
             producer="x", instance="9", topic="x", key="" if first["key"] else "x", copies="9"
         )
+        if self.source is APPLICATION:
+            wrong_cells.update(request="99", transaction="aborted")
         self.assertEqual(wrong_cells.keys(), first.keys())
         for column, cell in wrong_cells.items():
             outputs = dataclasses.replace(self.outputs, rows=[{**first, column: cell}, *rest])
-            self.assertNotEqual(problems_in(BUSY, outputs), [], column)
+            self.assertNotEqual(problems_in(self.source, outputs), [], column)
+
+
+class EveryFigureOfTheApplication(EveryFigure):
+    NAME = "application"
+
+    @staticmethod
+    def is_own(path):
+        return len(kind_of(path)) > 1 or "stored." in path
 
 
 if __name__ == "__main__":
