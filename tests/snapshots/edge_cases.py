@@ -195,6 +195,59 @@ def rare_stories():
     yield "no-address-for-the-broker", Example(plan, [1])
 
 
+def applications():
+    """Each way in which a request can end, with its process alive or not."""
+    breaker = {"slidingWindowSize": 2, "waitDurationInOpenState": "2s"}
+    keys = {"rate": 10, "backlog": 1, "deadline": 300, "circuitBreaker": breaker}
+    keys["retry"] = {"maxAttempts": 2, "waitDuration": 250}
+    refusal = fault("1s", "respond", "b00", "3s", code=13)
+    for mode in "sync", "async":
+        for name, outbox in ("bare", {}), ("outbox", {"outbox": {"every": "2s", "limit": 5}}):
+            for kind in "pause", "stop", "crash":
+                plan = scenario(
+                    refusal,
+                    fault(1200, kind, "app", "1s"),
+                    duration="8s",
+                    cluster={"brokers": brokers(1)},
+                    workload={**keys, **outbox, "mode": mode},
+                )
+                yield f"{mode}-{name}-and-a-{kind}", Example(plan, [11, 13])
+    for mode in "sync", "async":
+        plan = scenario(
+            fault(0, "respond", "b00", code=13, count=1),
+            duration="1s",
+            cluster={"brokers": brokers(1)},
+            producer={"client": "5.3.3", "config": {"autoBatch": True}},
+            workload={"mode": mode, "threads": 3, "pause": "300ms"},
+        )
+        yield f"a-refused-{mode}-auto-batch", Example(plan, [1, 2, 5])
+
+
+def mishaps():
+    checking = {"transactionCheckInterval": "1s", "transactionTimeOut": 500}
+    checking["transactionCheckMax"] = 3
+    wipe = fault(700, "replace", "b00", gap="1s", keepStore=False)
+    cases = {
+        "never-decided": ("4.9.8", {"unknown": 1, "check": "unknown"}),
+        "no-producer": ("4.9.8", {"unknown": 1}, fault(700, "crash", "app")),
+        "check-rolled-back": ("4.9.8", {"unknown": 1, "check": "rollback"}),
+        "still-undecided": ("4.9.8", {"unknown": 1}, fault(400, "crash", "b00")),
+        "half-and-copy-lost": ("4.9.8", {"unknown": 0.5}, wipe),
+        "check-committed": ("4.9.8", {"rollback": 1, "unknown": 1, "check": "commit"}),
+        "checked-before-end": ("4.9.8", {"time": "3s", "check": "commit"}),
+        "decision-unread": ("5.3.3", {}),
+        "died-in-the-local-one": ("4.9.8", {"time": "1s"}, fault(700, "crash", "app", 100)),
+    }
+    for name, (version, transaction, *faults) in cases.items():
+        plan = scenario(
+            *faults,
+            duration="2s",
+            cluster={"brokers": brokers(1, version=version, **checking)},
+            workload={"mode": "transaction", "transaction": transaction, "count": 4},
+        )
+        yield f"a-transaction-{name}", Example(plan, [1])
+
+
 def odd_names():
     for width in 18, 19, 20, 21, 24, 25, 101:
         name = "n" * width
@@ -232,5 +285,5 @@ def expectations():
 
 
 GROUPS = [list_lengths, durations, traffic_densities, long_timers, blame]
-GROUPS += [every_kind_of_fault, rare_stories, odd_names, expectations]
+GROUPS += [every_kind_of_fault, rare_stories, odd_names, expectations, applications, mishaps]
 EDGE_CASES = {name: example for group in GROUPS for name, example in group()}
