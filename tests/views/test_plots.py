@@ -24,12 +24,6 @@ class Plots(Workspace):
     def draw(self, plan, *options, **how):
         return self.rmqsim("run", self.write("case.json", plan), "--out", "out", *options, **how)
 
-    def table(self, plot, name):
-        data = (self.folder / "out" / f"{plot}.dat").read_text()
-        block = re.search(rf"(?s)# {name}\n# columns: (.*?)\n(.*?)(\n\n|$)", data)
-        rows = [line.split() for line in block[2].splitlines() if line != "NaN"]
-        return [dict(zip(block[1].split(), map(float, row))) for row in rows]
-
     def texts(self, plot):
         root = ElementTree.parse(self.folder / "out" / f"{plot}.svg").getroot()
         labels = root.iter("{http://www.w3.org/2000/svg}text")
@@ -39,17 +33,19 @@ class Plots(Workspace):
         self.draw(FAILOVER)
         report = self.read_json("out/report.json")
         self.assertEqual(report, self.report(FAILOVER))
-        sends = self.table("timeline", "sends")
+        sends = self.plot_table("timeline", "sends")
         for key in "total", "failed", "retried":
             self.assertEqual(sum(row[key] for row in sends), report["sends"][key])
         self.assertEqual(max(row["max_ms"] for row in sends), report["latencyMs"]["max"])
         for lane, broker in enumerate(report["brokers"].values(), 1):
-            rows = [row for row in self.table("timeline", "traffic") if row["lane"] == lane]
+            rows = [row for row in self.plot_table("timeline", "traffic") if row["lane"] == lane]
             ok = sum(row["ok_per_second"] * (row["to"] - row["from"]) for row in rows)
             self.assertAlmostEqual(ok, broker["ok"], places=3)
         queues = [count for broker in report["brokers"].values() for count in broker["queues"]]
-        self.assertEqual([row["stored"] for row in self.table("queues", "queues")], queues)
-        binned = {plot: sum(row["count"] for row in self.table(plot, "bins")) for plot in PLOTS[2:]}
+        self.assertEqual([row["stored"] for row in self.plot_table("queues", "queues")], queues)
+        binned = {
+            plot: sum(row["count"] for row in self.plot_table(plot, "bins")) for plot in PLOTS[2:]
+        }
         self.assertEqual(
             binned, {"latency": report["sends"]["total"], "isolation": report["sends"]["ok"]}
         )
@@ -58,7 +54,9 @@ class Plots(Workspace):
         self.draw(FAILOVER)
 
         def spans(name):
-            return [(r["from"], r["to"]) for r in self.table("timeline", name) if r["lane"] == 1]
+            return [
+                (r["from"], r["to"]) for r in self.plot_table("timeline", name) if r["lane"] == 1
+            ]
 
         self.assertEqual(spans("faults"), [(10, 35)])
         self.assertEqual(spans("routed"), [(0, 30), (60.1, 120)])
@@ -68,7 +66,7 @@ class Plots(Workspace):
 
     def test_overlapping_faults_each_show_their_start(self):
         self.draw(scenario(fault("10s", "pause", length="5s"), fault("14s", "crash", length="6s")))
-        spans = [(row["from"], row["to"]) for row in self.table("timeline", "faults")]
+        spans = [(row["from"], row["to"]) for row in self.plot_table("timeline", "faults")]
         self.assertEqual(spans, [(10, 14), (14, 20)])
 
     def test_a_second_of_trouble_shows_in_a_day_of_32_brokers(self):
@@ -81,8 +79,8 @@ class Plots(Workspace):
         )
         text = self.draw(plan).stdout
         self.assertRegex(text, r"broker-30 +[=.]{36}[xX][=._]{35}\n")
-        self.assertEqual([row["from"] for row in self.table("timeline", "faults")], [12])
-        self.assertLessEqual(len(self.table("timeline", "sends")), 150)
+        self.assertEqual([row["from"] for row in self.plot_table("timeline", "faults")], [12])
+        self.assertLessEqual(len(self.plot_table("timeline", "sends")), 150)
         self.assertLessEqual({*names, "24 h"}, {*self.texts("timeline")})
 
     def test_the_text_timeline_tells_the_same(self):

@@ -1,6 +1,7 @@
 """Runs rmqsim as a user would, from inside a folder of the test's own."""
 
 import json
+import re
 import resource
 import subprocess
 
@@ -58,6 +59,12 @@ class Workspace(Case):
 
     def rmqsim_json(self, *words, **how):
         return json.loads(self.rmqsim(*words, "--json", **how).stdout)
+
+    def plot_table(self, plot, name):
+        data = (self.folder / "out" / f"{plot}.dat").read_text()
+        block = re.search(rf"(?s)# {name}\n# columns: (.*?)\n(.*?)(\n\n|$)", data)
+        rows = [line.split() for line in block[2].splitlines() if line != "NaN"]
+        return [dict(zip(block[1].split(), map(float, row))) for row in rows]
 
     def contents(self, name):
         return {path.name: path.read_bytes() for path in (self.folder / name).iterdir()}
