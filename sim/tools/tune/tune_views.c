@@ -252,8 +252,9 @@ void tune_put_text(rmq_buffer *out, const cJSON *report) {
     json_put_lines(out, "Warnings", figure_at(report, "warnings"));
 }
 
+/* A point without figures is not drawn, but the script needs a number for its place on the axis. */
 static void plot_point(plot *figure, const cJSON *point) {
-    PLOT_ROW(figure, json_figure_at(point, "figures.isolatedWhileHealthyMs") / 1000,
+    PLOT_ROW(figure, figure_value(point, "figures.isolatedWhileHealthyMs") / 1000,
              json_figure_at(json_item_at(point, "figures", FIGURE_FAILED), ""),
              json_figure_at(json_item_at(point, "figures", FIGURE_TAIL), ""),
              json_size_at(point, "unmet") == 0);
