@@ -39,6 +39,7 @@ MISTAKES = [
     (configured(latencyMax=[50, 100]), "`latencyMax` has 2 rows and `notAvailableDuration` has 7"),
     (configured(sendMsgTimeout="1500us"), "whole milliseconds"),
     (configured(sendLatencyFaultEnable=1), "expected true or false"),
+    (configured(checkThreadPoolMinSize=2), "it is above `checkThreadPoolMaxSize`"),
     (configured(compressType="SNAPPY"), "`SNAPPY` is not a value that `compressType` takes"),
     (scenario(workload={"mode": "transaction", "batch": 2}), "cannot be a `batch`"),
     (scenario(workload={"mode": "transaction", "outbox": {}}), "takes the place of a transaction"),

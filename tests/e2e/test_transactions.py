@@ -178,6 +178,16 @@ class Transactions(Case):
         )
         self.assert_outcome(case, "checkedAgain", visible=7, checkBacks=14, duplicates=7)
 
+    def test_a_slave_that_has_the_offsets_and_not_the_log_skips_a_half_but_not_under_dledger(self):
+        faults = fault("6s", "blackhole", "a0", port="replication"), fault("20500ms", "crash", "a0")
+        rounds = {"transactionCheckInterval": "1s"}
+        all_ack = {**PAIR, **rounds, "allAckInSyncStateSet": True}
+        self.assert_outcome(plan(*faults, broker=all_ack, unknown=1), "halfSkipped", visible=0)
+        dledger = {**rounds, "enableDLegerCommitLog": True, "replicas": ["a0", "a1", "a2"]}
+        for seed in range(1, 11):
+            report = self.report(plan(*faults, broker=dledger, unknown=1), "--seed", seed)
+            self.assertEqual(report["transactions"]["visible"], 1)
+
     def test_forgetting_decided_halves_changes_no_figure(self):
         brokers = {}, {"version": "5.3.3"}, PAIR, {"enableDLegerCommitLog": True, "replicas": 3}
         outages = (

@@ -148,20 +148,23 @@ void course_see_result(const send_record *send) {
     }
 }
 
-static request_record *end_wait(planned_retry *retry, rmq_list *among) {
+/* It has left its list. */
+static request_record *end_wait(planned_retry *retry) {
     request_record *request = retry->request;
     record_of(retry->owner)->waiting_retries--;
-    rmq_list_remove(among, &retry->link);
     task_stop(&retry->due);
     free(retry);
     return request;
 }
 
+static planned_retry *take_first(rmq_list *retries) {
+    return RMQ_OWNER(rmq_list_take(retries), planned_retry, link);
+}
+
 static void run_scheduler(task *wake) {
     course *own = RMQ_OWNER(wake, course, scheduler.wake);
     while (own->overdue.first && !own->scheduler.is_in_call) {
-        course_begin(&own->scheduler,
-                     end_wait(RMQ_OWNER(own->overdue.first, planned_retry, link), &own->overdue));
+        course_begin(&own->scheduler, end_wait(take_first(&own->overdue)));
     }
 }
 
@@ -176,11 +179,11 @@ static void make_retry(task *due) {
     planned_retry *retry = RMQ_OWNER(due, planned_retry, due);
     course *own = retry->owner;
     sender *sleeper = retry->sleeper;
+    rmq_list_remove(&own->waiting, &retry->link);
     if (sleeper) {
         sleeper->awaits_retry = false;
-        course_begin(sleeper, end_wait(retry, &own->waiting));
+        course_begin(sleeper, end_wait(retry));
     } else {
-        rmq_list_remove(&own->waiting, &retry->link);
         rmq_list_append(&own->overdue, &retry->link);
         wake_scheduler(&own->scheduler);
     }
@@ -209,9 +212,7 @@ void course_halt(course *own, bool is_orderly) {
     rmq_list *retries[] = {&own->overdue, &own->waiting};
     for (size_t i = 0; i < RMQ_COUNT(retries); i++) {
         while (retries[i]->first) {
-            /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it has left the list when it is freed */
-            planned_retry *retry = RMQ_OWNER(retries[i]->first, planned_retry, link);
-            course_turn_away(own, end_wait(retry, retries[i]),
+            course_turn_away(own, end_wait(take_first(retries[i])),
                              is_orderly ? OBSTACLE_EXCEPTION : OBSTACLE_NO_RESULT, now_us(own));
         }
     }

@@ -30,6 +30,7 @@ static int claim_order(const void *left, const void *right) {
 static void absorb(claim *into, const claim *other) {
     into->messages += other->messages;
     into->example = other->example.number < into->example.number ? other->example : into->example;
+    into->first_start_us = earlier_us(into->first_start_us, other->first_start_us);
     into->last_start_us = later_us(into->last_start_us, other->last_start_us);
 }
 
@@ -129,8 +130,10 @@ static void note_mishaps(outcome *result, const claim *own, int64_t copies) {
                  {!own->is_wanted && copies > 0, {MISHAP_CHECK_COMMITTED, own->repeat.broker}}};
     for (size_t i = 0; i < RMQ_COUNT(cases); i++) {
         if (cases[i].has_happened) {
-            outcome_add_mishap(result, (mishap_outcome){cases[i].what, own->messages, own->example,
-                                                        own->last_start_us});
+            outcome_add_mishap(result, (mishap_outcome){cases[i].what,
+                                                        own->messages,
+                                                        own->example,
+                                                        {own->first_start_us, own->last_start_us}});
         }
     }
 }

@@ -26,6 +26,7 @@ typedef struct claim {
     uint32_t place_count;
     int64_t messages;
     send_sample example; /* the first of its sends */
+    int64_t first_start_us;
     int64_t last_start_us;
     log_place first;
     log_place *others;

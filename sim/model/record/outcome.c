@@ -87,7 +87,8 @@ void outcome_add_mishap(outcome *result, mishap_outcome more) {
             known->transactions += more.transactions;
             known->example =
                 more.example.number < known->example.number ? more.example : known->example;
-            known->last_start_us = later_us(known->last_start_us, more.last_start_us);
+            known->starts = (time_window){earlier_us(known->starts.from_us, more.starts.from_us),
+                                          later_us(known->starts.to_us, more.starts.to_us)};
             return;
         }
     }

@@ -55,7 +55,7 @@ typedef struct mishap_outcome {
     blame what;
     int64_t transactions;
     send_sample example; /* the first of them */
-    int64_t last_start_us;
+    time_window starts;  /* from the earliest to the latest */
 } mishap_outcome;
 
 /* From the worst to the best. */

@@ -104,6 +104,7 @@ claim claim_of_send(const recorder *record, const send_record *send) {
         told_of(send),
         .messages = later_us(workload->batch, 1),
         .example = {send->number, send->start_us, send->request->from.producer, workload->mode},
+        .first_start_us = send->start_us,
         .last_start_us = send->start_us};
 }
 

@@ -63,8 +63,9 @@ static bool is_lost(const recorder *record, log_place place) {
 
 /* Why it has left no copy, for all that its broker knows. */
 static mishap_cause why_no_copy(const recorder *record, const half_facts *facts) {
+    bool is_first_lost = is_lost(record, facts->first);
     if (facts->commits > 0) {
-        return MISHAP_COPY_LOST;
+        return is_first_lost ? MISHAP_COPY_LOST : MISHAP_HALF_SKIPPED;
     }
     if (facts->is_rolled_back) {
         return MISHAP_CHECK_ROLLED_BACK;
@@ -73,17 +74,18 @@ static mishap_cause why_no_copy(const recorder *record, const half_facts *facts)
         return 2 * facts->checks_without_producer > facts->checks ? MISHAP_NO_PRODUCER
                                                                   : MISHAP_NEVER_DECIDED;
     }
-    if (is_lost(record, facts->newest)) {
+    if (is_first_lost) {
         return MISHAP_HALF_LOST;
     }
-    return facts->is_skipped ? MISHAP_HALF_SKIPPED : MISHAP_STILL_UNDECIDED;
+    return facts->is_skipped || is_lost(record, facts->newest) ? MISHAP_HALF_SKIPPED
+                                                               : MISHAP_STILL_UNDECIDED;
 }
 
 /* Of two half messages, one that may yet be committed says most. */
 static void see_forgotten(recorder *record, size_t broker, send_record *send,
                           const half_facts *facts) {
     mishap_cause cause = why_no_copy(record, facts);
-    if (cause == MISHAP_HALF_SKIPPED || cause == MISHAP_STILL_UNDECIDED) {
+    if (facts->commits == 0 && (cause == MISHAP_HALF_SKIPPED || cause == MISHAP_STILL_UNDECIDED)) {
         COUNT_IN(record, tallies_of(record, send), transactions.undecided, 1);
     }
     if (send && cause >= send->transaction->absence.cause) {
@@ -95,7 +97,7 @@ static void count_step(recorder *record, const send_record *send, const half_not
     tally_walk walk = tallies_of(record, send);
     if (note->step == HALF_NO_PRODUCER) {
         COUNT_IN(record, walk, transactions.checks_without_producer, 1);
-    } else if (note->step == HALF_DISCARDED) {
+    } else if (note->facts && note->step == HALF_DISCARDED) {
         COUNT_IN(record, walk, transactions.discarded, !note->facts->is_discarded);
     } else if (note->step == HALF_CHECKED && !send) { /* no listener will tell of it */
         COUNT_IN(record, walk, transactions.check_backs, 1);
@@ -116,7 +118,7 @@ void recorder_half_noted(recorder *record, size_t broker, const half_note *note)
     send_record *send = note->step == HALF_STORED ? adopt(record, note)
                         : note->facts             ? note->facts->owner
                                                   : ledger_find(&record->book, note->unique_key);
-    if (note->step == HALF_FORGOTTEN) {
+    if (note->facts && note->step == HALF_FORGOTTEN) {
         see_forgotten(record, broker, send, note->facts);
         if (send) {
             send->holds--;

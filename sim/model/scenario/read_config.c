@@ -135,5 +135,10 @@ bool read_config(reader *in, const cJSON *settings, producer_spec *producer) {
             return false;
         }
     }
+    if (producer->config.check_min_threads > producer->config.check_max_threads) {
+        return reader_fail(in, member(settings, "checkThreadPoolMinSize"),
+                           "the client would not start: it is above `checkThreadPoolMaxSize`, "
+                           "which is 1 by default");
+    }
     return check_tables(in, settings, &producer->config);
 }

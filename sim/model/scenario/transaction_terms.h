@@ -26,7 +26,7 @@ typedef enum mishap_cause {
     MISHAP_CHECK_ROLLED_BACK, /* a check was answered with a rollback */
     MISHAP_HALF_LOST,
     MISHAP_COPY_LOST,
-    MISHAP_HALF_SKIPPED, /* a new master's offset already lay beyond it */
+    MISHAP_HALF_SKIPPED, /* the checker's offset lay beyond it, though nothing had come of it */
     MISHAP_STILL_UNDECIDED,
     /* It is visible twice */
     MISHAP_CHECKED_BEFORE_END, /* the check's answer and another END_TRANSACTION both came */
@@ -49,7 +49,8 @@ typedef struct half_facts {
     bool is_discarded;
     bool is_skipped;
     mishap_cause repeat_cause; /* what a further commit would be due to */
-    log_place newest;          /* of its last rewriting */
+    log_place first;
+    log_place newest; /* of its last rewriting */
 } half_facts;
 
 /* Pointers last until the observer returns. */

@@ -204,16 +204,10 @@ cJSON *mishap_finding_of(const outcome *result, const mishap_outcome *each) {
     const mishap_harm *kind = MISHAPS[each->what.cause].harm;
     const loss_outcome *loss = loss_behind(result, each);
     cJSON *entry = application_entry_json(
-        plan, &(application_entry){kind->name,
-                                   mishap_words_of(each->what.cause)->name,
-                                   kind->figure,
-                                   each->transactions,
-                                   each->transactions,
-                                   kind == &ABSENT ? 0 : each->transactions,
-                                   each->example.producer,
-                                   NULL,
-                                   {each->example.start_us, each->last_start_us},
-                                   each->example.number});
+        plan, &(application_entry){kind->name, mishap_words_of(each->what.cause)->name,
+                                   kind->figure, each->transactions, each->transactions,
+                                   kind == &ABSENT ? 0 : each->transactions, each->example.producer,
+                                   NULL, each->starts, each->example.number});
     cJSON_AddStringToObject(entry, "broker", broker_name(plan, each->what.broker));
     if (loss) {
         cJSON_AddStringToObject(entry, "loss", loss_cause_name(loss->cause));

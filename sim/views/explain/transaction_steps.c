@@ -179,7 +179,8 @@ void transaction_add_causes(cJSON *causes, const transaction_trail *trail, size_
                  {copies > 1, trail->repeat}};
     for (size_t i = 0; i < RMQ_COUNT(cases); i++) {
         if (cases[i].has_happened) {
-            mishap_outcome own = {cases[i].what, 1, trail->sample, trail->sample.start_us};
+            mishap_outcome own = {
+                cases[i].what, 1, trail->sample, {trail->sample.start_us, trail->sample.start_us}};
             cJSON_AddItemToArray(causes, mishap_finding_of(result, &own));
         }
     }

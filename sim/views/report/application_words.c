@@ -41,9 +41,11 @@ static const mishap_words MISHAPS[MISHAP_CAUSE_COUNT] = {
     [MISHAP_COPY_LOST] = {"copyLost", ABSENT,
                           "its committed message was lost with the end of a log, and no half "
                           "message was left to check"},
-    [MISHAP_HALF_SKIPPED] = {"halfSkipped", ABSENT,
-                             "the master's checker had an offset beyond its own log, and never "
-                             "looked at the half message"},
+    [MISHAP_HALF_SKIPPED] =
+        {"halfSkipped", ABSENT,
+         "its half message is there, but the checker's offset had passed it, and what "
+         "the check had written was lost with the end of a log (by RocketMQ's source, not by a "
+         "real run)"},
     [MISHAP_STILL_UNDECIDED] = {"stillUndecided", ABSENT,
                                 "its half message was still undecided when the run ended, with no "
                                 "master at work or with checks left"},
@@ -51,7 +53,7 @@ static const mishap_words MISHAPS[MISHAP_CAUSE_COUNT] = {
                                    "it was checked back before an earlier verdict had arrived, and "
                                    "the broker carries out every commit that it gets"},
     [MISHAP_DECISION_UNREAD] = {"decisionUnread", REPEATED,
-                                "the broker's note of the commit was late or lost, so it checked "
+                                "the broker's note of the verdict was late or lost, so it checked "
                                 "back and committed again"},
     [MISHAP_CHECKED_AGAIN] = {"checkedAgain", REPEATED,
                               "a master went on from an older offset, and checked back what had "

@@ -259,8 +259,8 @@ static void add_mishaps(cJSON *report, const outcome *result) {
                                 producer_name(result->plan, each->example.producer));
         add_count(figures, "transactions", each->transactions);
         add_count(figures, "firstSend", each->example.number);
-        add_time(figures, "fromMs", each->example.start_us);
-        add_time(figures, "toMs", each->last_start_us);
+        add_time(figures, "fromMs", each->starts.from_us);
+        add_time(figures, "toMs", each->starts.to_us);
     }
 }
 

@@ -97,10 +97,18 @@ static void add_decision(cJSON *line, const rmq_event *decision, int64_t epoch_u
     }
 }
 
+static void add_of_local(cJSON *line, const transaction_record *own) {
+    bool has_returned = own->local == LOCAL_COMMITTED || own->local == LOCAL_ROLLED_BACK;
+    add_text(line, "state", local_state_name(own->local));
+    add_text(line, "verdict", has_returned ? rmq_transaction_state_name(own->said) : NULL);
+}
+
 static void add_send(cJSON *line, run_event_kind kind, const send_record *send) {
     add_number(line, "send", send->number);
     if (kind == EVENT_SEND_STARTED && send->request->workload->is_managed) {
         add_number(line, "request", send->request->number);
+    } else if (kind == EVENT_LOCAL_CHANGED) {
+        add_of_local(line, send->transaction);
     } else if (kind == EVENT_SEND_ENDED) {
         add_text(line, "outcome", send_outcome_name(send));
         add_text(line, "cause", rmq_exception_name(send->cause));
@@ -161,12 +169,6 @@ static void add_of_half(cJSON *line, const scenario *plan, const run_event *even
     }
 }
 
-static void add_of_local(cJSON *line, const transaction_record *own) {
-    bool has_returned = own->local == LOCAL_COMMITTED || own->local == LOCAL_ROLLED_BACK;
-    add_text(line, "state", local_state_name(own->local));
-    add_text(line, "verdict", has_returned ? rmq_transaction_state_name(own->said) : NULL);
-}
-
 static void add_details(cJSON *line, const scenario *plan, const run_event *event) {
     switch (event->kind) {
     case EVENT_STORED:
@@ -197,9 +199,6 @@ static void add_details(cJSON *line, const scenario *plan, const run_event *even
         break;
     case EVENT_BREAKER_CHANGED:
         add_number(line, "workload", event->count);
-        break;
-    case EVENT_LOCAL_CHANGED:
-        add_of_local(line, event->send->transaction);
         break;
     case EVENT_HALF_NOTED:
         add_of_half(line, plan, event);

@@ -7,8 +7,11 @@ static const int64_t NO_OP_SLEEP_US = US_PER_SECOND;
 static const int64_t FILE_RESERVED_MS = INT64_C(72) * 3600 * 1000;
 enum { OPS_IN_A_READ = 32 };
 
+/* By real brokers' logs, a round with nothing to do takes 1 ms, and a check 0.1 to 2.6 ms. */
+enum { ROUND_US = 1000, CHECK_US = 400 };
+
 /* What a look at one entry gives, unless it is the time to wait before another look. */
-enum { GO_ON = -1, END_ROUND = -2 };
+enum { GO_ON = -1, GO_ON_AFTER_WRITE = -2, END_ROUND = -3 };
 
 static void begin_round(task *wake);
 
@@ -113,7 +116,8 @@ static int64_t look_at_undecided(transaction_service *own, half_entry half, int6
     } else {
         check_back(own, half);
     }
-    return GO_ON;
+    own->round.written = own->store->halves.items[own->store->halves.count - 1].at;
+    return GO_ON_AFTER_WRITE;
 }
 
 static int64_t look_at(transaction_service *own, const half_entry *half) {
@@ -160,34 +164,50 @@ static void end_round(transaction_service *own) {
     close_round(own);
     half_store_trim(own->store, service_now_us(own));
     offsets_save_soon(own);
-    service_after(own, &own->round.wake, rules_of(own)->check_interval_us, begin_round);
+    service_after(own, &own->round.wake, ROUND_US + rules_of(own)->check_interval_us, begin_round);
+}
+
+/* Under DLedger every write waits for a majority. Elsewhere this one waits for nobody. */
+static bool awaits_majority(const transaction_service *own) {
+    const replica *copy = own->host->copy;
+    return copy && copy->ledger && !queue_has_confirmed(own, &own->round.written);
+}
+
+/* A trimming may have moved the entries meanwhile. */
+static size_t first_to_look_at(const transaction_service *own) {
+    const half_store *store = own->store;
+    size_t index = own->round.index;
+    bool is_in_place = index < store->halves.count &&
+                       store->halves.items[index].at.offset <= own->round.half &&
+                       half_store_holds(store, own->rank, &store->halves.items[index].at);
+    return is_in_place ? index : 0;
 }
 
 /* By index, for a check adds an entry. */
 static void walk(task *wake) {
     transaction_service *own = RMQ_OWNER(wake, transaction_service, round.wake);
     half_store *store = own->store;
-    for (size_t i = 0; i < store->halves.count; i++) {
+    int64_t next = awaits_majority(own) ? DISPATCH_US : GO_ON;
+    for (size_t i = first_to_look_at(own); next == GO_ON && i < store->halves.count; i++) {
         const queue_place at = store->halves.items[i].at;
         if (at.offset < own->round.half || !half_store_holds(store, own->rank, &at)) {
             continue;
         }
         own->round.half = at.offset;
-        int64_t next = 0;
-        while (next == 0) {
+        own->round.index = i;
+        do {
             next = look_at(own, &store->halves.items[i]);
+        } while (next == 0);
+        if (next == GO_ON || next == GO_ON_AFTER_WRITE) {
+            store->halves.items[i].was_passed = true;
+            own->round.half++;
         }
-        if (next == END_ROUND) {
-            break;
-        }
-        if (next != GO_ON) {
-            service_after(own, wake, next, walk);
-            return;
-        }
-        store->halves.items[i].was_passed = true;
-        own->round.half++;
     }
-    end_round(own);
+    if (next == GO_ON || next == END_ROUND) {
+        end_round(own);
+    } else {
+        service_after(own, wake, next == GO_ON_AFTER_WRITE ? CHECK_US : next, walk);
+    }
 }
 
 /* An offset beyond its queue, which a slave can have from its master, falls back to the end. */
@@ -197,6 +217,8 @@ static void begin_round(task *wake) {
     own->consumed.half = earlier_us(own->consumed.half, own->ends.half);
     own->consumed.op = earlier_us(own->consumed.op, own->ends.op);
     round->is_open = true;
+    round->index = 0;
+    round->written = (queue_place){0};
     round->start_us = service_now_us(own);
     round->half = own->consumed.half;
     round->op_from = round->op_to = own->consumed.op;

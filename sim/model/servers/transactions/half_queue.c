@@ -48,6 +48,7 @@ void half_enqueue(send_request *request) {
                                 request->commit_log_offset,
                                 message,
                                 .awaits_end = true});
+    message->facts.first = message->facts.newest;
     service_note(own, HALF_STORED, message);
 }
 
@@ -83,7 +84,11 @@ static int64_t confirmed_offset(const replica *copy) {
     return waits_for_set ? copy->set.confirmed : copy->log->committed;
 }
 
+bool queue_has_confirmed(const transaction_service *own, const queue_place *record) {
+    return !own->host->copy || record->place.offset <= confirmed_offset(own->host->copy);
+}
+
 bool queue_can_read(const transaction_service *own, const queue_place *record) {
     return record->stored_us <= service_now_us(own) - DISPATCH_US &&
-           (!own->host->copy || record->place.offset <= confirmed_offset(own->host->copy));
+           queue_has_confirmed(own, record);
 }

@@ -28,7 +28,9 @@ typedef struct check_round {
     int64_t half;    /* all before it have been passed */
     int64_t op_from; /* it has read the ops from here */
     int64_t op_to;
-    int64_t last_op_us; /* of its last read; NEVER_US if that found none */
+    int64_t last_op_us;  /* of its last read; NEVER_US if that found none */
+    size_t index;        /* where `half` was in the store when it last looked */
+    queue_place written; /* its last write */
     task wake;
 } check_round;
 
@@ -77,6 +79,7 @@ int64_t service_first_wait_us(transaction_service *own, int64_t wait_us, int64_t
 /* half_queue.c. Each is for a store that would take a write now. */
 queue_place queue_write(transaction_service *own, int64_t *end, int64_t bytes);
 half_entry *half_write_again(transaction_service *own, half_message *message, int64_t check_times);
+bool queue_has_confirmed(const transaction_service *own, const queue_place *record);
 bool queue_can_read(const transaction_service *own, const queue_place *record);
 
 /* op_writer.c */
