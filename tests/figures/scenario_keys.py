@@ -203,7 +203,7 @@ CONFIG: Table = {
     "compressLevel": one_of(0, 1, 9),
     "compressType": one_of("ZLIB", "LZ4", "ZSTD"),
     "autoBatch": one_of(True, False, "false"),
-    "checkThreadPoolMinSize": one_of(0, 1, 1, 2),
+    "checkThreadPoolMinSize": one_of(0, 1),
     "checkThreadPoolMaxSize": one_of(1, 2, 1024),
     "checkRequestHoldMax": one_of(1, 3, INT_MAX),
     "defaultTopicQueueNums": one_of(1, 6, 32767),

@@ -14,6 +14,7 @@ VALIDATOR = jsonschema.Draft7Validator(SCHEMA)
 DEFINITIONS = SCHEMA["definitions"]
 ABSENT = object()
 
+POOL = {"checkThreadPoolMaxSize": 1024}  # room for any checkThreadPoolMinSize
 BASE = {
     "duration": "1s",
     "cluster": {
@@ -22,7 +23,7 @@ BASE = {
         "topics": [{"name": "t"}],
         "network": {},
     },
-    "producers": [{"name": "p", "client": "5.3.3", "config": {}, "workload": {"topic": "t"}}],
+    "producers": [{"name": "p", "client": "5.3.3", "config": POOL, "workload": {"topic": "t"}}],
     "faults": [{"at": 0, "kind": "respond", "target": "a", "code": 2}],
     "expect": [{"that": "sends.failed == 0"}],
 }

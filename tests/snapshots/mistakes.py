@@ -283,7 +283,7 @@ def client_setting_rules():
         "totalBatchMaxBytes": 2**31 - 1,
     }
     for key, limit in setting_limits.items():
-        yield each(f"{CONFIG}.{key}", limit, limit + 1)
+        yield each(CONFIG, *({"checkThreadPoolMaxSize": 1024, key: n} for n in (limit, limit + 1)))
     pools = ({"checkThreadPoolMinSize": size, "checkThreadPoolMaxSize": 2} for size in (2, 3))
     yield each(CONFIG, *pools, beside=PAYMENTS)
     for setting in {"autoBatch": True}, {"autoBatch": False}, {"batchMaxBytes": 1}:
