@@ -96,7 +96,7 @@ class RequestCauses(Explaining):
         with_it, without = (self.report(plan)["requests"]["failed"] for plan in plans)
         self.assertEqual(
             cause["text"]["because"],
-            f"run again without the retry, {without} requests fail instead of {with_it}",
+            f"run again without the retry, {without} requests are not ok instead of {with_it}",
         )
         self.assertTrue(cause["remedies"])
         for remedy in cause["remedies"]:

@@ -186,8 +186,9 @@ static void put_for_workloads(rmq_buffer *out, const subject *about, const char 
     VECTOR_EACH (const workload_spec, each, &about->producer->workloads) {
         if (about->is_of_all_transactions ? each->is_transaction : each == about->workload) {
             text_put(out, "%sproducers.%zu.workload.", out->size ? " " : "", about->producer_index);
-            text_put(out, cJSON_IsArray(figure_at(source, "workload")) ? "%d." : "",
-                     (int)(each - about->producer->workloads.items));
+            if (cJSON_IsArray(figure_at(source, "workload"))) {
+                text_put(out, "%d.", (int)(each - about->producer->workloads.items));
+            }
             text_put(out, "%s", setting);
         }
     }

@@ -268,18 +268,22 @@ static void add_remedy(cJSON *remedies, const trials *all, const target *aim,
     cJSON_DeleteItemFromArray(remedies, MAX_REMEDIES);
 }
 
+static double requests_not_ok(const cJSON *figures) {
+    return figure_value(figures, "requests.total") - figure_value(figures, "requests.ok");
+}
+
 /* That the retry is to blame is a guess until the run has been made without it. */
 static void add_proof_of_storm(const trials *all, const target *aim) {
     VECTOR_EACH (const candidate, guess, &aim->candidates) {
         const cJSON *after = strstr(guess->assignments, SINGLE_TRY) ? result_of(all, guess) : NULL;
         if (after) {
-            double failed = figure_value(after, "requests.failed");
-            double before = figure_value(all->before, "requests.failed");
-            json_set(
-                cJSON_GetObjectItemCaseSensitive(aim->entry, "text"), "because",
-                json_format("run again without the retry, %.0f requests fail instead of %.0f%s",
-                            failed, before,
-                            2 * failed > before ? ", so it is not the only cause" : ""));
+            double failed = requests_not_ok(after);
+            double before = requests_not_ok(all->before);
+            json_set(cJSON_GetObjectItemCaseSensitive(aim->entry, "text"), "because",
+                     json_format(
+                         "run again without the retry, %.0f requests are not ok instead of %.0f%s",
+                         failed, before,
+                         2 * failed > before ? ", so it is not the only cause" : ""));
         }
     }
 }

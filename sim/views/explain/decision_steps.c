@@ -217,17 +217,18 @@ static void tell_hold(send_story *told, const run_event *event) {
 static void tell_bypass(send_story *told, const run_event *event) {
     static const char *const OBJECTIONS[] = {
         [RMQ_REASON_ONEWAY] = "a oneway send is never batched",
-        [RMQ_REASON_HAS_TIMEOUT] = "the call has a timeout of its own, and only the overloads "
-                                   "without one are batched",
-        [RMQ_REASON_TOTAL_FULL] =
-            "the client counts totalBatchMaxBytes as held. It never takes off what went by itself, "
-            "or what an async batch that threw had, so this can last for good",
+        [RMQ_REASON_HAS_TIMEOUT] = "a call with a timeout of its own is never batched",
+        [RMQ_REASON_TOTAL_FULL] = "the count of held bytes is at totalBatchMaxBytes",
         [RMQ_REASON_DELAYED] = "a delayed message is never batched",
         [RMQ_REASON_RETRY_TOPIC] = "a message to a retry topic is never batched",
         [RMQ_REASON_HAS_GROUP] = "a message with the property PGROUP is never batched"};
-    text_put(send_story_add(told, event, "batch"),
-             "It goes by itself, despite autoBatch: %s (DefaultMQProducer.canBatch).",
+    rmq_buffer *out = send_story_add(told, event, "batch");
+    text_put(out, "It goes by itself, despite autoBatch: %s (DefaultMQProducer.canBatch).",
              OBJECTIONS[event->decision->reason]);
+    if (event->decision->reason == RMQ_REASON_TOTAL_FULL) {
+        text_put(out, " What goes by itself for its content, or in an async batch that throws, "
+                      "never comes off that count, so this can last for good.");
+    }
 }
 
 static void tell_departure(send_story *told, const run_event *event) {

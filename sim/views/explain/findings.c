@@ -39,7 +39,9 @@ static void put_title(rmq_buffer *out, const scenario *plan, const cause *group)
              group->sends == 1 ? HARMS[key->kind].of_one : HARMS[key->kind].of_many);
     if (key->kind == HARM_FAILED) {
         text_put(out, " with %s", rmq_exception_name(key->exception));
-        text_put(out, key->wrapped ? " around %s" : "", rmq_exception_name(key->wrapped));
+        if (key->wrapped) {
+            text_put(out, " around %s", rmq_exception_name(key->wrapped));
+        }
     } else if (key->kind == HARM_NOT_STORE_OK) {
         text_put(out, " %s", rmq_send_status_name((rmq_send_status)key->trigger.code));
     }

@@ -121,10 +121,10 @@ static delay_kind main_delay(const request_group *group) {
 static void put_delays(rmq_buffer *out, const request_group *group) {
     const char *joint = " ";
     for (size_t kind = 0; kind < DELAY_COUNT; kind++) {
-        if (group->delays[kind] > 0) {
-            text_put(out, "%s%s", joint, DELAYS[kind].words);
-            text_put(out, group->delays[kind] < group->requests ? " (%" PRId64 ")" : "",
-                     group->delays[kind]);
+        if (group->delays[kind] == group->requests) {
+            text_put(out, " %s", DELAYS[kind].words);
+        } else if (group->delays[kind] > 0) {
+            text_put(out, "%s%s (%" PRId64 ")", joint, DELAYS[kind].words, group->delays[kind]);
             joint = ", or on ";
         }
     }
