@@ -25,7 +25,9 @@ cJSON *application_findings(const cause_finder *finder, const outcome *result) {
     cJSON *found = cJSON_CreateArray();
     storm_findings_add(found, finder);
     VECTOR_EACH (const mishap_outcome, each, &result->mishaps) {
-        cJSON_AddItemToArray(found, mishap_finding_of(result, each));
+        if (each->what.cause != MISHAP_NONE) { /* its SEND_OK was another request's */
+            cJSON_AddItemToArray(found, mishap_finding_of(result, each));
+        }
     }
     request_findings_add(found, finder);
     cJSON *sorted = cJSON_CreateArray();

@@ -178,7 +178,7 @@ void transaction_add_causes(cJSON *causes, const transaction_trail *trail, size_
                  {!has_committed && copies > 0, {MISHAP_CHECK_COMMITTED, trail->repeat.broker}},
                  {copies > 1, trail->repeat}};
     for (size_t i = 0; i < RMQ_COUNT(cases); i++) {
-        if (cases[i].has_happened) {
+        if (cases[i].has_happened && cases[i].what.cause != MISHAP_NONE) {
             mishap_outcome own = {
                 cases[i].what, 1, trail->sample, {trail->sample.start_us, trail->sample.start_us}};
             cJSON_AddItemToArray(causes, mishap_finding_of(result, &own));
