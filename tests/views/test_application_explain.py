@@ -227,6 +227,15 @@ class Remedies(Explaining):
         text = self.rmqsim("explain", "case.json").stdout
         self.assertRegex(text, r"backlog=100\n  but +late requests rise from 6 to 2[01]\n")
 
+    def test_a_breaker_alone_does_not_hide_one_with_an_outbox_that_delivers_more(self):
+        plan = storm(rate=8)
+        offered = {" ".join(r["set"]): r for r in self.cause(plan, "retryStorm")["remedies"]}
+        (both,) = [
+            r for words, r in offered.items() if "circuitBreaker" in words and "outbox" in words
+        ]
+        alone = self.report(plan, f"--set={both['set'][0]}")["requests"]
+        self.assertLess(both["after"]["requests"]["undelivered"], alone["undelivered"])
+
     def test_it_goes_to_the_workload_that_has_the_trouble(self):
         plan = overflow()
         producer = plan["producers"][0]

@@ -49,7 +49,7 @@ class TextReport(Workspace):
     def test_checks_after_the_end_stand_beyond_the_axis(self):
         text = self.text(NO_PRODUCER)
         self.assertIn("broker-a finds no producer to check back with (150 times, the last", text)
-        self.assertRegex(text, r"broker-a discards a half message.* \(10 times\)\n")
+        self.assertRegex(text, r"broker-a discards a half message.* \(10 times[,)]")
         self.assertRegex(self.row(text, "checks"), r"^ +>D$")
         self.assertRegex(text, r"Beyond the axis, .*: 150 checks with no producer, 10 discarded\.")
 

@@ -215,7 +215,8 @@ static bool is_outdone(const trials *all, const target *aim, const candidate *gu
                               ? other < guess
                               : strstr(guess->assignments, other->assignments) != NULL;
         if (is_simpler && has_helped(all, aim, other) &&
-            left_of(all, aim, result_of(all, other)) <= left_of(all, aim, result_of(all, guess))) {
+            left_of(all, aim, result_of(all, other)) <= left_of(all, aim, result_of(all, guess)) &&
+            rise(result_of(all, guess), result_of(all, other), "requests.undelivered") <= 0) {
             return true;
         }
     }

@@ -8,7 +8,7 @@
 typedef struct application_entry {
     const char *harm;
     const char *symptom;
-    const char *figure; /* the path of the one that its remedies must lower */
+    const char *figure; /* the path of the one by which its remedies are ranked */
     int64_t count;
     int64_t sends;
     int64_t stored_sends;

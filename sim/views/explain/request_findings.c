@@ -214,7 +214,7 @@ static void put_storm(rmq_buffer *out, const calm_spell *storm) {
 static cJSON *storm_finding_of(const scenario *plan, size_t producer, const workload_spec *workload,
                                const calm_spell *storm) {
     cJSON *entry = application_entry_json(
-        plan, &(application_entry){"retryStorm", "retry", "requests.failed", storm->overloaded,
+        plan, &(application_entry){"retryStorm", "retry", "requests.undelivered", storm->overloaded,
                                    storm->overloaded, 0, producer, workload, storm->span,
                                    storm->example});
     rmq_buffer text = EMPTY_BUFFER;
