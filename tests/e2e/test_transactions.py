@@ -180,7 +180,7 @@ class Transactions(Case):
 
     def test_a_slave_that_has_the_offsets_and_not_the_log_skips_a_half_but_not_under_dledger(self):
         faults = fault("6s", "blackhole", "a0", port="replication"), fault("20500ms", "crash", "a0")
-        rounds = {"transactionCheckInterval": "1s"}
+        rounds = {"transactionCheckInterval": "1s", "transactionCheckMax": 100}
         all_ack = {**PAIR, **rounds, "allAckInSyncStateSet": True}
         self.assert_outcome(plan(*faults, broker=all_ack, unknown=1), "halfSkipped", visible=0)
         dledger = {**rounds, "enableDLegerCommitLog": True, "replicas": ["a0", "a1", "a2"]}

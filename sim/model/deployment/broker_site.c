@@ -297,6 +297,7 @@ void site_conclude(broker_site *site) {
     int *master = &result->brokers[site->index].master;
     int64_t epoch = -1;
     *master = NO_REPLICA;
+    half_store_conclude(&site->halves);
     for (int rank = 0; rank < (int)spec_of(site)->replica_count; rank++) {
         const machine *host = site_replica(site, (size_t)rank);
         const broker *server = &host->server;
@@ -322,6 +323,7 @@ void site_conclude(broker_site *site) {
 void site_free(broker_site *site) {
     timer_stop(site->fleet->net->clock, &site->opening);
     timer_stop(site->fleet->net->clock, &site->closing);
+    half_store_free(&site->halves);
     topic_table_free(&site->store);
     history_free(&site->history);
     free(site->checks.reigns.items);

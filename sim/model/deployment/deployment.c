@@ -246,9 +246,6 @@ void deployment_free(deployment *fleet) {
         machine_free_process(fleet->machines.items[i]);
     }
     network_free(fleet->net);
-    for (size_t i = 0; i < plan->brokers.count; i++) {
-        half_store_free(&fleet->sites[i].halves);
-    }
     server_scratch_free(&fleet->scratch);
     client_commons_free(fleet->clients);
     for (size_t i = 0; i < fleet->machines.count; i++) {

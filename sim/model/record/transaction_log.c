@@ -62,10 +62,9 @@ static bool is_lost(const recorder *record, log_place place) {
 }
 
 /* Why it has left no copy, for all that its broker knows. */
-static mishap_cause why_no_copy(const recorder *record, const half_facts *facts) {
-    bool is_first_lost = is_lost(record, facts->first);
-    if (facts->commits > 0) {
-        return is_first_lost ? MISHAP_COPY_LOST : MISHAP_HALF_SKIPPED;
+static mishap_cause why_no_copy(const half_facts *facts) {
+    if (!facts->is_in_masters_log && facts->commits > 0) {
+        return MISHAP_COPY_LOST;
     }
     if (facts->is_rolled_back) {
         return MISHAP_CHECK_ROLLED_BACK;
@@ -74,17 +73,16 @@ static mishap_cause why_no_copy(const recorder *record, const half_facts *facts)
         return 2 * facts->checks_without_producer > facts->checks ? MISHAP_NO_PRODUCER
                                                                   : MISHAP_NEVER_DECIDED;
     }
-    if (is_first_lost) {
+    if (!facts->is_in_masters_log) {
         return MISHAP_HALF_LOST;
     }
-    return facts->is_skipped || is_lost(record, facts->newest) ? MISHAP_HALF_SKIPPED
-                                                               : MISHAP_STILL_UNDECIDED;
+    return facts->is_still_to_check ? MISHAP_STILL_UNDECIDED : MISHAP_HALF_SKIPPED;
 }
 
 /* Of two half messages, one that may yet be committed says most. */
 static void see_forgotten(recorder *record, size_t broker, send_record *send,
                           const half_facts *facts) {
-    mishap_cause cause = why_no_copy(record, facts);
+    mishap_cause cause = why_no_copy(facts);
     if (facts->commits == 0 && (cause == MISHAP_HALF_SKIPPED || cause == MISHAP_STILL_UNDECIDED)) {
         COUNT_IN(record, tallies_of(record, send), transactions.undecided, 1);
     }
@@ -143,7 +141,7 @@ void transaction_see_copy(recorder *record, send_record *send, const copy_record
     *VECTOR_ADD(&own->visible_us) = record->clock->now_us;
 }
 
-/* Its half messages are forgotten only when no failover can take a copy back any more. */
+/* A copy that is lost only after its half messages are forgotten has been visible, and is timed. */
 static void count_wait(recorder *record, const send_record *send) {
     const transaction_record *own = send->transaction;
     size_t first = 0;
@@ -163,6 +161,10 @@ void transaction_settle(recorder *record, const send_record *send) {
     made.told = made.is_wanted || send->exception ? made.told : TOLD_UNWANTED;
     made.absence = own->absence;
     made.repeat = own->repeat;
+    if (made.is_wanted && own->halves_stored == 0) { /* an old client can take another's reply */
+        made.absence =
+            (blame){MISHAP_HALF_LOST, send->attempts.items[send->attempts.count - 1].broker};
+    }
     count_wait(record, send);
     if (send->places.count > 0) {
         claims_add(&record->claimed, made, send->places.items, send->places.count);

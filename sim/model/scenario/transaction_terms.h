@@ -47,10 +47,11 @@ typedef struct half_facts {
     int32_t checks_without_producer;
     bool is_rolled_back;
     bool is_discarded;
-    bool is_skipped;
     mishap_cause repeat_cause; /* what a further commit would be due to */
     log_place first;
-    log_place newest; /* of its last rewriting */
+    /* For HALF_FORGOTTEN */
+    bool is_in_masters_log;
+    bool is_still_to_check; /* as the run ends */
 } half_facts;
 
 /* Pointers last until the observer returns. */

@@ -35,10 +35,7 @@ static bool is_too_late(const send_request *request, const half_message *message
                later_us(message->immunity_ms, rules_of(own)->timeout_us / US_PER_MS);
 }
 
-static void mark_decided(const send_request *request, half_entry *half) {
-    if (half) {
-        half->was_decided = true;
-    }
+static void note_decided(const send_request *request) {
     ops_note_decided(request->at->transactions,
                      (decided_half){request->end.log_offset, request->end.queue_offset});
 }
@@ -68,11 +65,12 @@ verdict end_decide(send_request *request) {
     } else if (is_too_late(request, half->message)) {
         return (verdict){RMQ_REPLY_SYSTEM_ERROR, "it came after the message's immunity time"};
     } else if (wanted == RMQ_SYS_TRANSACTION_COMMIT) {
+        half->was_decided = true;
         become_send(request, half->message);
     } else {
-        half->message->facts.is_rolled_back = true;
+        half->was_decided = half->message->facts.is_rolled_back = true;
         note(request, HALF_ROLLED_BACK, half->message, NULL);
-        mark_decided(request, half);
+        note_decided(request);
     }
     return (verdict){0};
 }
@@ -80,7 +78,7 @@ verdict end_decide(send_request *request) {
 /* A commit that the store answers with an error gets no op, although its copy may stay. */
 void end_finish(send_request *request) {
     if (code_means_stored(request->code)) {
-        mark_decided(request, half_of(request));
+        note_decided(request);
     }
 }
 

@@ -30,8 +30,6 @@ verdict half_check_room(const broker *node) {
 static half_entry *add_entry(transaction_service *own, half_entry entry) {
     entry.op.stored_us = NEVER_US;
     entry.born_ms = entry.message->born_ms;
-    entry.message->facts.newest = entry.at.place;
-    entry.message->facts.is_skipped = entry.at.offset < own->consumed.half;
     half_entry *added = VECTOR_ADD(&own->store->halves);
     *added = entry;
     return added;
@@ -42,13 +40,11 @@ void half_enqueue(send_request *request) {
     half_store_trim_if_grown(own->store, request->stored_us);
     half_message *message = half_message_create(&own->store->heap, request);
     request->queue_offset = own->ends.half++;
-    add_entry(own, (half_entry){{request->queue_offset,
-                                 own->host->copy ? request->place : (log_place){own->store->number},
-                                 request->stored_us},
+    message->facts.first = own->host->copy ? request->place : (log_place){own->store->number};
+    add_entry(own, (half_entry){{request->queue_offset, message->facts.first, request->stored_us},
                                 request->commit_log_offset,
                                 message,
                                 .awaits_end = true});
-    message->facts.first = message->facts.newest;
     service_note(own, HALF_STORED, message);
 }
 

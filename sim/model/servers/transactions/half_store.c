@@ -76,19 +76,10 @@ static bool may_be_read(const half_store *store, const queue_place *record, bool
     return (holders & behind) || (holders && behind && may_be_copied);
 }
 
-static bool is_held(const half_store *store, const queue_place *record) {
-    for (int rank = 0; rank < replica_count(store); rank++) {
-        if (half_store_holds(store, rank, record)) {
-            return true;
-        }
-    }
-    return false;
-}
-
 /* A replica that copies a half message late gets its op too; without an op it would check again. */
 static bool is_half_needed(const half_store *store, const half_entry *half, int64_t now_us) {
     int64_t age_us = now_us - half->at.stored_us;
-    bool is_awaited = half->awaits_end && age_us < store->patience_us && is_held(store, &half->at);
+    bool is_awaited = half->awaits_end && age_us < store->patience_us;
     bool may_be_copied =
         age_us < (half->op.stored_us == NEVER_US ? store->patience_us : CATCH_UP_US);
     return (half->message->immunity_ms != NO_IMMUNITY || !is_certain(store, &half->op, now_us)) &&
@@ -110,14 +101,21 @@ static bool marks_an_end(const half_store *store, const queue_place *own, const 
     return false;
 }
 
+static void let_go(half_store *store, half_entry *half) {
+    half_facts *facts = &half->message->facts;
+    facts->is_in_masters_log =
+        half_store_holds(store, store->master_rank, &(queue_place){.place = facts->first});
+    half_store_release(store, half->message);
+    half->message = NULL;
+}
+
 static void trim_halves(half_store *store, int64_t now_us) {
     size_t kept = 0;
     int64_t ops_before = 0;
     for (size_t i = 0; i < store->halves.count; i++) {
         half_entry *half = &store->halves.items[i];
         if (half->message && !is_half_needed(store, half, now_us)) {
-            half_store_release(store, half->message);
-            half->message = NULL;
+            let_go(store, half);
         }
         half->ops_before = later_us(half->ops_before, ops_before);
         ops_before = half->op.stored_us == NEVER_US
@@ -149,22 +147,30 @@ void half_store_trim(half_store *store, int64_t now_us) {
     trim_ops(store, now_us);
 }
 
+static bool is_still_to_check(const half_store *store, const half_entry *half) {
+    return half->message && half->at.offset >= store->saved[store->master_rank].half &&
+           half_store_holds(store, store->master_rank, &half->at);
+}
+
 bool half_store_has_work(const half_store *store) {
     VECTOR_EACH (const half_entry, half, &store->halves) {
-        if (half->message && half->at.offset >= store->saved[store->master_rank].half &&
-            half_store_holds(store, store->master_rank, &half->at)) {
+        if (is_still_to_check(store, half)) {
             return true;
         }
     }
     return false;
 }
 
-void half_store_free(half_store *store) {
+void half_store_conclude(half_store *store) {
     VECTOR_EACH (half_entry, half, &store->halves) {
         if (half->message) {
-            half_store_release(store, half->message);
+            half->message->facts.is_still_to_check |= is_still_to_check(store, half);
+            let_go(store, half);
         }
     }
+}
+
+void half_store_free(half_store *store) {
     free(store->halves.items);
     free(store->ops.items);
     half_heap_free(&store->heap);

@@ -80,6 +80,10 @@ static inline void half_store_trim_if_grown(half_store *store, int64_t now_us) {
 /* Whether its master, should it run, may yet check one. */
 bool half_store_has_work(const half_store *store);
 
+/* When the run ends, while the logs are as it left them: lets go of every message. */
+void half_store_conclude(half_store *store);
+
+/* After that, once its brokers are down. */
 void half_store_free(half_store *store);
 
 #endif
