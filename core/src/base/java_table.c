@@ -19,10 +19,14 @@ static size_t index_of(const rmq_java_table *table, const void *item) {
 }
 
 /* ConcurrentHashMap.transfer keeps a chain's last run of one new bucket, and reverses the rest. */
-static void reverse_before_last_run(rmq_hashed *chain, size_t length, size_t new_bit) {
+static void reverse_before_last_run(rmq_java_table *table, rmq_hashed *chain, size_t length,
+                                    size_t new_bit) {
     size_t run = length - 1;
     while (run > 0 && !((chain[run - 1].hash ^ chain[run].hash) & new_bit)) {
         run--;
+    }
+    for (size_t i = 0; table->on_copy && i < run; i++) {
+        table->on_copy(table, chain[i].item);
     }
     for (size_t i = 0; i < run / 2; i++) {
         rmq_hashed held = chain[i];
@@ -36,7 +40,7 @@ static void double_buckets(rmq_java_table *table) {
     rmq_hashed *entries = table->entries;
     for (size_t first = 0, end = 1; first < table->count; end++) {
         if (end == table->count || ((entries[first].hash ^ entries[end].hash) & (buckets - 1))) {
-            reverse_before_last_run(entries + first, end - first, buckets);
+            reverse_before_last_run(table, entries + first, end - first, buckets);
             first = end;
         }
     }

@@ -15,6 +15,9 @@ typedef struct rmq_java_table {
     size_t count;
     size_t capacity;
     unsigned doublings; /* from 16 buckets */
+    /* Optional. A resize copies this item's node, so a walk that holds the old one misses later
+     * puts. */
+    void (*on_copy)(struct rmq_java_table *table, void *item);
 } rmq_java_table;
 
 /* Does nothing if the item is there already. False when memory runs out. */

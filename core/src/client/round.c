@@ -42,7 +42,12 @@ static void ask_next(rmq_round *round) {
             round->done(round);
             return;
         }
-        reach(round, &round->routes->brokers[broker->key]);
+        const rmq_broker_addresses *known = &round->routes->brokers[broker->key];
+        bool holds_old_node = known->old_node && known->old_node_number > round->old_nodes_before;
+        reach(round, holds_old_node ? known->old_node : known);
+        if (round->brokers.chain_doublings == round->routes->names.doublings) {
+            round->old_nodes_before = round->routes->old_node_count;
+        }
     }
     ask(round, round->endpoints[round->next++]);
 }
@@ -52,6 +57,7 @@ void rmq_round_start(rmq_round *round, rmq_endpoint *only) {
         ask(round, only);
     } else {
         round->brokers = rmq_java_table_walk(&round->routes->names);
+        round->old_nodes_before = round->routes->old_node_count;
         ask_next(round);
     }
 }

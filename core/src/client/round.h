@@ -13,7 +13,8 @@ typedef struct rmq_round {
     void (*done)(struct rmq_round *round);
     /* Its own state. */
     rmq_java_walk brokers;
-    rmq_endpoint **endpoints; /* of the broker that it has reached; its owner frees them */
+    uint64_t old_nodes_before; /* the cache's count when the walk took hold of its next node */
+    rmq_endpoint **endpoints;  /* of the broker that it has reached; its owner frees them */
     size_t capacity;
     size_t count;
     size_t next;

@@ -7,6 +7,32 @@ static const rmq_allocator *allocator_of(const rmq_route_cache *cache) {
     return &cache->remoting->runtime->allocator;
 }
 
+static void drop_old_node(const rmq_route_cache *cache, rmq_broker_addresses *known) {
+    if (known->old_node) {
+        rmq_free(allocator_of(cache), known->old_node->all);
+        rmq_free(allocator_of(cache), known->old_node);
+        known->old_node = NULL;
+    }
+}
+
+/* Without memory a round goes by the later addresses. */
+static void keep_old_node(rmq_java_table *names, void *broker) {
+    rmq_route_cache *cache = RMQ_OWNER(names, rmq_route_cache, names);
+    rmq_broker_addresses *known = &cache->brokers[((const rmq_broker *)broker)->key];
+    size_t size = known->count * sizeof(rmq_endpoint *);
+    rmq_broker_addresses *copy = rmq_new(allocator_of(cache), sizeof *copy);
+    rmq_endpoint **all = copy && size ? rmq_new(allocator_of(cache), size) : NULL;
+    drop_old_node(cache, known);
+    if (!all) {
+        rmq_free(allocator_of(cache), copy);
+        return;
+    }
+    *copy = (rmq_broker_addresses){
+        .master = known->master, .all = memcpy(all, known->all, size), .count = known->count};
+    known->old_node = copy;
+    known->old_node_number = ++cache->old_node_count;
+}
+
 void rmq_route_cache_free(rmq_route_cache *cache) {
     const rmq_allocator *allocator = allocator_of(cache);
     for (rmq_link *link; (link = rmq_list_take(&cache->topics));) {
@@ -16,6 +42,7 @@ void rmq_route_cache_free(rmq_route_cache *cache) {
         rmq_free(allocator, topic);
     }
     for (size_t i = 0; i < cache->broker_capacity; i++) {
+        drop_old_node(cache, &cache->brokers[i]);
         rmq_free(allocator, cache->brokers[i].all);
     }
     rmq_free(allocator, cache->brokers);
@@ -81,27 +108,39 @@ static bool learn_address(rmq_route_cache *cache, const rmq_route_address *addre
     return true;
 }
 
-static bool learn_name(rmq_route_cache *cache, const rmq_route *route, size_t position) {
-    const rmq_route_address *address = route->addresses;
-    while (address->position != position) {
-        address++;
+/* The broker of the address that has this place in the route's body. */
+static bool learn_broker(rmq_route_cache *cache, const rmq_route *route, size_t position) {
+    const rmq_route_address *first = route->addresses;
+    const rmq_route_address *end = first + route->address_count;
+    while (first->position != position) {
+        first++;
+    }
+    const char *name = first->broker;
+    while (first > route->addresses && strcmp(first[-1].broker, name) == 0) {
+        first--;
+    }
+    for (const rmq_route_address *each = first; each < end && strcmp(each->broker, name) == 0;
+         each++) {
+        if (!learn_address(cache, each, each == first)) {
+            return false;
+        }
     }
     const rmq_broker *broker =
-        rmq_broker_named(cache->remoting->runtime->workspace, rmq_span_of(address->broker));
+        rmq_broker_named(cache->remoting->runtime->workspace, rmq_span_of(name));
     return broker && rmq_java_table_put(&cache->names, allocator_of(cache),
                                         (rmq_hashed){broker->hash, (void *)broker});
 }
 
 static bool learn_addresses(rmq_route_cache *cache, const rmq_route *route) {
-    for (size_t i = 0; i < route->address_count; i++) {
-        bool is_first =
-            i == 0 || strcmp(route->addresses[i - 1].broker, route->addresses[i].broker) != 0;
-        if (!learn_address(cache, &route->addresses[i], is_first)) {
+    rmq_workspace *workspace = cache->remoting->runtime->workspace;
+    cache->names.on_copy = keep_old_node;
+    for (size_t i = 0; i < route->address_count; i++) { /* brokers take their keys by name */
+        if (!rmq_broker_named(workspace, rmq_span_of(route->addresses[i].broker))) {
             return false;
         }
     }
     for (size_t position = 0; position < route->address_count; position++) {
-        if (!learn_name(cache, route, position)) {
+        if (!learn_broker(cache, route, position)) {
             return false;
         }
     }
@@ -140,8 +179,10 @@ bool rmq_route_cache_update(rmq_route_cache *cache, rmq_topic *topic, rmq_span b
         return false;
     }
     /* isNeedUpdateTopicRouteInfo: an unchanged route is published anew if any producer lacks it. */
+    const rmq_link *newest = cache->members.last;
     bool is_needed =
-        !rmq_publish_info_is_usable(topic->info) || topic->told_producers < cache->producers_joined;
+        !rmq_publish_info_is_usable(topic->info) ||
+        (newest && topic->told_producers <= RMQ_OWNER(newest, const rmq_member, link)->joined);
     if (!is_needed &&
         (answer == topic->known || rmq_route_equals(&answer->route, rmq_topic_route(topic)))) {
         keep(cache, topic);
@@ -188,6 +229,7 @@ void rmq_route_cache_clean(rmq_route_cache *cache) {
         const rmq_broker *broker = cache->names.entries[i].item;
         keep_routed_addresses(&cache->brokers[broker->key]);
         if (cache->brokers[broker->key].is_gone) {
+            keep_old_node(&cache->names, (void *)broker);
             rmq_java_table_remove(&cache->names, broker);
         }
     }

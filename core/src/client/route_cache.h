@@ -22,6 +22,10 @@ typedef struct rmq_broker_addresses {
     rmq_endpoint **all; /* by broker id */
     size_t count;
     size_t capacity;
+    /* Optional: what Java's node held when it was last copied or removed, which a round may read.
+     */
+    struct rmq_broker_addresses *old_node;
+    uint64_t old_node_number;
 } rmq_broker_addresses;
 
 struct rmq_check;
@@ -44,6 +48,7 @@ typedef struct rmq_route_cache {
     rmq_broker_addresses *brokers; /* by broker key */
     size_t broker_capacity;
     rmq_java_table names; /* the brokers that have an address */
+    uint64_t old_node_count;
     uint32_t producers_joined;
 } rmq_route_cache;
 

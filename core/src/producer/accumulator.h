@@ -25,6 +25,7 @@ typedef struct rmq_batch_guard {
     rmq_list spent;       /* those that the round under way may still come across */
     rmq_thread *thread;   /* NULL before the first batch */
     int64_t due_us;       /* when its sleep ends. The timer runs only while there is work. */
+    int64_t round_began_us;
     int64_t sleep_ms;
     rmq_timer timer;
     bool is_in_round;
@@ -62,6 +63,7 @@ typedef struct rmq_accumulator {
     int64_t most_total_bytes;
     int64_t total_bytes; /* as Java counts them, with its leaks */
     bool is_running;
+    rmq_send_mode later_guard; /* the one that took up its beat last */
     rmq_batch_guard guards[RMQ_ASYNC + 1];
 } rmq_accumulator;
 

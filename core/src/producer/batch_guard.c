@@ -10,10 +10,10 @@ static int64_t sleep_ms_of(const rmq_accumulator *accumulator) {
     return accumulator->hold_ms > 1 ? accumulator->hold_ms / 2 : 1;
 }
 
-/* When the two are due together, the one that Java started first wakes first. */
+/* When the two are due together, they wake in the order in which they took up that beat. */
 static void arm(rmq_batch_guard *guard) {
     rmq_runtime *runtime = guard->accumulator->runtime;
-    rmq_batch_guard *second = &guard->accumulator->guards[RMQ_ASYNC];
+    rmq_batch_guard *second = &guard->accumulator->guards[guard->accumulator->later_guard];
     rmq_timer_start(runtime, &guard->timer, guard->due_us, begin_round);
     if (guard != second && second->due_us == guard->due_us &&
         rmq_heap_is_armed(&second->timer.node)) {
@@ -34,6 +34,9 @@ static bool has_work(const rmq_batch_guard *guard) {
 
 static void fall_asleep(rmq_batch_guard *guard) {
     guard->due_us = rmq_after_ms(guard->accumulator->runtime, guard->sleep_ms);
+    if (guard->accumulator->runtime->now_us != guard->round_began_us) {
+        guard->accumulator->later_guard = guard->mode;
+    }
     if (guard->accumulator->is_running && has_work(guard)) {
         arm(guard);
     }
@@ -86,6 +89,7 @@ void rmq_batch_guard_go_on(rmq_batch_guard *guard) {
 static void begin_round(rmq_timer *timer) {
     rmq_batch_guard *guard = RMQ_OWNER(timer, rmq_batch_guard, timer);
     guard->sleep_ms = sleep_ms_of(guard->accumulator);
+    guard->round_began_us = guard->accumulator->runtime->now_us;
     guard->is_in_round = true;
     rmq_java_map_rewind(&guard->batches);
     rmq_batch_guard_go_on(guard);
@@ -117,6 +121,7 @@ void rmq_accumulator_start(rmq_accumulator *accumulator) {
         return;
     }
     accumulator->is_running = true;
+    accumulator->later_guard = RMQ_ASYNC;
     for (size_t mode = 0; mode < RMQ_COUNT(accumulator->guards); mode++) {
         if (!accumulator->guards[mode].is_in_round) {
             begin_round(&accumulator->guards[mode].timer);

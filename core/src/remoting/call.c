@@ -166,6 +166,11 @@ void rmq_call_on_outcome(void *listener, const rmq_outcome *outcome) {
 static void after_resend(rmq_call *call, rmq_error error) {
     call->is_redialling = false;
     if (error.exception) {
+        /* This is still the GO_AWAY's callback, which keeps its permit through any retries. */
+        if (call->holds_permit && call->writer->executor) {
+            call->holds_permit = false;
+            call->writer->owed_permit = &call->remoting->async_permits;
+        }
         rmq_call_settle(call, call->writer, error, NULL);
     } else {
         rmq_call_release_permit(call);

@@ -74,6 +74,10 @@ void rmq_thread_finish_task(rmq_thread *thread) {
     if (!executor) {
         return;
     }
+    if (thread->owed_permit) {
+        rmq_semaphore_release(thread->owed_permit, 1);
+        thread->owed_permit = NULL;
+    }
     rmq_link *next = rmq_list_take(&executor->queue);
     if (next) {
         thread->next_task = RMQ_OWNER(next, rmq_task, link);

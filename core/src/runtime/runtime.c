@@ -77,7 +77,8 @@ bool rmq_runtime_enter(rmq_runtime *runtime, int64_t now_us) {
 }
 
 static void run_jobs(rmq_runtime *runtime) {
-    for (rmq_link *link; (link = rmq_list_take(&runtime->jobs));) {
+    for (rmq_link *link; (link = rmq_list_take(runtime->prompt_jobs.first ? &runtime->prompt_jobs
+                                                                          : &runtime->jobs));) {
         rmq_job *job = RMQ_OWNER(link, rmq_job, link);
         job->run(job);
     }

@@ -31,6 +31,7 @@ struct rmq_runtime {
     int64_t now_ms;
     rmq_timer_heap timers;
     rmq_list jobs;
+    rmq_list prompt_jobs;
     bool is_entered;
     bool is_dying;
     int32_t next_opaque;
@@ -55,6 +56,13 @@ void rmq_runtime_leave(rmq_runtime *runtime, bool was_outermost);
 static inline void rmq_defer(rmq_runtime *runtime, rmq_job *job, void (*run)(rmq_job *)) {
     job->run = run;
     rmq_list_append(&runtime->jobs, &job->link);
+}
+
+/* Ahead of those: for a thread that only goes on, but must leave the stack to call the application.
+ */
+static inline void rmq_defer_promptly(rmq_runtime *runtime, rmq_job *job, void (*run)(rmq_job *)) {
+    job->run = run;
+    rmq_list_append(&runtime->prompt_jobs, &job->link);
 }
 
 void rmq_timer_start(rmq_runtime *runtime, rmq_timer *timer, int64_t due_us,

@@ -50,6 +50,7 @@ struct rmq_thread {
     /* For a thread of a pool. */
     struct rmq_executor *executor;
     struct rmq_task *next_task;
+    rmq_semaphore *owed_permit; /* optional: it gives one back when its task is over */
     rmq_link idle_link;
     int64_t idle_since_us;
     rmq_job job;

@@ -42,7 +42,7 @@ static void ask_listener(rmq_job *job) {
 static void run(rmq_task *task, rmq_thread *thread) {
     rmq_listener_call *call = RMQ_OWNER(task, rmq_listener_call, task);
     call->state.thread = thread;
-    rmq_defer(thread->runtime, &call->job, ask_listener);
+    rmq_defer_promptly(thread->runtime, &call->job, ask_listener);
 }
 
 /* A NUL-terminated copy, in room that has been reserved. Null stays null. */

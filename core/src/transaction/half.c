@@ -98,7 +98,7 @@ static void after_half(rmq_send *send, rmq_error error) {
     rmq_send_emit(send, call->state.broker,
                   &(rmq_event){.kind = RMQ_EVENT_HALF_ENDED, .status = status});
     if (status == RMQ_SEND_OK) {
-        rmq_defer(rmq_send_runtime(send), &call->job, execute);
+        rmq_defer_promptly(rmq_send_runtime(send), &call->job, execute);
     } else {
         call->state.answer = RMQ_ROLLBACK_MESSAGE;
         end(call);
