@@ -86,8 +86,7 @@ def csv_and_trace(history: History, outputs: Outputs) -> Pairs:
         request = row.get("request", "")
         yield f"the request of send {number}", request, str(send.started.get("request", ""))
         yield f"send {number} has a request", bool(request) in map(is_managed, own), True
-        cuts = history.events["logCut"] + history.events["elected"] + history.events["roleChanged"]
-        fewest = 0 if cuts else len(send.copies)
+        fewest = 0 if history.cuts else len(send.copies)
         yield f"copies left of send {number}", fewest <= send.copies_left <= len(send.copies), True
         yield (
             f"send {number} has a place",

@@ -117,6 +117,8 @@ class History:
                 of_send[event["send"] - 1][event["event"]].append(event)
             if "request" in event:
                 of_request[event["request"]][event["event"]].append(event)
+        # Whatever can take a copy away.
+        self.cuts = [e for name in ("logCut", "elected", "roleChanged") for e in self.events[name]]
         carriers = {each["send"]: each["carrier"] for each in self.events["batchLeft"]}
         self.sends = [
             Send(row, of_send[number - 1], of_send[carriers.get(number, number) - 1])

@@ -46,6 +46,7 @@ def evidence_at(history: History, send: Send, broker: str) -> dict[str, bool]:
     tries = [e["order"] for e in send.half_steps("checked", "noProducer") if e["broker"] == broker]
     rollbacks = [e["order"] for e in send.half_steps("rolledBack") if e["broker"] == broker]
     answers = {event["verdict"] for event in send.events["checkAnswered"]}
+    settled = send.events["sendSettled"][0]["order"]
     may_lose = not plan.keeps_its_log(broker)
     is_repeat = bool(copies and checks) and "COMMIT_MESSAGE" in answers
     may_restart = broker in plan.nodes_hit_by({"crash", "stop", "switchMaster"})
@@ -58,7 +59,7 @@ def evidence_at(history: History, send: Send, broker: str) -> dict[str, bool]:
         "noProducer": {"discarded", "noProducer"} <= {*steps} and (is_unheard or not is_sole_half),
         "neverDecided": "discarded" in steps and not (is_unheard and is_sole_half),
         "checkRolledBack": "rolledBack" in steps and "ROLLBACK_MESSAGE" in answers,
-        "halfSkipped": may_lose,
+        "halfSkipped": any(c["broker"] == broker and c["order"] < settled for c in history.cuts),
         "stillUndecided": undecided_halves(history, send).high > 0,
         "decisionUnread": is_repeat and min(copies + rollbacks) < checks[-1],
         "checkedBeforeEnd": is_repeat and len(copies) > 1 and tries[0] < copies[-2],

@@ -14,7 +14,7 @@ from mishap_figures import mishap_figures
 from plan import Json, Span, time_us
 from replica_figures import replica_figures
 from request_figures import request_figures
-from scope import Between, OneOf, Scope
+from scope import Between, BetweenOrNone, OneOf, Scope
 from send_figures import send_figures
 from transaction_figures import transaction_figures
 
@@ -44,7 +44,9 @@ def flatten(tree: Any, prefix: str = "", into: Json | None = None) -> Json:
 
 def agrees(reported: Any, expected: Any) -> bool:
     if isinstance(expected, Between):
-        return reported is not None and expected.low <= reported <= expected.high
+        if reported is None:
+            return isinstance(expected, BetweenOrNone)
+        return bool(expected.low <= reported <= expected.high)
     if isinstance(expected, OneOf):
         return reported in expected
     if isinstance(expected, float) and reported is not None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from history import History
@@ -19,6 +19,10 @@ class Between(NamedTuple):
 
     def times(self, factor: int) -> Between:
         return Between(self.low * factor, self.high * factor)
+
+
+class BetweenOrNone(Between):
+    """A time that may also be of nothing."""
 
 
 class OneOf(frozenset[Any]):
@@ -57,16 +61,30 @@ def mean_ms(total_us: float, count: int) -> float:
     return total_us // max(count, 1) / 1000
 
 
-def latencies(times_us: list[int], longest_us: list[int] | None = None) -> Json:
-    """With `longest_us`, each time lies between the two."""
+def latencies(times_us: Sequence[float]) -> Json:
     if not times_us:
         return dict.fromkeys([*PER_THOUSAND, "max", "mean"])
-    low, high, count = sorted(times_us), sorted(longest_us or times_us), len(times_us)
-    figures = {
-        "max": Between(low[-1] / 1000, high[-1] / 1000),
-        "mean": Between(mean_ms(sum(low), count), mean_ms(sum(high), count)),
-    }
+    ascending = sorted(times_us)
+    exact = {"max": ascending[-1] / 1000, "mean": mean_ms(sum(ascending), len(ascending))}
+    figures = {name: Between(value, value) for name, value in exact.items()}
     for name, per_thousand in PER_THOUSAND.items():
-        rank = -(-count * per_thousand // 1000)  # the nearest rank rounds up
-        figures[name] = Between(low[rank - 1] / 1000 * 0.99, high[rank - 1] / 1000 * 1.01)
+        rank = -(-len(ascending) * per_thousand // 1000)  # the nearest rank rounds up
+        exact_ms = ascending[rank - 1] / 1000
+        figures[name] = Between(exact_ms * 0.99, exact_ms * 1.01)
     return figures
+
+
+def latencies_between(sure_us: list[Between], unsure_us: list[Between]) -> Json:
+    """Of all the sure times, and any of the others."""
+    if not sure_us and not unsure_us:
+        return latencies([])
+    shortest = sorted(each.low for each in unsure_us)
+    longest = sorted((each.high for each in unsure_us), reverse=True)
+    counts = range(0 if sure_us else 1, len(unsure_us) + 1)
+    lows = [latencies([each.low for each in sure_us] + shortest[:count]) for count in counts]
+    highs = [latencies([each.high for each in sure_us] + longest[:count]) for count in counts]
+    form = Between if sure_us else BetweenOrNone
+    return {
+        key: form(min(each[key].low for each in lows), max(each[key].high for each in highs))
+        for key in lows[0]
+    }

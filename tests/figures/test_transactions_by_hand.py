@@ -96,6 +96,12 @@ class CommittedButNotVisible(TransactionCase):
             report = self.report_with(plan, (ABSENT, cause, 2), committed=2, **{ABSENT: 2})
             self.assertEqual(report["stored"]["lost"], 2)
 
+    def test_a_copy_is_still_timed_if_it_is_lost_after_its_half_message_is_done_with(self):
+        for at, visible_after_ms in ("2100ms", None), ("15s", 20):
+            plan = tiny(BROKER, payer(1), fault(at, "replace", gap="1s", keepStore=False))
+            report = self.report_with(plan, (ABSENT, "copyLost", 1), committed=1, **{ABSENT: 1})
+            self.assertEqual(report["transactions"]["visibleAfterMs"]["max"], visible_after_ms)
+
 
 class VisibleTooOften(TransactionCase):
     def test_a_check_that_commits_what_was_rolled_back(self):

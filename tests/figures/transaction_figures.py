@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import Counter
 
 from fates import discarded_halves, undecided_halves
-from history import Send
+from history import History, Send
 from plan import Json
-from scope import Scope, latencies, total
+from scope import Between, Scope, latencies_between, total
 
 
 def mishaps_of(send: Send) -> list[str]:
@@ -20,12 +20,24 @@ def mishaps_of(send: Send) -> list[str]:
     return [figure for figure in applies if applies[figure]]
 
 
-def visible_after(visible: list[Send]) -> Json:
-    """The outputs say how many copies are lost, but not which."""
-    return latencies(
-        [send.copies[0]["atUs"] - send.start_us for send in visible],
-        [send.copies[-send.copies_left]["atUs"] - send.start_us for send in visible],
-    )
+def times_us(send: Send) -> Between:
+    """To its first copy that is kept. The outputs say how many are lost, but not which."""
+    first, last = send.copies[0], send.copies[-max(send.copies_left, 1)]
+    return Between(first["atUs"] - send.start_us, last["atUs"] - send.start_us)
+
+
+def visible_after(history: History, sends: list[Send]) -> Json:
+    """One whose last copy is lost only after it has settled is still timed."""
+    sure, unsure = [], []
+    for send in (each for each in sends if each.copies):
+        settled = send.events["sendSettled"][0]["order"]
+        brokers = {copy["broker"] for copy in send.copies}
+        is_later = {cut["order"] > settled for cut in history.cuts if cut["broker"] in brokers}
+        if send.copies_left or is_later == {True}:
+            sure.append(times_us(send))
+        elif True in is_later:
+            unsure.append(times_us(send))
+    return latencies_between(sure, unsure)
 
 
 def transaction_figures(scope: Scope) -> Json:
@@ -46,5 +58,5 @@ def transaction_figures(scope: Scope) -> Json:
         "duplicates": sum(send.copies_left - 1 for send in visible),
         "discarded": total(map(discarded_halves, sends)),
         "undecided": total(undecided_halves(scope.history, send) for send in sends),
-        "visibleAfterMs": visible_after(visible),
+        "visibleAfterMs": visible_after(scope.history, sends),
     }
