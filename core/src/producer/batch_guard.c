@@ -32,10 +32,15 @@ static bool has_work(const rmq_batch_guard *guard) {
     return false;
 }
 
+/* One that was blocked takes up a new beat: behind the other only if that has just gone to sleep.
+ */
 static void fall_asleep(rmq_batch_guard *guard) {
-    guard->due_us = rmq_after_ms(guard->accumulator->runtime, guard->sleep_ms);
-    if (guard->accumulator->runtime->now_us != guard->round_began_us) {
-        guard->accumulator->later_guard = guard->mode;
+    rmq_accumulator *accumulator = guard->accumulator;
+    const rmq_batch_guard *other =
+        &accumulator->guards[guard->mode == RMQ_SYNC ? RMQ_ASYNC : RMQ_SYNC];
+    guard->due_us = rmq_after_ms(accumulator->runtime, guard->sleep_ms);
+    if (accumulator->runtime->now_us != guard->round_began_us) {
+        accumulator->later_guard = other->due_us == guard->due_us ? guard->mode : other->mode;
     }
     if (guard->accumulator->is_running && has_work(guard)) {
         arm(guard);

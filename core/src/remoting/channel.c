@@ -55,7 +55,7 @@ static void fail_requests(rmq_job *job) {
     }
     if (channel->fails_pending) {
         channel->fails_pending = false;
-        channel->has_lost_wrapper |= !channel->endpoint->channel;
+        channel->has_lost_wrapper |= channel->was_listed && !channel->endpoint->channel;
         rmq_responses_fail_channel(&channel->remoting->responses, channel);
     }
     rmq_channel_release(channel);
@@ -76,7 +76,8 @@ static void end(rmq_channel *channel, rmq_reason reason, bool fails_pending) {
     }
     channel->fails_pending = fails_pending && channel->state == RMQ_CHANNEL_ACTIVE;
     channel->state = RMQ_CHANNEL_CLOSED;
-    if (is_in_table(channel)) {
+    channel->was_listed = is_in_table(channel);
+    if (channel->was_listed) {
         channel->endpoint->channel = NULL;
     }
     rmq_timer_stop(runtime, &channel->timer);

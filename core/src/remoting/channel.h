@@ -29,6 +29,7 @@ struct rmq_channel {
     uint32_t drains; /* how often the host has made room again */
     bool has_connected;
     bool fails_pending;
+    bool was_listed;        /* it was in the table when it closed */
     bool has_lost_wrapper;  /* closeChannel has taken it out of channelWrapperTables */
     rmq_channel *successor; /* a reference to the channel that a GO_AWAY put in its place */
     int64_t reconnected_ms; /* when it took such a place; 0 for never */

@@ -58,12 +58,11 @@ static bool is_reconnect_due(const rmq_call *call, const rmq_channel *latest) {
            rmq_call_now_ms(call) - latest->reconnected_ms > RECONNECT_INTERVAL_MS;
 }
 
-/* 5.3.0 and 5.3.1 listen to the connect of any channel that is not open, and so change threads. */
+/* From 5.3.0 it listens to the connect of any channel that is not open, and so changes threads. */
 static bool goes_by_listener(const rmq_call *call, const rmq_channel *fresh) {
-    int go_away = rmq_call_release(call)->go_away;
-    return go_away == RMQ_GO_AWAY_RATIONED || go_away == RMQ_GO_AWAY_RESENDS
-               ? !rmq_channel_is_active(fresh)
-               : fresh->state == RMQ_CHANNEL_CONNECTING;
+    return rmq_call_release(call)->go_away == RMQ_GO_AWAY_BLOCKS
+               ? fresh->state == RMQ_CHANNEL_CONNECTING
+               : !rmq_channel_is_active(fresh);
 }
 
 static void resend(rmq_call *call, rmq_thread *thread, rmq_channel *fresh) {
@@ -90,14 +89,21 @@ static void resend(rmq_call *call, rmq_thread *thread, rmq_channel *fresh) {
     }
 }
 
+/* A reply can wait for a thread until its channel has closed, and left channelWrapperTables. */
+static bool can_resend(const rmq_call *call) {
+    const rmq_channel *channel = call->channel;
+    return !call->was_resent &&
+           !(rmq_call_release(call)->stale_close ? channel->has_lost_wrapper : channel->was_listed);
+}
+
 void rmq_call_on_go_away(rmq_call *call, rmq_thread *thread, const rmq_frame *reply) {
-    if (call->was_resent && rmq_call_release(call)->go_away == RMQ_GO_AWAY_RESENDS_ONCE) {
+    if (!can_resend(call) && rmq_call_release(call)->go_away == RMQ_GO_AWAY_RESENDS_ONCE) {
         rmq_call_settle(call, thread,
                         rmq_throw(RMQ_SEND_REQUEST_EXCEPTION, "the broker answered GO_AWAY twice"),
                         NULL);
         return;
     }
-    if (call->was_resent || !thread) {
+    if (!can_resend(call) || !thread) {
         rmq_call_settle(call, thread, RMQ_NO_ERROR, reply);
         return;
     }
