@@ -17,6 +17,11 @@ static inline uint32_t what_of(run_event_kind kind, int32_t queue_id) {
     return (uint32_t)queue_id << 16 | 0x8000U | kind;
 }
 
+/* Most runs have nobody who wants a send's events, and then they are not even built. */
+static inline bool has_audience(const recorder *record) {
+    return record->listeners || record->watcher.watches.count > 0;
+}
+
 /* The tallies that count something: those of its workload, in the windows in which it began. */
 typedef struct tally_walk {
     size_t scope;
