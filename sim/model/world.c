@@ -28,7 +28,8 @@ static int64_t patience_us(const scenario *plan) {
         const producer_spec *producer = &plan->producers.items[p];
         const rmq_config *config = &producer->config;
         int64_t step_ms = config->send_timeout_ms + config->connect_timeout_ms +
-                          config->api_timeout_ms + producer->timer_overshoot.max_us / US_PER_MS;
+                          config->api_timeout_ms +
+                          distribution_longest_us(&producer->timer_overshoot) / US_PER_MS;
         for (size_t w = 0; w < producer->workloads.count; w++) {
             step_ms += producer->workloads.items[w].timeout_us / US_PER_MS;
         }

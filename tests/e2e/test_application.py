@@ -121,6 +121,17 @@ class Application(Case):
         self.report(text, "--set", late, status=1)
         self.report(text, "--set", late, "--set", "producers.0.workload.retry=null")
 
+    def test_what_spring_would_do_otherwise_is_said(self):
+        for switch, notes in ({}, 1), ({"enableExponentialBackoff": True}, 0):
+            retry = {"waitDuration": 100, "exponentialBackoffMultiplier": 2, **switch}
+            self.assertEqual(len(self.report(plan(retry=retry))["limits"]), notes)
+
+    def test_auto_batching_that_cannot_happen_is_warned_of(self):
+        case = plan(count=5, timeout="1s", config={"autoBatch": True})
+        report = self.report(case, "--client", "5.3.3")
+        self.assertEqual(report["attempts"]["total"], 5)
+        self.assertIn("`autoBatch` has no effect on it", report["warnings"][0]["text"])
+
     def test_each_member_of_an_automatic_batch_is_a_send_with_its_own_copy(self):
         case = plan(count=12, threads=4, config={"autoBatch": True})
         report, rows = self.report_and_sends(case, "--client", "5.3.3")

@@ -36,6 +36,14 @@ class Workloads(Case):
         self.assertEqual(report["waitMs"]["max"], 299 * 50)
         self.assertEqual(report["latencyMs"]["max"], 299 * 50 + 100)
 
+    def test_a_producer_that_stays_frozen_is_not_awaited_for_months(self):
+        producer = {"timerOvershoot": {"p50": 1, "p99": 2}}
+        plan = scenario(
+            fault("1010ms", "pause", "app"), cluster=SLOW, producer=producer, workload={"pause": 0}
+        )
+        last_us = self.events(plan, "sendEnded")[-1]["atUs"]
+        self.assertTrue(1200e6 < last_us < 3600e6, last_us)
+
     def test_a_count_allows_a_burst(self):
         report = self.report(scenario(workload={"mode": "oneway", "pause": 0, "count": 500}))
         self.assertEqual((report["statuses"], report["stored"]["total"]), ({"SENT": 500}, 500))

@@ -243,7 +243,8 @@ static int64_t patience_us(const scenario *plan) {
         VECTOR_EACH (const workload_spec, workload, &producer->workloads) {
             const transaction_spec *spec = &workload->transaction;
             listener_us =
-                later_us(listener_us, later_us(spec->time.max_us, spec->check_time.max_us));
+                later_us(listener_us, later_us(distribution_longest_us(&spec->time),
+                                               distribution_longest_us(&spec->check_time)));
         }
     }
     VECTOR_EACH (const fault_spec, fault, &plan->faults) {

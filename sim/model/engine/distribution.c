@@ -29,6 +29,10 @@ static int64_t log_normal_us(const distribution *spread, double normal) {
     return drawn_us < (double)spread->max_us ? (int64_t)drawn_us : spread->max_us;
 }
 
+int64_t distribution_longest_us(const distribution *spread) {
+    return spread->shape == SHAPE_LOG_NORMAL ? log_normal_us(spread, 6) : spread->max_us;
+}
+
 int64_t distribution_draw_us(const distribution *spread, random_stream *stream) {
     double normal;
     switch (spread->shape) {

@@ -26,6 +26,9 @@ distribution distribution_uniform(int64_t min_us, int64_t max_us);
 distribution distribution_log_normal(int64_t p50_us, int64_t p99_us); /* 0 < p50 <= p99 */
 distribution distribution_of_samples(const int64_t *ascending_us, size_t count);
 
+/* Its maximum; for a log-normal, what one draw in a billion exceeds. */
+int64_t distribution_longest_us(const distribution *spread);
+
 int64_t distribution_draw_us(const distribution *spread, random_stream *stream);
 
 enum { DRAWS_AHEAD = 32 };

@@ -61,9 +61,17 @@ static bool is_lost(const recorder *record, log_place place) {
     return record->claimed.coarsen && record->claimed.is_lost(record->claimed.context, place);
 }
 
-/* Why it has left no copy, for all that its broker knows. */
-static mishap_cause why_no_copy(const half_facts *facts) {
-    if (!facts->is_in_masters_log && facts->commits > 0) {
+static size_t first_kept_copy(const recorder *record, const send_record *send) {
+    size_t first = 0;
+    while (first < send->places.count && is_lost(record, send->places.items[first])) {
+        first++;
+    }
+    return first;
+}
+
+/* What is to blame if it has no copy in the end. */
+static mishap_cause why_no_copy(const half_facts *facts, bool has_copy_now) {
+    if (facts->commits > 0 && (has_copy_now || !facts->is_in_masters_log)) {
         return MISHAP_COPY_LOST;
     }
     if (facts->is_rolled_back) {
@@ -82,7 +90,8 @@ static mishap_cause why_no_copy(const half_facts *facts) {
 /* Of two half messages, one that may yet be committed says most. */
 static void see_forgotten(recorder *record, size_t broker, send_record *send,
                           const half_facts *facts) {
-    mishap_cause cause = why_no_copy(facts);
+    mishap_cause cause =
+        why_no_copy(facts, send && first_kept_copy(record, send) < (size_t)send->copies_stored);
     if (facts->commits == 0 && (cause == MISHAP_HALF_SKIPPED || cause == MISHAP_STILL_UNDECIDED)) {
         COUNT_IN(record, tallies_of(record, send), transactions.undecided, 1);
     }
@@ -144,10 +153,7 @@ void transaction_see_copy(recorder *record, send_record *send, const copy_record
 /* A copy that is lost only after its half messages are forgotten has been visible, and is timed. */
 static void count_wait(recorder *record, const send_record *send) {
     const transaction_record *own = send->transaction;
-    size_t first = 0;
-    while (first < send->places.count && is_lost(record, send->places.items[first])) {
-        first++;
-    }
+    size_t first = first_kept_copy(record, send);
     tally_walk walk = tallies_of(record, send);
     for (tally *sums; first < own->visible_us.count && (sums = next_tally(record, &walk));) {
         histogram_add(&sums->visible_after, own->visible_us.items[first] - send->start_us);

@@ -161,6 +161,11 @@ static bool read_keys(reader *in, const cJSON *item, replica_spec *spec) {
         return reader_fail(in, member(item, "enableElectUncleanMaster"),
                            "this key is the controller's; set it in `cluster.controller`");
     }
+    if (member(item, "transactionTimeout")) {
+        return reader_fail(in, member(item, "transactionTimeout"),
+                           "the key is `transactionTimeOut`; a real broker ignores this spelling, "
+                           "and keeps its default");
+    }
     if (!read_fields(in, item, FIELDS, spec) ||
         (permission && !read_permission(in, permission, &settings->permission))) {
         return false;

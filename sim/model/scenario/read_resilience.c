@@ -1,4 +1,6 @@
 /* A workload's "retry" and "circuitBreaker", as Resilience4j reads its Spring properties. */
+#include <ctype.h>
+
 #include "model/scenario/reader.h"
 #include "model/scenario/resilience_spec.h"
 
@@ -33,28 +35,53 @@ static const struct {
     {"java.lang.RuntimeException", FAILURE_BIT(RMQ_ILLEGAL_STATE_EXCEPTION) |
                                        FAILURE_BIT(RMQ_NULL_POINTER_EXCEPTION) |
                                        FAILURE_BIT(CALL_NOT_PERMITTED)},
+    /* RocketMQTemplate.syncSend wraps whatever the client throws in this. */
+    {"org.springframework.messaging.MessagingException",
+     CAUGHT_FAILURES & ~FAILURE_BIT(CALL_NOT_PERMITTED)},
     {"java.lang.Exception", CAUGHT_FAILURES},
     {"java.lang.Throwable", CAUGHT_FAILURES},
     {"java.lang.Error", 0},
     {"java.lang.OutOfMemoryError", 0}};
 
+#define CHECKED_FAILURES (FAILURE_BIT(RMQ_CLIENT_EXCEPTION) | FAILURE_BIT(RMQ_BROKER_EXCEPTION))
+
+static const char *simple_name(const char *name) {
+    return strchr(name, '.') ? strrchr(name, '.') + 1 : name;
+}
+
+/* A list may well name classes of the application's own. Only a slip of one of ours is an error. */
 static bool read_exception(reader *in, const cJSON *item, void *set) {
-    suggestion search = {0};
-    if (!read_name(in, item, &search.typed)) {
+    const char *typed;
+    if (!read_name(in, item, &typed)) {
         return false;
     }
-    bool is_qualified = strchr(search.typed, '.') != NULL;
     for (size_t i = 0; i < RMQ_COUNT(CLASSES); i++) {
-        const char *name = CLASSES[i].name;
-        if (suggestion_offer(&search, is_qualified ? name : strrchr(name, '.') + 1)) {
+        const char *name = strchr(typed, '.') ? CLASSES[i].name : simple_name(CLASSES[i].name);
+        if (strcmp(typed, name) == 0) {
             *(failure_set *)set |= CLASSES[i].instances;
             if (!CLASSES[i].instances) {
                 reader_warn(in, item, "Resilience4j catches no Error, so this matches nothing");
             }
             return true;
         }
+        if (text_matches_loosely(typed, name)) {
+            return reader_fail(in, item, "a send throws no `%s`; did you mean `%s`?", typed, name);
+        }
     }
-    return reader_fail(in, item, "a send throws no `%s`%s", search.typed, suggestion_text(&search));
+    reader_warn(in, item,
+                "a send throws no `%s`, so this matches nothing; if your code wraps the client's "
+                "exceptions in it, write `MessagingException`, which matches them all",
+                typed);
+    return true;
+}
+
+static void warn_of_wrapper(reader *in, const cJSON *list, failure_set set) {
+    if (failure_is_in(set, RMQ_ILLEGAL_STATE_EXCEPTION) && failure_is_in(set, CALL_NOT_PERMITTED) &&
+        (set & CHECKED_FAILURES) != CHECKED_FAILURES) {
+        reader_warn(in, list,
+                    "the client's own exceptions are no RuntimeException. RocketMQTemplate wraps "
+                    "them in one; if you use it, add `MessagingException`");
+    }
 }
 
 /* An empty list is as good as none, and leaves `set` at its default. */
@@ -63,14 +90,40 @@ static bool read_exceptions(reader *in, const cJSON *list, failure_set *set) {
         return true;
     }
     *set = 0;
-    return read_each(in, list, MAX_LISTED_EXCEPTIONS, read_exception, set);
+    bool is_read = read_each(in, list, MAX_LISTED_EXCEPTIONS, read_exception, set);
+    warn_of_wrapper(in, list, *set);
+    return is_read;
 }
 
-static bool refuse_unmodelled(reader *in, const cJSON *object, const char *const *keys) {
-    for (; *keys; keys++) {
-        if (member(object, *keys)) {
-            return reader_fail(in, member(object, *keys),
-                               "Resilience4j's `%s` is not modelled; leave it out", *keys);
+/* Spring takes max-attempts for maxAttempts. The later of two spellings wins, as a --set's does. */
+static void respell_keys(cJSON *object) {
+    for (cJSON *item = cJSON_IsObject(object) ? object->child : NULL; item; item = item->next) {
+        for (char *dash; (dash = strchr(item->string, '-')) && dash[1];) {
+            memmove(dash, dash + 1, strlen(dash));
+            *dash = (char)toupper((unsigned char)*dash);
+        }
+        cJSON *earlier = cJSON_GetObjectItemCaseSensitive(object, item->string);
+        if (earlier != item) {
+            cJSON_Delete(cJSON_DetachItemViaPointer(object, earlier));
+        }
+    }
+}
+
+typedef struct foreign_key {
+    const char *key;
+    const char *advice;
+} foreign_key;
+
+static const char LEAVE_OUT[] = "leave it out";
+static const char COPY_IN[] = "write the values of that configuration here instead";
+
+/* `item` is a part of the scenario's own copy of its source. */
+static bool prepare_keys(reader *in, const cJSON *item, const foreign_key *keys) {
+    respell_keys((cJSON *)item);
+    for (; keys->key; keys++) {
+        if (member(item, keys->key)) {
+            return reader_fail(in, member(item, keys->key), "`%s` is not modelled; %s", keys->key,
+                               keys->advice);
         }
     }
     return true;
@@ -103,19 +156,21 @@ static const field RETRY_FIELDS[] = {
     {IS_RANDOMIZED, FIELD_BOOL, AT(is_randomized)},
     {FACTOR, FIELD_NUMBER, AT(random_factor), 0, 1},
     {"retryExceptions"},
+    {"eventConsumerBufferSize", FIELD_NO_EFFECT},
     {"ignoreExceptions"},
     {0}};
 #undef AT
 
-static const char *const UNMODELLED_RETRY_KEYS[] = {"baseConfig",
-                                                    "consumeResultBeforeRetryAttempt",
-                                                    "eventConsumerBufferSize",
-                                                    "failAfterMaxAttempts",
-                                                    "intervalBiFunction",
-                                                    "maxRetryAttempts",
-                                                    "resultPredicate",
-                                                    "retryExceptionPredicate",
-                                                    NULL};
+static const foreign_key FOREIGN_RETRY_KEYS[] = {
+    {"baseConfig", COPY_IN},
+    {"consumeResultBeforeRetryAttempt", LEAVE_OUT},
+    {"failAfterMaxAttempts", LEAVE_OUT},
+    {"intervalBiFunction", LEAVE_OUT},
+    {"maxRetryAttempts", "it is the name that `maxAttempts` had in Resilience4j 1.x"},
+    {"randomizedWait", "Resilience4j ignores it, and has `enableRandomizedWait`"},
+    {"resultPredicate", LEAVE_OUT},
+    {"retryExceptionPredicate", LEAVE_OUT},
+    {0}};
 
 static bool check_waits(reader *in, const cJSON *item, const retry_keys *keys) {
     if (keys->multiplier <= 0) {
@@ -166,6 +221,9 @@ bool read_retry(reader *in, const cJSON *item, retry_spec *spec) {
     if (!item) {
         return true;
     }
+    if (!prepare_keys(in, item, FOREIGN_RETRY_KEYS)) {
+        return false;
+    }
     retry_keys keys = {.max_attempts = 3,
                        .wait_us = 500 * US_PER_MS,
                        .backs_off = member(item, MULTIPLIER) != NULL,
@@ -174,8 +232,7 @@ bool read_retry(reader *in, const cJSON *item, retry_spec *spec) {
                        .random_factor = DEFAULT_RANDOM_FACTOR};
     failure_set retried = CAUGHT_FAILURES;
     failure_set ignored = 0;
-    if (!refuse_unmodelled(in, item, UNMODELLED_RETRY_KEYS) ||
-        !read_fields(in, item, RETRY_FIELDS, &keys) || !check_waits(in, item, &keys) ||
+    if (!read_fields(in, item, RETRY_FIELDS, &keys) || !check_waits(in, item, &keys) ||
         !read_exceptions(in, member(item, "retryExceptions"), &retried) ||
         !read_exceptions(in, member(item, "ignoreExceptions"), &ignored)) {
         return false;
@@ -184,7 +241,9 @@ bool read_retry(reader *in, const cJSON *item, retry_spec *spec) {
                          .wait_ms = keys.wait_us / US_PER_MS,
                          .max_wait_ms = INT64_MAX,
                          .multiplier = 1,
-                         .retried = retried & ~ignored};
+                         .retried = retried & ~ignored,
+                         .implies_switch = (keys.backs_off && !member(item, BACKS_OFF)) ||
+                                           (keys.is_randomized && !member(item, IS_RANDOMIZED))};
     resolve_waits(in, item, &keys, spec);
     return true;
 }
@@ -215,29 +274,32 @@ static const field BREAKER_FIELDS[] = {
     {"maxWaitDurationInHalfOpenState", FIELD_TIME, AT(max_half_open_us)},
     {"automaticTransitionFromOpenToHalfOpenEnabled", FIELD_BOOL, AT(spec.half_opens_by_timer)},
     {"recordExceptions"},
+    {"allowHealthIndicatorToFail", FIELD_NO_EFFECT},
+    {"eventConsumerBufferSize", FIELD_NO_EFFECT},
+    {"registerHealthIndicator", FIELD_NO_EFFECT},
+    {"slidingWindowSynchronizationStrategy", FIELD_NO_EFFECT},
+    {"writableStackTraceEnabled", FIELD_NO_EFFECT},
     {"ignoreExceptions"},
     {0}};
 
-static const char *const UNMODELLED_BREAKER_KEYS[] = {"allowHealthIndicatorToFail",
-                                                      "baseConfig",
-                                                      "enableExponentialBackoff",
-                                                      "enableRandomizedWait",
-                                                      "eventConsumerBufferSize",
-                                                      "exponentialBackoffMultiplier",
-                                                      "exponentialMaxWaitDurationInOpenState",
-                                                      "ignoreClassBindingExceptions",
-                                                      "ignoreExceptionPredicate",
-                                                      "initialState",
-                                                      "randomizedWaitFactor",
-                                                      "recordFailurePredicate",
-                                                      "recordResultPredicate",
-                                                      "registerHealthIndicator",
-                                                      "ringBufferSizeInClosedState",
-                                                      "ringBufferSizeInHalfOpenState",
-                                                      "slidingWindowSynchronizationStrategy",
-                                                      "transitionToStateAfterWaitDuration",
-                                                      "writableStackTraceEnabled",
-                                                      NULL};
+static const foreign_key FOREIGN_BREAKER_KEYS[] = {
+    {"baseConfig", COPY_IN},
+    {"enableExponentialBackoff", LEAVE_OUT},
+    {"enableRandomizedWait", LEAVE_OUT},
+    {"exponentialBackoffMultiplier", LEAVE_OUT},
+    {"exponentialMaxWaitDurationInOpenState", LEAVE_OUT},
+    {"ignoreClassBindingExceptions", LEAVE_OUT},
+    {"ignoreExceptionPredicate", LEAVE_OUT},
+    {"initialState", LEAVE_OUT},
+    {"randomizedWaitFactor", LEAVE_OUT},
+    {"recordFailurePredicate", LEAVE_OUT},
+    {"recordResultPredicate", LEAVE_OUT},
+    {"ringBufferSizeInClosedState",
+     "in Resilience4j 1.x it set `slidingWindowSize` and `minimumNumberOfCalls`"},
+    {"ringBufferSizeInHalfOpenState",
+     "in Resilience4j 1.x it set `permittedNumberOfCallsInHalfOpenState`"},
+    {"transitionToStateAfterWaitDuration", LEAVE_OUT},
+    {0}};
 
 bool read_circuit_breaker(reader *in, const cJSON *item, breaker_spec *spec) {
     *spec = (breaker_spec){0};
@@ -253,7 +315,7 @@ bool read_circuit_breaker(reader *in, const cJSON *item, breaker_spec *spec) {
                          .failure_percent = 50,
                          .slow_percent = 100,
                          .open_wait_us = 60 * US_PER_SECOND};
-    if (!refuse_unmodelled(in, item, UNMODELLED_BREAKER_KEYS) ||
+    if (!prepare_keys(in, item, FOREIGN_BREAKER_KEYS) ||
         !read_fields(in, item, BREAKER_FIELDS, &keys) ||
         !read_exceptions(in, member(item, "recordExceptions"), &keys.spec.recorded) ||
         !read_exceptions(in, member(item, "ignoreExceptions"), &keys.spec.ignored)) {

@@ -145,6 +145,13 @@ static void warn_of_futility(reader *in, const cJSON *item, const workload_spec 
     if (error.exception) {
         reader_warn(in, item, "the client will refuse every send: %s", error.text);
     }
+    if (producer->config.auto_batch &&
+        (workload->timeout_us || workload->is_transaction || workload->batch ||
+         workload->delay_level || workload->mode == RMQ_ONEWAY)) {
+        reader_warn(in, item,
+                    "`autoBatch` has no effect on it: Java batches no send that has a timeout or a "
+                    "delay, is oneway, or is a batch or a transaction");
+    }
     if (workload->from_us >= in->plan->duration_us) {
         reader_warn(in, member(item, "from"), "the run ends before this workload starts");
     }

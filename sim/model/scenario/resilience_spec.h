@@ -44,6 +44,8 @@ typedef struct retry_spec {
     bool is_randomized;
     double random_factor;
     failure_set retried;
+    bool
+        implies_switch; /* a number has switched back-off or jitter on, as it would not in Spring */
 } retry_spec;
 
 /* Zeroed, it permits everything. */

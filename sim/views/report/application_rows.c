@@ -71,7 +71,7 @@ static void add_mishap_rows(table *rows, const cJSON *mishaps) {
                           cJSON_GetArraySize(mishaps) - MAX_MISHAPS_SHOWN);
             return;
         }
-        char *text = text_format("%.0f at %s, such as send %.0f: %s",
+        char *text = text_format("%.0f transactions at %s, such as send %.0f: %s",
                                  figure_value(each, "transactions"), json_text_at(each, "broker"),
                                  figure_value(each, "firstSend"), json_text_at(each, "because"));
         add_wrapped_rows(rows, "cause:", text);

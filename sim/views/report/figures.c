@@ -161,6 +161,7 @@ static void add_application(cJSON *figures, const scenario *plan, const tally *s
     int64_t total = sums->requests.total;
     add_groups(figures, sums, REQUEST_KEYS, RMQ_COUNT(REQUEST_KEYS));
     cJSON *requests = cJSON_GetObjectItemCaseSensitive(figures, "requests");
+    add_count(requests, "notOk", total - sums->requests.ends[REQUEST_OK]);
     cJSON_AddNumberToObject(requests, "amplification",
                             total ? (double)sums->counts.attempts / (double)total : 0);
     add_spread(requests, "latencyMs", &sums->request_latency);

@@ -18,7 +18,10 @@ enum {
     HAS_TRANSACTIONS = 1 << 10,
     HAS_RETRY = 1 << 11,
     HAS_AUTO_BATCH = 1 << 12,
-    HAS_OP_BATCHES = 1 << 13
+    HAS_OP_BATCHES = 1 << 13,
+    HAS_IMPLIED_SWITCH = 1 << 14,
+    HAS_OTHER_CODEC = 1 << 15,
+    HAS_BREAKER = 1 << 16
 };
 
 static const struct {
@@ -50,6 +53,14 @@ static const struct {
     {HAS_RETRY | HAS_FAULT, "requests",
      "retries load a broker only through its send threads here; refusing a send costs it nothing, "
      "and no CPU or heap runs out"},
+    {HAS_IMPLIED_SWITCH, "requests",
+     "a multiplier or a factor is enough here; Spring ignores them without "
+     "enableExponentialBackoff and enableRandomizedWait"},
+    {HAS_BREAKER | HAS_FAULT, "downtimeMs",
+     "it counts failed sends, and an open breaker makes none; read the rejected requests too"},
+    {HAS_OTHER_CODEC, "latencyMs",
+     "compression takes no time here and the network has no bandwidth, so a codec changes only "
+     "what fits a size limit"},
     {HAS_AUTO_BATCH, "latencyMs",
      "a batch holds a send thread for as long as one message does here"},
     {HAS_TRANSACTIONS | HAS_OP_BATCHES | HAS_FAULT, "transactions",
@@ -97,8 +108,11 @@ static int traits_of_producers(const scenario *plan) {
     int found = plan->has_transactions ? HAS_TRANSACTIONS : 0;
     VECTOR_EACH (const producer_spec, producer, &plan->producers) {
         found |= producer->config.auto_batch ? HAS_AUTO_BATCH : 0;
+        found |= strcmp(producer->config.compress_type, "ZLIB") != 0 ? HAS_OTHER_CODEC : 0;
         VECTOR_EACH (const workload_spec, workload, &producer->workloads) {
             found |= workload->retry.max_attempts > 1 ? HAS_RETRY : 0;
+            found |= workload->retry.implies_switch ? HAS_IMPLIED_SWITCH : 0;
+            found |= workload->breaker.window_size > 0 ? HAS_BREAKER : 0;
         }
     }
     VECTOR_EACH (const node_spec, node, &plan->nodes) {

@@ -128,6 +128,21 @@ TEST(ignoring_outranks_retrying_and_an_empty_list_is_the_default) {
     CHECK_CONTAINS(got.warning, "catches no Error");
 }
 
+TEST(springs_spelling_and_its_wrapper_are_understood) {
+    reading got = read_object("retry", "'max-attempts': 7, 'wait-duration': 9, 'waitDuration': 20");
+    CHECK_INT(got.retry.max_attempts, 7);
+    CHECK_INT(got.retry.wait_ms, 20);
+    CHECK_INT(retried_by("org.springframework.messaging.MessagingException"),
+              CAUGHT_FAILURES & ~FAILURE_BIT(CALL_NOT_PERMITTED));
+    got = read_object("retry", "'retryExceptions': ['RuntimeException']");
+    CHECK_CONTAINS(got.warning, "RocketMQTemplate wraps them");
+    got = read_object("retry", "'retryExceptions': ['RuntimeException', 'MessagingException']");
+    CHECK_STR(got.warning, "");
+    got = read_object("retry", "'retryExceptions': ['java.io.IOException']");
+    CHECK_INT(got.retry.retried, 0);
+    CHECK_CONTAINS(got.warning, "a send throws no `java.io.IOException`, so this matches nothing");
+}
+
 TEST(a_bad_key_is_named_with_its_cause) {
     static const char *const ROWS[][3] = {
         {"retry", "'maxAttempts': 0", "retry.maxAttempts: expected a whole number from 1 to 10000"},
@@ -138,9 +153,9 @@ TEST(a_bad_key_is_named_with_its_cause) {
         {"retry", "'waitDuration': -1", "waitDuration: the time must be at least"},
         {"retry", "'exponentialMaxWaitDuration': 0", "the time must be at least 1ms"},
         {"retry", "'maxAttempt': 2", "did you mean `maxAttempts`?"},
-        {"retry", "'resultPredicate': 'a.B'", "Resilience4j's `resultPredicate` is not modelled"},
-        {"retry", "'retryExceptions': ['java.io.IOException']",
-         "retryExceptions.0: a send throws no `java.io.IOException`"},
+        {"retry", "'resultPredicate': 'a.B'", "`resultPredicate` is not modelled"},
+        {"retry", "'base-config': 'default'", "write the values of that configuration here"},
+        {"retry", "'maxRetryAttempts': 5", "the name that `maxAttempts` had"},
         {"retry", "'ignoreExceptions': ['MqClientException']", "did you mean `MQClientException`?"},
         {"retry", "'ignoreExceptions': [7]", "expected text in quotes"},
         {"circuitBreaker", "'failureRateThreshold': 0.5", "expected a number from 1 to 100"},
