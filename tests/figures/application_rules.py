@@ -118,6 +118,7 @@ def is_among(failure: str, classes: list[str]) -> bool:
     own = {failure, "Exception", "Throwable"}
     own |= {"RemotingException"} if failure.startswith("Remoting") else set()
     own |= {"RuntimeException"} if failure in UNCHECKED else set()
+    own |= {"MessagingException"} if failure != REFUSAL else set()
     return any(name.split(".")[-1] in own for name in classes)
 
 

@@ -55,6 +55,7 @@ def request_figures(scope: Scope) -> Json:
         "total": len(requests),
         **{name: outcomes[name] for name in ("ok", "failed", "rejected", "outboxed")},
         **{name: reasons[name] for name in ("backlogFull", "circuitOpen")},
+        "notOk": len(requests) - outcomes["ok"],
         "circuitOpenings": circuit_openings(scope),
         "retries": sum(len(each.events["retryPlanned"]) for each in requests),
         "late": sum(map(is_late, requests)),

@@ -260,7 +260,11 @@ EXCEPTIONS = """
     MQClientException MQBrokerException RemotingException RemotingConnectException
     RemotingTimeoutException RemotingSendRequestException RemotingTooMuchRequestException
     RemotingCommandException CallNotPermittedException InterruptedException IllegalStateException
-    NullPointerException RuntimeException Exception Throwable Error OutOfMemoryError""".split()
+    NullPointerException RuntimeException Exception Throwable Error OutOfMemoryError
+    MessagingException com.shop.OrderException""".split()
+NO_EFFECT_BREAKER_KEYS = """
+    allowHealthIndicatorToFail eventConsumerBufferSize registerHealthIndicator
+    slidingWindowSynchronizationStrategy writableStackTraceEnabled""".split()
 
 
 def exceptions(dice: Dice) -> list[str]:
@@ -276,6 +280,7 @@ RETRY: Table = {
     "exponentialMaxWaitDuration": time_of(1, 700),
     "enableRandomizedWait": mostly_on,
     "randomizedWaitFactor": one_of(0, 0.3, 0.999),
+    "eventConsumerBufferSize": one_of(1, "any"),
     "retryExceptions": exceptions,
     "ignoreExceptions": exceptions,
 }
@@ -296,6 +301,7 @@ BREAKER: Table = {
     "slidingWindowType": one_of("COUNT_BASED", "TIME_BASED"),
     "automaticTransitionFromOpenToHalfOpenEnabled": mostly_on,
     "maxWaitDurationInHalfOpenState": lambda dice: dice.pick([0, interval(dice)]),
+    **dict.fromkeys(NO_EFFECT_BREAKER_KEYS, one_of(1, "any")),
     "recordExceptions": exceptions,
     "ignoreExceptions": exceptions,
 }
@@ -382,8 +388,8 @@ FIGURES = """
     waitMs.max errors.MQClientException statuses.SEND_OK refusals.SYSTEM_BUSY
     stored.lostAfterSendOk stored.stranded sends.failureRate keys.outOfOrder downtimeMs""".split()
 REQUEST_FIGURES = """
-    total ok failed rejected outboxed late duplicates undelivered retries backlogFull circuitOpen
-    circuitOpenings outboxPeak outboxLeft amplification""".split()
+    total ok notOk failed rejected outboxed late duplicates undelivered retries backlogFull
+    circuitOpen circuitOpenings outboxPeak outboxLeft amplification""".split()
 TRANSACTION_FIGURES = """
     committed rolledBack notRun checkBacks checksWithoutProducer visible committedButNotVisible
     visibleWithoutCommit duplicates discarded undecided""".split()

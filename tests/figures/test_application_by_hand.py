@@ -32,6 +32,7 @@ class Requests(RequestCase):
         outputs = self.audited(plan)
         self.assert_requests(outputs, total=10, ok=3, failed=1, rejected=6, undelivered=7)
         self.assertEqual(outputs.report["requests"]["amplification"], 0.4)
+        self.assertEqual(outputs.report["requests"]["notOk"], 7)
 
     def test_a_batch_is_one_request(self):
         outputs = self.audited(tiny(broker(), producer(sends(2, batch=5, retry={})), refusing(3)))

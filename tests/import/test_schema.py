@@ -78,6 +78,9 @@ GOOD = [
     (f"{MANAGED}retry.randomizedWaitFactor", 0),
     (f"{MANAGED}retry.randomizedWaitFactor", 0.999),
     (f"{MANAGED}retry.retryExceptions", []),
+    (f"{MANAGED}retry.retryExceptions", ["IOException", "com.shop.OrderException"]),
+    (f"{MANAGED}retry.max-attempts", 2),
+    (f"{MANAGED}circuitBreaker.wait-duration-in-open-state", "5s"),
     (f"{MANAGED}retry.retryExceptions", ["Exception"] * 64),
     (f"{MANAGED}circuitBreaker.slidingWindowType", "time-based"),
     (f"{PAYMENT}mode", "Transaction"),
@@ -126,8 +129,9 @@ BAD = [
     (f"{MANAGED}retry.exponentialBackoffMultiplier", 1000.1),
     (f"{MANAGED}retry.randomizedWaitFactor", -0.001),
     (f"{MANAGED}retry.randomizedWaitFactor", 1),
-    (f"{MANAGED}retry.retryExceptions", ["IOException"]),
-    (f"{MANAGED}retry.retryExceptions", ["java.lang.MQClientException"]),
+    (f"{MANAGED}retry.retryExceptions", [""]),
+    (f"{MANAGED}retry.max-attempts", 0),
+    (f"{MANAGED}retry.max-tries", 1),
     (f"{MANAGED}retry.retryExceptions", ["Exception"] * 65),
     (f"{MANAGED}circuitBreaker.slidingWindowType", "CALL_BASED"),
     (f"{PAYMENT}transaction.check", "maybe"),
@@ -276,7 +280,7 @@ class Schema(unittest.TestCase):
         rows = re.findall(r'\{(\w*) ?"([\w.]*(?:Exception|Error|Throwable))",', code)
         names = [packages.get(package, "") + name for package, name in rows]
         short = [name.split(".")[-1] for name in names]
-        self.assertEqual(short, DEFINITIONS["exception"]["anyOf"][0]["enum"])
+        self.assertCountEqual(short, DEFINITIONS["exception"]["examples"])
         self.assert_both(True, changed(f"{MANAGED}retry.ignoreExceptions", names + short))
 
     def test_the_loader_knows_every_key_of_the_schema(self):

@@ -232,7 +232,7 @@ def application_rules():
     }
     for key, limit in breaker_limits.items():
         yield each(BREAKER, {key: limit}, {key: limit + 1})
-    yield each(RETRY, {"baseConfig": "default"}, {"maxAttempt": 1})
+    yield each(RETRY, {"baseConfig": "default"}, {"maxAttempt": 1}, {"max-attempts": 0})
     yield each(BREAKER, {"initialState": "OPEN"}, {"randomizedWaitFactor": 0.5})
     backoff, multiplier = {"enableExponentialBackoff": True}, {"exponentialBackoffMultiplier": 2}
     jitter, factor = {"enableRandomizedWait": True}, {"randomizedWaitFactor": 0.1}
@@ -241,7 +241,8 @@ def application_rules():
         for varies in {}, jitter, factor:
             waits = {}, {"waitDuration": 0.999}, {"waitDuration": 1}, {"waitDuration": 1, **cap}
             yield each(RETRY, *({**grows, **varies, **wait} for wait in waits))
-    classes = "Error", "IOException", "RemotingExeption", "java.lang.Exception", "java.Exception"
+    classes = """Error IOException RemotingExeption java.lang.Exception java.Exception
+        RuntimeException MessagingException remotingexception""".split()
     lists = *classes, ["Exception"] * 64, ["Exception"] * 65
     yield each(f"{RETRY}.ignoreExceptions", *lists, beside={RETRY: {}})
 
