@@ -77,6 +77,32 @@ def storm(**keys):
     )
 
 
+def reopening(**retry):
+    """The broker can take 50 sends a second. 40 come, and retries too as the breaker closes."""
+    broker = {"name": "broker-a", "latency": "20ms", "sendMessageThreadPoolNums": 1}
+    return orders(
+        fault("2s", "respond", code=ILLEGAL, length="1s"),
+        duration="40s",
+        cluster={"brokers": [broker]},
+        rate=40,
+        threads=200,
+        retry={"waitDuration": "1s", **retry},
+        circuitBreaker={"slidingWindowSize": 10, "waitDurationInOpenState": "8s"},
+    )
+
+
+def promotion(version="4.9.7", rate=10, **broker):
+    """Payments go on while the master dies at 5 s, and its slave takes over at 6 s."""
+    return orders(
+        fault("5s", "switchMaster", gap="1s"),
+        duration="60s",
+        mode="transaction",
+        rate=rate,
+        cluster={"brokers": [{"name": "broker-a", "version": version, **broker}]},
+        producer={"config": {"pollNameServerInterval": 1000}},
+    )
+
+
 def auto_batch(*faults, **keys):
     """Four threads send once, at one time."""
     return scenario(

@@ -16,7 +16,9 @@ from application_cases import (
     orders,
     overflow,
     payments,
+    promotion,
     refusals,
+    reopening,
     storm,
 )
 from harness import fault, scenario
@@ -103,6 +105,19 @@ class RequestCauses(Explaining):
             changes = [f"--set={change}" for change in remedy["set"]]
             found = self.explain(storm(), "--no-remedies", *changes)["causes"]
             self.assertNotIn("retryStorm", [each["harm"] for each in found])
+
+    def test_a_breaker_that_keeps_reopening_is_told_from_a_lasting_overload(self):
+        steady, bursts = (
+            self.cause(p, "retryStorm", "--no-remedies") for p in (storm(), reopening())
+        )
+        self.assertEqual((steady["symptom"], bursts["symptom"]), ("retry", "breakerReopens"))
+        self.assertIn("keep them overloaded", steady["text"]["cause"])
+        self.assertNotIn("keep them overloaded", bursts["text"]["cause"])
+        self.assertRegex(
+            bursts["text"]["cause"], r"in \d of 3\d seconds.* \d+ of the sends are retries"
+        )
+        later = self.report(reopening())["requests"]["circuitOpenings"] - 1
+        self.assertIn(f"(openings: {later})", bursts["text"]["cause"])
 
     def test_what_only_looks_like_a_storm_is_none(self):
         stalled = orders(
@@ -217,6 +232,46 @@ class Remedies(Explaining):
         best = self.cause(failover(), "neverVisible")["remedies"][0]
         self.assertEqual(best["set"], ["cluster.brokers.0.allAckInSyncStateSet=true"])
         self.assertEqual(best["after"]["transactions"]["committedButNotVisible"], 0)
+
+    def test_a_small_loss_has_only_remedies_that_end_it_under_further_seeds(self):
+        plan = promotion(version="5.1.3", rate=40, slaves=1)
+        cause = self.cause(plan, "neverVisible")
+        self.assertLess(cause["count"], 10)
+        wanted = ["brokerRole=SYNC_MASTER", "inSyncReplicas=2", "slaves=2"]
+        offered = [remedy["set"] for remedy in cause["remedies"]]
+        self.assertEqual(offered[0], [f"cluster.brokers.0.{change}" for change in wanted])
+        self.assertIn("second group", " ".join(idea["text"] for idea in cause["didNotHelp"]))
+        for changes in offered:
+            for seed in range(1, 6):
+                after = self.report(plan, f"--seed={seed}", *(f"--set={each}" for each in changes))
+                self.assertEqual(after["transactions"]["committedButNotVisible"], 0)
+
+    def test_a_master_without_a_slave_gets_another_or_stops_waiting(self):
+        for group, further in [
+            ({"slaves": 1}, "slaves=2"),
+            ({"replicas": 2}, "replicas=3"),
+            ({"replicas": ["a0", "a1"]}, "replicas.2={}"),
+        ]:
+            with self.subTest(further):
+                plan = promotion(brokerRole="SYNC_MASTER", **group)
+                self.remedy(plan, "undelivered", further)
+        self.assertIn("can then lose", self.remedy(plan, "notStoreOk", "ASYNC_MASTER")["text"])
+
+    def test_a_breaker_s_refusals_are_added_to_what_the_retry_ignores(self):
+        for ignored, value in [
+            ([], "CallNotPermittedException"),
+            (["InterruptedException"], '["InterruptedException","CallNotPermittedException"]'),
+        ]:
+            found = self.remedy(
+                reopening(ignoreExceptions=ignored), "retryStorm", "ignoreExceptions"
+            )
+            self.assertEqual(found["set"], [f"producers.0.workload.retry.ignoreExceptions={value}"])
+        self.remedy(reopening(), "retryStorm", "circuitBreaker=null")
+
+    def test_back_off_comes_with_the_switches_that_spring_needs(self):
+        found = self.remedy(orders(refusals(3), deadline="9s"), "undelivered", "BackoffMultiplier")
+        for switch in "enableExponentialBackoff", "enableRandomizedWait":
+            self.assertIn(f"producers.0.workload.retry.{switch}=true", found["set"])
 
     def test_one_that_harms_another_figure_says_so(self):
         plan = overflow(deadline="1s")

@@ -1,6 +1,4 @@
 /* Changes that might help requests and transactions. */
-#include <inttypes.h>
-
 #include "support/duration.h"
 #include "support/json_parts.h"
 #include "tools/remedies/candidates.h"
@@ -20,7 +18,9 @@ enum {
     BATCHES_OPS = 1 << 10,
     QUEUES_LONG = 1 << 11,
     OUTWAITS_DEADLINE = 1 << 12,
-    BLOCKS = 1 << 13
+    BLOCKS = 1 << 13,
+    RETRIES_REFUSALS = 1 << 14, /* the breaker's */
+    NARROW_BREAKER = 1 << 15
 };
 
 /* What "#" stands for. */
@@ -34,18 +34,22 @@ typedef enum amount {
     HALF_OF_DEADLINE,
     SEND_TIMEOUT_X10,
     CHECK_AGE_X10,
-    CHECK_MAX_X4
+    CHECK_MAX_X4,
+    IGNORED_AND_REFUSAL
 } amount;
 
-#define STORM "retryStorm/retry "
+#define REOPENING "retryStorm/breakerReopens "
+#define STORM "retryStorm/retry " REOPENING
 #define GIVEN_UP "undelivered/noRetry undelivered/notRetryable undelivered/retriesUsedUp "
 #define LATE "late/waitedForThread late/retries late/slowSend "
 #define RESENT "resent/retry resent/outbox "
 #define BACK_OFF                                                                                   \
-    "@retry.waitDuration=1s @retry.exponentialBackoffMultiplier=2 @retry.randomizedWaitFactor=0.5"
+    "@retry.waitDuration=1s @retry.enableExponentialBackoff=true "                                 \
+    "@retry.exponentialBackoffMultiplier=2 @retry.enableRandomizedWait=true "                      \
+    "@retry.randomizedWaitFactor=0.5"
 #define BREAKER "@circuitBreaker.waitDurationInOpenState=10s"
 
-enum { DEFAULT_QUEUE_WAIT_MS = 200 };
+enum { DEFAULT_QUEUE_WAIT_MS = 200, DEFAULT_BREAKER_WINDOW = 100 };
 
 /* A key after "@" is the workload's, after "%" the client's, and after "$" every broker's. */
 static const struct {
@@ -55,6 +59,8 @@ static const struct {
     const char *text;
     amount value;
 } RULES[] = {
+    {STORM "rejected/circuitOpen ", HAS_BREAKER | RETRIES_REFUSALS, "@retry.ignoreExceptions=#",
+     "Do not retry what the breaker refuses", IGNORED_AND_REFUSAL},
     {STORM "resent/retry ", RETRIES | NO_BACK_OFF, BACK_OFF, "Back off between tries, with jitter"},
     {STORM RESENT LATE "rejected/backlogFull ", MAY_BREAK, BREAKER,
      "Add a circuit breaker, which keeps the load away for a while"},
@@ -82,7 +88,11 @@ static const struct {
      "@threads=#", "Use more threads", THREADS_X4},
     {"rejected/circuitOpen ", HAS_BREAKER, "@circuitBreaker.waitDurationInOpenState=#",
      "Let the breaker try again sooner", OPEN_WAIT_FIFTH},
-    {"rejected/circuitOpen ", HAS_BREAKER, "@circuitBreaker=null", "Do without the breaker"},
+    {REOPENING "rejected/circuitOpen ", HAS_BREAKER | NARROW_BREAKER,
+     "@circuitBreaker.slidingWindowSize=100 @circuitBreaker.minimumNumberOfCalls=100",
+     "Widen the breaker's window, so that a few failures do not open it"},
+    {REOPENING "rejected/circuitOpen ", HAS_BREAKER, "@circuitBreaker=null",
+     "Do without the breaker"},
     {"late/waitedForThread ", HAS_RATE, "@backlog=0", "Reject at once what finds no thread"},
     {LATE, OUTWAITS_DEADLINE, "%sendMsgTimeout=#", "Give up on a send within the deadline",
      HALF_OF_DEADLINE},
@@ -149,6 +159,9 @@ static int traits_of(const subject *about) {
         {MAY_RETRY, has_result && tries < 2},
         {NO_BACK_OFF, workload->retry.multiplier <= 1},
         {HAS_BREAKER, workload->breaker.window_size > 0},
+        {RETRIES_REFUSALS, tries > 1 && failure_is_in(workload->retry.retried, CALL_NOT_PERMITTED)},
+        {NARROW_BREAKER, !workload->breaker.is_time_based &&
+                             workload->breaker.window_size < DEFAULT_BREAKER_WINDOW},
         {MAY_BREAK, has_result && workload->breaker.window_size == 0},
         {MAY_OUTBOX, has_result && !workload->is_transaction && workload->outbox.every_us == 0},
         {HAS_RATE, workload->rate > 0},
@@ -179,6 +192,30 @@ static int64_t amount_of(amount value, const subject *about) {
                                    10 * about->broker->transactions.timeout_us / US_PER_MS,
                                [CHECK_MAX_X4] = 4 * about->broker->transactions.check_max};
     return amounts[value];
+}
+
+/* What the retry ignores already stays in the list. */
+static void put_ignored_and_refusal(rmq_buffer *out, const subject *about) {
+    const cJSON *source = about->plan->nodes.items[about->producer->node].source;
+    const cJSON *workload = figure_at(source, "workload");
+    if (cJSON_IsArray(workload)) {
+        workload =
+            cJSON_GetArrayItem(workload, (int)(about->workload - about->producer->workloads.items));
+    }
+    const cJSON *ignored = figure_at(workload, "retry.ignoreExceptions");
+    const char *refusal = failure_name(CALL_NOT_PERMITTED);
+    if (!cJSON_IsString(ignored) && cJSON_GetArraySize(ignored) == 0) {
+        text_put(out, "%s", refusal);
+        return;
+    }
+    text_put(out, "[");
+    if (cJSON_IsString(ignored)) {
+        text_put(out, "\"%s\",", ignored->valuestring);
+    }
+    JSON_EACH (name, ignored) {
+        text_put(out, "\"%s\",", name->valuestring);
+    }
+    text_put(out, "\"%s\"]", refusal);
 }
 
 static void put_for_workloads(rmq_buffer *out, const subject *about, const char *setting) {
@@ -212,11 +249,15 @@ static char *assignments_of(size_t rule, const subject *about) {
     for (rmq_span rest = rmq_span_of(RULES[rule].assignments); rest.data;) {
         rmq_span word = rmq_span_split(&rest, ' ');
         bool has_amount = word.data[word.size - 1] == '#';
-        char *setting =
-            text_format(has_amount ? "%.*s%" PRId64 : "%.*s", (int)word.size - 1 - has_amount,
-                        word.data + 1, amount_of(RULES[rule].value, about));
-        put_assignment(&all, about, word.data[0], setting);
-        free(setting);
+        rmq_buffer setting = EMPTY_BUFFER;
+        text_put(&setting, "%.*s", (int)word.size - 1 - has_amount, word.data + 1);
+        if (RULES[rule].value == IGNORED_AND_REFUSAL) {
+            put_ignored_and_refusal(&setting, about);
+        } else if (has_amount) {
+            rmq_buffer_put_int(&setting, amount_of(RULES[rule].value, about));
+        }
+        put_assignment(&all, about, word.data[0], rmq_buffer_text(&setting));
+        rmq_buffer_free(&setting);
     }
     return text_take(&all);
 }
@@ -256,6 +297,9 @@ void application_candidates_for(const scenario *plan, const cJSON *finding, cand
         if (strstr(RULES[i].troubles, trouble) && (traits & RULES[i].needs) == RULES[i].needs) {
             *VECTOR_ADD(found) = (candidate){assignments_of(i, &about), RULES[i].text};
         }
+    }
+    if (strcmp(trouble, "undelivered/notRun ") == 0) {
+        slave_candidates_for(plan, found);
     }
     if (finding_is_of_cut_log(finding)) {
         loss_candidates_for(plan, finding, found);

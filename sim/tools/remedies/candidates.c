@@ -230,4 +230,7 @@ void candidates_for(const scenario *plan, const cause_key *key, candidate_list *
                             shape->value == TIMEOUT_X3 || shape->value == TIMEOUT_X10};
         }
     }
+    if (key->trigger.seen == SYMPTOM_STATUS && key->trigger.code != RMQ_FLUSH_DISK_TIMEOUT) {
+        slave_candidates_for(plan, found);
+    }
 }

@@ -19,6 +19,9 @@ void candidates_for(const scenario *plan, const cause_key *key, candidate_list *
 /* The same for an entry of the findings that is about messages lost after they were stored. */
 void loss_candidates_for(const scenario *plan, const cJSON *finding, candidate_list *found);
 
+/* The same for sends that get no SEND_OK because their master waits for a slave in vain. */
+void slave_candidates_for(const scenario *plan, candidate_list *found);
+
 /* The same for an entry that is about requests or transactions. */
 void application_candidates_for(const scenario *plan, const cJSON *finding, candidate_list *found);
 

@@ -11,7 +11,10 @@
 #include "views/explain/application_findings.h"
 #include "views/report/report.h"
 
-enum { MAX_TRIALS = 32, MAX_REMEDIES = 3, MAX_LOSS_REMEDIES = 5 };
+enum { MAX_TRIALS = 32, MAX_REMEDIES = 3, MAX_LOSS_REMEDIES = 5, MAX_STORM_REMEDIES = 5 };
+
+/* A loss of fewer messages comes and goes with the seed. */
+enum { FEWEST_SURE_LOSSES = 10, FURTHER_SEEDS = 4 };
 
 static const char *const HARM_FIGURES[HARM_COUNT] = {"sends.failed", "stored.lost",
                                                      "stored.duplicates", "sends.notStoreOk"};
@@ -29,7 +32,7 @@ typedef struct trials {
     const cJSON *before;
     VECTOR(target) targets;
     VECTOR(const char *) changes; /* the candidates' assignments, each once */
-    cJSON **results; /* by change: its figures, "startsStorm", and "left" of each target */
+    cJSON **results; /* by change: its figures, "startsStorm", and each target's "left" */
 } trials;
 
 /* The rule and the exception are left aside: a send that fails the same way by another is not
@@ -46,12 +49,16 @@ static int64_t sends_like(const cause_finder *finder, const cause_key *key) {
     return sends;
 }
 
-/* Likewise for requests and transactions. What is late for another reason is not cured either. */
+/* Likewise for requests and transactions. Lateness, a storm or a cut log in another form is not
+ * cured either. */
 static double count_like(const cJSON *entries, const cJSON *entry) {
     static const char *const KEYS[] = {"harm", "producer", "topic", "broker", "symptom"};
-    size_t key_count = RMQ_COUNT(KEYS) - (strcmp(json_text_at(entry, "harm"), "late") == 0);
+    static const char *const OF_ANY_SYMPTOM[] = {"late", "retryStorm", NULL};
     double count = 0;
     JSON_EACH (other, entries) {
+        bool has_like_symptom = text_is_among(json_text_at(entry, "harm"), OF_ANY_SYMPTOM) ||
+                                (finding_is_of_cut_log(entry) && finding_is_of_cut_log(other));
+        size_t key_count = RMQ_COUNT(KEYS) - has_like_symptom;
         size_t same = 0;
         while (same < key_count &&
                strcmp(json_text_at(other, KEYS[same]), json_text_at(entry, KEYS[same])) == 0) {
@@ -67,14 +74,35 @@ static bool is_storm(const cJSON *entry) {
     return entry && strcmp(json_text_at(entry, "harm"), "retryStorm") == 0;
 }
 
+static const char *loss_figure(const trials *all) {
+    return figure_value(all->before, "stored.lostAfterSendOk") > 0 ? "stored.lostAfterSendOk"
+                                                                   : "stored.lost";
+}
+
+/* Of an entry that is not about sends, in a run with these figures and entries. */
+static double count_in(const trials *all, const target *aim, const cJSON *figures,
+                       const cJSON *entries) {
+    return finding_is_loss(aim->entry) ? figure_value(figures, loss_figure(all))
+                                       : count_like(entries, aim->entry);
+}
+
+static double count_before(const trials *all, const target *aim) {
+    return count_in(all, aim, all->before, figure_at(all->findings, "causes"));
+}
+
+static bool is_small_loss(const trials *all, const target *aim) {
+    return (finding_is_loss(aim->entry) || finding_is_of_cut_log(aim->entry)) &&
+           count_before(all, aim) < FEWEST_SURE_LOSSES;
+}
+
 static void add_left(cJSON *figures, const trials *all, const cause_finder *finder,
                      const outcome *result) {
     cJSON *of_application = application_findings(finder, result);
     cJSON *left = cJSON_AddArrayToObject(figures, "left");
     VECTOR_EACH (const target, aim, &all->targets) {
-        cJSON_AddItemToArray(left,
-                             cJSON_CreateNumber(aim->key ? (double)sends_like(finder, aim->key)
-                                                         : count_like(of_application, aim->entry)));
+        cJSON_AddItemToArray(
+            left, cJSON_CreateNumber(aim->key ? (double)sends_like(finder, aim->key)
+                                              : count_in(all, aim, figures, of_application)));
     }
     /* A storm is always the first cause. */
     cJSON_AddBoolToObject(figures, "startsStorm",
@@ -98,15 +126,10 @@ static scenario *changed_scenario(const scenario *plan, const char *assignments)
     return changed;
 }
 
-static cJSON *run_trial(const void *context, size_t index, problem *trouble) {
-    const trials *all = context;
-    scenario *plan = changed_scenario(all->finder->plan, all->changes.items[index]);
-    if (!plan) {
-        return NULL;
-    }
+static cJSON *run_once(const trials *all, const scenario *plan, int64_t seed, problem *trouble) {
     cause_finder finder;
     cause_finder_init(&finder, plan, NULL);
-    outcome *result = run_scenario(plan, plan->seed, &finder.listener);
+    outcome *result = run_scenario(plan, seed, &finder.listener);
     cause_finder_finish(&finder);
     /* A change that leaves too many requests open is no remedy, and no fault of the scenario. */
     bool is_sound = !*result->exceeded_limit && outcome_is_sound(result, trouble);
@@ -116,6 +139,56 @@ static cJSON *run_trial(const void *context, size_t index, problem *trouble) {
     }
     outcome_free(result);
     cause_finder_free(&finder);
+    return figures;
+}
+
+static double left_of(const trials *all, const target *aim, const cJSON *after) {
+    return json_item_at(after, "left", (size_t)(aim - all->targets.items))->valuedouble;
+}
+
+/* As far as the runs so far show. A change that only moves traffic cannot. */
+static bool ends_small_loss(const trials *all, const target *aim, const candidate *guess,
+                            const cJSON *after) {
+    return guess->ends_loss && is_small_loss(all, aim) && left_of(all, aim, after) == 0;
+}
+
+static bool may_be_lucky(const trials *all, const char *assignments, const cJSON *after) {
+    VECTOR_EACH (const target, aim, &all->targets) {
+        VECTOR_EACH (const candidate, guess, &aim->candidates) {
+            if (strcmp(guess->assignments, assignments) == 0 &&
+                ends_small_loss(all, aim, guess, after)) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* What is left of a small loss is the sum over the seeds. `further` may be NULL. */
+static void add_small_losses(const trials *all, const cJSON *figures, const cJSON *further) {
+    cJSON *left = figure_at(figures, "left")->child;
+    VECTOR_EACH (const target, aim, &all->targets) {
+        if (further && is_small_loss(all, aim)) {
+            cJSON_SetNumberHelper(left, left->valuedouble + left_of(all, aim, further));
+        }
+        left = left->next;
+    }
+}
+
+static cJSON *run_trial(const void *context, size_t index, problem *trouble) {
+    const trials *all = context;
+    const char *assignments = all->changes.items[index];
+    scenario *plan = changed_scenario(all->finder->plan, assignments);
+    if (!plan) {
+        return NULL;
+    }
+    cJSON *figures = run_once(all, plan, plan->seed, trouble);
+    for (size_t i = 1; figures && i <= FURTHER_SEEDS && may_be_lucky(all, assignments, figures);
+         i++) {
+        cJSON *further = run_once(all, plan, nth_seed(plan->seed, i), trouble);
+        add_small_losses(all, figures, further);
+        cJSON_Delete(further);
+    }
     scenario_free(plan);
     return figures;
 }
@@ -133,10 +206,6 @@ static const cJSON *result_of(const trials *all, const candidate *guess) {
     size_t place = place_of(all, guess->assignments);
     return place < all->changes.count && cJSON_IsObject(all->results[place]) ? all->results[place]
                                                                              : NULL;
-}
-
-static double left_of(const trials *all, const target *aim, const cJSON *after) {
-    return json_item_at(after, "left", (size_t)(aim - all->targets.items))->valuedouble;
 }
 
 static double rise(const cJSON *before, const cJSON *after, const char *path) {
@@ -189,7 +258,7 @@ static bool has_helped_sends(const trials *all, const target *aim, const candida
  */
 static bool has_helped_application(const trials *all, const target *aim, const cJSON *after) {
     const char *path = json_text_at(aim->entry, "figure");
-    double count = count_like(figure_at(all->findings, "causes"), aim->entry);
+    double count = count_before(all, aim);
     double cured = count - left_of(all, aim, after);
     if (is_storm(aim->entry)) {
         return 10 * cured >= 9 * count && rise(all->before, after, "requests.ok") > 0;
@@ -203,8 +272,11 @@ static bool has_helped_application(const trials *all, const target *aim, const c
 
 static bool has_helped(const trials *all, const target *aim, const candidate *guess) {
     const cJSON *after = result_of(all, guess);
-    return after && !cJSON_IsTrue(figure_at(after, "startsStorm")) &&
-           (aim->key ? has_helped_sends(all, aim, guess) : has_helped_application(all, aim, after));
+    if (!after || cJSON_IsTrue(figure_at(after, "startsStorm")) ||
+        (is_small_loss(all, aim) && !ends_small_loss(all, aim, guess, after))) {
+        return false;
+    }
+    return aim->key ? has_helped_sends(all, aim, guess) : has_helped_application(all, aim, after);
 }
 
 /* Another candidate that does as well is a part of this one, or a milder form of it. */
@@ -266,7 +338,7 @@ static void add_remedy(cJSON *remedies, const trials *all, const target *aim,
             cJSON_AddItemToArray(remedies, cJSON_DetachItemViaPointer(remedies, each));
         }
     }
-    cJSON_DeleteItemFromArray(remedies, MAX_REMEDIES);
+    cJSON_DeleteItemFromArray(remedies, is_storm(aim->entry) ? MAX_STORM_REMEDIES : MAX_REMEDIES);
 }
 
 static double requests_not_ok(const cJSON *figures) {
@@ -306,24 +378,28 @@ static void judge(const trials *all, const target *aim) {
     }
 }
 
+static bool loses_less(const trials *all, const target *aim, const candidate *guess,
+                       const cJSON *after) {
+    if (is_small_loss(all, aim)) {
+        return ends_small_loss(all, aim, guess, after);
+    }
+    double lost = count_before(all, aim);
+    double left = left_of(all, aim, after);
+    return 2 * left <= lost && (lost - left) * (lost - left) >= 4 * lost;
+}
+
 /* Against a loss, the price may well be failed sends: the table shows it, and the user decides. */
-static void judge_for_loss(const trials *all, const candidate_list *candidates, cJSON *entry) {
+static void judge_for_loss(const trials *all, const target *aim) {
+    cJSON *entry = aim->entry;
     cJSON *remedies = cJSON_AddArrayToObject(entry, "remedies");
     cJSON *failures = cJSON_AddArrayToObject(entry, "didNotHelp");
     cJSON *untried = cJSON_AddArrayToObject(entry, "notTried");
-    const char *path = figure_value(all->before, "stored.lostAfterSendOk") > 0
-                           ? "stored.lostAfterSendOk"
-                           : "stored.lost";
-    double lost = figure_value(all->before, path);
-    VECTOR_EACH (const candidate, guess, candidates) {
+    VECTOR_EACH (const candidate, guess, &aim->candidates) {
         const cJSON *after = result_of(all, guess);
-        double left = figure_value(after, path);
-        bool loses_less =
-            left == 0 || (2 * left <= lost && (lost - left) * (lost - left) >= 4 * lost);
         bool is_back_sooner =
             2 * figure_value(after, "downtimeMs") < figure_value(all->before, "downtimeMs");
         cJSON *remedy = describe_candidate(guess);
-        if (!after || !(loses_less || is_back_sooner) ||
+        if (!after || !(loses_less(all, aim, guess, after) || is_back_sooner) ||
             cJSON_GetArraySize(remedies) == MAX_LOSS_REMEDIES) {
             cJSON_AddItemToArray(after ? failures : untried, remedy);
             continue;
@@ -401,7 +477,7 @@ bool trials_add_remedies(cJSON *findings, const cause_finder *finder, size_t wor
     for (size_t i = 0; has_run && i < all.targets.count; i++) {
         const target *aim = &all.targets.items[i];
         if (finding_is_loss(aim->entry)) {
-            judge_for_loss(&all, &aim->candidates, aim->entry);
+            judge_for_loss(&all, aim);
         } else {
             judge(&all, aim);
         }

@@ -122,7 +122,7 @@ static void see_result(cause_finder *finder, send_clues *known, const run_event 
         known->first = known->first.seen ? known->first : known->last;
     }
     if (!finder->only_send && !known->is_from_outbox) {
-        storm_watcher_count(&finder->storms, send, known->is_first_try,
+        storm_watcher_count(&finder->storms, send, known->kind_of_try,
                             send->exception && met_overload(finder, known, send));
     }
 }
@@ -246,6 +246,14 @@ static void settle(cause_finder *finder, const send_clues *known, const run_even
     }
 }
 
+static try_kind kind_of_try(cause_finder *finder, const send_record *send) {
+    if (send->request->tries == 1) {
+        return TRY_FIRST;
+    }
+    return request_finder_follows_refusal(&finder->requests, send) ? TRY_AFTER_REFUSAL
+                                                                   : TRY_AFTER_FAILURE;
+}
+
 static void see_of_send(cause_finder *finder, const run_event *event) {
     const send_record *send = event->send;
     if (finder->only_send && send->number != finder->only_send) {
@@ -255,7 +263,7 @@ static void see_of_send(cause_finder *finder, const run_event *event) {
         VECTOR_EXTEND(&finder->open, send->slot + 1);
         finder->open.items[send->slot] = (send_clues){NO_MISHAP, NO_MISHAP, NO_MISHAP,
                                                       .is_from_outbox = send_is_from_outbox(send),
-                                                      .is_first_try = send->request->tries == 1};
+                                                      .kind_of_try = kind_of_try(finder, send)};
     }
     send_clues *known = &finder->open.items[send->slot];
     if (event->kind == EVENT_DECISION) {

@@ -64,7 +64,7 @@ typedef struct send_clues {
     bool retried_without_time;
     bool was_batched;
     bool is_from_outbox;
-    bool is_first_try;
+    try_kind kind_of_try;
     rmq_error half_error; /* without its text */
 } send_clues;
 

@@ -15,6 +15,7 @@ typedef struct request_clues {
     bool was_stored_from_outbox;
     bool is_in_outbox;
     bool has_committed;
+    bool was_refused;     /* its last try that was retried, by the breaker */
     recent_fault suspect; /* when its caller was answered; its `fault` is NO_INDEX for none */
     VECTOR(size_t) failures;
 } request_clues;
@@ -51,6 +52,11 @@ void request_finder_settle_send(request_finder *finder, const send_record *send,
     if (failure != NO_INDEX) {
         *VECTOR_ADD(&known->failures) = failure;
     }
+}
+
+bool request_finder_follows_refusal(request_finder *finder, const send_record *send) {
+    const workload_spec *workload = send->request->workload;
+    return workload->breaker.window_size > 0 && (*link_to(finder, send->request))->was_refused;
 }
 
 static delay_kind delay_of(const request_record *request, const request_clues *known) {
@@ -167,6 +173,8 @@ void request_finder_see(request_finder *finder, const run_event *event) {
         known->first_send = event->send->number;
     } else if (event->kind == EVENT_SEND_ENDED) {
         known->last_failure = (int)event->send->exception;
+    } else if (event->kind == EVENT_RETRY_PLANNED) {
+        known->was_refused = event->code == CALL_NOT_PERMITTED;
     } else if (event->kind == EVENT_REQUEST_ENDED) {
         see_end(finder, known, event);
     } else if (event->kind == EVENT_OUTBOX_CHANGED) {

@@ -66,6 +66,9 @@ void request_finder_see(request_finder *finder, const run_event *event);
 void request_finder_settle_send(request_finder *finder, const send_record *send,
                                 bool is_from_outbox, size_t failure);
 
+/* Whether a send that is starting is the retry of a try that the breaker refused. */
+bool request_finder_follows_refusal(request_finder *finder, const send_record *send);
+
 /* NULL if no request had that trouble. */
 const request_group *request_group_of(const request_finder *finder, const workload_spec *workload,
                                       request_trouble trouble);

@@ -202,24 +202,51 @@ void request_findings_add(cJSON *causes, const cause_finder *finder) {
     }
 }
 
+static bool is_steady(const calm_spell *storm) {
+    return 2 * storm->overloaded_seconds > spell_seconds(storm);
+}
+
+static bool is_of_reopening_breaker(const calm_spell *storm) {
+    return !is_steady(storm) && storm->breaker_openings > 0;
+}
+
 static void put_storm(rmq_buffer *out, const calm_spell *storm) {
     text_put(out,
              "the application's retry. Of the %" PRId64 " sends since the last fault ended, "
              "%" PRId64 " are first tries, and %" PRId64
-             " failed at brokers that were up but overloaded. Each failure brings another try, "
-             "and the tries keep them overloaded",
-             storm->sends, storm->first_tries, storm->overloaded);
+             " failed at brokers that were up but overloaded, in %" PRId64 " of %" PRId64
+             " seconds. ",
+             storm->sends, storm->first_tries, storm->overloaded, storm->overloaded_seconds,
+             spell_seconds(storm));
+    if (is_of_reopening_breaker(storm)) {
+        text_put(out,
+                 "The overload does not last: the sends come in bursts when a breaker lets them "
+                 "through, and it opens again (openings: %" PRId64 ")",
+                 storm->breaker_openings);
+    } else {
+        text_put(out, is_steady(storm)
+                          ? "Each failure brings another try, and the tries keep them overloaded"
+                          : "The overload comes and goes");
+    }
+    if (storm->tries_after_refusal > 0) {
+        text_put(out,
+                 ". %" PRId64 " of the sends are retries of calls that the breaker had refused "
+                 "(CallNotPermittedException)",
+                 storm->tries_after_refusal);
+    }
 }
 
 static cJSON *storm_finding_of(const scenario *plan, size_t producer, const workload_spec *workload,
                                const calm_spell *storm) {
+    bool reopens = is_of_reopening_breaker(storm);
     cJSON *entry = application_entry_json(
-        plan, &(application_entry){"retryStorm", "retry", "requests.undelivered", storm->overloaded,
-                                   storm->overloaded, 0, producer, workload, storm->span,
-                                   storm->example});
+        plan, &(application_entry){"retryStorm", reopens ? "breakerReopens" : "retry",
+                                   "requests.undelivered", storm->overloaded, storm->overloaded, 0,
+                                   producer, workload, storm->span, storm->example});
     rmq_buffer text = EMPTY_BUFFER;
     bool is_endless = plan->duration_us - storm->span.to_us < US_PER_SECOND;
-    text_put(&text, "A retry storm: sends %s %s after the last fault ended",
+    text_put(&text, "%s %s %s after the last fault ended",
+             reopens ? "A breaker keeps reopening: bursts of sends" : "A retry storm: sends",
              is_endless ? "still fail when the run ends," : "went on failing for",
              duration_text(storm->span.to_us - storm->span.from_us).text);
     entry_take_text(entry, "title", &text);
@@ -231,7 +258,7 @@ static cJSON *storm_finding_of(const scenario *plan, size_t producer, const work
     entry_take_text(entry, "retry", &text);
     entry_take_text(entry, "stored", &text);
     rmq_buffer_free(&text);
-    add_settings(entry, workload, OF_RETRY);
+    add_settings(entry, workload, reopens ? OF_RETRY | OF_BREAKER : OF_RETRY);
     return entry;
 }
 

@@ -33,6 +33,22 @@ static void see_service(storm_watcher *watcher, const run_event *event) {
     }
 }
 
+static calm_spell *spell_of(const storm_watcher *watcher, storm_watch *watch) {
+    calm_spell *spell = watcher->calm_since_us ? &watch->present : &watch->before;
+    if (spell->span.from_us != watcher->calm_since_us) {
+        *spell = (calm_spell){watcher->last_fault, {watcher->calm_since_us}};
+    }
+    return spell;
+}
+
+static void see_opening(storm_watcher *watcher, size_t workload) {
+    if (watcher->faults_in_force == 0 && workload < watcher->watches.count) {
+        storm_watch *watch = &watcher->watches.items[workload];
+        spell_of(watcher, watch)->breaker_openings++;
+        watch->worst.breaker_openings += watch->worst.span.from_us == watcher->calm_since_us;
+    }
+}
+
 void storm_watcher_see(storm_watcher *watcher, const run_event *event) {
     if (event->kind == EVENT_FAULT_BEGAN) {
         watcher->faults_in_force++;
@@ -40,6 +56,8 @@ void storm_watcher_see(storm_watcher *watcher, const run_event *event) {
         watcher->faults_in_force--;
         watcher->calm_since_us = later_us(event->at_us, 1);
         watcher->last_fault = event->fault;
+    } else if (event->kind == EVENT_BREAKER_CHANGED && event->code) {
+        see_opening(watcher, (size_t)event->count);
     } else if (event->kind == EVENT_STORED || event->kind == EVENT_REFUSED ||
                (event->kind == EVENT_HALF_NOTED && event->half->step == HALF_STORED)) {
         see_service(watcher, event);
@@ -62,7 +80,7 @@ static bool is_storm(const calm_spell *spell) {
            100 * spell->sends >= LEAST_LOAD_PERCENT * spell->first_tries;
 }
 
-void storm_watcher_count(storm_watcher *watcher, const send_record *send, bool is_first_try,
+void storm_watcher_count(storm_watcher *watcher, const send_record *send, try_kind kind,
                          bool met_overload) {
     storm_watch *watch = watch_of(watcher, send);
     int64_t called_us = send->start_us + send->waited_us;
@@ -70,13 +88,14 @@ void storm_watcher_count(storm_watcher *watcher, const send_record *send, bool i
         called_us >= watcher->plan->duration_us) {
         return;
     }
-    calm_spell *spell = watcher->calm_since_us ? &watch->present : &watch->before;
-    if (spell->span.from_us != watcher->calm_since_us) {
-        *spell = (calm_spell){watcher->last_fault, {watcher->calm_since_us}};
-    }
+    calm_spell *spell = spell_of(watcher, watch);
     spell->sends++;
-    spell->first_tries += is_first_try;
+    spell->first_tries += kind == TRY_FIRST;
+    spell->tries_after_refusal += kind == TRY_AFTER_REFUSAL;
     if (met_overload) {
+        int64_t second = send->end_us / US_PER_SECOND;
+        spell->overloaded_seconds += !spell->overloaded || second > spell->last_overloaded_second;
+        spell->last_overloaded_second = second;
         spell->overloaded++;
         spell->example = spell->example ? spell->example : send->number;
         spell->span.to_us = later_us(spell->span.to_us, called_us);
@@ -93,6 +112,10 @@ const calm_spell *storm_of(const storm_watcher *watcher, const workload_spec *wo
         watcher->watches.count ? &watcher->watches.items[workload->number] : NULL;
     return watch && watch->worst.overloaded > 0 && !is_failing(&watch->before) ? &watch->worst
                                                                                : NULL;
+}
+
+int64_t spell_seconds(const calm_spell *spell) {
+    return spell->last_overloaded_second - spell->span.from_us / US_PER_SECOND + 1;
 }
 
 void storm_watcher_free(storm_watcher *watcher) {

@@ -7,6 +7,9 @@
 
 #include "model/record/run_event.h"
 
+/* A refusal is the breaker's. */
+typedef enum try_kind { TRY_FIRST, TRY_AFTER_FAILURE, TRY_AFTER_REFUSAL } try_kind;
+
 /* The sends that were called in a time without faults, up to the last that met an overload. */
 typedef struct calm_spell {
     size_t fault; /* whose end began it */
@@ -15,6 +18,10 @@ typedef struct calm_spell {
     int64_t first_tries;
     int64_t overloaded;
     int64_t example;
+    int64_t tries_after_refusal;
+    int64_t overloaded_seconds; /* those of the clock in which a send failed so */
+    int64_t last_overloaded_second;
+    int64_t breaker_openings; /* of all instances, until the next fault */
 } calm_spell;
 
 typedef struct storm_watch {
@@ -40,11 +47,14 @@ bool storm_watcher_was_served(storm_watcher *watcher, const send_record *send, s
                               int64_t since_us);
 
 /* For each send that has ended. */
-void storm_watcher_count(storm_watcher *watcher, const send_record *send, bool is_first_try,
+void storm_watcher_count(storm_watcher *watcher, const send_record *send, try_kind kind,
                          bool met_overload);
 
 /* The longest one, or NULL. */
 const calm_spell *storm_of(const storm_watcher *watcher, const workload_spec *workload);
+
+/* Those of the clock, from its start to its last failure. */
+int64_t spell_seconds(const calm_spell *spell);
 void storm_watcher_free(storm_watcher *watcher);
 
 #endif
