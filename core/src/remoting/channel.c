@@ -79,6 +79,7 @@ static void end(rmq_channel *channel, rmq_reason reason, bool fails_pending) {
     channel->was_listed = is_in_table(channel);
     if (channel->was_listed) {
         channel->endpoint->channel = NULL;
+        channel->endpoint->lists_failed_connect = !channel->has_connected;
     }
     rmq_timer_stop(runtime, &channel->timer);
     close_socket(channel);
@@ -92,15 +93,23 @@ void rmq_channel_close(rmq_channel *channel, rmq_reason reason) {
     end(channel, reason, true);
 }
 
+static bool lists_another(const rmq_channel *channel) {
+    const rmq_endpoint *endpoint = channel->endpoint;
+    return endpoint->channel
+               ? endpoint->channel != channel
+               : endpoint->lists_failed_connect && endpoint->listed_count != channel->listed_number;
+}
+
 /* With its test the wrong way round, this drops a newer channel from the table and leaves it open.
  */
 void rmq_channel_close_by_address(rmq_channel *channel, rmq_reason reason) {
     int evicts = channel->remoting->runtime->release->stale_close;
     rmq_endpoint *endpoint = channel->endpoint;
-    if (evicts && endpoint->channel && endpoint->channel != channel && !channel->successor &&
+    if (evicts && lists_another(channel) && !channel->successor &&
         (evicts == RMQ_STALE_CLOSE_EVICTS || !channel->has_lost_wrapper)) {
         channel->has_lost_wrapper = true;
         endpoint->channel = NULL;
+        endpoint->lists_failed_connect = false;
     }
     rmq_channel_close(channel, reason);
 }
@@ -121,7 +130,10 @@ static rmq_channel *open_channel(rmq_remoting *remoting, rmq_endpoint *endpoint,
     channel->references = 2; /* the caller's, and one for being open */
     channel->reader.partial.allocator = &runtime->allocator;
     rmq_list_append(&remoting->channels, &channel->link);
-    endpoint->channel = is_listed ? channel : endpoint->channel;
+    if (is_listed) {
+        endpoint->channel = channel;
+        channel->listed_number = ++endpoint->listed_count;
+    }
     channel->socket =
         remoting->is_shut_down ? NULL : host->connect(host->context, channel, endpoint->address);
     if (channel->socket) {

@@ -26,7 +26,8 @@ struct rmq_channel {
     rmq_list connect_waiters;
     rmq_timer timer; /* the connect timeout, and then the idle check */
     int64_t unflushed_oneways;
-    uint32_t drains; /* how often the host has made room again */
+    uint32_t drains;        /* how often the host has made room again */
+    uint32_t listed_number; /* its endpoint's `listed_count` when it entered the table, or 0 */
     bool has_connected;
     bool fails_pending;
     bool was_listed;        /* it was in the table when it closed */

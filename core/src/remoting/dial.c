@@ -79,13 +79,23 @@ static void on_name_server_lock(rmq_waiter *waiter, rmq_wake how) {
     }
 }
 
+/* Its lock is never held for long, but notices an interrupt. Without it, a failure ends the dial.
+ */
+static void try_one_name_server(rmq_dial *dial) {
+    if (rmq_thread_take_interrupt(dial->thread)) {
+        finish(dial, NULL, rmq_interruption());
+    } else {
+        try_next_name_server(dial);
+    }
+}
+
 void rmq_dial_start(rmq_dial *dial, rmq_endpoint *endpoint) {
     rmq_remoting *remoting = dial->remoting;
     dial->name_servers_tried = 0;
     if (endpoint || has_live_name_server(remoting)) {
         connect_to(dial, endpoint ? endpoint : remoting->chosen_name_server);
     } else if (remoting->runtime->release->one_name_server_per_request) {
-        try_next_name_server(dial); /* without the lock, a failure ends the dial */
+        try_one_name_server(dial);
     } else {
         rmq_lock_acquire(&remoting->name_server_lock, &dial->waiter, dial->thread,
                          RMQ_LOCK_TIMEOUT_MS, on_name_server_lock);

@@ -12,8 +12,10 @@ enum { RMQ_LOCK_TIMEOUT_MS = 3000 };
 typedef struct rmq_endpoint {
     rmq_channel *channel; /* connecting or active, else NULL */
     struct rmq_endpoint *vip;
-    const char *address; /* the workspace's */
-    bool is_routed;      /* only while the route cache is being cleaned */
+    const char *address;       /* the workspace's */
+    bool lists_failed_connect; /* Java's table still has such a channel, where this has NULL */
+    uint32_t listed_count;     /* of the channels that the table has had */
+    bool is_routed;            /* only while the route cache is being cleaned */
 } rmq_endpoint;
 
 typedef struct rmq_remoting {
