@@ -111,6 +111,33 @@ class Compare(Study):
         done = self.call(refusing(), "--vary", "mode=sync,async", *own, command="compare")
         self.assertIn("the report has no `transactions.visible`", done.stderr)
 
+    def test_a_grave_harm_that_is_not_yet_sure_stands_beside_the_gains(self):
+        options = ("--vary", f"circuitBreaker=null,{json.dumps(BREAKER)}", "--seeds")
+        for seeds, harms in (1, ["requests.undelivered", "requests.rejected"]), (2, []):
+            report = self.study("compare", refusing(), *options, seeds)
+            self.assertEqual(report["variants"][1]["possibleHarms"], harms)
+        text = self.call(refusing(), *options, 1, command="compare").stdout.split("In short")[1]
+        self.assertIn("possibly worse: requests.undelivered from 10 to 80", text)
+        self.assertIn("raise --seeds", " ".join(text.split()))
+
+    def test_the_limits_of_any_variant_are_passed_on_once(self):
+        plan = refusing(retry={})
+        options = ("--client", "5.3.3", "--vary", "autoBatch=false,true", "--seeds", 2)
+        limits = self.report(plan, "--client", "5.3.3", "--set", "autoBatch=true")["limits"]
+        self.assertEqual(self.study("compare", plan, *options)["limits"], limits)
+        text = self.call(plan, *options, command="compare").stdout.split("In short")[1]
+        self.assertEqual((text.count("a batch holds"), text.count("retries load")), (1, 1))
+
+    def test_a_codec_brings_its_limit(self):
+        options = ("--client", "5.3.3", "--vary", "compressType=ZLIB,LZ4", "--seeds", 1)
+        (limit,) = self.study("compare", refusing(), *options)["limits"]
+        self.assertIn("compression takes no time", limit["text"])
+
+    def test_a_warning_of_a_run_names_its_variant(self):
+        options = ("--vary", "outbox=null,{}", "--seeds", 2)
+        (warning,) = self.study("compare", refusing("1h"), *options)["warnings"]
+        self.assertIn("with outbox={}: the run ended with 80 requests still in", warning)
+
 
 class Tune(Study):
     def tune(self, plan, *options):
@@ -156,6 +183,83 @@ class Tune(Study):
         judged = report["judged"]["best" if report["changed"] else "present"]["figures"]
         present = report["judged"]["present"]["figures"]
         self.assertLessEqual(judged["requests.undelivered"], present["requests.undelivered"])
+
+    def test_the_strategy_stays_off_unless_it_gains_beyond_noise(self):
+        """Two requests a second are too few to show a gain in 1 s of refusals, but not in 3 s."""
+        retry = {"maxAttempts": 1, "waitDuration": "1s"}
+        goal = ("--objective", "requests.undelivered,requests.latencyMs.p99=0.1")
+        options = ("--also", "maxAttempts", "--budget", 8, "--seeds", 2, "--client", "4.9.8", *goal)
+        for length, is_on in ("1s", False), ("3s", True):
+            plan = refusing(length, retry=retry, arrivals="poisson", rate=2)
+            plan["cluster"] = {"brokers": ["broker-a", "broker-b"]}
+            report = self.study("tune", plan, *options, "--seed", 1)
+            self.assertIs(report["judged"]["best"]["config"]["sendLatencyFaultEnable"], is_on)
+            self.assertEqual("bestStrategyOff" in report["judged"], is_on)
+            self.assertNotIn("tables have no effect", str(report["warnings"]))
+
+    def test_rows_that_come_into_force_untested_are_named(self):
+        plan = refusing("5s", retry={"maxAttempts": 1})
+        plan["cluster"] = {"brokers": ["broker-a", "broker-b"]}
+        options = ("--also", "waitDuration", "--objective", "requests.failed", "--client", "4.9.8")
+        report = self.tune(plan, *options)
+        self.assertEqual(report["untestedRows"], [2, 3, 4, 5])  # nothing is slow
+        on, off = (report["judged"][key] for key in ("best", "bestStrategyOff"))
+        self.assertLess(on["objective"], off["objective"])
+        self.assertEqual(report["resilience4j"], [])  # one attempt never waits
+        text = self.call(plan, *options, "--budget", 16, "--seeds", 2, command="tune").stdout
+        self.assertIn("a reply that takes 550ms isolates its broker for 30s", text)
+
+    def test_a_warning_of_a_run_names_its_scenario(self):
+        plan = {**refusing("1h", outbox={}), "name": "stuck"}
+        (warning,) = self.study("tune", plan, "--budget", 2, "--seeds", 1)["warnings"]
+        self.assertIn("stuck, in one run with the advice: the run ended with 80 requests", warning)
+
+    def test_one_attempt_comes_without_waits(self):
+        plan = refusing(retry={"maxAttempts": 3, "waitDuration": "10ms"})
+        options = ("--also", "maxAttempts,randomizedWaitFactor", "--objective", "sends.total")
+        report = self.tune(
+            plan,
+            *options,
+            "--constraint",
+            "requests.notOk <= 100",
+            "--constraint",
+            "requests.undelivered <= 100",
+        )
+        self.assertEqual(
+            report["resilience4j"], ["resilience4j.retry.instances.NAME.maxAttempts=1"]
+        )
+
+    def test_it_says_when_no_breaker_is_better_than_the_advice(self):
+        plan = refusing(circuitBreaker=BREAKER, retry={"waitDuration": "1s"})
+        options = ("--also", "maxAttempts", "--objective", "requests.undelivered")
+        report = self.tune(plan, *options)
+        self.assertEqual(report["judged"]["noBreaker"]["figures"]["requests.undelivered"], 0)
+        rival = report["rivals"][0]
+        self.assertEqual((rival["settings"], rival["betterByAim"]), ("noBreaker", True))
+        text = self.call(plan, *options, "--budget", 16, "--seeds", 2, command="tune").stdout
+        self.assertIn('"no breaker" is better than the advice.', text)
+        self.assertIn("tried only on the faults given", text)
+        self.assertEqual(text.count("retries load a broker"), 1)
+        self.assertRegex(text, "notAvailableDuration +attempts")
+
+    def test_a_removal_is_judged_only_where_it_applies(self):
+        removals = {"noBreaker", "noRetry", "noRetryOfRejections"}
+        passing = {"ignoreExceptions": ["CallNotPermittedException"]}
+        cases = [
+            ({"retry": {}}, {"noRetry"}),
+            ({"circuitBreaker": {}}, {"noBreaker"}),
+            ({"retry": passing, "circuitBreaker": {}}, {"noBreaker", "noRetry"}),
+            ({"retry": {}, "circuitBreaker": {}}, removals),
+        ]
+        for keys, expected in cases:
+            report = self.study("tune", refusing(**keys), "--budget", 2, "--seeds", 1)
+            self.assertEqual(removals & set(report["judged"]), expected)
+
+    def test_a_retry_that_ignores_rejections_still_ignores_what_it_did(self):
+        retry = {"ignoreExceptions": ["MQBrokerException", "MQClientException"]}
+        plan = refusing(retry=retry, circuitBreaker={})  # which never opens
+        judged = self.tune(plan)["judged"]
+        self.assertEqual(judged["noRetryOfRejections"]["figures"], judged["present"]["figures"])
 
     def test_a_goal_can_name_transactions(self):
         goal = ("--objective", "transactions.notRun", "--constraint", "transactions.duplicates<=0")

@@ -6,6 +6,7 @@
 #include "support/table.h"
 #include "tools/compare/differences.h"
 #include "tools/compare/grid.h"
+#include "tools/study/caveats.h"
 #include "tools/study/measure.h"
 
 static const struct {
@@ -84,6 +85,13 @@ static void put_differences(rmq_buffer *out, const cJSON *report) {
     rmq_buffer_free(&level);
 }
 
+static void put_change(rmq_buffer *line, const cJSON *entry) {
+    double after = figure_value(entry, "mean");
+    text_put(line, "%s%s from %s to %s", line->size ? ", " : "", figure_label(entry->string),
+             figure_text(after - figure_value(entry, "difference.mean")).text,
+             figure_text(after).text);
+}
+
 /* A real difference is left out if it is slight: percentiles are only kept to within 1%. */
 static void put_changes(rmq_buffer *line, const cJSON *variant, const cJSON *background) {
     const char *otherwise = cJSON_IsTrue(figure_at(variant, "identical"))
@@ -94,9 +102,7 @@ static void put_changes(rmq_buffer *line, const cJSON *variant, const cJSON *bac
         double after = figure_value(entry, "mean");
         double before = after - figure_value(entry, "difference.mean");
         if (!VERDICTS[verdict].meaning && fabs(after - before) >= fabs(before) / 100) {
-            text_put(line, "%s%s from %s to %s", line->size ? ", " : "",
-                     figure_label(entry->string), figure_text(before).text,
-                     figure_text(after).text);
+            put_change(line, entry);
         } else if (strcmp(VERDICTS[verdict].name, "unpaired") == 0 && after > 0) {
             text_put(line, "%s%s %s", line->size ? ", " : "", figure_label(entry->string),
                      figure_text(after).text);
@@ -105,6 +111,18 @@ static void put_changes(rmq_buffer *line, const cJSON *variant, const cJSON *bac
         }
     }
     text_put(line, "%s", line->size ? "" : otherwise);
+}
+
+static void put_possible_harms(rmq_buffer *out, const cJSON *variant) {
+    rmq_buffer line = EMPTY_BUFFER;
+    JSON_EACH (path, figure_at(variant, "possibleHarms")) {
+        put_change(&line, compare_entry(variant, path->valuestring));
+    }
+    if (line.size > 0) {
+        text_put(&line, "; these seeds cannot confirm that, so raise --seeds");
+        text_put_wrapped(out, "    but possibly worse: ", rmq_buffer_text(&line));
+    }
+    rmq_buffer_free(&line);
 }
 
 static void put_summary(rmq_buffer *out, const cJSON *report, const cJSON *variant) {
@@ -121,6 +139,7 @@ static void put_summary(rmq_buffer *out, const cJSON *report, const cJSON *varia
     }
     text_put_line(out, "  %s", json_text_at(variant, "label"));
     text_put_wrapped(out, "    ", rmq_buffer_text(&line));
+    put_possible_harms(out, variant);
     rmq_buffer_free(&line);
 }
 
@@ -146,6 +165,7 @@ void compare_put_text(rmq_buffer *out, const cJSON *report) {
             put_summary(out, report, variant);
         }
     }
+    caveats_put_limits(out, report);
     json_put_lines(out, "Warnings", figure_at(report, "warnings"));
 }
 

@@ -5,6 +5,8 @@
 
 #include "support/json_parts.h"
 #include "tools/compare/grid.h"
+#include "tools/compare/usual_metrics.h"
+#include "tools/study/caveats.h"
 #include "tools/study/statistics.h"
 #include "views/report/report.h"
 
@@ -27,6 +29,8 @@ typedef struct grid_sums {
     size_t variant_count;
     size_t seeds;
     variant_sums *variants;
+    cJSON *limits; /* NULL without an application */
+    cJSON *warnings;
 } grid_sums;
 
 static void add_run(variant_sums *sums, const cJSON *run, const cJSON *first) {
@@ -41,6 +45,25 @@ static void add_run(variant_sums *sums, const cJSON *run, const cJSON *first) {
         sample_add(&metric->values, cJSON_GetNumberValue(value));
         sample_add(&metric->differences, cJSON_GetNumberValue(value) - cJSON_GetNumberValue(base));
         metric->has_differed |= !cJSON_Compare(value, base, true);
+    }
+}
+
+/* One that not all variants share names the first that has it. */
+static void add_warning(grid_sums *sums, cJSON *const *runs, const char *text) {
+    size_t count = 0;
+    const char *label = "";
+    for (size_t v = 0; v < sums->variant_count; v++) {
+        if (json_has_line(figure_at(runs[v], "warnings"), text) && count++ == 0) {
+            label = json_text_at(json_item_at(sums->work, "variants", v), "label");
+        }
+    }
+    if (count == sums->variant_count) {
+        json_add_line(sums->warnings, "on the first seed: %s", text);
+    } else if (count == 1) {
+        json_add_line(sums->warnings, "on the first seed, with %s: %s", label, text);
+    } else {
+        json_add_line(sums->warnings, "on the first seed, with %s, and %zu more: %s", label,
+                      count - 1, text);
     }
 }
 
@@ -59,6 +82,12 @@ static bool add_seed(grid_sums *sums, const job_results *results, size_t seed, p
     }
     for (size_t v = 0; is_whole && v < sums->variant_count; v++) {
         add_run(&sums->variants[v], runs[v], runs[0]);
+        caveats_gather_limits(sums->limits, runs[v]);
+        JSON_EACH (warning, figure_at(runs[v], "warnings")) {
+            if (!json_has_line(sums->warnings, warning->valuestring)) {
+                add_warning(sums, runs, warning->valuestring);
+            }
+        }
     }
     for (size_t v = 0; v < sums->variant_count; v++) {
         cJSON_Delete(runs[v]);
@@ -97,6 +126,32 @@ static const char *verdict_on(const metric_sums *metric, size_t uncertain_count)
     return metric->differences.mean > 0 ? "higher" : "lower";
 }
 
+/* The weaker the evidence, the larger the rise must be, as a share of the baseline. */
+static bool is_possible_harm(const cJSON *entry) {
+    static const struct {
+        const char *verdict;
+        double least_share;
+    } DOUBTS[] = {{"unsure", 0.1}, {"noise", 0.5}};
+    double rise = figure_value(entry, "difference.mean");
+    double before = figure_value(entry, "mean") - rise;
+    for (size_t i = 0; i < RMQ_COUNT(DOUBTS); i++) {
+        if (strcmp(DOUBTS[i].verdict, json_text_at(entry, "difference.verdict")) == 0) {
+            return metric_is_grave(entry->string) && rise > before * DOUBTS[i].least_share;
+        }
+    }
+    return false;
+}
+
+static cJSON *possible_harms(const cJSON *entries, const cJSON *background) {
+    cJSON *paths = cJSON_CreateArray();
+    JSON_EACH (entry, entries) {
+        if (is_possible_harm(entry) && !json_has_line(background, entry->string)) {
+            json_add_line(paths, "%s", entry->string);
+        }
+    }
+    return paths;
+}
+
 static cJSON *describe_variant(const grid_sums *sums, size_t index, size_t uncertain_count) {
     const variant_sums *own = &sums->variants[index];
     cJSON *variant = cJSON_Duplicate(json_item_at(sums->work, "variants", index), true);
@@ -119,6 +174,10 @@ static cJSON *describe_variant(const grid_sums *sums, size_t index, size_t uncer
         }
         metric++;
     }
+    if (index > 0 && figure_at(sums->work, "hasApplication")) {
+        json_set(variant, "possibleHarms",
+                 possible_harms(entries, figure_at(sums->work, "background")));
+    }
     return variant;
 }
 
@@ -140,18 +199,23 @@ static cJSON *report_of(const grid_sums *sums) {
     for (size_t v = 0; v < sums->variant_count; v++) {
         cJSON_AddItemToArray(variants, describe_variant(sums, v, uncertain_count));
     }
-    json_set(report, "warnings", json_copy_at(work, "warnings"));
+    json_set(report, "limits", cJSON_Duplicate(sums->limits, true));
+    json_set(report, "warnings", cJSON_Duplicate(sums->warnings, true));
     return report;
 }
 
 cJSON *compare_report(const cJSON *work, const job_results *results, problem *trouble) {
     grid_sums sums = {work, json_size_at(work, "variants")};
     sums.variants = must_allocate(sums.variant_count, sizeof *sums.variants);
+    sums.limits = figure_at(work, "hasApplication") ? cJSON_CreateArray() : NULL;
+    sums.warnings = json_copy_at(work, "warnings");
     bool is_sound = true;
     for (size_t seed = 0; is_sound && (seed + 1) * sums.variant_count <= results->count; seed++) {
         is_sound = add_seed(&sums, results, seed, trouble);
     }
     cJSON *report = is_sound ? report_of(&sums) : NULL;
+    cJSON_Delete(sums.limits);
+    cJSON_Delete(sums.warnings);
     free(sums.variants);
     return report;
 }

@@ -3,6 +3,7 @@
 #include "model/scenario/override.h"
 #include "support/json_parts.h"
 #include "tools/compare/usual_metrics.h"
+#include "tools/study/caveats.h"
 #include "tools/study/measure.h"
 #include "views/report/expectations.h"
 
@@ -181,6 +182,7 @@ static bool fill_grid(cJSON *work, const compare_request *request, problem *trou
                            "compare needs two variants or more, as in --vary client=4.9.8,5.3.3");
     }
     scenario_traits traits = traits_of_variants(work);
+    json_set(work, "hasApplication", traits & WITH_APPLICATION ? cJSON_CreateTrue() : NULL);
     if (request->metrics.count == 0) {
         add_usual_metrics(work, traits | (has_replicas(request) ? WITH_REPLICAS : 0));
     }
@@ -225,6 +227,9 @@ cJSON *compare_run_job(const void *work, size_t index, problem *trouble) {
     cJSON *values = cJSON_AddArrayToObject(result, "values");
     JSON_EACH (metric, report ? figure_at(work, "metrics") : NULL) {
         cJSON_AddItemToArray(values, json_figure(measured_figure(report, metric->valuestring)));
+    }
+    if (index < variant_count && figure_at(work, "hasApplication")) {
+        caveats_keep(result, report);
     }
     cJSON_Delete(report);
     cJSON_Delete(source);

@@ -1,8 +1,9 @@
 /*
  * The runs of `compare`: every variant on every seed. Its work (see cli/batch.h) holds file,
- * scenario, name, seed, seeds, metrics[], background[] (see usual_metrics.h), warnings[] and
- * variants[], each {label, values, set: {PATH: VALUE}, and expect[] if not the scenario's}. Job
- * number SEED * VARIANTS + VARIANT gives {passed, fingerprint, values[]}.
+ * scenario, name, seed, seeds, metrics[], background[] (see usual_metrics.h), warnings[],
+ * hasApplication if a variant has one, and variants[], each {label, values, set: {PATH: VALUE}, and
+ * expect[] if not the scenario's}. Job number SEED * VARIANTS + VARIANT gives {passed, fingerprint,
+ * values[]}; with an application, those of the first seed give their caveats too.
  */
 #ifndef SIM_TOOLS_COMPARE_GRID_H
 #define SIM_TOOLS_COMPARE_GRID_H

@@ -43,13 +43,33 @@ static const struct {
                {"downtimeMs", WITH_REPLICAS, IS_BACKGROUND}};
 
 scenario_traits traits_of_application(const scenario *plan) {
-    scenario_traits traits = (plan->has_managed_requests ? WITH_REQUESTS : 0) |
-                             (plan->has_transactions ? WITH_TRANSACTIONS : 0);
-    VECTOR_EACH (const producer_spec, producer, &plan->producers) {
-        traits |= producer->config.auto_batch ? WITH_AUTO_BATCH : 0;
-        traits |= producer_has_outbox(producer) ? WITH_OUTBOX : 0;
+    return (scenario_has_application(plan) ? WITH_APPLICATION : 0) |
+           (plan->has_managed_requests ? WITH_REQUESTS : 0) |
+           (plan->has_transactions ? WITH_TRANSACTIONS : 0) |
+           (scenario_has_auto_batch(plan) ? WITH_AUTO_BATCH : 0) |
+           (scenario_has_outbox(plan) ? WITH_OUTBOX : 0);
+}
+
+bool metric_is_grave(const char *path) {
+    static const char *const GRAVE[] = {"transactions.committedButNotVisible",
+                                        "transactions.visibleWithoutCommit",
+                                        "transactions.duplicates",
+                                        "transactions.discarded",
+                                        "requests.undelivered",
+                                        "requests.failed",
+                                        "requests.rejected",
+                                        REQUESTS_NOT_OK,
+                                        "requests.duplicates",
+                                        "sends.failed",
+                                        "stored.lost",
+                                        "stored.lostAfterSendOk",
+                                        "stored.stranded"};
+    for (size_t i = 0; i < RMQ_COUNT(GRAVE); i++) {
+        if (strcmp(path, GRAVE[i]) == 0) {
+            return true;
+        }
     }
-    return traits;
+    return false;
 }
 
 void add_usual_metrics(cJSON *work, scenario_traits traits) {

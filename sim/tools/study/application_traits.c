@@ -18,6 +18,24 @@ bool scenario_has_outbox(const scenario *plan) {
     return false;
 }
 
+bool scenario_has_auto_batch(const scenario *plan) {
+    VECTOR_EACH (const producer_spec, producer, &plan->producers) {
+        if (producer->config.auto_batch) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool scenario_has_application(const scenario *plan) {
+    VECTOR_EACH (const producer_spec, producer, &plan->producers) {
+        if (strcmp(producer->config.compress_type, "ZLIB") != 0) {
+            return true;
+        }
+    }
+    return plan->has_managed_requests || plan->has_transactions || scenario_has_auto_batch(plan);
+}
+
 int64_t scenario_most_tries(const scenario *plan) {
     int64_t tries = 1;
     VECTOR_EACH (const producer_spec, producer, &plan->producers) {

@@ -8,6 +8,7 @@
 #include "support/json_parts.h"
 #include "support/json_text.h"
 #include "tools/jobs/pool.h"
+#include "tools/study/caveats.h"
 #include "tools/study/measure.h"
 #include "tools/tune/extra_settings.h"
 #include "tools/tune/fault_variation.h"
@@ -94,6 +95,9 @@ static cJSON *run_one(const void *context, size_t index, problem *trouble) {
             json_add_line(unmet, EXPECTATION_NAME, plan->name, json_text_at(entry, "that"));
         }
     }
+    if (bed->limits && index < bed->plans->count) {
+        caveats_keep(result, report);
+    }
     cJSON_Delete(report);
     cJSON_Delete(source);
     return result;
@@ -129,6 +133,20 @@ static void add_run(assessment *result, const cJSON *run, const cJSON *waived,
     }
     result->checked_runs += figure_at(run, "checked") != NULL;
     result->is_overrun |= figure_at(run, "overrun") != NULL;
+}
+
+/* Those of the scenario as written are known without a run. */
+static void add_warnings(assessment *result, const cJSON *run, const scenario *plan) {
+    JSON_EACH (text, figure_at(run, "warnings")) {
+        bool is_known = false;
+        for (size_t i = 0; i < plan->warnings.count; i++) {
+            is_known |= strcmp(plan->warnings.items[i], text->valuestring) == 0;
+        }
+        if (!is_known) {
+            json_add_line(result->warnings, "%s, in one run with the advice: %s", plan->name,
+                          text->valuestring);
+        }
+    }
 }
 
 /* Means of the runs that came through would flatter it. */
@@ -171,7 +189,8 @@ bool assess(test_bed *bed, const cJSON *config, seed_range seeds, assessment *re
     job_pool pool = {run_one, &order, bed->workers, .meter = &bed->meter};
     job_results results = job_pool_run(&pool, seeds.count * bed->plans->count, bed->trouble);
     figure_values *runs = must_allocate(results.count, sizeof *runs);
-    *result = (assessment){seeds, .unmet_texts = cJSON_CreateArray()};
+    *result =
+        (assessment){seeds, .unmet_texts = cJSON_CreateArray(), .warnings = cJSON_CreateArray()};
     for (size_t i = 0; i < results.count && bed->trouble->status == STATUS_OK; i++) {
         problem cause = {0};
         cJSON *run = job_results_read(&results, i, &cause);
@@ -180,6 +199,8 @@ bool assess(test_bed *bed, const cJSON *config, seed_range seeds, assessment *re
             report_lost_run(&order, i, &cause);
         }
         add_run(result, run, bed->waived, &runs[i]);
+        add_warnings(result, run, bed->plans->items[i % bed->plans->count]);
+        caveats_gather_limits(bed->limits, run);
         cJSON_Delete(run);
     }
     if (result->is_overrun) {
@@ -196,6 +217,7 @@ void assessment_free(assessment *result) {
     free(result->by_seed);
     free(result->by_scenario);
     cJSON_Delete(result->unmet_texts);
+    cJSON_Delete(result->warnings);
     *result = (assessment){0};
 }
 
@@ -223,4 +245,38 @@ double assessment_rank(const assessment *own, const goal *aim, const assessment 
     double objective = goal_objective(aim, &own->means);
     double violation = assessment_violation(own, aim, present);
     return objective / (1 + fabs(objective)) + (violation > 0 ? 2 + 100 * violation : 0);
+}
+
+bool assessment_gains(const assessment *own, const assessment *other, const goal *aim) {
+    sample gain = {0};
+    for (size_t seed = 0; seed < own->seeds.count; seed++) {
+        sample_add(&gain, goal_objective(aim, &other->by_seed[seed]) -
+                              goal_objective(aim, &own->by_seed[seed]));
+    }
+    return gain.mean > sample_margin(&gain) &&
+           goal_is_worth_a_change(aim, gain.mean, &other->means);
+}
+
+static double seed_excess(const assessment *own, const goal *aim, const assessment *present,
+                          size_t seed) {
+    double excess = 0;
+    for (size_t i = 0; i < aim->limit_count; i++) {
+        excess += fmax(
+            limit_excess(aim, &aim->limits[i], &own->by_seed[seed], &present->by_seed[seed]), 0);
+    }
+    return excess;
+}
+
+bool assessment_beats(const assessment *own, const assessment *other, const goal *aim,
+                      const assessment *present) {
+    double lead =
+        assessment_violation(other, aim, present) - assessment_violation(own, aim, present);
+    sample mended = {0};
+    for (size_t seed = 0; seed < own->seeds.count; seed++) {
+        sample_add(&mended,
+                   seed_excess(other, aim, present, seed) - seed_excess(own, aim, present, seed));
+    }
+    bool mends_one = lead > 0 && (other->is_overrun || own->unmet < other->unmet ||
+                                  mended.mean > sample_margin(&mended));
+    return mends_one || (lead >= 0 && !own->is_overrun && assessment_gains(own, other, aim));
 }

@@ -16,6 +16,7 @@ typedef struct test_bed {
     progress meter;
     problem *trouble;
     cJSON *waived; /* expectations that do not count, by EXPECTATION_NAME */
+    cJSON *limits; /* gathers those of all runs; NULL without an application */
 } test_bed;
 
 /*
@@ -35,6 +36,7 @@ typedef struct assessment {
     size_t checked_runs;        /* those whose expectations count */
     size_t unmet;               /* expectations that failed in them */
     cJSON *unmet_texts;
+    cJSON *warnings; /* of the first seed's runs, if the bed gathers limits */
     bool is_overrun; /* a run met the limit of open requests, so no figure is known */
     double lookups[RMQ_MAX_LIST_ITEMS]; /* by row of the tables, in all runs */
 } assessment;
@@ -55,6 +57,13 @@ double assessment_violation(const assessment *own, const goal *aim, const assess
 
 /* The objective, behind the violation: lower is better, and below 1 all constraints are met. */
 double assessment_rank(const assessment *own, const goal *aim, const assessment *present);
+
+/* Whether its objective is below the other's beyond noise, and by enough to ask for a change. */
+bool assessment_gains(const assessment *own, const assessment *other, const goal *aim);
+
+/* Whether it gains and is no further from the constraints, or is nearer to them beyond noise. */
+bool assessment_beats(const assessment *own, const assessment *other, const goal *aim,
+                      const assessment *present);
 
 /* An expectation's name, from those of its scenario and its text. */
 #define EXPECTATION_NAME "%s: %s"

@@ -4,11 +4,12 @@
 
 static const double MILLIONTHS = 1e6;
 
+static const char ATTEMPTS[] = "retry.maxAttempts";
 static const char WAIT[] = "retry.waitDuration";
 static const char MULTIPLIER[] = "retry.exponentialBackoffMultiplier";
 static const char FACTOR[] = "retry.randomizedWaitFactor";
 
-#define CONFIG(unit, field) IN_CONFIG, unit, offsetof(rmq_config, field)
+#define CONFIG(unit, field) NULL, IN_CONFIG, unit, offsetof(rmq_config, field)
 #define RETRY(unit, field) IN_RETRY, unit, offsetof(retry_spec, field)
 #define BREAKER(unit, field) IN_BREAKER, unit, offsetof(breaker_spec, field)
 
@@ -17,16 +18,18 @@ const extra_setting EXTRA_SETTINGS[EXTRA_COUNT] = {
     {"sendMsgMaxTimeoutPerRequest", CONFIG(AS_MILLIS, request_cap_ms), 100, 3000},
     {"retryTimesWhenSendFailed", CONFIG(AS_COUNT, sync_retries), 0, 5},
     {"retryTimesWhenSendAsyncFailed", CONFIG(AS_COUNT, async_retries), 0, 5},
-    {"retry.maxAttempts", RETRY(AS_COUNT, max_attempts), 1, 10},
-    {WAIT, RETRY(AS_MILLIS, wait_ms), 50, 30000},
-    {MULTIPLIER, RETRY(AS_DOUBLE, multiplier), 1, 4},
-    {FACTOR, RETRY(AS_DOUBLE, random_factor), 0.2, 0.8, .can_be_zero = true},
-    {"circuitBreaker.failureRateThreshold", BREAKER(AS_FLOAT, failure_percent), 10, 100},
-    {"circuitBreaker.slidingWindowSize", BREAKER(AS_COUNT, window_size), 10, 500},
-    {"circuitBreaker.minimumNumberOfCalls", BREAKER(AS_COUNT, minimum_calls), 5, 200},
-    {"circuitBreaker.waitDurationInOpenState", BREAKER(AS_MILLIS, open_wait_ms), 500, 60000},
-    {"circuitBreaker.permittedNumberOfCallsInHalfOpenState", BREAKER(AS_COUNT, half_open_calls), 1,
-     50}};
+    {ATTEMPTS, "attempts", RETRY(AS_COUNT, max_attempts), 1, 10},
+    {WAIT, "wait", RETRY(AS_MILLIS, wait_ms), 50, 30000},
+    {MULTIPLIER, "multiplier", RETRY(AS_DOUBLE, multiplier), 1, 4},
+    {FACTOR, "random", RETRY(AS_DOUBLE, random_factor), 0.2, 0.8, .can_be_zero = true},
+    {"circuitBreaker.failureRateThreshold", "failure %", BREAKER(AS_FLOAT, failure_percent), 10,
+     100},
+    {"circuitBreaker.slidingWindowSize", "window", BREAKER(AS_COUNT, window_size), 10, 500},
+    {"circuitBreaker.minimumNumberOfCalls", "min calls", BREAKER(AS_COUNT, minimum_calls), 5, 200},
+    {"circuitBreaker.waitDurationInOpenState", "open for", BREAKER(AS_MILLIS, open_wait_ms), 500,
+     60000},
+    {"circuitBreaker.permittedNumberOfCallsInHalfOpenState", "half-open calls",
+     BREAKER(AS_COUNT, half_open_calls), 1, 50}};
 
 const char *const HOME_KEYS[HOME_COUNT] = {[IN_RETRY] = "retry", [IN_BREAKER] = "circuitBreaker"};
 
@@ -98,6 +101,17 @@ static double value_or(const cJSON *config, const char *key, double otherwise) {
     return figure_at(config, key) ? figure_value(config, key) : otherwise;
 }
 
+void drop_idle_waits(cJSON *config, int64_t present_attempts) {
+    double attempts = value_or(config, ATTEMPTS, (double)present_attempts);
+    if (attempts <= 2) {
+        json_set(config, MULTIPLIER, NULL);
+    }
+    if (attempts <= 1) {
+        json_set(config, WAIT, NULL);
+        json_set(config, FACTOR, NULL);
+    }
+}
+
 /* Spring's properties drop a multiplier or a factor that lacks its companions (read_resilience.c).
  */
 void complete_retry_waits(cJSON *config, const retry_spec *present) {
@@ -117,32 +131,55 @@ void complete_retry_waits(cJSON *config, const retry_spec *present) {
     }
 }
 
+static cJSON *value_for(const workload_spec *workload, const cJSON *setting) {
+    if (strcmp(setting->string, ALSO_IGNORED) != 0) {
+        return cJSON_Duplicate(setting, true);
+    }
+    cJSON *names = cJSON_CreateArray();
+    for (int failure = 0; failure < RMQ_NO_CALLBACK; failure++) {
+        if (failure_is_in(CAUGHT_FAILURES & ~workload->retry.retried, failure)) {
+            json_add_line(names, "%s", failure_name(failure));
+        }
+    }
+    json_add_line(names, "%s", setting->valuestring);
+    return names;
+}
+
 static void assign_to_workloads(cJSON *assignments, const scenario *plan, const cJSON *setting) {
     setting_home home = home_of_key(setting->string);
-    cJSON *paths = cJSON_CreateArray();
+    cJSON *values = cJSON_CreateObject();
     for (size_t p = 0; p < plan->producers.count; p++) {
         const producer_spec *producer = &plan->producers.items[p];
         for (size_t w = 0; w < producer->workloads.count; w++) {
             if (home_in_workload(&producer->workloads.items[w], home)) {
-                json_add_line(paths, "producers.%zu.workload.%zu.%s", p, w, setting->string);
+                char *path = text_format("producers.%zu.workload.%zu.%s", p, w, setting->string);
+                json_set(values, path, value_for(&producer->workloads.items[w], setting));
+                free(path);
             }
         }
     }
-    bool is_for_all = json_size_at(paths, "") == plan->workload_count;
-    JSON_EACH (path, paths) {
-        json_set(assignments, is_for_all ? setting->string : path->valuestring,
-                 cJSON_Duplicate(setting, true));
+    bool is_for_all = json_size_at(values, "") == plan->workload_count;
+    JSON_EACH (value, values) {
+        is_for_all &= cJSON_Compare(value, values->child, true) != 0;
     }
-    cJSON_Delete(paths);
+    JSON_EACH (value, values) {
+        json_set(assignments, is_for_all ? setting->string : value->string,
+                 cJSON_Duplicate(value, true));
+    }
+    cJSON_Delete(values);
+}
+
+bool is_idle_table(const cJSON *config, const cJSON *setting) {
+    return cJSON_IsArray(setting) && !cJSON_IsTrue(figure_at(config, "sendLatencyFaultEnable"));
 }
 
 cJSON *assignments_for(const scenario *plan, const cJSON *config) {
     cJSON *assignments = cJSON_CreateObject();
     JSON_EACH (setting, config) {
-        if (home_of_key(setting->string) == IN_CONFIG) {
-            json_set(assignments, setting->string, cJSON_Duplicate(setting, true));
-        } else {
+        if (home_of_key(setting->string) != IN_CONFIG) {
             assign_to_workloads(assignments, plan, setting);
+        } else if (!is_idle_table(config, setting)) {
+            json_set(assignments, setting->string, cJSON_Duplicate(setting, true));
         }
     }
     return assignments;

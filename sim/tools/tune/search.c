@@ -15,6 +15,9 @@ static size_t count_changes(const search_space *space, const cJSON *config) {
     size_t changes = 0;
     for (size_t i = 0; i < space->knob_count; i++) {
         const knob *dial = &space->knobs[i];
+        if (dial->kind == KNOB_EXTRA && !figure_at(config, EXTRA_SETTINGS[dial->index].name)) {
+            continue;
+        }
         int64_t value =
             dial->kind == KNOB_EXTRA
                 ? extra_whole(dial->index, figure_value(config, EXTRA_SETTINGS[dial->index].name))

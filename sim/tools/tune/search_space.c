@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "support/json_parts.h"
+#include "tools/study/application_traits.h"
 #include "tools/study/round_numbers.h"
 
 static const int64_t DURATIONS_MS[] = {0,     500,   1000,   2000,   3000,   5000,
@@ -43,6 +44,7 @@ static bool choose_extra(search_space *space, const scenario_list *plans, const 
     space->has_application_extras = true;
     for (size_t i = 0; i < plans->count; i++) {
         note_workloads(space, plans->items[i], extra);
+        space->most_attempts = later_us(space->most_attempts, scenario_most_tries(plans->items[i]));
     }
     return space->homes[home] ||
            problem_set(trouble, STATUS_BAD_INPUT,
@@ -202,6 +204,7 @@ static cJSON *settings_to_json(const search_space *space, const settings *chosen
             extra_add(keys, i, chosen->extras[i]);
         }
     }
+    drop_idle_waits(keys, space->most_attempts);
     complete_retry_waits(keys, space->homes[IN_RETRY]);
     return keys;
 }

@@ -27,6 +27,7 @@ typedef struct search_space {
     bool has_extra[EXTRA_COUNT];
     bool has_application_extras; /* of a retry or a breaker */
     bool has_mixed_applications;
+    int64_t most_attempts;                       /* of any present retry */
     int64_t error_lookup_ms[RMQ_MAX_LIST_ITEMS]; /* by row; 0 unless errors look that row up */
     bool is_searched[RMQ_MAX_LIST_ITEMS];
     bool has_mixed_tables;

@@ -8,7 +8,9 @@
 #include "tools/tune/tuning.h"
 #include "views/report/report.h"
 
-const char *const CONTENDER_KEYS[CONTENDER_COUNT] = {"present", "defaults", "strategyOff", "best"};
+const char *const CONTENDER_KEYS[CONTENDER_COUNT] = {
+    "present", "defaults",       "strategyOff", "noBreaker", "noRetry", "noRetryOfRejections",
+    "best",    "bestStrategyOff"};
 
 const char *const VERDICT_NAMES[] = {[VERDICT_BETTER] = "better",
                                      [VERDICT_NO_GAIN] = "noGain",
@@ -155,8 +157,10 @@ static void add_search(cJSON *report, const tuning *self) {
     cJSON_AddNumberToObject(search, "candidates", (double)self->search.tried.count);
     cJSON_AddNumberToObject(search, "runs", (double)self->bed.meter.done);
     for (contender who = PRESENT; who < CONTENDER_COUNT; who++) {
-        json_set(search, CONTENDER_KEYS[who],
-                 describe_point(self, searched_of(self, who), present));
+        if (!is_only_judged(who)) {
+            json_set(search, CONTENDER_KEYS[who],
+                     describe_point(self, searched_of(self, who), present));
+        }
     }
     cJSON *tried = cJSON_AddArrayToObject(search, "tried");
     VECTOR_EACH (const candidate, each, &self->search.tried) {
@@ -196,10 +200,6 @@ static void put_java_value(rmq_buffer *out, const cJSON *value) {
         }
         text_put(out, "}");
     }
-}
-
-static bool is_idle_table(const cJSON *config, const cJSON *setting) {
-    return cJSON_IsArray(setting) && !cJSON_IsTrue(figure_at(config, "sendLatencyFaultEnable"));
 }
 
 static cJSON *java_lines(const cJSON *config) {
@@ -242,9 +242,7 @@ static cJSON *assignment_lists(const scenario_list *plans, const cJSON *config) 
         cJSON *lines = cJSON_CreateArray();
         JSON_EACH (setting, assignments) {
             char *value = json_print(setting, JSON_EXACT);
-            if (!is_idle_table(config, setting)) {
-                json_add_line(lines, "%s=%s", setting->string, value);
-            }
+            json_add_line(lines, "%s=%s", setting->string, value);
             free(value);
         }
         cJSON_AddItemToArray(lists, lines);
@@ -313,6 +311,35 @@ static void warn_of_search(cJSON *warnings, const tuning *self) {
     }
 }
 
+/* The rows that isolate, and that were not searched or were looked up less than once a run. */
+static cJSON *untested_rows(const tuning *self, const cJSON *config) {
+    const assessment *own = latest_of(self, WINNER);
+    double runs = (double)(own->seeds.count * self->request->plans.count);
+    cJSON *indices = cJSON_CreateArray();
+    size_t row = 0;
+    JSON_EACH (duration, figure_at(config, "notAvailableDuration")) {
+        if (duration->valuedouble > 0 &&
+            (!self->space.is_searched[row] || own->lookups[row] < runs)) {
+            cJSON_AddItemToArray(indices, cJSON_CreateNumber((double)row));
+        }
+        row++;
+    }
+    return indices;
+}
+
+static void add_application_caveats(cJSON *report, cJSON *warnings, const tuning *self) {
+    const cJSON *config = figure_at(report, "recommended");
+    if (cJSON_IsTrue(figure_at(config, "sendLatencyFaultEnable")) &&
+        !self->space.present->latency_strategy) {
+        json_set(report, "untestedRows", untested_rows(self, config));
+    }
+    json_set(report, "rivals", describe_rivals(self, advised(self)));
+    json_set(report, "limits", cJSON_Duplicate(self->bed.limits, true));
+    JSON_EACH (text, latest_of(self, advised(self))->warnings) {
+        json_add_line(warnings, "%s", text->valuestring);
+    }
+}
+
 cJSON *tune_report(const tuning *self) {
     contender advice = advised(self);
     cJSON *config = advice == WINNER
@@ -346,9 +373,14 @@ cJSON *tune_report(const tuning *self) {
                             (double)latest_of(self, PRESENT)->seeds.first);
     cJSON_AddNumberToObject(judged, "seeds", (double)latest_of(self, PRESENT)->seeds.count);
     for (contender who = PRESENT; who < CONTENDER_COUNT; who++) {
-        json_set(judged, CONTENDER_KEYS[who], describe_contender(self, who));
+        if (!is_only_judged(who) || (self->configs[who] && self->verdict != VERDICT_UNJUDGED)) {
+            json_set(judged, CONTENDER_KEYS[who], describe_contender(self, who));
+        }
     }
     add_search(report, self);
+    if (self->bed.limits) {
+        add_application_caveats(report, warnings, self);
+    }
     json_set(report, "warnings", warnings);
     return report;
 }

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 
 #include "support/json_parts.h"
+#include "tools/study/caveats.h"
 #include "tools/study/measure.h"
 #include "tools/tune/tuning.h"
 
@@ -16,8 +17,11 @@ static const char *const HEADLINES[VERDICT_COUNT] = {
         "Interrupted. This is the best so far, and it has not been judged on unseen seeds."};
 
 static const char *label_of(const cJSON *report, size_t who) {
-    static const char *const LABELS[CONTENDER_COUNT] = {"present settings", "release's tables",
-                                                        "strategy off", "best found"};
+    static const char *const LABELS[CONTENDER_COUNT] = {
+        "present settings", "release's tables",
+        "strategy off",     "no breaker",
+        "no retry",         "retry ignores CallNotPermittedException",
+        "best found",       "the same, strategy off"};
     return who == WINNER && cJSON_IsTrue(figure_at(report, "changed")) ? "recommended"
                                                                        : LABELS[who];
 }
@@ -92,10 +96,9 @@ static void put_tables(rmq_buffer *out, const cJSON *report) {
 }
 
 static void put_application_advice(rmq_buffer *out, const cJSON *report) {
-    if (!figure_at(report, "resilience4j")) {
-        return;
+    if (json_size_at(report, "resilience4j") > 0) {
+        text_put(out, "\nIn application.properties, with your instance's NAME\n");
     }
-    text_put(out, "\nIn application.properties, with your instance's NAME\n");
     JSON_EACH (line, figure_at(report, "resilience4j")) {
         text_put(out, "  %s\n", line->valuestring);
     }
@@ -112,9 +115,73 @@ static void put_application_advice(rmq_buffer *out, const cJSON *report) {
     }
 }
 
+static void put_untested_rows(rmq_buffer *out, const cJSON *report) {
+    cJSON *lines = cJSON_CreateArray();
+    JSON_EACH (index, figure_at(report, "untestedRows")) {
+        const cJSON *row = json_item_at(report, "rows", (size_t)index->valuedouble);
+        json_add_line(lines, "a reply that takes %s%s isolates its broker for %s",
+                      millis_text(row, "latencyMax").text,
+                      figure_at(row, "errorsLookUp") ? ", or an error," : "",
+                      millis_text(row, "notAvailableDuration").text);
+    }
+    json_put_lines(
+        out,
+        "The strategy is off now. Switching it on brings these rows into force untested, since "
+        "your faults\n"
+        "hardly reach them. Add a fault that does, such as a short pause, and tune again.",
+        lines);
+    cJSON_Delete(lines);
+}
+
+static void put_gaps(rmq_buffer *line, const cJSON *report, const cJSON *rival, const char *side) {
+    const cJSON *own = figure_at(figure_at(report, "judged"), json_text_at(rival, "settings"));
+    const cJSON *advice = figure_at(
+        report, cJSON_IsTrue(figure_at(report, "changed")) ? "judged.best" : "judged.present");
+    JSON_EACH (label, figure_at(rival, side)) {
+        if (label == figure_at(rival, side)->child) {
+            text_put(line, " It has %s", side);
+        }
+        text_put(line, " %s (%s against %s)%s", label->valuestring,
+                 figure_text(json_figure_at(figure_at(own, "figures"), label->valuestring)).text,
+                 figure_text(json_figure_at(figure_at(advice, "figures"), label->valuestring)).text,
+                 label->next ? "," : ".");
+    }
+}
+
+static void put_rivals(rmq_buffer *out, const cJSON *report) {
+    cJSON *lines = cJSON_CreateArray();
+    JSON_EACH (rival, figure_at(report, "rivals")) {
+        size_t who = FIRST_REMOVAL;
+        while (who < WINNER && strcmp(CONTENDER_KEYS[who], json_text_at(rival, "settings")) != 0) {
+            who++;
+        }
+        rmq_buffer line = EMPTY_BUFFER;
+        text_put(&line, "\"%s\" is better than the advice%s.", label_of(report, who),
+                 cJSON_IsTrue(figure_at(rival, "betterByAim"))
+                     ? ""
+                     : " in part, though not by the aim as a whole");
+        put_gaps(&line, report, rival, "lower");
+        put_gaps(&line, report, rival, "higher");
+        json_add_line(lines, "%s", rmq_buffer_text(&line));
+        rmq_buffer_free(&line);
+    }
+    json_put_lines(out, "Consider a simpler change to the present settings", lines);
+    cJSON_Delete(lines);
+}
+
+static void put_application_caveats(rmq_buffer *out, const cJSON *report) {
+    put_rivals(out, report);
+    text_put(out, "\n");
+    text_put_wrapped(out, "",
+                     "The advice was tried only on the faults given, varied in time and length. "
+                     "Under other faults it may do harm.");
+    caveats_put_limits(out, report);
+}
+
 static void put_advice(rmq_buffer *out, const cJSON *report) {
     if (cJSON_IsTrue(figure_at(report, "recommended.sendLatencyFaultEnable"))) {
         put_tables(out, report);
+        put_untested_rows(out, report);
     }
     if (cJSON_IsTrue(figure_at(report, "changed"))) {
         text_put(out, "\nBefore producer.start()\n");
@@ -144,6 +211,9 @@ static void put_judgement(rmq_buffer *out, const cJSON *report) {
     JSON_EACH (figure, figure_at(judged, "present.figures")) {
         for (size_t who = 0; who < CONTENDER_COUNT; who++) {
             const cJSON *entry = figure_at(judged, CONTENDER_KEYS[who]);
+            if (!entry) {
+                continue;
+            }
             table_add_row(&rows, who == PRESENT ? figure->string : "", "%s", label_of(report, who));
             table_add(
                 &rows, "%s",
@@ -175,21 +245,29 @@ static void put_scenarios(rmq_buffer *out, const cJSON *report) {
     table_finish(&rows, out);
 }
 
-/* The values of the retry and the breaker, in the order of the advice. No cell if it has none. */
-static void add_application_cell(table *rows, const cJSON *config) {
-    rmq_buffer values = EMPTY_BUFFER;
-    JSON_EACH (setting, config) {
-        if (cJSON_IsNumber(setting) && home_of_key(setting->string) != IN_CONFIG) {
-            text_put(&values, "%s%g", values.size ? " " : "", setting->valuedouble);
+static bool has_column(const cJSON *report, const extra_setting *setting) {
+    JSON_EACH (point, figure_at(report, "front")) {
+        if (setting->heading && figure_at(figure_at(point, "config"), setting->name)) {
+            return true;
         }
     }
-    if (values.size > 0) {
-        table_add(rows, "%s", rmq_buffer_text(&values));
-    }
-    rmq_buffer_free(&values);
+    return false;
 }
 
-static void add_front_row(table *rows, const cJSON *point, const char *remark) {
+static void add_application_cells(table *rows, const cJSON *report, const cJSON *config) {
+    for (size_t i = 0; i < EXTRA_COUNT; i++) {
+        const extra_setting *setting = &EXTRA_SETTINGS[i];
+        if (has_column(report, setting)) {
+            bool is_time = setting->unit == AS_MILLIS && figure_at(config, setting->name);
+            table_add(rows, "%s",
+                      is_time ? millis_text(config, setting->name).text
+                              : figure_text(json_figure_at(config, setting->name)).text);
+        }
+    }
+}
+
+static void add_front_row(table *rows, const cJSON *report, const cJSON *point,
+                          const char *remark) {
     rmq_buffer durations = EMPTY_BUFFER;
     JSON_EACH (duration, figure_at(point, "config.notAvailableDuration")) {
         text_put(&durations, "%s%s", durations.size ? " " : "", millis_text(duration, "").text);
@@ -202,7 +280,7 @@ static void add_front_row(table *rows, const cJSON *point, const char *remark) {
               cJSON_IsTrue(figure_at(point, "config.sendLatencyFaultEnable"))
                   ? rmq_buffer_text(&durations)
                   : "strategy off");
-    add_application_cell(rows, figure_at(point, "config"));
+    add_application_cells(rows, report, figure_at(point, "config"));
     table_add(rows, "%s", remark);
     rmq_buffer_free(&durations);
 }
@@ -213,19 +291,26 @@ static void put_front(rmq_buffer *out, const cJSON *report) {
         return;
     }
     size_t stride = (count + SHOWN_FRONT_POINTS - 1) / SHOWN_FRONT_POINTS;
-    bool has_application = figure_at(report, "resilience4j") != NULL;
-    table rows = {.alignment = has_application ? "rrrlll" : "rrrll"};
+    char alignment[EXTRA_COUNT + sizeof "rrrll"] = "rrrl";
+    table rows = {.alignment = alignment};
     table_add(&rows, "%s", is_on_requests(report) ? "not ok" : "failed");
-    table_add_headings(&rows, has_application
-                                  ? "p99 ms|needless ms|notAvailableDuration|Resilience4j|"
-                                  : "p99 ms|needless ms|notAvailableDuration|");
+    table_add_headings(&rows, "p99 ms|needless ms|notAvailableDuration");
+    for (size_t i = 0; i < EXTRA_COUNT; i++) {
+        if (has_column(report, &EXTRA_SETTINGS[i])) {
+            alignment[rows.cells.count] = 'r';
+            table_add(&rows, "%s", EXTRA_SETTINGS[i].heading);
+        }
+    }
+    alignment[rows.cells.count] = 'l';
+    table_add(&rows, "%s", "");
     const cJSON *best = figure_at(report, "judged.best.config");
     size_t index = 0;
     JSON_EACH (point, figure_at(report, "front")) {
         if (cJSON_Compare(figure_at(point, "config"), best, true)) {
-            add_front_row(&rows, point, label_of(report, WINNER));
+            add_front_row(&rows, report, point, label_of(report, WINNER));
         } else if (index % stride == 0 || !point->next) {
-            add_front_row(&rows, point, json_size_at(point, "unmet") ? "breaks a constraint" : "");
+            add_front_row(&rows, report, point,
+                          json_size_at(point, "unmet") ? "breaks a constraint" : "");
         }
         index++;
     }
@@ -243,6 +328,9 @@ void tune_put_text(rmq_buffer *out, const cJSON *report) {
     }
     json_put_lines(out, "Settings that come closer to the aim were ruled out by",
                    figure_at(report, "binding"));
+    if (figure_at(report, "limits")) {
+        put_application_caveats(out, report);
+    }
     put_advice(out, report);
     put_judgement(out, report);
     if (json_size_at(report, "scenarios") > 1) {
@@ -272,14 +360,17 @@ void tune_plot(const cJSON *report, plot_folder *folder) {
         }
     }
     plot_begin_table(&figure, "named", HEADINGS);
-    for (size_t who = 0; who < CONTENDER_COUNT; who++) {
-        labels[who] = label_of(report, who);
-        plot_point(&figure, figure_at(figure_at(report, "search"), CONTENDER_KEYS[who]));
+    size_t count = 0;
+    for (contender who = PRESENT; who < CONTENDER_COUNT; who++) {
+        if (!is_only_judged(who)) {
+            labels[count++] = label_of(report, who);
+            plot_point(&figure, figure_at(figure_at(report, "search"), CONTENDER_KEYS[who]));
+        }
     }
     if (is_on_requests(report)) {
         static const char *const MEASURES[] = {"requests not ok in a run", "p99 of requests, ms"};
         plot_set_texts(&figure, "measure", MEASURES, RMQ_COUNT(MEASURES), 40);
     }
-    plot_set_texts(&figure, "contender", labels, CONTENDER_COUNT, 24);
+    plot_set_texts(&figure, "contender", labels, count, 24);
     plot_save(&figure, folder, NULL);
 }

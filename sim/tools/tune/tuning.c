@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "support/json_parts.h"
+#include "tools/study/application_traits.h"
 #include "tools/study/measure.h"
 
 enum { BOLD_FINALISTS = 3, FINALISTS = 5, PROBES = 2 };
@@ -13,9 +14,25 @@ enum { FINAL_SEEDS = 3, JUDGING_SEEDS = 5 };
 /* A search ends among near copies of its best, which would fill the final with one idea. */
 static const double ALIKE_DISTANCE = 0.02;
 
+/* Whoever asks for the application's settings did not ask for tables, which bring their own risks.
+ */
+static bool must_justify_strategy(const search_space *space) {
+    return space->has_application_extras && !space->present->latency_strategy;
+}
+
 size_t tune_run_count(const tune_request *request) {
-    size_t rounds = WINNER + PROBES * FINAL_SEEDS + request->budget +
-                    (size_t)(FINALISTS + 1) * FINAL_SEEDS + (size_t)CONTENDER_COUNT * JUDGING_SEEDS;
+    size_t judged = FIRST_REMOVAL + 1;
+    for (contender each = FIRST_REMOVAL; each < WINNER; each++) {
+        cJSON *config = removal_config(&request->plans, each);
+        judged += config != NULL;
+        cJSON_Delete(config);
+    }
+    search_space space;
+    bool doubts = space_init(&space, &request->plans, request->extras, &(problem){0}) &&
+                  must_justify_strategy(&space);
+    size_t rounds = FIRST_REMOVAL + PROBES * FINAL_SEEDS + request->budget +
+                    (size_t)(FINALISTS + 1) * FINAL_SEEDS + judged * JUDGING_SEEDS +
+                    (doubts ? 1 + JUDGING_SEEDS : 0);
     return (1 + rounds * request->seeds) * request->plans.count;
 }
 
@@ -23,9 +40,11 @@ static bool prepare(tuning *self, problem *trouble) {
     const tune_request *request = self->request;
     bool has_requests = false;
     bool has_transactions = false;
+    bool has_application = false;
     for (size_t i = 0; i < request->plans.count; i++) {
         has_requests |= request->plans.items[i]->has_managed_requests;
         has_transactions |= request->plans.items[i]->has_transactions;
+        has_application |= scenario_has_application(request->plans.items[i]);
     }
     if (!goal_read(&self->aim, has_requests, request->objective, &request->constraints, trouble) ||
         !space_init(&self->space, &request->plans, request->extras, trouble)) {
@@ -39,13 +58,20 @@ static bool prepare(tuning *self, problem *trouble) {
             }
         }
     }
-    self->bed = (test_bed){&request->plans,  &self->aim,
-                           request->workers, progress_begin("tune", tune_run_count(request)),
-                           trouble,          cJSON_CreateArray()};
+    self->bed = (test_bed){&request->plans,
+                           &self->aim,
+                           request->workers,
+                           progress_begin("tune", tune_run_count(request)),
+                           trouble,
+                           cJSON_CreateArray(),
+                           has_application ? cJSON_CreateArray() : NULL};
     self->search = (table_search){
         &self->bed, &self->space, {0, request->seeds}, &self->searched[PRESENT], request->budget};
     self->configs[DEFAULTS] = space_default_config(&self->space);
     self->configs[STRATEGY_OFF] = space_present_config(&self->space, false);
+    for (contender each = FIRST_REMOVAL; each < WINNER; each++) {
+        self->configs[each] = removal_config(&request->plans, each);
+    }
     return trouble->status == STATUS_OK;
 }
 
@@ -114,7 +140,7 @@ static bool waive_expected_harm(tuning *self) {
 }
 
 static bool measure_references(tuning *self) {
-    for (contender each = PRESENT; each < WINNER; each++) {
+    for (contender each = PRESENT; each < FIRST_REMOVAL; each++) {
         if (!assess(&self->bed, self->configs[each], self->search.seeds, &self->searched[each])) {
             return false;
         }
@@ -246,38 +272,62 @@ static tune_verdict verdict_on(const goal *aim, const assessment *own, const ass
     if (breaks_one) {
         return VERDICT_BREAKS_A_CONSTRAINT;
     }
-    sample gain = {0};
-    for (size_t seed = 0; seed < own->seeds.count; seed++) {
-        sample_add(&gain, goal_objective(aim, &present->by_seed[seed]) -
-                              goal_objective(aim, &own->by_seed[seed]));
-    }
-    bool is_real =
-        gain.mean > sample_margin(&gain) && goal_is_worth_a_change(aim, gain.mean, &present->means);
     bool mends_one =
         assessment_violation(own, aim, present) < assessment_violation(present, aim, present);
-    return is_real || mends_one ? VERDICT_BETTER : VERDICT_NO_GAIN;
+    return mends_one || assessment_gains(own, present, aim) ? VERDICT_BETTER : VERDICT_NO_GAIN;
+}
+
+/* The winner gives way to its own settings with the strategy off, unless it beats them. */
+static bool justify_strategy(tuning *self) {
+    cJSON **config = &self->configs[WINNER_WITHOUT_STRATEGY];
+    assessment *judged = &self->judged[WINNER_WITHOUT_STRATEGY];
+    if (!*config ||
+        assessment_beats(&self->judged[WINNER], judged, &self->aim, &self->judged[PRESENT])) {
+        return true;
+    }
+    if (!assess(&self->bed, *config, self->search.seeds, &self->without_strategy.measured)) {
+        return false;
+    }
+    self->winner = &self->without_strategy;
+    self->without_strategy.config = *config;
+    *config = NULL;
+    assessment_free(&self->judged[WINNER]);
+    self->judged[WINNER] = *judged;
+    *judged = (assessment){0};
+    return true;
 }
 
 static void judge(tuning *self) {
     seed_range unseen = {final_seeds(self).count, JUDGING_SEEDS * self->request->seeds};
-    self->configs[WINNER] = cJSON_Duplicate(self->winner->config, true);
+    const cJSON *best = self->winner->config;
+    self->configs[WINNER] = cJSON_Duplicate(best, true);
+    if (must_justify_strategy(&self->space) &&
+        cJSON_IsTrue(figure_at(best, "sendLatencyFaultEnable"))) {
+        self->configs[WINNER_WITHOUT_STRATEGY] = space_without_strategy(&self->space, best);
+    }
     for (contender each = PRESENT; each < CONTENDER_COUNT; each++) {
-        if (!assess(&self->bed, self->configs[each], unseen, &self->judged[each])) {
+        bool applies = self->configs[each] || each == PRESENT;
+        if (applies && !assess(&self->bed, self->configs[each], unseen, &self->judged[each])) {
             return;
         }
     }
-    self->verdict = verdict_on(&self->aim, &self->judged[WINNER], &self->judged[PRESENT]);
+    if (justify_strategy(self)) {
+        self->verdict = verdict_on(&self->aim, &self->judged[WINNER], &self->judged[PRESENT]);
+    }
 }
 
 static void tuning_free(tuning *self) {
     for (contender each = PRESENT; each < CONTENDER_COUNT; each++) {
         cJSON_Delete(self->configs[each]);
         assessment_free(&self->judged[each]);
-        if (each < WINNER) {
+        if (each < FIRST_REMOVAL) {
             assessment_free(&self->searched[each]);
         }
     }
+    cJSON_Delete(self->without_strategy.config);
+    assessment_free(&self->without_strategy.measured);
     cJSON_Delete(self->bed.waived);
+    cJSON_Delete(self->bed.limits);
     search_free(&self->search);
     goal_free(&self->aim);
     free(self);

@@ -20,7 +20,20 @@ typedef struct tune_request {
     size_t workers;
 } tune_request;
 
-typedef enum contender { PRESENT, DEFAULTS, STRATEGY_OFF, WINNER, CONTENDER_COUNT } contender;
+typedef enum contender {
+    PRESENT,
+    DEFAULTS,
+    STRATEGY_OFF,
+    /* The present settings less a part of the application. Only judged, and only if it has that
+       part. */
+    NO_BREAKER,
+    NO_RETRY,
+    NO_RETRY_OF_REJECTIONS,
+    WINNER,
+    WINNER_WITHOUT_STRATEGY, /* only judged, and only if switching the strategy on has to pay */
+    CONTENDER_COUNT,
+    FIRST_REMOVAL = NO_BREAKER
+} contender;
 
 typedef enum tune_verdict {
     VERDICT_BETTER,
@@ -37,8 +50,9 @@ typedef struct tuning {
     test_bed bed;
     table_search search;
     cJSON *configs[CONTENDER_COUNT];
-    assessment searched[WINNER]; /* the references, on the search's seeds */
+    assessment searched[FIRST_REMOVAL]; /* the references, on the search's seeds */
     const candidate *winner;
+    candidate without_strategy;         /* the winner, once it has had to give the strategy up */
     assessment judged[CONTENDER_COUNT]; /* on unseen seeds */
     tune_verdict verdict;
 } tuning;
@@ -48,6 +62,17 @@ size_t tune_run_count(const tune_request *request);
 /* The report that `tune --json` prints, which the caller deletes. NULL on failure, or early Ctrl-C.
  */
 cJSON *tune(const tune_request *request, problem *trouble);
+
+static inline bool is_only_judged(contender who) {
+    return who >= FIRST_REMOVAL && who != WINNER;
+}
+
+/* removals.c */
+/* The keys that make it, which the caller deletes. NULL if no workload has what it removes. */
+cJSON *removal_config(const scenario_list *plans, contender who);
+
+/* The report's rivals[]: the removals that were judged and beat the advice, or deliver more. */
+cJSON *describe_rivals(const tuning *self, contender advice);
 
 /* tune_report.c */
 extern const char *const CONTENDER_KEYS[CONTENDER_COUNT];
