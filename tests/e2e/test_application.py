@@ -132,6 +132,15 @@ class Application(Case):
         self.assertEqual(report["attempts"]["total"], 5)
         self.assertIn("`autoBatch` has no effect on it", report["warnings"][0]["text"])
 
+    def test_a_batch_is_held_for_its_delay_and_at_most_one_sleep_of_its_guard(self):
+        case = scenario(
+            cluster=ONE_BROKER,
+            producer={"client": "5.3.3", "config": {"autoBatch": True}},
+            workload={"rate": 7},
+        )
+        latency = self.report(case)["latencyMs"]
+        self.assertTrue(9 + 10 <= latency["p50"] <= latency["max"] <= 15 + 10, latency)
+
     def test_each_member_of_an_automatic_batch_is_a_send_with_its_own_copy(self):
         case = plan(count=12, threads=4, config={"autoBatch": True})
         report, rows = self.report_and_sends(case, "--client", "5.3.3")

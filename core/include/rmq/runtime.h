@@ -54,6 +54,8 @@ typedef struct rmq_runtime_options {
     rmq_workspace *workspace; /* optional */
     /* A sync wait is over when it is due: a reply that comes during the overshoot is too late. */
     bool overshoot_takes_no_reply;
+    /* The guards of automatic batches, which sleep for milliseconds, wake without it. */
+    bool overshoot_spares_batches;
 } rmq_runtime_options;
 
 /* NULL when memory runs out or a required option is missing. */

@@ -11,13 +11,18 @@ static int64_t sleep_ms_of(const rmq_accumulator *accumulator) {
 }
 
 /* When the two are due together, they wake in the order in which they took up that beat. */
-static void arm(rmq_batch_guard *guard) {
+static void start_timer(rmq_batch_guard *guard) {
     rmq_runtime *runtime = guard->accumulator->runtime;
-    rmq_batch_guard *second = &guard->accumulator->guards[guard->accumulator->later_guard];
     rmq_timer_start(runtime, &guard->timer, guard->due_us, begin_round);
+    guard->timer.overshot = runtime->options.overshoot_spares_batches;
+}
+
+static void arm(rmq_batch_guard *guard) {
+    rmq_batch_guard *second = &guard->accumulator->guards[guard->accumulator->later_guard];
+    start_timer(guard);
     if (guard != second && second->due_us == guard->due_us &&
         rmq_heap_is_armed(&second->timer.node)) {
-        rmq_timer_start(runtime, &second->timer, second->due_us, begin_round);
+        start_timer(second);
     }
 }
 
@@ -107,7 +112,8 @@ static void catch_up(rmq_batch_guard *guard) {
     if (guard->due_us > runtime->now_us) {
         return;
     }
-    int64_t late_us = host->timer_overshoot_us ? host->timer_overshoot_us(host->context) : 0;
+    bool is_late = host->timer_overshoot_us && !runtime->options.overshoot_spares_batches;
+    int64_t late_us = is_late ? host->timer_overshoot_us(host->context) : 0;
     int64_t period_us = sleep_ms_of(guard->accumulator) * 1000 + late_us;
     int64_t passed_us = runtime->now_us - (guard->due_us + late_us);
     guard->due_us += passed_us < 0 ? 0 : (passed_us / period_us + 1) * period_us;

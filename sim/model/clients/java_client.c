@@ -121,7 +121,9 @@ void client_start(client *own) {
         .workspace = own->commons->workspace,
         /* A wait for a slave ends with the client's, by default, and the real client then gives up.
          */
-        .overshoot_takes_no_reply = own->view.record->plan->has_replicas};
+        .overshoot_takes_no_reply = own->view.record->plan->has_replicas,
+        /* It was recorded of timeouts, and would be several times a guard's whole sleep. */
+        .overshoot_spares_batches = true};
     memcpy(options.ip, own->self->ip, sizeof options.ip);
     (void)snprintf(config.name_servers, sizeof config.name_servers, "%s",
                    own->commons->name_servers);

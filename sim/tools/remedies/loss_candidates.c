@@ -90,7 +90,7 @@ static int traits_of(const scenario *plan, const broker_spec *broker) {
         traits |= WAITS_FOR_SLAVE;
     }
     VECTOR_EACH (const fault_spec, fault, &plan->faults) {
-        bool promotes = fault->kind == FAULT_SWITCH_MASTER &&
+        bool promotes = FAULT_TRAITS[fault->kind].picks_master &&
                         fault_affects_broker(plan, fault, (size_t)(broker - plan->brokers.items));
         traits |= promotes && broker->replica_count == 2 ? PROMOTES_ONLY_SLAVE : 0;
     }

@@ -42,9 +42,6 @@ static const char *key_of_every_broker(const char *path) {
 
 /* It is put as an expectation, whose check knows the report and suggests near names. */
 bool check_figure_path(const scenario *plan, const char *path, problem *trouble) {
-    if (strcmp(path, REQUESTS_NOT_OK) == 0) {
-        return true;
-    }
     const char *key = key_of_every_broker(path);
     char *own_path =
         key ? text_format("brokers.%s.%s", broker_name(plan, 0), key) : must_copy(path);
@@ -72,9 +69,6 @@ double measured_figure(const cJSON *report, const char *path) {
     double value;
     if (figure_of_events(report, path, &value)) {
         return value;
-    }
-    if (strcmp(path, REQUESTS_NOT_OK) == 0) {
-        return figure_value(report, "requests.total") - figure_value(report, "requests.ok");
     }
     if (!key) {
         return is_unmeasured(report, path) ? NAN : figure_value(report, path);

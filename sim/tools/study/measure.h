@@ -21,10 +21,7 @@ cJSON *measure_scenario(const cJSON *source, const char *file, run_listener *lis
 cJSON *measure_within_limits(const cJSON *source, const char *file, run_listener *listeners,
                              bool *is_overrun, problem *trouble);
 
-/*
- * A figure's path is as in an expectation; beyond that, "brokers.*.KEY" is the sum over brokers,
- * and REQUESTS_NOT_OK that of the failed, rejected and outboxed requests.
- */
+/* A figure's path is as in an expectation, or "brokers.*.KEY" for the sum over brokers. */
 bool check_figure_path(const scenario *plan, const char *path, problem *trouble);
 
 /* Whether the scenario lacks that figure only because it has no transactions. */
