@@ -69,6 +69,10 @@ class Application(Case):
         self.assert_requests(report, total=100, ok=42, rejected=58, backlogFull=58, late=41)
         self.assertLessEqual(report["requests"]["latencyMs"]["max"], 300)
 
+    def test_a_backlog_is_worked_off_after_its_workload_has_ended(self):
+        report = self.report(plan(cluster=SLOW, rate=100, to="1s", backlog=100))
+        self.assert_requests(report, total=100, ok=100, rejected=0)
+
     def test_an_open_breaker_makes_no_send_until_its_wait_is_over(self):
         breaker = {"slidingWindowSize": 4, "waitDurationInOpenState": "10s"}
         case = plan(refusal(length="5s"), rate=10, threads=2, circuitBreaker=breaker)

@@ -95,8 +95,10 @@ bool application_has_more_to_send(const application *app) {
     int64_t now_us = process_now_us(app->self);
     for (size_t i = 0; i < driver_count(app); i++) {
         const driver *work = &app->drivers[i];
-        if (driver_may_start(work, now_us) || (now_us < app->record->plan->duration_us &&
-                                               work->course && course_has_outboxed(work->course))) {
+        bool has_waiting =
+            work->backlog.first || (work->course && course_has_outboxed(work->course));
+        if (driver_may_start(work, now_us) ||
+            (has_waiting && now_us < app->record->plan->duration_us)) {
             return true;
         }
     }

@@ -167,7 +167,8 @@ static void place_request(driver *work, request_record *request) {
 /* Without a limit, arrivals are drawn only as threads take them, so a backlog costs no memory. */
 static void serve_arrivals(task *arrival) {
     driver *work = RMQ_OWNER(arrival, driver, arrival);
-    while (work->backlog.first && work->idle.count > 0 && now_us(work) < work->workload->to_us) {
+    while (work->backlog.first && work->idle.count > 0 &&
+           now_us(work) < work->app->record->plan->duration_us) {
         place_request(work, RMQ_OWNER(rmq_list_take(&work->backlog), request_record, link));
     }
     while ((work->idle.count > 0 || work->workload->backlog != NO_BACKLOG_LIMIT) &&
@@ -182,17 +183,17 @@ static void serve_arrivals(task *arrival) {
     }
 }
 
-/* It has waited until the workload ended or its process did. One that came after that has not. */
-static void miss(driver *work, request_record *request) {
+/* One that came after `given_up_us` has not waited at all. */
+static void miss(driver *work, request_record *request, int64_t given_up_us) {
     course_turn_away(work->course, request, OBSTACLE_NO_THREAD,
-                     later_us(request->arrival_us, work->halted_us));
+                     later_us(request->arrival_us, given_up_us));
 }
 
 static void miss_arrivals_before(driver *work, int64_t until_us) {
     while (work->has_arrivals && arrival_us(work) < until_us &&
            driver_may_start(work, arrival_us(work))) {
         if (work->course) {
-            miss(work, open_request(work, arrival_us(work)));
+            miss(work, open_request(work, arrival_us(work)), work->halted_us);
         } else {
             recorder_arrival_missed(work->app->record, work->app->who, work->workload,
                                     arrival_us(work));
@@ -254,7 +255,8 @@ void driver_halt(driver *work, bool is_orderly) {
         work->is_running ? earlier_us(now_us(work), work->workload->to_us) : work->halted_us;
     work->is_running = false;
     while (work->backlog.first) {
-        miss(work, RMQ_OWNER(rmq_list_take(&work->backlog), request_record, link));
+        miss(work, RMQ_OWNER(rmq_list_take(&work->backlog), request_record, link),
+             earlier_us(now_us(work), work->app->record->plan->duration_us));
     }
     if (work->course) {
         course_halt(work->course, is_orderly);
