@@ -1,4 +1,4 @@
-"""The backlog, deadline, retry, breaker and outbox, in runs whose figures are worked out on paper."""
+"""The backlog, deadline, retry, breaker and outbox, with figures worked out on paper."""
 
 import unittest
 
