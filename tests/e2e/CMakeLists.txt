@@ -16,6 +16,7 @@ target_link_libraries(rmqsim_with_bugs PRIVATE rmqsim_lib)
 target_link_options(rmqsim_with_bugs PRIVATE
   "LINKER:--wrap=rmq_producer_send,--wrap=rmq_producer_create,--wrap=store_append"
   "LINKER:--wrap=replica_take_role,--wrap=replica_cut,--wrap=sync_set_has"
-  "LINKER:--wrap=dledger_quorum_offset,--wrap=half_store_trim")
+  "LINKER:--wrap=dledger_quorum_offset"
+  "LINKER:--wrap=half_store_trim,--wrap=half_store_free_decided")
 
 add_python_suites(e2e)

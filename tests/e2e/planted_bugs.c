@@ -19,6 +19,7 @@ __typeof__(replica_cut) __real_replica_cut, __wrap_replica_cut;
 __typeof__(sync_set_has) __real_sync_set_has, __wrap_sync_set_has;
 __typeof__(dledger_quorum_offset) __real_dledger_quorum_offset, __wrap_dledger_quorum_offset;
 __typeof__(half_store_trim) __real_half_store_trim, __wrap_half_store_trim;
+__typeof__(half_store_trim) __real_half_store_free_decided, __wrap_half_store_free_decided;
 
 static void (*callers_on_result)(void *context, const rmq_result *result);
 
@@ -99,6 +100,12 @@ void __wrap_half_store_trim(half_store *store, int64_t now_us) {
         store->kept_count = store->halves.count;
     } else {
         __real_half_store_trim(store, now_us);
+    }
+}
+
+void __wrap_half_store_free_decided(half_store *store, int64_t now_us) {
+    if (!is_planted("never-trims")) {
+        __real_half_store_free_decided(store, now_us);
     }
 }
 // NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming)

@@ -37,7 +37,7 @@ static half_entry *add_entry(transaction_service *own, half_entry entry) {
 
 void half_enqueue(send_request *request) {
     transaction_service *own = request->at->transactions;
-    half_store_trim_if_grown(own->store, request->stored_us);
+    half_store_tidy(own->store, request->stored_us);
     half_message *message = half_message_create(&own->store->heap, request);
     request->queue_offset = own->ends.half++;
     message->facts.first = own->host->copy ? request->place : (log_place){own->store->number};

@@ -30,8 +30,11 @@ queue_offsets half_store_ends(const half_store *store, int rank) {
 /* Most that are sought are among the last. */
 half_entry *half_store_find(const half_store *store, int rank, int64_t log_offset) {
     size_t high = store->halves.count;
-    size_t low =
-        high > 16 && store->halves.items[high - 16].log_offset <= log_offset ? high - 16 : 0;
+    size_t back = 8;
+    while (back < high && store->halves.items[high - back].log_offset > log_offset) {
+        back *= 4;
+    }
+    size_t low = back < high ? high - back : 0;
     while (low < high) {
         size_t middle = (low + high) / 2;
         half_entry *half = &store->halves.items[middle];
@@ -109,6 +112,18 @@ static void let_go(half_store *store, half_entry *half) {
     half->message = NULL;
 }
 
+void half_store_free_decided(half_store *store, int64_t now_us) {
+    for (; store->next_decided < store->decided.count; store->next_decided++) {
+        half_entry *half = &store->halves.items[store->decided.items[store->next_decided]];
+        if (!is_certain(store, &half->op, now_us)) {
+            return;
+        }
+        if (half->message && half->message->immunity_ms == NO_IMMUNITY) {
+            let_go(store, half);
+        }
+    }
+}
+
 static void trim_halves(half_store *store, int64_t now_us) {
     size_t kept = 0;
     int64_t ops_before = 0;
@@ -143,6 +158,7 @@ static void trim_ops(half_store *store, int64_t now_us) {
 }
 
 void half_store_trim(half_store *store, int64_t now_us) {
+    store->next_decided = store->decided.count = 0;
     trim_halves(store, now_us);
     trim_ops(store, now_us);
 }
@@ -173,5 +189,6 @@ void half_store_conclude(half_store *store) {
 void half_store_free(half_store *store) {
     free(store->halves.items);
     free(store->ops.items);
+    free(store->decided.items);
     half_heap_free(&store->heap);
 }

@@ -53,7 +53,9 @@ typedef struct half_store {
     int master_rank;                   /* of the last to come to office */
     address_text master_address;
     int open_rounds;
-    size_t kept_count; /* of halves, by the last trimming */
+    size_t kept_count;      /* of halves, by the last trimming */
+    VECTOR(size_t) decided; /* the indexes of those that have got an op since then */
+    size_t next_decided;
     half_heap heap;
 } half_store;
 
@@ -71,7 +73,12 @@ void half_store_release(half_store *store, half_message *message);
 
 void half_store_trim(half_store *store, int64_t now_us);
 
-static inline void half_store_trim_if_grown(half_store *store, int64_t now_us) {
+/* The quick part of that: it frees the messages of the newly decided while they are in the cache.
+ */
+void half_store_free_decided(half_store *store, int64_t now_us);
+
+static inline void half_store_tidy(half_store *store, int64_t now_us) {
+    half_store_free_decided(store, now_us);
     if (store->halves.count > 2 * store->kept_count + 64) {
         half_store_trim(store, now_us);
     }

@@ -18,6 +18,7 @@ static void write_op(transaction_service *own, const decided_half *halves, size_
         half_entry *half = half_store_find(own->store, own->rank, halves[i].log_offset);
         if (half && op.offset >= own->consumed.op) {
             half->op = op;
+            *VECTOR_ADD(&own->store->decided) = (size_t)(half - own->store->halves.items);
         }
     }
     *VECTOR_ADD(&own->store->ops) = op;
