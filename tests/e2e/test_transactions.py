@@ -188,6 +188,13 @@ class Transactions(Case):
             report = self.report(plan(*faults, broker=dledger, unknown=1), "--seed", seed)
             self.assertEqual(report["transactions"]["visible"], 1)
 
+    def assert_same_untrimmed(self, case):
+        never_trims = {**os.environ, "PLANTED_BUG": "never-trims"}
+        whole = json.loads(self.call(case, "--json", binary=WITH_BUGS, env=never_trims).stdout)
+        trimmed = self.report(case)
+        self.assertEqual(trimmed["transactions"], whole["transactions"])
+        self.assertEqual(trimmed["mishaps"], whole["mishaps"])
+
     def test_forgetting_decided_halves_changes_no_figure(self):
         brokers = {}, {"version": "5.3.3"}, PAIR, {"enableDLegerCommitLog": True, "replicas": 3}
         outages = (
@@ -195,18 +202,24 @@ class Transactions(Case):
             [fault("10s", "crash", length="20s"), fault("37s", "crash", length="5s")],
             [fault("15s", "powerLoss", length="5s")],
         )
-        never_trims = {**os.environ, "PLANTED_BUG": "never-trims"}
-        for broker, faults, time in itertools.product(
-            brokers, outages, (10, {"p50": 50, "p99": 9000})
-        ):
+        times = 10, {"p50": 50, "p99": 9000}
+        for broker, faults, time in itertools.product(brokers, outages, times):
             case = plan(*faults, broker=broker, workload={"rate": 20, "threads": 20}, time=time)
             with self.subTest(case):
-                whole = json.loads(
-                    self.call(case, "--json", binary=WITH_BUGS, env=never_trims).stdout
-                )
-                trimmed = self.report(case)
-                self.assertEqual(trimmed["transactions"], whole["transactions"])
-                self.assertEqual(trimmed["mishaps"], whole["mishaps"])
+                self.assert_same_untrimmed(case)
+
+    def test_nor_does_it_where_a_last_check_is_discarded_before_its_op_is_read(self):
+        local = {"time": {"p50": 50, "p99": 9000}, "unknown": 0.2, "rollback": 0.1}
+        broker = {"name": "b", "transactionCheckInterval": "5s", "transactionCheckMax": 3}
+        case = scenario(
+            fault(51214, "crash", "b", "20s"),
+            seed=760,
+            duration="90s",
+            cluster={"brokers": [broker]},
+            producer={"name": "p"},
+            workload={"mode": "transaction", "rate": 20, "threads": 20, "transaction": local},
+        )
+        self.assert_same_untrimmed(case)
 
 
 if __name__ == "__main__":

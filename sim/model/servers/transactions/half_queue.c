@@ -29,6 +29,8 @@ verdict half_check_room(const broker *node) {
 
 static half_entry *add_entry(transaction_service *own, half_entry entry) {
     entry.op.stored_us = NEVER_US;
+    entry.outlives_op =
+        entry.message->immunity_ms != NO_IMMUNITY || entry.check_times >= rules_of(own)->check_max;
     entry.born_ms = entry.message->born_ms;
     half_entry *added = VECTOR_ADD(&own->store->halves);
     *added = entry;

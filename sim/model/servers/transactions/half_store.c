@@ -85,7 +85,7 @@ static bool is_half_needed(const half_store *store, const half_entry *half, int6
     bool is_awaited = half->awaits_end && age_us < store->patience_us;
     bool may_be_copied =
         age_us < (half->op.stored_us == NEVER_US ? store->patience_us : CATCH_UP_US);
-    return (half->message->immunity_ms != NO_IMMUNITY || !is_certain(store, &half->op, now_us)) &&
+    return (half->outlives_op || !is_certain(store, &half->op, now_us)) &&
            (is_awaited || may_be_read(store, &half->at, false, may_be_copied));
 }
 
@@ -118,7 +118,7 @@ void half_store_free_decided(half_store *store, int64_t now_us) {
         if (!is_certain(store, &half->op, now_us)) {
             return;
         }
-        if (half->message && half->message->immunity_ms == NO_IMMUNITY) {
+        if (half->message && !half->outlives_op) {
             let_go(store, half);
         }
     }

@@ -24,6 +24,8 @@ typedef struct half_entry {
     half_message *message; /* NULL once nothing more can happen to this entry */
     int64_t born_ms;
     int64_t check_times;
+    bool outlives_op; /* a round can act on it before it has read its op: it is immune, or has no
+                         checks left */
     bool awaits_end;
     bool was_decided;
     bool was_passed;    /* by a checker */
