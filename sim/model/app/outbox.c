@@ -16,7 +16,7 @@ static void await_turn(sender *relay) {
     const driver *work = own->work;
     int64_t every_us = work->workload->outbox.every_us;
     int64_t now_us = work->clock->now_us;
-    int64_t next_pass_us = own->started_us + ((now_us - own->started_us) / every_us + 1) * every_us;
+    int64_t next_pass_us = next_tick_us(own->started_us, every_us, now_us);
     if (work->is_running && !relay->is_in_call && own->requests.first) {
         task_start_by(work->app->self, &relay->wake, own->left_in_pass > 0 ? now_us : next_pass_us,
                       run_pass);

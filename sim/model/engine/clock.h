@@ -37,6 +37,11 @@ static inline int64_t later_us(int64_t a_us, int64_t b_us) {
     return a_us > b_us ? a_us : b_us;
 }
 
+/* The first time after `after_us` that is a whole number of periods from `origin_us`. */
+static inline int64_t next_tick_us(int64_t origin_us, int64_t period_us, int64_t after_us) {
+    return origin_us + ((after_us - origin_us) / period_us + 1) * period_us;
+}
+
 static inline int64_t clock_wall_us(const sim_clock *clock) {
     return clock->epoch_us + clock->now_us;
 }

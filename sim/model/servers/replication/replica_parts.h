@@ -21,11 +21,6 @@ static inline void replica_at(replica *own, task *work, int64_t due_us, void (*r
     task_start(replica_process(own), work, due_us, run);
 }
 
-/* The first time after `after_us` that is a whole number of periods from `origin_us`. */
-static inline int64_t next_tick_us(int64_t origin_us, int64_t period_us, int64_t after_us) {
-    return origin_us + ((after_us - origin_us) / period_us + 1) * period_us;
-}
-
 /* replica.c */
 void replica_take_role(replica *own, replica_role role);
 int64_t replica_role_change_us(replica *own); /* how long one takes */
