@@ -41,7 +41,11 @@ half_entry *half_store_find(const half_store *store, int rank, int64_t log_offse
         if (half->log_offset == log_offset) {
             return half->message && half_store_holds(store, rank, &half->at) ? half : NULL;
         }
-        *(half->log_offset < log_offset ? &low : &high) = middle + (half->log_offset < log_offset);
+        if (half->log_offset < log_offset) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
     }
     return NULL;
 }
